@@ -1,0 +1,6 @@
+packages:
+  - packages/*
+  - examples/*
+  - test
+onlyBuiltDependencies:
+  - esbuild
