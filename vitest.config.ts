@@ -1,8 +1,12 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 
 const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", import.meta.url), "utf8")).compilerOptions;
+
+/** Tests whose child processes run the built package. The others need no build. */
+const needDist = ["test/{demos,docs,install}/**/*.test.ts", "**/*.dist.test.ts"];
+const exclude = [...defaultExclude, ".cache/**"];
 
 export default defineConfig({
   resolve: {
@@ -14,5 +18,9 @@ export default defineConfig({
   test: {
     execArgv: ["--expose-gc"],
     testTimeout: 30_000,
+    projects: [
+      { extends: true, test: { name: "source", exclude: [...exclude, ...needDist] } },
+      { extends: true, test: { name: "dist", include: needDist, exclude, globalSetup: "test/install/build.ts" } },
+    ],
   },
 });

@@ -1,0 +1,24 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+
+const dist = new URL("../../dist/", import.meta.url);
+const read = (file: string) => readFileSync(new URL(file, dist), "utf8");
+
+test("the kernel is built into one chunk, which its two entries share", () => {
+  const holdingKernel = readdirSync(dist).filter(
+    (file) => file.endsWith(".js") && /#region packages\/actors\/src\/(?!testing\/)/.test(read(file)),
+  );
+  expect(holdingKernel).toEqual(["actors-core.js"]);
+  for (const entry of ["actors.js", "actors-internal.js"]) expect(read(entry)).toContain('from "./actors-core.js"');
+});
+
+test("no built file imports a workspace package, which users don't have", () => {
+  expect(readdirSync(dist).filter((file) => /(from |import ?\(?)"@beamish\//.test(read(file)))).toEqual([]);
+});
+
+test("a kernel type is declared once, so that every entry means the same type by it", () => {
+  const declaring = readdirSync(dist).filter(
+    (file) => file.endsWith(".d.ts") && /(interface|class) Pid\b/.test(read(file)),
+  );
+  expect(declaring).toEqual(["actors.d.ts"]);
+});

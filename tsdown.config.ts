@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { defineConfig, type UserConfig } from "tsdown";
+
+/**
+ * Each layer is bundled alone and imports the others from `dist`, so there is exactly one copy of each.
+ * Its `index.ts` becomes `dist/<layer>.js`, which `exports` in package.json may name. Its `internal.ts`, if it has
+ * one, becomes `dist/<layer>-internal.js`, which only other layers can reach.
+ */
+const layers = {
+  actors: "packages/actors/src",
+  testing: "packages/actors/src/testing",
+  otp: "packages/otp/src",
+  cluster: "packages/cluster/src",
+};
+
+const ANY_ENTRY = /^(beamish$|beamish\/|@beamish\/)/;
+const PUBLIC_ENTRY = /^(beamish$|beamish\/|@beamish\/[^/]+$)/;
+
+/** `beamish` is `./actors.js`, and `@beamish/otp/internal` is `./otp-internal.js`. */
+function pathInDist(specifier: string): string {
+  if (!ANY_ENTRY.test(specifier)) return specifier;
+  return `./${specifier.split("/").slice(1).join("-") || "actors"}.js`;
+}
+
+const common = { platform: "node", target: "node20.19", fixedExtension: false, logLevel: "warn" } satisfies UserConfig;
+
+function code(layer: string, folder: string): UserConfig {
+  const internal = `${folder}/internal.ts`;
+  const hasInternal = existsSync(internal);
+  // Both entries re-export one chunk: a call within a module is cheaper than a call through an import.
+  const oneChunk = { codeSplitting: { groups: [{ name: "core", test: /(?<!src[\\/](index|internal))\.ts$/ }] } };
+  return {
+    ...common,
+    entry: { [layer]: `${folder}/index.ts`, ...(hasInternal && { [`${layer}-internal`]: internal }) },
+    dts: false,
+    deps: { neverBundle: ANY_ENTRY },
+    outputOptions: { paths: pathInDist, chunkFileNames: `${layer}-[name].js`, ...(hasInternal && oneChunk) },
+  };
+}
+
+/** Types can't share a chunk as code does: a consumer's compiler couldn't name them there (TS2742). */
+function types(layer: string, folder: string): UserConfig {
+  return {
+    ...common,
+    entry: { [layer]: `${folder}/index.ts` },
+    dts: { emitDtsOnly: true },
+    deps: { neverBundle: PUBLIC_ENTRY },
+    outputOptions: { paths: pathInDist },
+  };
+}
+
+const cli: UserConfig = {
+  ...common,
+  entry: { cli: "examples/cli/src/main.ts" },
+  dts: false,
+  deps: { neverBundle: ANY_ENTRY },
+  outputOptions: { paths: pathInDist, chunkFileNames: "cli-[name].js" },
+};
+
+export default defineConfig([
+  ...Object.entries(layers)
+    .filter(([, folder]) => existsSync(`${folder}/index.ts`))
+    .flatMap(([layer, folder]) => [code(layer, folder), types(layer, folder)]),
+  cli,
+]);
