@@ -1,0 +1,54 @@
+import { configure } from "beamish";
+import { pino } from "pino";
+import { describeFlags, type Flags, parseFlags, toggle, UsageError, type Values } from "./flags.ts";
+import { Terminal } from "./terminal.ts";
+import { printable } from "./text.ts";
+
+/** Takes the arguments after the demo's name, and gives the exit status. */
+export type Command = (args: string[]) => Promise<number>;
+
+export interface Demo<F extends Flags, Report> {
+  name: string;
+  about: string;
+  flags: F;
+  /** How the usage line shows the arguments that aren't flags. Without it, there may be none. */
+  operands?: string;
+  /** Runs until it is done or `terminal.stopped` resolves. `--json` prints the report as it is. */
+  run(flags: Values<F>, terminal: Terminal, operands: string[]): Promise<Report>;
+  format(report: Report): string[];
+  failed?(report: Report): boolean;
+}
+
+const commonFlags = {
+  json: toggle("Print the report as JSON"),
+  log: toggle("Log each crash to stderr"),
+  help: toggle("Show this help"),
+};
+
+/** Gives a demo what they all share: help, flags, a terminal, a report and an exit status. */
+export function command<F extends Flags, Report extends object>(demo: Demo<F, Report>): Command {
+  const flags = { ...demo.flags, ...commonFlags };
+
+  return async (args) => {
+    if (args.includes("--help") || args.includes("-h")) {
+      const usage = `Usage: beamish ${demo.name} [flags] ${demo.operands ?? ""}`.trimEnd();
+      console.log([usage, "", demo.about, "", ...describeFlags(flags), "", "Press q or Ctrl-C to stop."].join("\n"));
+      return 0;
+    }
+
+    const { values, operands } = parseFlags(flags, args);
+    if (!demo.operands && operands.length > 0) {
+      throw new UsageError(`unexpected argument "${operands[0]}"; --help lists the flags`);
+    }
+    // The demos crash on purpose, and their reports say so.
+    if (!values.log) configure({ logger: pino({ enabled: false }) });
+
+    const terminal = new Terminal();
+    const report = await demo.run(values, terminal, operands).finally(() => terminal.close());
+
+    const stopped = terminal.stopStatus !== undefined;
+    if (values.json) console.log(JSON.stringify({ ...report, stopped }));
+    else console.log([...(stopped ? ["Stopped."] : []), ...demo.format(report)].map(printable).join("\n"));
+    return terminal.stopStatus ?? (demo.failed?.(report) ? 1 : 0);
+  };
+}
