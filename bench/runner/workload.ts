@@ -1,0 +1,57 @@
+/** The two numbers that every side of a workload is given. Each workload says what they mean. */
+export interface Sizes {
+  size: number;
+  count: number;
+}
+
+/** What a side measured. Less is better. `details` are shown beside it. */
+export interface Measurement {
+  value: number;
+  details?: Record<string, number>;
+}
+
+/** The first side must be `times` as good as the side named `peer`, or measure `atMost` this much. */
+export type Target = { peer: string; times: number } | { atMost: number };
+
+/**
+ * The default export of a file in bench/workloads. Those files are plain JavaScript, so that any Node runs them as
+ * they are written, with no loader in the way.
+ */
+export interface Workload extends Sizes {
+  title(sizes: Sizes): string;
+  unit: string;
+  /** Which of the sizes a `--scale` above 1 multiplies. A scale below 1 shrinks both. */
+  grows: keyof Sizes | "neither";
+  /** The first side is the one that the targets judge. A side throws if its result is wrong. */
+  sides: Record<string, (sizes: Sizes) => Promise<number | Measurement>>;
+  /** A module in bench/beam. */
+  beam?: string;
+  targets: Target[];
+  /** Set when the value is a difference, which may be zero or less. */
+  noRatios?: boolean;
+  /** Why the workload can't run on this machine, if it can't. */
+  unavailable?(): string | undefined;
+}
+
+/** The files in bench/workloads, in the order of the report. */
+export const workloadNames = [
+  "ring",
+  "call",
+  "await-call",
+  "casts",
+  "fanout",
+  "memory",
+  "selective-receive",
+  "timer-lateness",
+  "million",
+];
+
+export function workloadUrl(name: string): URL {
+  return new URL(`../workloads/${name}.js`, import.meta.url);
+}
+
+export function scaled(workload: Workload, scale: number): Sizes {
+  const apply = (key: keyof Sizes): number =>
+    scale < 1 || workload.grows === key ? Math.ceil(workload[key] * scale) : workload[key];
+  return { size: apply("size"), count: apply("count") };
+}
