@@ -1,0 +1,46 @@
+import { OwnWait } from "../ops/own-wait.ts";
+import { Monitor } from "../process/monitor.ts";
+import { checkLocalPid } from "../process/names.ts";
+import { currentRuntime, type Process, running } from "../process/process.ts";
+import type { Pid } from "../types/address.ts";
+import type { ProcessInfo, WaitingOn } from "../types/process.ts";
+
+/** Every living process, oldest first. */
+export function processes(): Pid[] {
+  return currentRuntime()
+    .processes.toArray()
+    .filter((process) => process.alive);
+}
+
+/** What a process on this node is doing, and what it is tied to. */
+export function inspect(pid: Pid): ProcessInfo {
+  const process = checkLocalPid("inspect: pid", pid);
+  const { alive, extras } = process;
+  const monitors = alive ? [...(process.hooks ?? [])].filter((hook) => hook instanceof Monitor) : [];
+  return {
+    pid,
+    ...statusOf(process),
+    name: alive ? (extras?.name ?? extras?.alias) : undefined,
+    label: extras?.label,
+    mailboxLength: alive ? process.mailbox.size : 0,
+    trapExits: extras?.trapping ?? false,
+    links: alive ? [...(process.links ?? [])] : [],
+    monitors: monitors.filter(({ watcher }) => watcher === process).map(({ target }) => target as Pid),
+    monitoredBy: monitors.filter(({ target }) => target === process).map(({ watcher }) => watcher as Pid),
+  };
+}
+
+function statusOf(process: Process): Pick<ProcessInfo, "status" | "waitingOn" | "reason"> {
+  if (!process.alive) return { status: "exited", reason: process.reason };
+  if (process === running.process) return { status: "running" };
+  if (process.scheduled) return { status: "runnable" };
+  return { status: "waiting", waitingOn: waitingOn(process) };
+}
+
+function waitingOn(process: Process): WaitingOn {
+  const wait = process.waiting ?? process.receiving;
+  if (wait !== null) return wait.waitingOn();
+  if (process.behaviour !== null) return { kind: "receive" };
+  for (const hook of process.hooks ?? []) if (hook instanceof OwnWait) return hook.waitingOn();
+  return { kind: "promise" };
+}

@@ -1,0 +1,171 @@
+/** The methods that a body sees on `self`, and the spawning of processes that have them. */
+
+import type { Logger } from "pino";
+import { checkBoolean, checkDuration, checkOptions, invalid, isDuration, timeoutOf } from "../base/check.ts";
+import { BeamishError } from "../base/errors.ts";
+import { isGenerator, isThenable } from "../base/kinds.ts";
+import { preview } from "../base/preview.ts";
+import { typeOf } from "../mailbox/skipped.ts";
+import { Pause } from "../ops/pause.ts";
+import { PromiseWait } from "../ops/promise-wait.ts";
+import { Receive, selectorOf } from "../ops/receive.ts";
+import { Sleep } from "../ops/sleep.ts";
+import { Monitor } from "../process/monitor.ts";
+import { checkPid, resolve } from "../process/names.ts";
+import { exitedError, type Peer } from "../process/peer.ts";
+import { Process } from "../process/process.ts";
+import { type AnyBody, Entry } from "../process/routine.ts";
+import type { Runtime } from "../process/runtime.ts";
+import { claimThread } from "../process/sole-copy.ts";
+import { emit, heard } from "../report/events.ts";
+import { logger } from "../report/log.ts";
+import type { Down } from "../types/signals.ts";
+import { settings } from "./settings.ts";
+
+/** The untyped side of `Self`, where each method is documented. */
+export class SelfProcess extends Process {
+  receive(selector?: unknown, options?: unknown): Receive {
+    if (options === undefined && typeof selector === "object" && selector !== null && !Array.isArray(selector)) {
+      options = selector;
+      selector = undefined;
+    }
+    return new Receive(this, selectorOf(this, selector), timeoutOf("receive", options, Infinity));
+  }
+
+  sleep(ms: number): Sleep {
+    return new Sleep(this, isDuration(ms) ? ms : checkDuration(`sleep in ${this.describe()}: ms`, ms));
+  }
+
+  pause(): Pause {
+    return new Pause(this);
+  }
+
+  wait(work: unknown): PromiseWait<unknown> {
+    if (isThenable(work)) return new PromiseWait(this, work);
+    if (typeof work !== "function") throw invalid(`wait in ${this.describe()}: work`, "a promise or a function", work);
+    return new PromiseWait(this, this.alive ? work(this.signal) : undefined);
+  }
+
+  link(pid: unknown): void {
+    if (!this.alive) return;
+    link(this, checkPid("link: pid", pid));
+    this.unwindIfExiting();
+  }
+
+  unlink(pid: unknown): void {
+    const peer = checkPid("unlink: pid", pid);
+    if (!this.alive) return;
+    this.removeLink(peer);
+    peer.removeLink(this);
+  }
+
+  spawnLink(body: unknown, ...args: unknown[]): Process {
+    const child = launch(create("spawnLink", this.runtime, body, args));
+    link(child, this);
+    return child;
+  }
+
+  trapExits(on: unknown = true): void {
+    this.ensureExtras().trapping = checkBoolean("trapExits: on", on);
+  }
+
+  monitor(target: unknown): Monitor {
+    return new Monitor(this, resolve("monitor", target));
+  }
+
+  demonitor(ref: unknown, options: { flush?: unknown } = {}): void {
+    if (!(ref instanceof Monitor)) throw invalid("demonitor: ref", "what `monitor` returned", ref);
+    checkOptions("demonitor", options, ["flush"]);
+    const flush = checkBoolean("demonitor: flush", options.flush ?? false);
+    if (ref.watcher === this) ref.cancel();
+    if (flush && ref.fired) this.mailbox.takeMatching((mail) => typeOf(mail) === "DOWN" && (mail as Down).ref === ref);
+  }
+
+  spawnMonitor(body: unknown, ...args: unknown[]): { pid: Process; ref: Monitor } {
+    const pid = launch(create("spawnMonitor", this.runtime, body, args));
+    return { pid, ref: new Monitor(this, pid) };
+  }
+
+  exit(...given: unknown[]): never {
+    const reason = given.length === 0 ? "normal" : given[0];
+    const unwinding = exitedError(`Process ${this.describe()}`, this.alive ? reason : this.reason);
+    Error.captureStackTrace(unwinding, this.exit);
+    if (!this.behaviour?.interceptExit(reason, unwinding)) this.end(reason, unwinding);
+    throw unwinding;
+  }
+
+  sendExit(pid: unknown, reason: unknown): void {
+    const peer = checkPid("sendExit: pid", pid);
+    peer.exitSignal(this, checkReason(reason));
+    if (peer === this) this.unwindIfExiting();
+  }
+
+  become(body: unknown, ...args: unknown[]): Entry {
+    return new Entry(checkBody("become", body), args);
+  }
+
+  get signal(): AbortSignal {
+    const extras = this.ensureExtras();
+    if (extras.abort === null) {
+      extras.abort = new AbortController();
+      if (this.exited) extras.abort.abort(exitedError(`Process ${this.describe()}`, this.reason));
+    }
+    return extras.abort.signal;
+  }
+
+  get log(): Logger {
+    const extras = this.ensureExtras();
+    extras.log ??= logger().child(this.logFields());
+    return extras.log;
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    return { next: () => this.receive().then((value) => ({ done: false, value })) };
+  }
+
+  /** A process that has just ended itself goes no further, as in Erlang. */
+  unwindIfExiting(): void {
+    if (!this.alive) throw exitedError(`Process ${this.describe()}`, this.reason);
+  }
+}
+
+/** Makes a process that nothing knows of yet. Dropping it leaves no trace. */
+export function create(where: string, runtime: Runtime<Process>, body: unknown, args: unknown[]): SelfProcess {
+  if (runtime.processesSpawned === 0) claimThread();
+  if (runtime.processes.size >= settings.maxProcesses) {
+    const advice = "look for a leak with `processes()`, or raise it with `configure({ maxProcesses })`";
+    throw new BeamishError(
+      "system_limit",
+      `${where}: the limit of ${settings.maxProcesses} processes is reached; ${advice}`,
+    );
+  }
+  return new SelfProcess(runtime, new Entry(checkBody(where, body), args));
+}
+
+export function launch<P extends Process>(process: P): P {
+  process.runtime.processes.add(process);
+  process.wake();
+  if (heard.spawn) emit("spawn", { pid: process });
+  return process;
+}
+
+export function link(process: Process, peer: Peer): void {
+  if (peer === process || !process.alive) return;
+  process.addLink(peer);
+  peer.addLink(process);
+}
+
+export function checkReason(reason: unknown): unknown {
+  if (reason !== undefined) return reason;
+  throw invalid("sendExit: reason", 'given, such as "shutdown" or "kill"', reason);
+}
+
+export function checkBody(where: string, body: unknown): AnyBody {
+  if (typeof body === "function") return body as AnyBody;
+  if (!isGenerator(body) && !isThenable(body)) throw invalid(`${where}: body`, "a generator or async function", body);
+  const advice = "pass the function and its arguments, as in `spawn(body, 1)`, not `spawn(body(1))`";
+  throw new BeamishError(
+    "invalid_argument",
+    `${where}: the body was already called, giving ${preview(body)}; ${advice}`,
+  );
+}

@@ -1,0 +1,47 @@
+import { timeoutOf } from "../base/check.ts";
+import { BeamishError } from "../base/errors.ts";
+import { preview } from "../base/preview.ts";
+import { Offer } from "../ops/offer.ts";
+import { attempt, Operation } from "../ops/operation.ts";
+import { resolve } from "../process/names.ts";
+import { Nobody } from "../process/nobody.ts";
+import { overloadedError } from "../process/overflow.ts";
+import type { Peer } from "../process/peer.ts";
+import { Process } from "../process/process.ts";
+import type { Address } from "../types/address.ts";
+import type { Op, TimeoutOptions } from "../types/op.ts";
+
+/**
+ * Puts a message in a mailbox, by reference. A message for a dead pid is dropped.
+ * Throws `noproc` for an unbound name, and `overloaded` for a full mailbox that rejects.
+ */
+export function send<M>(to: Address<M>, message: NoInfer<M>): void {
+  if (to instanceof Process) {
+    if (!to.deliver(message)) throw overloadedError("send", to, to.mailbox.bound);
+    return;
+  }
+  const target = resolve("send", to);
+  if (target instanceof Nobody && target !== to) {
+    throw new BeamishError("noproc", `send: no process is registered as ${preview(to)}`);
+  }
+  if (target.deliver(message)) return;
+  throw overloadedError("send", target, target instanceof Process ? target.mailbox.bound : null);
+}
+
+/**
+ * Sends a message as soon as the mailbox has room, behind earlier offers. There is no time limit by default.
+ * If it fails, with `timeout`, `noproc` or `exited`, the message was not delivered.
+ */
+export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: TimeoutOptions): Op<void> {
+  return attempt(() => offerTo(resolve("offer", to), message, timeoutOf("offer", options, Infinity)));
+}
+
+function offerTo(target: Peer, message: unknown, timeout: number): Op<void> {
+  if (target instanceof Process && target.alive && target.mailbox.isFull) return new Offer(target, message, timeout);
+
+  const done = new Operation<void>();
+  if (!target.alive) done.fail(new BeamishError("noproc", `offer: there is no process at ${target.describe()}`));
+  else if (target.deliver(message)) done.resolve();
+  else done.fail(overloadedError("offer", target, null));
+  return done;
+}

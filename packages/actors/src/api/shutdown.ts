@@ -1,0 +1,66 @@
+import { timeoutOf } from "../base/check.ts";
+import { ExitWait } from "../ops/exit-wait.ts";
+import { attempt, Operation } from "../ops/operation.ts";
+import { currentRuntime, Process } from "../process/process.ts";
+import { Entry } from "../process/routine.ts";
+import { log } from "../report/log.ts";
+import type { Op, Steps, TimeoutOptions } from "../types/op.ts";
+import { launch, SelfProcess } from "./self.ts";
+
+const DEFAULT_TIMEOUT = 5000;
+
+/** Shutdowns that overlap leave each other alone. */
+const reapers = new WeakSet<Process>();
+
+/**
+ * Ends every process: servers and supervision trees in order, newest first, and then the plain processes, with the
+ * exit signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed. Afterwards you can spawn again.
+ */
+export function shutdown(options?: TimeoutOptions): Op<void> {
+  return attempt(() => startReaper(timeoutOf("shutdown", options, DEFAULT_TIMEOUT)));
+}
+
+function startReaper(timeout: number): Op<void> {
+  const done = new Operation<void>();
+  // Not through `spawn`: this must work at the process limit too.
+  const reaper = launch(new SelfProcess(currentRuntime(), new Entry(reap, [timeout])));
+  reapers.add(reaper);
+  reaper.watch({ onExit: () => done.resolve() });
+  return done;
+}
+
+function* reap(self: SelfProcess, timeout: number): Steps {
+  const { processes, timers } = self.runtime;
+  const others = (): Process[] => processes.toArray().filter((process) => !reapers.has(process));
+  let overdue = false;
+  const killAll = (): void => {
+    for (const process of others()) process.endQuietly("killed");
+  };
+  const deadline = timers.after(timeout, () => {
+    overdue = true;
+    const left = others().map((process) => process.describe());
+    log("warn", { left: left.slice(0, 20) }, `shutdown: killing ${left.length} processes left after ${timeout} ms`);
+    killAll();
+  });
+
+  // A round may leave orphans, or processes that were spawned during it.
+  for (let round = others(); round.length > 0; round = others()) {
+    if (overdue) killAll();
+    const roots = round.filter(isRoot).reverse();
+    const behaviours = roots.filter((process) => process.behaviour !== null);
+    for (const process of behaviours) {
+      process.behaviour?.stopAfterQueue("shutdown");
+      yield* new ExitWait(process);
+    }
+    if (behaviours.length > 0) continue;
+    for (const process of roots) process.exitSignal(self, "shutdown");
+    for (const process of roots) yield* new ExitWait(process);
+  }
+  timers.cancel(deadline);
+}
+
+/** A child of a behaviour is stopped by it. */
+function isRoot({ extras }: Process): boolean {
+  const parent = extras?.parent;
+  return !(parent instanceof Process && parent.alive && parent.behaviour !== null);
+}

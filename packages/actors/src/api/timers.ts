@@ -1,0 +1,76 @@
+import { checkDuration, invalid } from "../base/check.ts";
+import { preview } from "../base/preview.ts";
+import { deadLetter } from "../process/dead-letter.ts";
+import { checkAddress, resolve } from "../process/names.ts";
+import { dropRefused } from "../process/overflow.ts";
+import type { ExitHook } from "../process/peer.ts";
+import { currentRuntime, Process } from "../process/process.ts";
+import { log, reasonFields } from "../report/log.ts";
+import type { Alarm } from "../time/alarm-heap.ts";
+import type { Address } from "../types/address.ts";
+
+/** A message that is yet to be sent. It keeps Node alive until then. */
+export interface Timer {
+  /** Returns whether it was still pending. */
+  cancel(): boolean;
+}
+
+/** Sends a message after `ms`. A name is looked up then. A timer for a pid ends when that process exits. */
+export function sendAfter<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
+  return new MessageTimer(checkDuration("sendAfter: ms", ms), false, checkAddress("sendAfter", to), message);
+}
+
+/** As {@link sendAfter}, again and again, without drift. Ticks that were missed while the thread was held are skipped. */
+export function sendEvery<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
+  if (checkDuration("sendEvery: ms", ms) === 0) throw invalid("sendEvery: ms", "more than 0", ms);
+  return new MessageTimer(ms, true, checkAddress("sendEvery", to), message);
+}
+
+class MessageTimer implements Timer, ExitHook {
+  private readonly runtime = currentRuntime();
+  private readonly ms: number;
+  private readonly repeats: boolean;
+  private to: unknown;
+  private message: unknown;
+  private alarm: Alarm | null;
+
+  constructor(ms: number, repeats: boolean, to: unknown, message: unknown) {
+    this.ms = ms;
+    this.repeats = repeats;
+    this.to = to;
+    this.message = message;
+    this.alarm = this.runtime.timers.after(ms, () => this.fire());
+    if (to instanceof Process) to.watch(this);
+  }
+
+  cancel(): boolean {
+    if (this.alarm === null) return false;
+    this.runtime.timers.cancel(this.alarm);
+    if (this.to instanceof Process) this.to.unwatch(this);
+    this.alarm = this.to = this.message = null;
+    return true;
+  }
+
+  onExit(): void {
+    this.cancel();
+  }
+
+  private fire(): void {
+    const { to, message, ms, runtime } = this;
+    if (this.repeats) {
+      const { time, ring } = this.alarm as Alarm;
+      const missed = Math.floor((runtime.clock.now() - time) / ms);
+      this.alarm = runtime.timers.at(time + (missed + 1) * ms, ring);
+    } else {
+      this.cancel();
+    }
+    try {
+      const target = resolve("timer", to);
+      if (!target.deliver(message))
+        dropRefused(target, target instanceof Process ? target.mailbox.bound : null, message);
+    } catch (error) {
+      log("error", reasonFields(error), `A timer's message to ${preview(to)} was dropped: ${preview(error)}`);
+      deadLetter(preview(to), message, "noconnection");
+    }
+  }
+}

@@ -1,0 +1,36 @@
+export interface Chained<T> {
+  older: T | null;
+  newer: T | null;
+}
+
+/** A doubly linked list whose items hold their own links, so that adding and removing allocate nothing. */
+export class Chain<T extends Chained<T>> {
+  oldest: T | null = null;
+  private newest: T | null = null;
+  size = 0;
+
+  add(item: T): void {
+    item.older = this.newest;
+    if (this.newest === null) this.oldest = item;
+    else this.newest.newer = item;
+    this.newest = item;
+    this.size++;
+  }
+
+  /** The item must be in this chain. */
+  remove(item: T): void {
+    const { older, newer } = item;
+    if (older === null) this.oldest = newer;
+    else older.newer = newer;
+    if (newer === null) this.newest = older;
+    else newer.older = older;
+    item.older = item.newer = null;
+    this.size--;
+  }
+
+  toArray(): T[] {
+    const items: T[] = [];
+    for (let item = this.oldest; item !== null; item = item.newer) items.push(item);
+    return items;
+  }
+}

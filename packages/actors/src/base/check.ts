@@ -1,0 +1,73 @@
+/** Checks on what users pass in. `what` names the function and the argument, as in `"sleep: ms"`. */
+
+import { BeamishError } from "./errors.ts";
+import { preview } from "./preview.ts";
+
+export function invalid(what: string, expected: string, got: unknown): BeamishError {
+  return new BeamishError("invalid_argument", `${what} must be ${expected}, but got ${preview(got)}`);
+}
+
+export function isDuration(value: unknown): value is number {
+  return typeof value === "number" && value >= 0;
+}
+
+export function checkDuration(what: string, value: unknown): number {
+  if (isDuration(value)) return value;
+  throw invalid(what, "a number of milliseconds from 0 to Infinity", value);
+}
+
+export function checkCount(what: string, value: unknown, least: number): number {
+  if ((Number.isInteger(value) || value === Infinity) && (value as number) >= least) return value as number;
+  throw invalid(what, `a whole number of at least ${least}`, value);
+}
+
+export function checkText(what: string, value: unknown): string {
+  if (typeof value === "string" && value !== "") return value;
+  throw invalid(what, "a non-empty string", value);
+}
+
+export function checkBoolean(what: string, value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw invalid(what, "true or false", value);
+}
+
+export function checkFunction<F>(what: string, value: F): F {
+  if (typeof value === "function") return value;
+  throw invalid(what, "a function", value);
+}
+
+export function checkChoice<T extends string>(what: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw invalid(what, `one of ${choices.map((choice) => `"${choice}"`).join(", ")}`, value);
+}
+
+export function checkObject(what: string, value: unknown): void {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) throw invalid(what, "an object", value);
+}
+
+/** Refuses unknown keys, so that a misspelt option isn't silently ignored. */
+export function checkOptions(where: string, options: unknown, known: readonly string[]): void {
+  checkObject(`${where}: options`, options);
+  for (const key of Object.keys(options as object)) {
+    if (known.includes(key)) continue;
+    throw new BeamishError(
+      "invalid_argument",
+      `${where}: unknown option ${preview(key)}; expected ${known.join(", ")}`,
+    );
+  }
+}
+
+/** Reads `{ timeout }`. Calls and receives come through here, so valid options build no strings. */
+export function timeoutOf(where: string, options: unknown, fallback: number): number {
+  if (options === undefined) return fallback;
+  if (isOnlyTimeout(options) && isDuration(options.timeout)) return options.timeout;
+  checkOptions(where, options, ["timeout"]);
+  const { timeout = fallback } = options as { timeout?: unknown };
+  return checkDuration(`${where}: timeout`, timeout);
+}
+
+function isOnlyTimeout(options: unknown): options is { timeout?: unknown } {
+  if (typeof options !== "object" || options === null) return false;
+  for (const key in options) if (key !== "timeout") return false;
+  return true;
+}

@@ -1,0 +1,28 @@
+/** The stable codes of {@link BeamishError}. */
+export type ErrorCode =
+  | "invalid_argument"
+  | "bad_wait"
+  | "duplicate_runtime"
+  | "system_limit"
+  | "noproc"
+  | "name_taken"
+  | "overloaded"
+  | "timeout"
+  | "exited"
+  | "deadlock"
+  | "unknown_request"
+  | "noconnection"
+  | "start_failed"
+  | "already_started";
+
+/** Every error that Beamish raises. Branch on `code`; the message is for people. */
+export class BeamishError extends Error {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+Object.defineProperty(BeamishError.prototype, "name", { value: "BeamishError", writable: true, configurable: true });

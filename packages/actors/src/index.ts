@@ -1,0 +1,15 @@
+export { type Configuration, configure } from "./api/configure.ts";
+export { exited, isAlive, sendExit } from "./api/exits.ts";
+export { inspect, processes } from "./api/inspect.ts";
+export { name, register, registered, unregister, whereis } from "./api/names.ts";
+export { offer, send } from "./api/send.ts";
+export { shutdown } from "./api/shutdown.ts";
+export { spawn, spawnWith } from "./api/spawn.ts";
+export { sendAfter, sendEvery, type Timer } from "./api/timers.ts";
+export { BeamishError, type ErrorCode } from "./base/errors.ts";
+export { type Events, events } from "./report/events.ts";
+export type { Address, Name, Pid, Via } from "./types/address.ts";
+export { type Op, type Steps, TIMEOUT, type TimeoutOptions } from "./types/op.ts";
+export type { MailboxOptions, ProcessInfo, SpawnOptions, WaitingOn } from "./types/process.ts";
+export type { Become, Body, Self } from "./types/self.ts";
+export type { Down, Exit, Ref } from "./types/signals.ts";

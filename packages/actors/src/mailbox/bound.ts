@@ -1,0 +1,27 @@
+import { Chain, type Chained } from "../base/chain.ts";
+import { checkChoice, checkCount, checkOptions } from "../base/check.ts";
+import type { MailboxOptions, Overflow } from "../types/process.ts";
+
+/** A sender waiting for room. */
+export interface Applicant extends Chained<Applicant> {
+  /** Delivers the message, and leaves the line. */
+  admit(): void;
+}
+
+/** What only a bounded mailbox needs. Applicants wait only while the mailbox is full. */
+export class Bound {
+  readonly limit: number;
+  readonly overflow: Overflow;
+  /** The signals now in the mailbox. They look like any message, but don't count and can't be dropped. */
+  readonly signals = new Set<unknown>();
+  readonly applicants = new Chain<Applicant>();
+  /** Overload comes in floods, so it is logged once. */
+  logged = false;
+
+  constructor(where: string, options: MailboxOptions) {
+    checkOptions(`${where}: mailbox`, options, ["limit", "overflow"]);
+    const { limit, overflow = "reject" } = options;
+    this.limit = checkCount(`${where}: mailbox.limit`, limit, 1);
+    this.overflow = checkChoice(`${where}: mailbox.overflow`, overflow, ["reject", "drop-newest", "drop-oldest"]);
+  }
+}

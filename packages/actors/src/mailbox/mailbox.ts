@@ -1,0 +1,109 @@
+/**
+ * A process's messages, oldest first: those that were `skipped`, then `first`, then the `rest`.
+ *
+ * Most mailboxes hold at most one message and are never searched, so `skipped` and `rest` are null while empty.
+ */
+
+import { Queue } from "../base/queue.ts";
+import type { Bound } from "./bound.ts";
+import { type Letter, Skipped, typeOf } from "./skipped.ts";
+
+/** No message. Any other value, `undefined` too, can be one. */
+export const NOTHING: unique symbol = Symbol("nothing");
+
+export class Mailbox {
+  size = 0;
+  bound: Bound | null = null;
+  private skipped: Skipped | null = null;
+  private first: unknown = NOTHING;
+  private rest: Queue<unknown> | null = null;
+
+  get isFull(): boolean {
+    return this.bound !== null && this.size - this.bound.signals.size >= this.bound.limit;
+  }
+
+  push(message: unknown): void {
+    this.size++;
+    if (this.first === NOTHING) {
+      this.first = message;
+    } else {
+      this.rest ??= new Queue();
+      this.rest.push(message);
+    }
+  }
+
+  take(): unknown {
+    if (this.size === 0) return NOTHING;
+    return this.taken(this.skipped === null ? this.shift() : this.unskip(this.skipped.oldest as Letter));
+  }
+
+  takeOfTypes(types: readonly unknown[]): unknown {
+    const letter = this.skipped === null ? null : this.skipped.oldestOfTypes(types);
+    if (letter !== null) return this.taken(this.unskip(letter));
+    while (this.first !== NOTHING) {
+      if (types.includes(typeOf(this.first))) return this.taken(this.shift());
+      this.skip();
+    }
+    return NOTHING;
+  }
+
+  takeMatching(matches: (message: unknown) => unknown): unknown {
+    const letter = this.skipped === null ? null : this.skipped.oldestMatching(matches);
+    return letter === null ? this.takeNewMatching(matches) : this.taken(this.unskip(letter));
+  }
+
+  /** Goes on with a search that found nothing: only what has come since is looked at. */
+  takeNewMatching(matches: (message: unknown) => unknown): unknown {
+    while (this.first !== NOTHING) {
+      if (matches(this.first)) return this.taken(this.shift());
+      this.skip();
+    }
+    return NOTHING;
+  }
+
+  /** Removes the oldest message that isn't a signal from a full mailbox. It skips nothing, for a search may be on. */
+  evict(): unknown {
+    const { signals } = this.bound as Bound;
+    const isOrdinary = (message: unknown): boolean => !signals.has(message);
+    this.size--;
+    const letter = this.skipped === null ? null : this.skipped.oldestMatching(isOrdinary);
+    if (letter !== null) return this.unskip(letter);
+    if (isOrdinary(this.first)) return this.shift();
+    const rest = this.rest as Queue<unknown>;
+    const message = rest.removeFirst(isOrdinary);
+    if (rest.size === 0) this.rest = null;
+    return message;
+  }
+
+  private shift(): unknown {
+    const { first, rest } = this;
+    if (rest === null) {
+      this.first = NOTHING;
+    } else {
+      this.first = rest.shift();
+      if (rest.size === 0) this.rest = null;
+    }
+    return first;
+  }
+
+  private skip(): void {
+    // In this order, a message whose `type` getter throws stays where it was.
+    const skipped = this.skipped ?? new Skipped();
+    skipped.add(this.first);
+    this.skipped = skipped;
+    this.shift();
+  }
+
+  private unskip(letter: Letter): unknown {
+    const skipped = this.skipped as Skipped;
+    skipped.remove(letter);
+    if (skipped.oldest === null) this.skipped = null;
+    return letter.message;
+  }
+
+  private taken(message: unknown): unknown {
+    this.size--;
+    if (this.bound !== null && !this.bound.signals.delete(message)) this.bound.applicants.oldest?.admit();
+    return message;
+  }
+}

@@ -1,0 +1,55 @@
+/** Sending calls and casts to a behaviour, wherever it is. */
+
+import { preview } from "../base/preview.ts";
+import { deadLetter } from "../process/dead-letter.ts";
+import { resolve } from "../process/names.ts";
+import { outsider } from "../process/nobody.ts";
+import { dropRefused } from "../process/overflow.ts";
+import type { Peer } from "../process/peer.ts";
+import { Process, running } from "../process/process.ts";
+import { log, reasonFields } from "../report/log.ts";
+import { Call } from "./call.ts";
+import { Cast, type SYSTEM } from "./request.ts";
+
+/** Begins a call. Every way in which it can go wrong is a failure of the result, not a throw. */
+export function call<T>(
+  to: unknown,
+  request: string,
+  payload: unknown,
+  timeout: number,
+  type?: typeof SYSTEM,
+): Call<T> {
+  let made: Call<T> | undefined;
+  try {
+    made = new Call<T>(to instanceof Process ? to : resolve("call", to), request, payload, timeout, type);
+    if (made.target === running.process) made.failWith("deadlock", "would deadlock: it is calling itself");
+    else dispatch(made.target, made);
+  } catch (error) {
+    made ??= new Call<T>(outsider, request, payload, timeout, type);
+    made.reject(error);
+  }
+  return made;
+}
+
+export function cast(to: unknown, request: string, payload: unknown, type?: typeof SYSTEM): void {
+  const made = new Cast(request, payload, type);
+  try {
+    dispatch(to instanceof Process ? to : resolve("cast", to), made);
+  } catch (error) {
+    log("error", reasonFields(error), `Cast ${preview(request)} to ${preview(to)} was dropped: ${preview(error)}`);
+    deadLetter(preview(to), made, "noconnection");
+  }
+}
+
+export function dispatch(target: Peer, request: Call<never> | Call | Cast): void {
+  const local = target instanceof Process ? target : null;
+  if (local !== null && local.behaviour === null && local.alive) {
+    deadLetter(target, request, "unhandled", "it is a plain process, not a server");
+  } else if (request.type !== undefined && target.alive) {
+    if (local === null) target.post(request);
+    else local.behaviour?.system(request);
+  } else if (!target.deliver(request)) {
+    if (request instanceof Call) deadLetter(target, request, "overloaded");
+    else dropRefused(target, local?.mailbox.bound ?? null, request);
+  }
+}

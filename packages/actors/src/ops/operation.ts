@@ -1,0 +1,220 @@
+/**
+ * The one thing that anything waits for: a result that settles once.
+ *
+ * To a generator it is an iterator. `next` gives the result, or notes the running process and suspends it; settling
+ * wakes the process, and its next turn asks again. To everything else it is a thenable.
+ */
+
+import { inspect } from "node:util";
+import { BeamishError } from "../base/errors.ts";
+import { preview } from "../base/preview.ts";
+import type { Peer } from "../process/peer.ts";
+import { currentRuntime, type Process, running, type Wait } from "../process/process.ts";
+import { SUSPENDED } from "../process/routine.ts";
+import { log, reasonFields } from "../report/log.ts";
+import type { Op } from "../types/op.ts";
+import type { WaitingOn } from "../types/process.ts";
+
+const PENDING = 0;
+const FULFILLED = 1;
+/** With someone else's error, which is passed on untouched. */
+const REJECTED = 2;
+/** With an error of ours, which gets the stack of whoever waits for it. */
+const FAILED = 3;
+
+export class Operation<T> implements Op<T>, Wait {
+  private state = PENDING;
+  /** The value or the error, once settled. */
+  result: unknown = undefined;
+  /** Whether anyone has waited for it. */
+  observed = false;
+  private waiter: Process | null = null;
+  private listeners: (() => void)[] | null = null;
+
+  get pending(): boolean {
+    return this.state === PENDING;
+  }
+
+  get fulfilled(): boolean {
+    return this.state === FULFILLED;
+  }
+
+  /** Whether something other than a generator is waiting. */
+  protected get isAwaited(): boolean {
+    return this.listeners !== null;
+  }
+
+  resolve(value: T): void {
+    this.settle(FULFILLED, value);
+  }
+
+  reject(error: unknown): void {
+    this.settle(REJECTED, error);
+  }
+
+  /** Rejects with an error that was made for this operation alone. */
+  fail(error: BeamishError): void {
+    this.settle(FAILED, error);
+  }
+
+  /** Runs `listener`, on the stack of whoever settles this, or at once. It must not throw. */
+  onSettled(listener: () => void): void {
+    this.observed = true;
+    if (this.state !== PENDING) listener();
+    else if (this.listeners === null) this.listeners = [listener];
+    else this.listeners.push(listener);
+  }
+
+  private settle(state: number, result: unknown): void {
+    if (this.state !== PENDING) return;
+    this.state = state;
+    this.result = result;
+    this.release();
+    const { waiter, listeners } = this;
+    if (waiter !== null) {
+      this.waiter = null;
+      waiter.wake();
+    }
+    if (listeners !== null) {
+      this.listeners = null;
+      for (const listener of listeners) listener();
+    }
+    if (state !== FULFILLED && !this.observed) this.logUnlessObserved();
+  }
+
+  /** Lets go of whatever the operation held while it was pending. */
+  protected release(): void {}
+
+  /** A generator is about to wait. This may settle the operation. */
+  protected beforeSuspending(_process: Process): void {}
+
+  /** The only process that waited has exited. */
+  protected abandoned(_process: Process): void {}
+
+  waitingOn(): WaitingOn {
+    return { kind: "promise" };
+  }
+
+  blocker(): Peer | null {
+    return null;
+  }
+
+  protected logUnlessObserved(): void {
+    currentRuntime().scheduler.later(() => this.logIfIgnored());
+  }
+
+  protected logIfIgnored(): void {
+    if (this.observed) return;
+    log("error", reasonFields(this.result), `An operation failed, and nothing waited for it: ${preview(this.result)}`);
+  }
+
+  // As an iterator
+
+  [Symbol.iterator](): Iterator<never, T, unknown> {
+    return this;
+  }
+
+  next(): IteratorResult<never, T> {
+    const process = running.process ?? throwOutsideProcess();
+    if (!process.alive) return SUSPENDED;
+    this.observed = true;
+    if (this.state === PENDING) return this.suspend(process);
+    if (process.waiting === this) process.waiting = null;
+    else if (!process.runtime.scheduler.mayContinue()) return this.giveWay(process);
+    if (this.state === FULFILLED) return { done: true, value: this.result as T };
+    throw this.errorFromHere(this.next);
+  }
+
+  /** Called when the waiting generator is unwound. */
+  return(value?: T): IteratorResult<never, T> {
+    const { waiter } = this;
+    if (waiter !== null && waiter === running.process) {
+      this.waiter = null;
+      if (this.listeners === null) this.abandoned(waiter);
+    }
+    return { done: true, value: value as T };
+  }
+
+  private suspend(process: Process): IteratorYieldResult<never> {
+    if (process.waiting === this) return SUSPENDED;
+    process.waiting = this;
+    if (this.waiter === null) this.waiter = process;
+    else this.onSettled(() => process.wake());
+    this.beforeSuspending(process);
+    return SUSPENDED;
+  }
+
+  /** Goes to the back of the line, although it could go on. */
+  protected giveWay(process: Process): IteratorYieldResult<never> {
+    process.waiting = this;
+    process.wake();
+    return SUSPENDED;
+  }
+
+  private errorFromHere(above: () => unknown): unknown {
+    if (this.state === FAILED) Error.captureStackTrace(this.result as Error, above);
+    return this.result;
+  }
+
+  // As a promise
+
+  // biome-ignore lint/suspicious/noThenProperty: being awaitable is the point
+  then<A = T, B = never>(
+    onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
+    onRejected?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return this.toPromise().then(onFulfilled, onRejected);
+  }
+
+  catch<B = never>(onRejected?: ((error: unknown) => B | PromiseLike<B>) | null): Promise<T | B> {
+    return this.toPromise().catch(onRejected);
+  }
+
+  finally(onFinally?: (() => void) | null): Promise<T> {
+    return this.toPromise().finally(onFinally);
+  }
+
+  protected toPromise(): Promise<T> {
+    // Promises run in microtasks, which would starve the event loop if they could go on once the slice is spent.
+    const { scheduler } = currentRuntime();
+    if (this.state === FULFILLED && scheduler.hasTime()) return Promise.resolve(this.result as T);
+    return new Promise((resolve) => {
+      const handOver = (): void => resolve(this.state === FULFILLED ? (this.result as T) : this.rejection());
+      this.onSettled(() => (scheduler.hasTime() ? handOver() : scheduler.later(handOver)));
+    });
+  }
+
+  private async rejection(): Promise<never> {
+    // Two ticks, by when this promise is chained to its `await`, and V8 can follow the chain for a stack.
+    await null;
+    await null;
+    throw this.errorFromHere(this.errorFromHere as () => unknown);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Op";
+  }
+
+  [inspect.custom](): string {
+    return `Op { ${this.state === PENDING ? "<pending>" : preview(this.result)} }`;
+  }
+}
+
+export function throwOutsideProcess(): never {
+  throw new BeamishError("bad_wait", "`yield*` on an operation works only in a process's generator: use `await` here");
+}
+
+/** Whatever returns an operation reports bad input through it, as a function that returns a promise does. */
+export function attempt<T>(begin: () => Op<T>): Op<T> {
+  try {
+    return begin();
+  } catch (error) {
+    return failed(error);
+  }
+}
+
+export function failed<T>(error: unknown): Operation<T> {
+  const operation = new Operation<T>();
+  operation.reject(error);
+  return operation;
+}

@@ -1,0 +1,40 @@
+import { type ExitHook, exitedError } from "../process/peer.ts";
+import type { Process } from "../process/process.ts";
+import { Operation } from "./operation.ts";
+
+/**
+ * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so it gets
+ * one rejection to unwind itself with; if it catches that and waits again, it waits for ever and is collected.
+ */
+export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
+  protected readonly process: Process;
+
+  constructor(process: Process) {
+    super();
+    this.process = process;
+  }
+
+  override resolve(value: T): void {
+    if (this.process.alive) super.resolve(value);
+  }
+
+  override reject(error: unknown): void {
+    if (this.process.alive) super.reject(error);
+  }
+
+  onExit(): void {
+    this.release();
+    if (this.isAwaited) this.interrupt();
+  }
+
+  protected override toPromise(): Promise<T> {
+    if (this.pending && this.process.exited && !this.process.extras?.interrupted) this.interrupt();
+    return super.toPromise();
+  }
+
+  private interrupt(): void {
+    this.observed = true;
+    this.process.ensureExtras().interrupted = true;
+    this.fail(exitedError(`Process ${this.process.describe()}`, this.process.reason));
+  }
+}

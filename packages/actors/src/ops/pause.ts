@@ -1,0 +1,33 @@
+import type { Process } from "../process/process.ts";
+import type { Runnable } from "../scheduler/scheduler.ts";
+import { OwnWait } from "./own-wait.ts";
+
+/** Stands in the run queue itself, and is over when it reaches the front. */
+export class Pause extends OwnWait<void> implements Runnable {
+  nextInLine: Runnable | null = null;
+
+  constructor(process: Process) {
+    super(process);
+    process.watch(this);
+  }
+
+  /** A generator needs no stand-in: its own process goes to the back. */
+  override next(): IteratorResult<never, void> {
+    if (!this.pending || !this.process.alive) return super.next();
+    this.resolve();
+    return this.giveWay(this.process);
+  }
+
+  protected override toPromise(): Promise<void> {
+    if (this.pending && !this.observed) this.process.runtime.scheduler.schedule(this);
+    return super.toPromise();
+  }
+
+  run(): void {
+    this.resolve();
+  }
+
+  protected override release(): void {
+    this.process.unwatch(this);
+  }
+}

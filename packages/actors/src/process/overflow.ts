@@ -1,0 +1,35 @@
+import { BeamishError } from "../base/errors.ts";
+import type { Bound } from "../mailbox/bound.ts";
+import type { Mailbox } from "../mailbox/mailbox.ts";
+import { emit, heard } from "../report/events.ts";
+import { log } from "../report/log.ts";
+import { contentsOf, deadLetter } from "./dead-letter.ts";
+import type { Peer } from "./peer.ts";
+
+/** Applies a full mailbox's policy to one more message. Returns false if that is to refuse it. */
+export function overflow(owner: Peer, mailbox: Mailbox, message: unknown): boolean {
+  const policy = (mailbox.bound as Bound).overflow;
+  let lost = message;
+  if (policy === "drop-oldest") {
+    lost = mailbox.evict();
+    owner.deliver(message);
+  }
+  if (heard.overflow) emit("overflow", { pid: owner, message: contentsOf(lost), overflow: policy });
+  if (policy === "reject") return false;
+  deadLetter(owner, lost, "overloaded");
+  return true;
+}
+
+export function overloadedError(subject: string, owner: Peer, bound: Bound | null): BeamishError {
+  const limit = bound === null ? "" : ` (limit ${bound.limit})`;
+  return new BeamishError("overloaded", `${subject}: the mailbox of ${owner.describe()} is full${limit}`);
+}
+
+/** Accounts for a refused message whose sender can't be told, such as a cast or a timer's. */
+export function dropRefused(owner: Peer, bound: Bound | null, message: unknown): void {
+  deadLetter(owner, message, "overloaded");
+  if (bound === null || bound.logged) return;
+  bound.logged = true;
+  const { message: text } = overloadedError("A message was dropped", owner, bound);
+  log("warn", { process: owner.toString() }, `${text}. Further drops are reported only as events.`);
+}

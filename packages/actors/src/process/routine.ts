@@ -1,0 +1,58 @@
+/** How the kernel drives the code of a process. */
+
+import { BeamishError } from "../base/errors.ts";
+import { isThenable } from "../base/kinds.ts";
+import { preview } from "../base/preview.ts";
+import type { Become } from "../types/self.ts";
+
+/** A generator, or anything that is driven like one. */
+export interface Routine {
+  next(): IteratorResult<unknown, unknown>;
+  throw(error: unknown): IteratorResult<unknown, unknown>;
+  return(value: undefined): IteratorResult<unknown, unknown>;
+}
+
+export type AnyBody = (self: never, ...args: never[]) => unknown;
+
+/** What a routine yields when it waits. */
+export const SUSPENDED: IteratorYieldResult<never> = { done: false, value: Symbol("suspended") as never };
+
+/** A body that is yet to be called, be it a process's first or one that it becomes. */
+export class Entry implements Become {
+  declare readonly "~become": true;
+  readonly body: AnyBody;
+  readonly args: unknown[];
+
+  constructor(body: AnyBody, args: unknown[]) {
+    this.body = body;
+    this.args = args;
+  }
+}
+
+/** Runs a routine until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
+export function advance(routine: Routine): IteratorResult<unknown, unknown> {
+  let step = routine.next();
+  while (step !== SUSPENDED && !step.done) step = routine.throw(starless(step.value));
+  return step;
+}
+
+function starless(yielded: unknown): BeamishError {
+  const advice =
+    yielded instanceof Promise
+      ? "wait for a promise with `yield* self.wait(promise)`"
+      : isThenable(yielded)
+        ? "write `yield*`"
+        : `write \`yield*\` and an operation, not ${preview(yielded)}`;
+  return new BeamishError("bad_wait", `A process used \`yield\` without its star: ${advice}`);
+}
+
+/** Far deeper than generators can nest. Only a `finally` that swallows the return in a loop gets here. */
+const MOST_RETURNS = 100_000;
+
+/**
+ * Runs the `finally` blocks of a routine whose process has exited. A block that tries to wait is abandoned there.
+ * This never calls `next`: after a delegate has yielded in `finally`, that would bring its caller back to life.
+ */
+export function unwind(routine: Routine): void {
+  for (let returns = 0; returns < MOST_RETURNS; returns++) if (routine.return(undefined).done) return;
+}

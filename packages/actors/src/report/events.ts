@@ -1,0 +1,98 @@
+import { EventEmitter } from "eventemitter3";
+import { isThenable } from "../base/kinds.ts";
+import { turn } from "../scheduler/scheduler.ts";
+import type { Pid } from "../types/address.ts";
+import type { Overflow } from "../types/process.ts";
+import { log, reasonFields } from "./log.ts";
+
+/** What each of the {@link events} carries. */
+export interface Events {
+  spawn: { readonly pid: Pid };
+  /** Every exit, whatever its reason. */
+  exit: { readonly pid: Pid; readonly reason: unknown };
+  /** An abnormal exit, where it began: not for the processes that it takes down through links. */
+  crash: { readonly pid: Pid; readonly reason: unknown };
+  /** A message that no process will handle. A call or cast appears as `{ type, request, payload }`. */
+  deadLetter: {
+    readonly to: Pid | string;
+    readonly message: unknown;
+    readonly reason: "noproc" | "exited" | "overloaded" | "unhandled" | "noconnection";
+  };
+  /** A message met a full mailbox. `message` is the one that was refused or dropped. */
+  overflow: { readonly pid: Pid; readonly message: unknown; readonly overflow: Overflow };
+}
+
+type EventName = keyof Events;
+type Listeners = { [Name in EventName]: (event: Events[Name]) => void };
+type Listener = (event: never) => unknown;
+
+/** Which events have a listener. Check this before building an event, so that an unheard one costs nothing. */
+export const heard: Record<EventName, boolean> = {
+  spawn: false,
+  exit: false,
+  crash: false,
+  deadLetter: false,
+  overflow: false,
+};
+
+const guards = new WeakMap<Listener, Listener>();
+
+/** Listeners run inside the kernel, so whatever one throws or rejects with is logged and goes no further. */
+function guarded<L extends Listener>(listener: L): L {
+  if (typeof listener !== "function") return listener;
+  const guard =
+    guards.get(listener) ??
+    function (this: unknown, event: never): void {
+      try {
+        const result = listener.call(this, event);
+        if (isThenable(result)) result.then(undefined, logListenerFailure);
+      } catch (error) {
+        logListenerFailure(error);
+      }
+    };
+  guards.set(listener, guard).set(guard, guard);
+  return guard as L;
+}
+
+function logListenerFailure(error: unknown): void {
+  log("error", reasonFields(error), "A listener on Beamish's events failed");
+}
+
+class GuardedEmitter extends EventEmitter {
+  override on(name: string | symbol, listener: Listener, context?: unknown): this {
+    return super.on(name, guarded(listener as () => void), context).recount();
+  }
+
+  override once(name: string | symbol, listener: Listener, context?: unknown): this {
+    return super.once(name, guarded(listener as () => void), context).recount();
+  }
+
+  override removeListener(name: string | symbol, listener?: Listener, context?: unknown, once?: boolean): this {
+    return super.removeListener(name, guarded(listener as () => void), context, once).recount();
+  }
+
+  override removeAllListeners(name?: string | symbol): this {
+    return super.removeAllListeners(name).recount();
+  }
+
+  override addListener = this.on;
+  override off = this.removeListener;
+
+  private recount(): this {
+    for (const name of Object.keys(heard) as EventName[]) heard[name] = this.listenerCount(name) > 0;
+    return this;
+  }
+}
+
+const emitter = new GuardedEmitter();
+
+/** What happens in the runtime, as an eventemitter3. A listener that throws harms no process. */
+export const events: Omit<EventEmitter<Listeners>, "emit"> = emitter as unknown as EventEmitter<Listeners>;
+
+export function emit<Name extends EventName>(name: Name, event: Events[Name]): void {
+  // Listeners belong to no process: a call from one mustn't count as made by whoever has the turn.
+  const { process } = turn;
+  turn.process = null;
+  emitter.emit(name, event);
+  turn.process = process;
+}

@@ -1,0 +1,34 @@
+import { destination, type Logger, pino } from "pino";
+import { preview } from "../base/preview.ts";
+
+let chosen: Logger | undefined;
+let fallback: Logger | undefined;
+
+/** Returns the logger that was set before, if any. `undefined` goes back to the default. */
+export function setLogger(logger: Logger | undefined): Logger | undefined {
+  const previous = chosen;
+  chosen = logger;
+  return previous;
+}
+
+export function logger(): Logger {
+  if (chosen !== undefined) return chosen;
+  // Synchronous, so that a crash is on stderr even if the program ends in the same tick.
+  fallback ??= pino({ name: "beamish" }, destination({ fd: 2, sync: true }));
+  return fallback;
+}
+
+/** Logs from inside the kernel, where a logger that throws must not take the scheduler with it. */
+export function log(level: "info" | "warn" | "error", fields: object, message: string): void {
+  try {
+    // Through "%s", so that nothing in a user's text is read as a format.
+    logger()[level](fields, "%s", message);
+  } catch (error) {
+    process.emitWarning(`Beamish could not log ${preview(message)}: ${preview(error)}`);
+  }
+}
+
+/** An error goes under `err`, where pino prints its stack and causes. Any other reason is cut to size. */
+export function reasonFields(reason: unknown): object {
+  return reason instanceof Error ? { err: reason } : { reason: preview(reason, 1000) };
+}

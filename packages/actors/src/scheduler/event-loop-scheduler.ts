@@ -1,0 +1,116 @@
+/**
+ * The real scheduler: first come, first served, in slices of time.
+ *
+ * - A slice opens with the first work after the event loop was served, and closes in a `setImmediate`. Once its time is
+ *   spent nothing runs until then, however many microtasks re-enter the scheduler.
+ * - While `awake`, a drain is under way, queued as a microtask, or `stalled` until the slice closes.
+ */
+
+import { inCleanContext } from "../base/clean-context.ts";
+import { realNow, realSetImmediate } from "../time/real-time.ts";
+import type { Runnable, Scheduler } from "./scheduler.ts";
+
+const SLICE_MS = 2;
+/** Messages that one process may take in a turn. */
+const TURN_BUDGET = 64;
+/** Turns between visits to the microtask queue, where async bodies run. */
+const TURNS_IN_A_DRAIN = 64;
+/** Reading the clock costs about as much as a message, so quick steps share a reading. Slow ones get one each. */
+const MOST_STEPS_A_READING = 16;
+const QUICK_MS = 0.05;
+
+// Not `queueMicrotask`: fake timers replace it, and it makes an AsyncResource each time.
+const resolved = Promise.resolve();
+
+export class EventLoopScheduler implements Scheduler {
+  runQueueLength = 0;
+  private first: Runnable | null = null;
+  private last: Runnable | null = null;
+  private awake = false;
+  private stalled = false;
+  private budget = 0;
+
+  private sliceOpen = false;
+  private sliceEnd = 0;
+  private lastReading = 0;
+  private stepsAReading = 1;
+  private stepsToReading = 0;
+  private postponed: (() => void)[] = [];
+
+  schedule(runnable: Runnable): void {
+    if (this.last === null) this.first = runnable;
+    else this.last.nextInLine = runnable;
+    this.last = runnable;
+    this.runQueueLength++;
+    if (this.awake) return;
+    this.awake = true;
+    resolved.then(this.enter);
+  }
+
+  mayContinue(): boolean {
+    if (this.budget === 0) return false;
+    this.budget--;
+    return this.hasTime();
+  }
+
+  hasTime(): boolean {
+    return --this.stepsToReading > 0 || this.readClock();
+  }
+
+  later(work: () => void): void {
+    this.postponed.push(work);
+    if (!this.sliceOpen) this.readClock();
+  }
+
+  private readonly enter = (): void => inCleanContext(this.drain);
+
+  private readonly drain = (): void => {
+    for (let turns = TURNS_IN_A_DRAIN; this.first !== null; turns--) {
+      if (turns === 0) {
+        resolved.then(this.enter);
+        return;
+      }
+      if (!this.hasTime()) {
+        this.stalled = true;
+        return;
+      }
+      const runnable = this.first;
+      this.first = runnable.nextInLine;
+      if (this.first === null) this.last = null;
+      runnable.nextInLine = null;
+      this.runQueueLength--;
+      this.budget = TURN_BUDGET;
+      runnable.run();
+    }
+    this.awake = false;
+  };
+
+  private readClock(): boolean {
+    const now = realNow();
+    if (!this.sliceOpen) {
+      this.sliceOpen = true;
+      this.sliceEnd = now + SLICE_MS;
+      this.stepsAReading = 1;
+      realSetImmediate(inCleanContext, this.closeSlice);
+    } else if (now >= this.sliceEnd) {
+      return false;
+    } else {
+      const quick = now - this.lastReading < QUICK_MS;
+      this.stepsAReading = quick ? Math.min(this.stepsAReading * 2, MOST_STEPS_A_READING) : 1;
+    }
+    this.lastReading = now;
+    this.stepsToReading = this.stepsAReading;
+    return true;
+  }
+
+  private readonly closeSlice = (): void => {
+    this.sliceOpen = false;
+    this.stepsToReading = 0;
+    const { postponed } = this;
+    this.postponed = [];
+    for (const work of postponed) work();
+    if (!this.stalled) return;
+    this.stalled = false;
+    resolved.then(this.enter);
+  };
+}

@@ -1,0 +1,23 @@
+/** What a scheduler runs: a process, a turn at a time. */
+export interface Runnable {
+  /** The run queue's link. It belongs to the scheduler. */
+  nextInLine: Runnable | null;
+  run(): void;
+}
+
+/** The seam that decides who runs next, and when the event loop gets the thread back. */
+export interface Scheduler {
+  /** How many processes are waiting for a turn. */
+  readonly runQueueLength: number;
+  /** Gives a process a turn, never on the caller's stack. It must not be in line already. */
+  schedule(runnable: Runnable): void;
+  /** Whether the running process may do one more thing in this turn, or must go to the back of the line. */
+  mayContinue(): boolean;
+  /** Whether more work may start before the event loop has been served. */
+  hasTime(): boolean;
+  /** Runs `work` once the event loop has been served. */
+  later(work: () => void): void;
+}
+
+/** Whose turn it is, on this thread. */
+export const turn: { process: Runnable | null } = { process: null };

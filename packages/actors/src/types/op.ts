@@ -1,0 +1,16 @@
+/** Something to wait for: `yield*` it in a generator, `await` it anywhere else. */
+export interface Op<T> extends Promise<T> {
+  [Symbol.iterator](): Iterator<never, T, unknown>;
+}
+
+/** The return type of a generator that runs in a process and ends with a `T`. */
+export type Steps<T = void> = Generator<never, T, unknown>;
+
+/** What `receive` gives when its timeout passes. */
+export const TIMEOUT: unique symbol = Symbol("TIMEOUT");
+
+/** How long to wait. */
+export interface TimeoutOptions {
+  /** Milliseconds, or `Infinity`. */
+  readonly timeout?: number | undefined;
+}

@@ -1,0 +1,60 @@
+import { BeamishError, type Self } from "@beamish/actors";
+import { Call, checkDuration, checkFunction, NOTHING, type Process, Queue } from "@beamish/actors/internal";
+import type { Callback, Code } from "./code.ts";
+import { IdleTimer } from "./idle-timer.ts";
+import { Deferred, Refusal } from "./reply.ts";
+import type { Failure, From, ServerContext } from "./types.ts";
+
+/** The `ctx` of a server's callbacks. It records what they ask for, and the server acts on it between callbacks. */
+export class Context<S = unknown> implements ServerContext<S> {
+  state: S = undefined as S;
+  readonly process: Process;
+  code: Code;
+  /** What is being handled. */
+  message: unknown = NOTHING;
+  steps: Queue<Callback> | null = null;
+  stopping: { readonly reason: unknown } | null = null;
+  idleTimer: IdleTimer | null = null;
+
+  constructor(process: Process, code: Code) {
+    this.process = process;
+    this.code = code;
+  }
+
+  get self(): Self {
+    return this.process as unknown as Self;
+  }
+
+  defer<T>(): From<T> {
+    if (this.message instanceof Call) return new Deferred(this.message) as From<unknown> as From<T>;
+    throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
+  }
+
+  fail(error: unknown): Failure {
+    return new Refusal(error);
+  }
+
+  stop(reason: unknown = "normal"): void {
+    this.stopping ??= { reason };
+    // It may come from a callback of the user's own, while the server is idle.
+    this.process.wake();
+  }
+
+  continue(step: (ctx: never) => unknown): void {
+    checkFunction("ctx.continue: step", step);
+    this.steps ??= new Queue();
+    this.steps.push(step);
+    this.process.wake();
+  }
+
+  setIdleTimeout(ms: number): void {
+    const where = `ctx.setIdleTimeout in ${this.process.describe()}`;
+    if (checkDuration(`${where}: ms`, ms) !== Infinity && this.code.idle === undefined) {
+      throw new BeamishError("invalid_argument", `${where}: ${this.code.name} has no \`idle\` callback to run`);
+    }
+    this.idleTimer ??= new IdleTimer(this.process);
+    this.idleTimer.reset();
+    this.idleTimer.timeout = ms;
+    this.process.wake();
+  }
+}

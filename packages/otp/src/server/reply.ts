@@ -1,0 +1,46 @@
+import { type Call, invalid } from "@beamish/actors/internal";
+import type { Failure, From } from "./types.ts";
+
+/** The inside of a `From`. It isn't the call itself, which an async handler would await by returning it. */
+export class Deferred implements From<unknown> {
+  declare readonly "~replies": (value: unknown) => unknown;
+  // Truly private, so that a state that holds one prints and compares without the kernel behind it.
+  #call: Call | null;
+
+  constructor(call: Call) {
+    this.#call = call;
+    call.defer();
+  }
+
+  /** Null once it has been answered. */
+  get call(): Call | null {
+    return this.#call;
+  }
+
+  answer(value: unknown): void {
+    if (this.#call !== null) answer(this.#call, value);
+    this.#call = null;
+  }
+}
+
+export class Refusal implements Failure {
+  declare readonly "~failure": true;
+  readonly error: unknown;
+
+  constructor(error: unknown) {
+    this.error = error;
+  }
+}
+
+export function answer(call: Call, value: unknown): void {
+  if (value instanceof Refusal) call.reject(value.error);
+  else call.resolve(value);
+}
+
+/** Answers a deferred call, from any process. A late or second reply is dropped. */
+export function reply<T>(from: From<T>, value: NoInfer<T> | Failure): void;
+export function reply(from: From<void>): void;
+export function reply(from: unknown, value?: unknown): void {
+  if (!(from instanceof Deferred)) throw invalid("reply: from", "what `ctx.defer()` returned", from);
+  from.answer(value);
+}

@@ -1,0 +1,307 @@
+/**
+ * The loop of a server's process. The kernel drives it as it would a generator, but it is written by hand, so that
+ * a message with a plain handler resumes no generator at all.
+ *
+ * - One callback runs at a time. One that has to wait becomes the `job`, and nothing else starts until that ends.
+ * - Between callbacks the order is: stop, then continued steps, then mail, then the idle timeout.
+ */
+
+import type { Steps } from "@beamish/actors";
+import {
+  advance,
+  type Behaviour,
+  Call,
+  Cast,
+  contentsOf,
+  deadLetter,
+  type ExitHook,
+  isOrderly,
+  log,
+  NOTHING,
+  type Peer,
+  type Process,
+  preview,
+  type Routine,
+  reasonFields,
+  running,
+  SUSPENDED,
+  SYSTEM,
+} from "@beamish/actors/internal";
+import type { Callback, Code } from "./code.ts";
+import { Context } from "./context.ts";
+import { crashReport } from "./crash-report.ts";
+import { isUnfinished, outcomeOf } from "./eventually.ts";
+import { answer, Deferred, Refusal } from "./reply.ts";
+
+const DONE: IteratorResult<unknown> = { done: true, value: undefined };
+
+/** Hears how `init` went. */
+export interface Starter {
+  started(): void;
+  /** The process is about to exit. */
+  failing(): void;
+}
+
+type Phase = "init" | "serving" | "terminate";
+
+export class Server implements Behaviour, ExitHook {
+  readonly process: Process;
+  readonly ctx: Context;
+  private phase: Phase = "init";
+  private job: Routine | null;
+  /** When the job first had to wait. */
+  private busySince: number | null = null;
+  private stopQueued = false;
+  /** What `self.exit` threw, which is not itself the reason. */
+  private unwinding: Error | null = null;
+
+  constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
+    this.process = process;
+    this.ctx = new Context(process, code);
+    this.job = this.init(arg, starter);
+    process.watch(this);
+  }
+
+  // The loop
+
+  next(): IteratorResult<unknown> {
+    const { process, ctx } = this;
+    while (process.alive) {
+      try {
+        if (this.job === null && !this.beginNext()) return this.rest();
+        if (this.job !== null && !this.finishJob(this.job)) return SUSPENDED;
+      } catch (error) {
+        this.crash(error);
+        continue;
+      }
+      // A server on its way out keeps its last message, for the report and to fail the call.
+      if (ctx.stopping !== null || !process.alive) continue;
+      ctx.message = NOTHING;
+      if (process.mailbox.size === 0 && ctx.steps === null && ctx.idleTimer === null) return this.rest();
+      if (!process.runtime.scheduler.mayContinue()) {
+        process.wake();
+        return SUSPENDED;
+      }
+    }
+    return DONE;
+  }
+
+  private beginNext(): boolean {
+    const { ctx } = this;
+    if (ctx.stopping !== null) {
+      this.job = this.terminate(ctx.stopping.reason);
+    } else if (ctx.steps !== null) {
+      const step = ctx.steps.shift();
+      if (ctx.steps.size === 0) ctx.steps = null;
+      this.run(step, undefined);
+    } else {
+      const message = this.process.mailbox.take();
+      if (message === NOTHING) return this.beginIdle();
+      this.handle(message);
+    }
+    return true;
+  }
+
+  private beginIdle(): boolean {
+    const { idleTimer, code } = this.ctx;
+    if (idleTimer === null || !idleTimer.due) return false;
+    idleTimer.due = false;
+    if (code.idle !== undefined) this.run(code.idle, undefined);
+    return true;
+  }
+
+  private finishJob(job: Routine): boolean {
+    if (advance(job) === SUSPENDED) {
+      this.busySince ??= this.process.runtime.clock.now();
+      return false;
+    }
+    this.job = this.busySince = null;
+    return true;
+  }
+
+  private rest(): IteratorResult<unknown> {
+    this.process.listening = true;
+    this.ctx.idleTimer?.start();
+    return SUSPENDED;
+  }
+
+  return(): IteratorResult<unknown> {
+    return this.job === null ? DONE : this.job.return(undefined);
+  }
+
+  throw(error: unknown): never {
+    throw error;
+  }
+
+  // Messages
+
+  private handle(message: unknown): void {
+    const { ctx } = this;
+    ctx.message = message;
+    const isCall = message instanceof Call;
+    if (!isCall && !(message instanceof Cast)) {
+      ctx.idleTimer?.reset();
+      if (ctx.code.info === undefined) this.unhandled(message, "it has no `info` callback");
+      else this.run(ctx.code.info, message);
+    } else if (message.type === SYSTEM) {
+      this.handleSystem(message);
+    } else if (!isCall || message.pending || !message.withdrawn) {
+      ctx.idleTimer?.reset();
+      const handlers = isCall ? ctx.code.calls : ctx.code.casts;
+      const handler = handlers.get(message.request);
+      if (handler !== undefined) this.run(handler, message.payload);
+      else
+        this.unhandled(
+          message,
+          `${ctx.code.name} has only the ${isCall ? "calls" : "casts"} ${preview([...handlers.keys()])}`,
+        );
+    }
+  }
+
+  private run(callback: Callback, argument: unknown): void {
+    const result = callback(this.ctx as never, argument as never);
+    if (isUnfinished(result)) this.job = this.concludeLater(result);
+    else this.conclude(result);
+  }
+
+  private *concludeLater(unfinished: unknown): Steps {
+    this.conclude(yield* outcomeOf(this.process, unfinished));
+  }
+
+  private conclude(result: unknown): void {
+    // A callback that caught its own exit, or was killed as it ran, has no say any more.
+    if (this.unwinding !== null) throw this.unwinding;
+    if (!this.process.alive) throw this.process.reason;
+    const { message } = this.ctx;
+    if (!(message instanceof Call)) {
+      if (result instanceof Refusal) this.warn(`failed with nobody to tell: ${preview(result.error)}`, result.error);
+    } else if (!(result instanceof Deferred) && !(result === undefined && message.deferred)) {
+      answer(message, result);
+    }
+  }
+
+  private unhandled(message: unknown, why: string): void {
+    if (!(message instanceof Call)) this.warn(`dropped ${summaryOf(message)}: ${why}`);
+    deadLetter(this.process, message, "unhandled", why);
+  }
+
+  private warn(what: string, error?: unknown): void {
+    const fields = { ...this.process.logFields(), ...(error === undefined ? {} : reasonFields(error)) };
+    log("warn", fields, `Server ${this.process.describe()} ${what}`);
+  }
+
+  // System requests
+
+  system(request: Call | Cast): void {
+    if (request.request === "stop") this.stopQueued = true;
+    this.process.post(request);
+  }
+
+  private handleSystem(request: Call | Cast): void {
+    if (request.request === "stop") this.ctx.stopping = { reason: request.payload };
+    else this.unhandled(request, "there is no such system request");
+  }
+
+  // Beginning and end
+
+  private *init(arg: unknown, starter: Starter): Steps {
+    const { ctx, process } = this;
+    try {
+      ctx.state = yield* outcomeOf(process, ctx.code.init(arg as never, ctx as never));
+      this.conclude(undefined);
+    } catch (error) {
+      starter.failing();
+      process.end(this.reasonFor(error), this.unwinding ?? undefined);
+      return;
+    }
+    this.phase = "serving";
+    starter.started();
+  }
+
+  private crash(error: unknown): void {
+    const reason = this.reasonFor(error);
+    this.busySince = null;
+    this.ctx.stopping = { reason };
+    this.job = this.process.alive ? this.terminate(reason) : null;
+  }
+
+  private reasonFor(thrown: unknown): unknown {
+    return this.unwinding === null ? thrown : this.ctx.stopping?.reason;
+  }
+
+  private *terminate(reason: unknown): Steps {
+    const { ctx, process } = this;
+    this.phase = "terminate";
+    ctx.idleTimer?.reset();
+    try {
+      yield* outcomeOf(process, ctx.code.terminate?.(ctx as never, reason as never));
+    } catch (error) {
+      process.end(error);
+    }
+    if (this.followsParent(reason)) process.endQuietly(reason);
+    else process.end(reason, this.unwinding ?? undefined);
+  }
+
+  /** The parent's crash was logged as the parent's. */
+  private followsParent(reason: unknown): boolean {
+    const parent = this.process.extras?.parent as Process | null | undefined;
+    return parent != null && !parent.alive && Object.is(parent.reason, reason);
+  }
+
+  onExit(_process: Peer, reason: unknown): void {
+    const { ctx, process } = this;
+    ctx.idleTimer?.reset();
+    const intended = ctx.stopping;
+    if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
+      const fields = { ...process.logFields(), ...reasonFields(intended.reason), ...this.crashReport() };
+      log("error", fields, `Server ${process.describe()} was already stopping with ${preview(intended.reason)}`);
+    }
+    if (ctx.message instanceof Call) ctx.message.bounce("exited", reason);
+    ctx.message = NOTHING;
+  }
+
+  // What the kernel asks
+
+  absorbs(from: Peer, reason: unknown): boolean {
+    const { extras } = this.process;
+    if (from !== extras?.parent) return !extras?.trapping && (this.stopQueued || this.phase === "terminate");
+    this.stopAfterQueue(reason);
+    return true;
+  }
+
+  stopAfterQueue(reason: unknown): void {
+    if (!this.stopQueued) this.system(new Cast("stop", reason, SYSTEM));
+  }
+
+  interceptExit(reason: unknown, unwinding: Error): boolean {
+    if (this.phase === "terminate" || (this.job === null && running.process !== this.process)) return false;
+    if (this.unwinding === null) this.ctx.stopping = { reason };
+    this.unwinding ??= unwinding;
+    return true;
+  }
+
+  activity(): string | undefined {
+    if (this.busySince === null) {
+      const { size } = this.process.mailbox;
+      return size > 1 ? `working through ${size} messages` : undefined;
+    }
+    return `busy with ${this.task()} for ${Math.round(this.process.runtime.clock.now() - this.busySince)} ms`;
+  }
+
+  private task(): string {
+    if (this.phase !== "serving") return this.phase;
+    return this.ctx.message === NOTHING ? "a continued step" : summaryOf(this.ctx.message);
+  }
+
+  crashReport(): object {
+    const { code, message, state } = this.ctx;
+    return crashReport(code, message, this.phase === "init" ? NOTHING : state);
+  }
+}
+
+/** Without a request's payload, which may be secret. */
+function summaryOf(message: unknown): string {
+  if (message instanceof Call) return `call ${preview(message.request)}`;
+  if (message instanceof Cast) return `cast ${preview(message.request)}`;
+  return `the message ${preview(contentsOf(message), 80)}`;
+}

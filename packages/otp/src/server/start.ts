@@ -1,0 +1,110 @@
+import { BeamishError, type Op, type WaitingOn } from "@beamish/actors";
+import {
+  type Alarm,
+  attempt,
+  checkDuration,
+  checkName,
+  checkOptions,
+  create,
+  currentRuntime,
+  type ExitHook,
+  launchWith,
+  lookup,
+  Operation,
+  type Peer,
+  type Process,
+  preview,
+  SPAWN_OPTIONS,
+} from "@beamish/actors/internal";
+import type { Code } from "./code.ts";
+import { Server, type Starter } from "./server.ts";
+import type { StartOptions } from "./types.ts";
+
+export const START_OPTIONS = [...SPAWN_OPTIONS, "timeout"] as const;
+
+/** Starts a server, and gives what `handleFor` makes of its process once `init` has returned. */
+export function startServer<H>(
+  code: Code,
+  arg: unknown,
+  options: StartOptions | undefined,
+  handleFor: (process: Process) => H,
+): Op<H> {
+  return attempt(() => new Start(code, arg, options ?? {}, handleFor));
+}
+
+export function assertNameFree(where: string, name: unknown): void {
+  const holder = name === undefined ? undefined : lookup(checkName(`${where}: name`, name));
+  if (holder === undefined) return;
+  throw new BeamishError("already_started", `${where}: ${holder.describe()} already has the name ${preview(name)}`);
+}
+
+/** A start fails only from the exit hook, so that by then the process and its name are gone. */
+export class Start<H> extends Operation<H> implements Starter, ExitHook {
+  readonly process: Process;
+  private readonly where: string;
+  private readonly handleFor: (process: Process) => H;
+  private readonly alarm: Alarm;
+  private timedOut: BeamishError | null = null;
+
+  constructor(code: Code, arg: unknown, options: StartOptions, handleFor: (process: Process) => H) {
+    super();
+    const where = `${code.name}.start`;
+    checkOptions(where, options, START_OPTIONS);
+    const timeout = checkDuration(`${where}: timeout`, options.timeout ?? Infinity);
+    assertNameFree(where, options.name);
+
+    const process = create(where, currentRuntime(), serve, []);
+    const extras = process.ensureExtras();
+    extras.label = code.name;
+    extras.parent = (options.link as Peer | undefined) ?? null;
+    process.adopt(new Server(process, code, arg, this));
+    this.process = launchWith(where, process, options);
+    this.where = where;
+    this.handleFor = handleFor;
+    this.alarm = process.runtime.timers.after(timeout, () => this.giveUp(timeout));
+    process.watch(this);
+  }
+
+  started(): void {
+    this.resolve(this.handleFor(this.process));
+  }
+
+  /** The starter hears of a failed start from this operation, so the link mustn't kill it too. */
+  failing(): void {
+    const { process } = this;
+    const parent = process.extras?.parent;
+    if (parent == null) return;
+    process.removeLink(parent);
+    parent.removeLink(process);
+  }
+
+  private giveUp(timeout: number): void {
+    this.timedOut = new BeamishError(
+      "timeout",
+      `${this.where}: init of ${this.process.describe()} took over ${timeout} ms`,
+    );
+    this.failing();
+    this.process.endQuietly("killed");
+  }
+
+  onExit(process: Peer, reason: unknown): void {
+    const why = `${this.where}: ${process.describe()} exited in init with ${preview(reason)}`;
+    this.fail(this.timedOut ?? new BeamishError("start_failed", why, { cause: reason }));
+  }
+
+  protected override release(): void {
+    this.process.runtime.timers.cancel(this.alarm);
+    this.process.unwatch(this);
+  }
+
+  override waitingOn(): WaitingOn {
+    return { kind: "start", to: this.process };
+  }
+
+  override blocker(): Peer | null {
+    return this.pending ? this.process : null;
+  }
+}
+
+/** A server has no body to call: its behaviour is the routine. */
+function serve(): void {}

@@ -1,0 +1,110 @@
+import type { Address, Op, Pid, Self, SpawnOptions, Steps, TimeoutOptions } from "@beamish/actors";
+
+/** What any callback may return in place of a `T`: it may be plain, async or a generator. */
+export type Eventually<T> = T | PromiseLike<T> | Steps<T>;
+
+/** A call whose reply, a `T`, is yet to be given. Pass it to `reply`, from any process. */
+export interface From<in out T> {
+  /** Carries `T` for the compiler; absent at run time. */
+  readonly "~replies": (value: T) => T;
+}
+
+/** What `ctx.fail` makes. Return it, or pass it to `reply`, to reject a call. */
+export interface Failure {
+  /** Tells it from a reply for the compiler; absent at run time. */
+  readonly "~failure": true;
+}
+
+/** What `init` can do, before there is a state. */
+export interface InitContext {
+  /** The server's own process. */
+  readonly self: Self;
+  /** Runs `step` once `start` has resolved, and before the first message. */
+  continue<S = unknown>(step: (ctx: ServerContext<S>) => unknown): void;
+  /** Runs the `idle` callback whenever no message has come for `ms`. `Infinity` turns that off. */
+  setIdleTimeout(ms: number): void;
+}
+
+/** What every callback of a server or a machine can do. */
+export interface CommonContext {
+  /** The process itself. */
+  readonly self: Self;
+  /** Leaves the reply to the present call for later. Return the result, and pass it to `reply` when you are ready. */
+  defer<T = void>(): From<T>;
+  /** Return the result to reject the present call with `error`, and live on. */
+  fail(error: unknown): Failure;
+  /** Stops after this message and its reply. The reason is `"normal"` by default. */
+  stop(reason?: unknown): void;
+}
+
+/** The first argument of a server's callbacks. */
+export interface ServerContext<S> extends CommonContext, Pick<InitContext, "setIdleTimeout"> {
+  /** Change it or replace it. */
+  state: S;
+  /** Runs `step` after this message and its reply, and before the next message. */
+  continue(step: (ctx: ServerContext<S>) => unknown): void;
+}
+
+/** As a method, a handler may narrow its payload from `unknown`. */
+export type Handler<Context> = { handle(ctx: Context, payload: unknown): unknown }["handle"];
+
+/** What `defineServer` takes. */
+export interface ServerSpec<A, S, Calls, Casts, M> {
+  /** Names the behaviour in logs and errors. It is not a registered name. */
+  readonly name: string;
+  /** Gives the first state. If it throws, `start` fails. */
+  readonly init: (arg: A, ctx: InitContext) => Eventually<S>;
+  /** What a handler returns is the reply. */
+  readonly calls?: Calls & Record<string, Handler<ServerContext<S>>>;
+  readonly casts?: Casts & Record<string, Handler<ServerContext<S>>>;
+  /** Handles every message that isn't a call or a cast. */
+  readonly info?: (ctx: ServerContext<S>, message: M) => unknown;
+  /** Runs when the idle timeout passes. */
+  readonly idle?: (ctx: ServerContext<S>) => unknown;
+  /** Runs last, after a stop or a crash, but not after a kill. */
+  readonly terminate?: (ctx: ServerContext<S>, reason: unknown) => unknown;
+  /** What a crash report shows in place of the state. */
+  readonly formatState?: (state: S) => unknown;
+}
+
+type Settled<R> = R extends Generator<unknown, infer T, never> ? T : Awaited<R>;
+type Replied<R> = R extends Failure ? never : R extends From<infer T> ? T : R;
+
+export type ReplyOf<H> = H extends (...args: never) => infer R ? Replied<Settled<R>> : never;
+export type PayloadOf<H> = H extends (ctx: never, ...payload: infer P) => unknown ? P : never;
+type CallArguments<P> = P extends []
+  ? [payload?: undefined, options?: TimeoutOptions]
+  : P extends unknown[]
+    ? [...P, options?: TimeoutOptions]
+    : never;
+
+/** What every behaviour's handle can do. */
+export interface Handle<P = Pid> extends AsyncDisposable {
+  /** From `at(name)`, this is whoever has the name now, if anyone. */
+  readonly pid: P;
+  /** Stops it after the messages that are already queued, and waits until it is gone. There is no default timeout. */
+  stop(reason?: unknown, options?: TimeoutOptions): Op<void>;
+}
+
+/** A way to talk to a server or a machine. */
+export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
+  /** Sends a request at once, and gives the reply. The default timeout is 5 s. */
+  call<R extends keyof Calls & string>(request: R, ...args: CallArguments<PayloadOf<Calls[R]>>): Op<ReplyOf<Calls[R]>>;
+  /** Sends a request that has no reply. It never throws. */
+  cast<R extends keyof Casts & string>(request: R, ...payload: PayloadOf<Casts[R]>): void;
+}
+
+/** The options of every `start`. The process that is given as `link` is the parent. */
+export interface StartOptions<M = unknown> extends SpawnOptions<M>, TimeoutOptions {}
+
+/** The argument may be left out when `init` takes none. */
+export type ArgumentAnd<A, Options> = undefined extends A ? [arg?: A, options?: Options] : [arg: A, options?: Options];
+
+/** What `defineServer` and `defineMachine` make. */
+export interface Definition<A, Calls, Casts, M = unknown> {
+  readonly name: string;
+  /** Starts an instance, and waits for its `init`. If that fails, the process and its name are gone. */
+  start(...args: ArgumentAnd<A, StartOptions<M>>): Op<ServerHandle<Calls, Casts, Pid<M>>>;
+  /** A handle for an instance that is, or will be, at this address. A name is looked up on each use. */
+  at(address: Address): ServerHandle<Calls, Casts, Pid<M> | undefined>;
+}
