@@ -1,4 +1,4 @@
-import { type Exit, type Pid, type Self, type Steps, sendAfter, sendExit, type Timer } from "beamish";
+import { type Exit, type Pid, type Self, type Steps, send, sendAfter, sendExit, type Timer } from "beamish";
 
 /** One attempt at a job. It runs in a process of its own, so it is free to throw or to hang. */
 export type Work<R> = (self: Self<never>, job: number, attempt: number) => Steps<R>;
@@ -16,47 +16,56 @@ export interface Plan<R> {
   report(outcome: Outcome<R>): void;
 }
 
-type Message = Exit | { type: "overdue"; pid: Pid };
+type Message<R> = { type: "result"; pid: Pid; value: R } | { type: "overdue"; pid: Pid } | Exit;
 
-/** The result travels in the exit reason, so an attempt ends in exactly one message, however it ends. */
-function* worker<R>(self: Self<never>, work: Work<R>, job: number, attempt: number): Steps<void> {
-  self.exit({ shutdown: yield* work(self, job, attempt) });
+interface Attempt<R> {
+  job: number;
+  attempts: number;
+  deadline: Timer;
+  result: { value: R } | undefined;
+}
+
+function* worker<R>(self: Self<never>, boss: Pid<Message<R>>, work: Work<R>, job: number, attempt: number): Steps {
+  send(boss, { type: "result", pid: self, value: yield* work(self, job, attempt) });
 }
 
 /** Runs every job on at most `plan.workers` processes, and returns when all are accounted for. */
-export function* coordinator<R>(self: Self<Message>, plan: Plan<R>): Steps<void> {
-  const running = new Map<Pid, { job: number; attempts: number; deadline: Timer }>();
+export function* coordinator<R>(self: Self<Message<R>>, plan: Plan<R>): Steps {
+  const running = new Map<Pid, Attempt<R>>();
   let started = 0;
 
-  function attempt(job: number, attempts: number): void {
-    const pid = self.spawnLink(worker<R>, plan.work, job, attempts);
-    running.set(pid, { job, attempts, deadline: sendAfter(plan.timeout, self, { type: "overdue", pid }) });
+  function start(job: number, attempts: number): void {
+    const pid = self.spawnLink(worker<R>, self, plan.work, job, attempts);
+    const deadline = sendAfter(plan.timeout, self, { type: "overdue", pid });
+    running.set(pid, { job, attempts, deadline, result: undefined });
+  }
+
+  // However a worker ends, its EXIT comes once, and after its result. Counting only then, no job is lost or doubled.
+  function settle({ job, attempts, deadline, result }: Attempt<R>, { pid, reason }: Exit): void {
+    running.delete(pid);
+    deadline.cancel();
+    if (result) plan.report({ job, attempts, ok: true, value: result.value });
+    else if (attempts <= plan.retries) start(job, attempts + 1);
+    else plan.report({ job, attempts, ok: false, reason });
   }
 
   self.trapExits();
   while (started < plan.jobs || running.size > 0) {
-    while (started < plan.jobs && running.size < plan.workers) attempt(++started, 1);
+    while (started < plan.jobs && running.size < plan.workers) start(++started, 1);
 
     const message = yield* self.receive();
-    if (message.type === "overdue") {
-      sendExit(message.pid, "timeout");
-      continue;
+    const attempt = running.get(message.pid);
+    switch (message.type) {
+      case "result":
+        if (attempt) attempt.result = message;
+        break;
+      case "overdue":
+        sendExit(message.pid, "timeout");
+        break;
+      case "EXIT":
+        // From anyone but a worker, it tells us to stop. The links take the workers with us.
+        if (!attempt) self.exit(message.reason);
+        settle(attempt, message);
     }
-
-    const { pid, reason } = message;
-    const ended = running.get(pid);
-    // An exit signal from anyone but a worker tells us to stop. The links take the workers with us.
-    if (!ended) return self.exit(reason);
-    const { job, attempts, deadline } = ended;
-    running.delete(pid);
-    deadline.cancel();
-
-    if (isResult<R>(reason)) plan.report({ job, attempts, ok: true, value: reason.shutdown });
-    else if (attempts <= plan.retries) attempt(job, attempts + 1);
-    else plan.report({ job, attempts, ok: false, reason });
   }
-}
-
-function isResult<R>(reason: unknown): reason is { shutdown: R } {
-  return typeof reason === "object" && reason !== null && "shutdown" in reason;
 }

@@ -9,12 +9,7 @@ export interface Fall {
 }
 
 /** Kills one member and reports every exit, in order. A monitor, unlike a link, lets us watch and survive. */
-export function* witness(
-  self: Self<Down>,
-  members: Member[],
-  victim: Member,
-  report: (fall: Fall) => void,
-): Steps<void> {
+export function* witness(self: Self<Down>, members: Member[], victim: Member, report: (fall: Fall) => void): Steps {
   const numbers = new Map(members.map((pid, index) => [self.monitor(pid), index + 1]));
 
   sendExit(victim, "kill");

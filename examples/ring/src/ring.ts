@@ -10,7 +10,7 @@ export interface Observer {
   finished(): void;
 }
 
-function* member(self: Self<number>, next: Member): Steps<void> {
+function* member(self: Self<number>, next: Member): Steps {
   while (true) {
     const hops = yield* self.receive();
     send(next, hops + 1);
@@ -18,7 +18,7 @@ function* member(self: Self<number>, next: Member): Steps<void> {
 }
 
 /** The first member. It spawns the others, each linked to its neighbours, and sends the token round. */
-export function* leader(self: Self<number>, size: number, laps: number, observer: Observer): Steps<void> {
+export function* leader(self: Self<number>, size: number, laps: number, observer: Observer): Steps {
   // Each member must know the next, so the ring is built backwards.
   const members = new Array<Member>(size).fill(self);
   let next: Member = self;
