@@ -22,7 +22,13 @@ function pathInDist(specifier: string): string {
   return `./${specifier.split("/").slice(1).join("-") || "actors"}.js`;
 }
 
-const common = { platform: "node", target: "node20.19", fixedExtension: false, logLevel: "warn" } satisfies UserConfig;
+const common = {
+  platform: "node",
+  target: "node20.19",
+  fixedExtension: false,
+  logLevel: "warn",
+  checks: { pluginTimings: false },
+} satisfies UserConfig;
 
 function code(layer: string, folder: string): UserConfig {
   const internal = `${folder}/internal.ts`;
