@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { extractBlocks } from "./blocks.ts";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
+const registerTsx = new URL("register-tsx.js", import.meta.url).href;
 const pages = [
   "README.md",
   ...(existsSync(join(root, "docs")) ? readdirSync(join(root, "docs")) : []).map((f) => `docs/${f}`),
@@ -65,7 +66,7 @@ test.each(pages)("the examples in %s type-check, run and print what they say", {
   expect.soft(blocks.flatMap(({ path }) => typeErrors(page, path))).toEqual([]);
 
   for (const { path, line, expectedOutput } of blocks.filter(({ fileName }) => !fileName)) {
-    const { status, error, stdout, stderr } = spawnSync(process.execPath, ["--import", "tsx", path], {
+    const { status, error, stdout, stderr } = spawnSync(process.execPath, ["--import", registerTsx, path], {
       cwd: dirname(path),
       env: { ...process.env, FORCE_COLOR: "0" },
       encoding: "utf8",
