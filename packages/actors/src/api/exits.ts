@@ -1,4 +1,5 @@
 import { ExitWait } from "../ops/exit-wait.ts";
+import { attempt } from "../ops/operation.ts";
 import { checkLocalPid, checkPid } from "../process/names.ts";
 import { Nobody, outsider } from "../process/nobody.ts";
 import { running } from "../process/process.ts";
@@ -17,7 +18,7 @@ export function sendExit(pid: Pid, reason: unknown): void {
 
 /** Waits for a process to exit, and gives its reason, also long afterwards. */
 export function exited(pid: Pid): Op<unknown> {
-  return new ExitWait(checkPid("exited: pid", pid));
+  return attempt(() => new ExitWait(checkPid("exited: pid", pid)));
 }
 
 /** Whether a process on this node has yet to exit. */

@@ -78,7 +78,7 @@ export class SelfProcess extends Process {
     checkOptions("demonitor", options, ["flush"]);
     const flush = checkBoolean("demonitor: flush", options.flush ?? false);
     if (ref.watcher === this) ref.cancel();
-    if (flush && ref.fired) this.mailbox.takeMatching((mail) => typeOf(mail) === "DOWN" && (mail as Down).ref === ref);
+    if (flush && ref.fired) this.mailbox.discard((mail) => typeOf(mail) === "DOWN" && (mail as Down).ref === ref);
   }
 
   spawnMonitor(body: unknown, ...args: unknown[]): { pid: Process; ref: Monitor } {

@@ -43,6 +43,9 @@ function* reap(self: SelfProcess, timeout: number): Steps {
     killAll();
   });
 
+  // Also if the reaper is killed, or the deadline would strike processes of a later day.
+  self.watch({ onExit: () => timers.cancel(deadline) });
+
   // A round may leave orphans, or processes that were spawned during it.
   for (let round = others(); round.length > 0; round = others()) {
     if (overdue) killAll();
@@ -56,7 +59,6 @@ function* reap(self: SelfProcess, timeout: number): Steps {
     for (const process of roots) process.exitSignal(self, "shutdown");
     for (const process of roots) yield* new ExitWait(process);
   }
-  timers.cancel(deadline);
 }
 
 /** A child of a behaviour is stopped by it. */

@@ -1,3 +1,5 @@
+import { types } from "node:util";
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
 }
@@ -19,8 +21,21 @@ export function isOrderly(reason: unknown): boolean {
   return reason === "normal" || reason === "shutdown" || isShutdownWithDetail(reason);
 }
 
+// Looking at a revoked proxy throws, and these two run where the kernel must not.
+
 function isShutdownWithDetail(reason: unknown): boolean {
-  return (
-    typeof reason === "object" && reason !== null && !(reason instanceof Error) && Object.hasOwn(reason, "shutdown")
-  );
+  try {
+    return typeof reason === "object" && reason !== null && !isError(reason) && Object.hasOwn(reason, "shutdown");
+  } catch {
+    return false;
+  }
+}
+
+/** Also true of an error from another realm, as Node's own are under Jest. */
+export function isError(value: unknown): value is Error {
+  try {
+    return value instanceof Error || types.isNativeError(value);
+  } catch {
+    return false;
+  }
 }

@@ -1,9 +1,10 @@
 import { inspect } from "node:util";
+import { isError } from "./kinds.ts";
 
 /** Any value as one line of at most `limit` characters. Control characters are escaped, and it never throws. */
 export function preview(value: unknown, limit = 200): string {
   try {
-    const text = value instanceof Error ? `${value.name}: ${value.message}` : render(value, limit);
+    const text = isError(value) ? `${value.name}: ${value.message}` : render(value, limit);
     return printable(text.length > limit ? `${text.slice(0, limit - 1)}…` : text);
   } catch {
     return `[unprintable ${typeof value}]`;

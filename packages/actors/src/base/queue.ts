@@ -24,6 +24,11 @@ export class Queue<T> {
     return item;
   }
 
+  some(matches: (item: T) => boolean): boolean {
+    for (let index = this.head; index < this.items.length; index++) if (matches(this.items[index] as T)) return true;
+    return false;
+  }
+
   /** Removes the oldest item that matches, which must exist, in time proportional to its position. */
   removeFirst(matches: (item: T) => boolean): T {
     const { items, head } = this;

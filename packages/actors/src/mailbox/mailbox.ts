@@ -61,16 +61,27 @@ export class Mailbox {
     return NOTHING;
   }
 
-  /** Removes the oldest message that isn't a signal from a full mailbox. It skips nothing, for a search may be on. */
+  /** Removes the oldest message that isn't a signal from a full mailbox. */
   evict(): unknown {
     const { signals } = this.bound as Bound;
-    const isOrdinary = (message: unknown): boolean => !signals.has(message);
     this.size--;
-    const letter = this.skipped === null ? null : this.skipped.oldestMatching(isOrdinary);
+    return this.extract((message) => !signals.has(message));
+  }
+
+  /** Removes the oldest message that matches, if any, without disturbing a waiting receive. */
+  discard(matches: (message: unknown) => boolean): void {
+    const message = this.extract(matches);
+    if (message !== NOTHING) this.taken(message);
+  }
+
+  /** Skips nothing: a search may be under way, and it wouldn't look at what was skipped for it. */
+  private extract(matches: (message: unknown) => boolean): unknown {
+    const letter = this.skipped === null ? null : this.skipped.oldestMatching(matches);
     if (letter !== null) return this.unskip(letter);
-    if (isOrdinary(this.first)) return this.shift();
-    const rest = this.rest as Queue<unknown>;
-    const message = rest.removeFirst(isOrdinary);
+    if (this.first !== NOTHING && matches(this.first)) return this.shift();
+    const { rest } = this;
+    if (rest === null || !rest.some(matches)) return NOTHING;
+    const message = rest.removeFirst(matches);
     if (rest.size === 0) this.rest = null;
     return message;
   }

@@ -72,9 +72,11 @@ export class Call<T = unknown> extends Operation<T> implements Request, Timed, E
   }
 
   protected override abandoned(process: Process): void {
-    if (process !== this.caller) return;
+    if (process !== this.caller || !this.pending) return;
     this.caller = null;
     this.failWith("exited", `was abandoned: its caller ${process.describe()} exited`, { cause: process.reason });
+    // The server may hold this call for long, and the frames of an unread stack would keep the dead caller.
+    (this.result as Error).stack = String(this.result);
   }
 
   /** Someone other than the server may answer a deferred call, so that one can't be part of a deadlock. */

@@ -8,7 +8,7 @@
 import { inspect } from "node:util";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
-import type { Peer } from "../process/peer.ts";
+import type { ExitHook, Peer } from "../process/peer.ts";
 import { currentRuntime, type Process, running, type Wait } from "../process/process.ts";
 import { SUSPENDED } from "../process/routine.ts";
 import { log, reasonFields } from "../report/log.ts";
@@ -139,7 +139,7 @@ export class Operation<T> implements Op<T>, Wait {
     if (process.waiting === this) return SUSPENDED;
     process.waiting = this;
     if (this.waiter === null) this.waiter = process;
-    else this.onSettled(() => process.wake());
+    else this.onSettled(waker(process));
     this.beforeSuspending(process);
     return SUSPENDED;
   }
@@ -198,6 +198,20 @@ export class Operation<T> implements Op<T>, Wait {
   [inspect.custom](): string {
     return `Op { ${this.state === PENDING ? "<pending>" : preview(this.result)} }`;
   }
+}
+
+/** Wakes a process once. It lets go of one that exits first, as a shared operation may be pending for long after. */
+function waker(process: Process | null): () => void {
+  const hook: ExitHook = {
+    onExit() {
+      process = null;
+    },
+  };
+  process?.watch(hook);
+  return () => {
+    process?.unwatch(hook);
+    process?.wake();
+  };
 }
 
 export function throwOutsideProcess(): never {

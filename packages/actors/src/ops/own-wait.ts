@@ -1,6 +1,7 @@
+import { BeamishError } from "../base/errors.ts";
 import { type ExitHook, exitedError } from "../process/peer.ts";
-import type { Process } from "../process/process.ts";
-import { Operation } from "./operation.ts";
+import { type Process, running } from "../process/process.ts";
+import { Operation, throwOutsideProcess } from "./operation.ts";
 
 /**
  * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so it gets
@@ -20,6 +21,19 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
 
   override reject(error: unknown): void {
     if (this.process.alive) super.reject(error);
+  }
+
+  override next(): IteratorResult<never, T> {
+    if (running.process !== this.process) this.throwForeign();
+    return super.next();
+  }
+
+  /** An inner body that uses the outer one's `self` by mistake must not disturb the outer process. */
+  protected throwForeign(): never {
+    const { process } = running;
+    if (process === null) throwOutsideProcess();
+    const why = `can't wait on the \`self\` of ${this.process.describe()}: use its own`;
+    throw new BeamishError("bad_wait", `Process ${process.describe()} ${why}`);
   }
 
   onExit(): void {

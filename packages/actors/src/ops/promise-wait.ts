@@ -1,17 +1,29 @@
 import type { Process } from "../process/process.ts";
 import { OwnWait } from "./own-wait.ts";
 
+/** The promise's only way to its wait. It is cut at an exit, or a long-lived promise would keep the dead process. */
+interface Tether<T> {
+  wait: PromiseWait<T> | null;
+}
+
 export class PromiseWait<T> extends OwnWait<T> {
+  private readonly tether: Tether<T> = { wait: this };
+
   constructor(process: Process, work: T | PromiseLike<T>) {
     super(process);
     process.watch(this);
-    Promise.resolve(work).then(
-      (value) => this.resolve(value),
-      (error) => this.reject(error),
-    );
+    follow(work, this.tether);
   }
 
   protected override release(): void {
+    this.tether.wait = null;
     this.process.unwatch(this);
   }
+}
+
+function follow<T>(work: T | PromiseLike<T>, tether: Tether<T>): void {
+  Promise.resolve(work).then(
+    (value) => tether.wait?.resolve(value),
+    (error) => tether.wait?.reject(error),
+  );
 }

@@ -13,7 +13,6 @@ import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
 import { TIMEOUT } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
-import { throwOutsideProcess } from "./operation.ts";
 import { OwnWait } from "./own-wait.ts";
 
 type Predicate = (message: unknown) => unknown;
@@ -44,7 +43,10 @@ export class Receive extends OwnWait<unknown> implements OpenReceive, Timed {
     super(process);
     this.selector = selector;
     this.timeout = timeout;
-    if (process.receiving !== null) (process.receiving as Receive).supersede();
+    if (process.receiving !== null) {
+      if (running.process !== null && running.process !== process) this.throwForeign();
+      (process.receiving as Receive).supersede();
+    }
     if (!process.exited) process.receiving = this;
   }
 
@@ -82,6 +84,12 @@ export class Receive extends OwnWait<unknown> implements OpenReceive, Timed {
 
   poll(): void {
     if (this.observed) this.attempt();
+  }
+
+  /** Left open, it would be blamed on the owner as a receive that was never waited for. */
+  protected override throwForeign(): never {
+    if (!this.observed) this.release();
+    return super.throwForeign();
   }
 
   private attempt(): void {
@@ -139,12 +147,6 @@ export class Receive extends OwnWait<unknown> implements OpenReceive, Timed {
     this.release();
     const advice = "write `yield* self.receive()` in a generator, or `await self.receive()` in an async function";
     throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
-  }
-
-  private throwForeign(): never {
-    const { process } = running;
-    if (process === null) throwOutsideProcess();
-    throw new BeamishError("bad_wait", `${process.describe()} can't receive the mail of ${this.process.describe()}`);
   }
 
   override waitingOn(): WaitingOn {

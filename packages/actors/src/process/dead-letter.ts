@@ -15,7 +15,11 @@ export interface Envelope {
 }
 
 export function isEnvelope(message: unknown): message is Envelope {
-  return typeof message === "object" && message !== null && ENVELOPE in message;
+  try {
+    return typeof message === "object" && message !== null && ENVELOPE in message;
+  } catch {
+    return false; // A revoked proxy.
+  }
 }
 
 export function contentsOf(message: unknown): unknown {

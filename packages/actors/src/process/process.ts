@@ -11,7 +11,7 @@
 import type { Logger } from "pino";
 import type { Chained } from "../base/chain.ts";
 import { BeamishError } from "../base/errors.ts";
-import { isAsyncGenerator, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
+import { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview, printable } from "../base/preview.ts";
 import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
 import { Mailbox } from "../mailbox/mailbox.ts";
@@ -133,7 +133,8 @@ export class Process extends Peer implements Runnable, Chained<Process> {
         this.takeTurn();
       } catch (error) {
         this.routine = null;
-        this.end(error);
+        if (this.alive) this.end(error);
+        else this.threwWhileExiting(error);
       }
     }
     if (this.state === EXITING) this.finish();
@@ -253,7 +254,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     if (this.state !== ALIVE) return;
     this.endQuietly(reason);
     if (isOrderly(reason)) return;
-    const where = reason instanceof Error ? undefined : site?.stack;
+    const where = isError(reason) ? undefined : site?.stack;
     const fields = { ...this.logFields(), ...reasonFields(reason), stack: where, ...this.behaviour?.crashReport() };
     log("error", fields, `Process ${this.describe()} exited with ${preview(reason)}`);
     if (heard.crash) emit("crash", { pid: this, reason });
@@ -289,10 +290,16 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     try {
       unwind(routine);
     } catch (error) {
-      if (error instanceof BeamishError && error.code === "exited" && Object.is(error.cause, this.reason)) return;
-      const fields = { ...this.logFields(), ...reasonFields(error) };
-      log("error", fields, `A finally block threw while process ${this.describe()} was exiting`);
+      this.threwWhileExiting(error);
     }
+  }
+
+  /** Too late to be the reason, but not to be lost. The exit's own unwinding is no news. */
+  private threwWhileExiting(error: unknown): void {
+    const isUnwinding = isError(error) && error instanceof BeamishError && error.code === "exited";
+    if (Object.is(error, this.reason) || (isUnwinding && Object.is(error.cause, this.reason))) return;
+    const fields = { ...this.logFields(), ...reasonFields(error) };
+    log("error", fields, `A finally block threw while process ${this.describe()} was exiting`);
   }
 
   // For people

@@ -1,4 +1,5 @@
 import { EventEmitter } from "eventemitter3";
+import { checkChoice, checkFunction } from "../base/check.ts";
 import { isThenable } from "../base/kinds.ts";
 import { turn } from "../scheduler/scheduler.ts";
 import type { Pid } from "../types/address.ts";
@@ -58,12 +59,19 @@ function logListenerFailure(error: unknown): void {
   log("error", reasonFields(error), "A listener on Beamish's events failed");
 }
 
+function checkListener(where: string, name: unknown, listener: unknown): void {
+  checkChoice(`${where}: the event`, name, Object.keys(heard));
+  checkFunction(`${where}: the listener`, listener);
+}
+
 class GuardedEmitter extends EventEmitter {
   override on(name: string | symbol, listener: Listener, context?: unknown): this {
+    checkListener("events.on", name, listener);
     return super.on(name, guarded(listener as () => void), context).recount();
   }
 
   override once(name: string | symbol, listener: Listener, context?: unknown): this {
+    checkListener("events.once", name, listener);
     return super.once(name, guarded(listener as () => void), context).recount();
   }
 
@@ -89,10 +97,17 @@ const emitter = new GuardedEmitter();
 /** What happens in the runtime, as an eventemitter3. A listener that throws harms no process. */
 export const events: Omit<EventEmitter<Listeners>, "emit"> = emitter as unknown as EventEmitter<Listeners>;
 
+/** Whether listeners are hearing of a lost message. One that they lose in forwarding the news would recurse for ever. */
+let reportingLoss = false;
+
 export function emit<Name extends EventName>(name: Name, event: Events[Name]): void {
+  const isLoss = name === "deadLetter" || name === "overflow";
+  if (isLoss && reportingLoss) return;
+  if (isLoss) reportingLoss = true;
   // Listeners belong to no process: a call from one mustn't count as made by whoever has the turn.
   const { process } = turn;
   turn.process = null;
   emitter.emit(name, event);
   turn.process = process;
+  if (isLoss) reportingLoss = false;
 }

@@ -1,4 +1,5 @@
 import { destination, type Logger, pino } from "pino";
+import { isError } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 
 let chosen: Logger | undefined;
@@ -30,5 +31,7 @@ export function log(level: "info" | "warn" | "error", fields: object, message: s
 
 /** An error goes under `err`, where pino prints its stack and causes. Any other reason is cut to size. */
 export function reasonFields(reason: unknown): object {
-  return reason instanceof Error ? { err: reason } : { reason: preview(reason, 1000) };
+  if (!isError(reason)) return { reason: preview(reason, 1000) };
+  // pino marks each error that it prints, which a frozen one refuses.
+  return { err: Object.isExtensible(reason) ? reason : Object.create(reason, { stack: { value: reason.stack } }) };
 }
