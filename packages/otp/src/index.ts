@@ -1,13 +1,31 @@
+export { Groups } from "./directory/groups.ts";
+export { Registry } from "./directory/registry.ts";
+export { type Feed, type FeedMessage, type FeedOptions, feed } from "./io/feed.ts";
+export { defineMachine } from "./machine/define.ts";
 export { defineServer } from "./server/define.ts";
 export { reply } from "./server/reply.ts";
+export { type ApplicationOptions, runApplication } from "./supervisor/application.ts";
+export { DynamicSupervisor } from "./supervisor/dynamic-supervisor.ts";
+export { Supervisor } from "./supervisor/supervisor.ts";
+export { Task } from "./task/task.ts";
+export type { Backoff, ChildInfo, ChildOptions, ChildSpec } from "./types/child.ts";
+export type { GroupsHandle, RegistryHandle } from "./types/directory.ts";
+export type { EnterContext, MachineContext, MachineRequests, MachineState, MachineTimeout } from "./types/machine.ts";
 export type {
   Definition,
   Failure,
   From,
   Handle,
   InitContext,
+  Postponed,
   ServerContext,
   ServerHandle,
-  ServerSpec,
   StartOptions,
-} from "./server/types.ts";
+} from "./types/server.ts";
+export type {
+  DynamicSupervisorHandle,
+  DynamicSupervisorSpec,
+  SupervisorHandle,
+  SupervisorSpec,
+} from "./types/supervisor.ts";
+export type { MapOptions, MapOutcome, TaskHandle } from "./types/task.ts";

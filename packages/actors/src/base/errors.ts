@@ -13,7 +13,12 @@ export type ErrorCode =
   | "unknown_request"
   | "noconnection"
   | "start_failed"
-  | "already_started";
+  | "already_started"
+  | "already_present"
+  | "not_found"
+  | "running"
+  | "max_children"
+  | "cancelled";
 
 /** Every error that Beamish raises. Branch on `code`; the message is for people. */
 export class BeamishError extends Error {

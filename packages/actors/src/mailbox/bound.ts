@@ -15,6 +15,8 @@ export class Bound {
   /** The signals now in the mailbox. They look like any message, but don't count and can't be dropped. */
   readonly signals = new Set<unknown>();
   readonly applicants = new Chain<Applicant>();
+  /** What to run when each of these messages leaves the mailbox. */
+  readonly receipts = new Map<unknown, () => void>();
   /** Overload comes in floods, so it is logged once. */
   logged = false;
 
@@ -23,5 +25,18 @@ export class Bound {
     const { limit, overflow = "reject" } = options;
     this.limit = checkCount(`${where}: mailbox.limit`, limit, 1);
     this.overflow = checkChoice(`${where}: mailbox.overflow`, overflow, ["reject", "drop-newest", "drop-oldest"]);
+  }
+
+  /** A message has been taken, which may make room. */
+  left(message: unknown): void {
+    this.acknowledge(message);
+    if (!this.signals.delete(message)) this.applicants.oldest?.admit();
+  }
+
+  acknowledge(message: unknown): void {
+    const receipt = this.receipts.get(message);
+    if (receipt === undefined) return;
+    this.receipts.delete(message);
+    receipt();
   }
 }

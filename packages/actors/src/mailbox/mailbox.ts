@@ -5,7 +5,7 @@
  */
 
 import { Queue } from "../base/queue.ts";
-import type { Bound } from "./bound.ts";
+import { Bound } from "./bound.ts";
 import { type Letter, Skipped, typeOf } from "./skipped.ts";
 
 /** No message. Any other value, `undefined` too, can be one. */
@@ -65,7 +65,15 @@ export class Mailbox {
   evict(): unknown {
     const { signals } = this.bound as Bound;
     this.size--;
-    return this.extract((message) => !signals.has(message));
+    const evicted = this.extract((message) => !signals.has(message));
+    this.bound?.acknowledge(evicted);
+    return evicted;
+  }
+
+  /** Runs `receipt` when this message, which is about to be sent, is taken or dropped. It must not throw. */
+  onceGone(message: object, receipt: () => void): void {
+    this.bound ??= new Bound("mailbox", { limit: Infinity });
+    this.bound.receipts.set(message, receipt);
   }
 
   /** Removes the oldest message that matches, if any, without disturbing a waiting receive. */
@@ -114,7 +122,7 @@ export class Mailbox {
 
   private taken(message: unknown): unknown {
     this.size--;
-    if (this.bound !== null && !this.bound.signals.delete(message)) this.bound.applicants.oldest?.admit();
+    if (this.bound !== null) this.bound.left(message);
     return message;
   }
 }

@@ -60,6 +60,12 @@ export class Call<T = unknown> extends Operation<T> implements Request, Timed, E
     this.target.watch(this);
   }
 
+  /** Takes a deferred call back, to be handled afresh. */
+  resume(): void {
+    this.deferred = false;
+    this.target.unwatch(this);
+  }
+
   protected override release(): void {
     this.timeouts.stop(this);
     if (this.deferred) this.target.unwatch(this);

@@ -1,9 +1,13 @@
 import { BeamishError, type Self } from "@beamish/actors";
 import { Call, checkDuration, checkFunction, NOTHING, type Process, Queue } from "@beamish/actors/internal";
+import type { Failure, From, ServerContext } from "../types/server.ts";
 import type { Callback, Code } from "./code.ts";
 import { IdleTimer } from "./idle-timer.ts";
 import { Deferred, Refusal } from "./reply.ts";
-import type { Failure, From, ServerContext } from "./types.ts";
+
+interface Replay {
+  readonly message: unknown;
+}
 
 /** The `ctx` of a server's callbacks. It records what they ask for, and the server acts on it between callbacks. */
 export class Context<S = unknown> implements ServerContext<S> {
@@ -12,7 +16,11 @@ export class Context<S = unknown> implements ServerContext<S> {
   code: Code;
   /** What is being handled. */
   message: unknown = NOTHING;
-  steps: Queue<Callback> | null = null;
+  steps: Queue<Callback | Replay> | null = null;
+  /** Whether a stop is waiting in the mailbox. */
+  stopQueued = false;
+  /** For a behaviour that must cut its present work short when it is asked to stop. */
+  onStopQueued: (() => void) | null = null;
   stopping: { readonly reason: unknown } | null = null;
   idleTimer: IdleTimer | null = null;
 
@@ -41,7 +49,15 @@ export class Context<S = unknown> implements ServerContext<S> {
   }
 
   continue(step: (ctx: never) => unknown): void {
-    checkFunction("ctx.continue: step", step);
+    this.addStep(checkFunction("ctx.continue: step", step));
+  }
+
+  /** Handles a message ahead of the mailbox, as a continued step. */
+  replay(message: unknown): void {
+    this.addStep({ message });
+  }
+
+  private addStep(step: Callback | Replay): void {
     this.steps ??= new Queue();
     this.steps.push(step);
     this.process.wake();

@@ -13,8 +13,8 @@ import {
   SYSTEM,
   timeoutOf,
 } from "@beamish/actors/internal";
+import type { Handle } from "../types/server.ts";
 import { Stop } from "./stop.ts";
-import type { Handle } from "./types.ts";
 
 export const CALL_TIMEOUT = 5000;
 

@@ -1,5 +1,5 @@
 import { type Call, invalid } from "@beamish/actors/internal";
-import type { Failure, From } from "./types.ts";
+import type { Failure, From } from "../types/server.ts";
 
 /** The inside of a `From`. It isn't the call itself, which an async handler would await by returning it. */
 export class Deferred implements From<unknown> {

@@ -12,8 +12,6 @@ import {
   type Behaviour,
   Call,
   Cast,
-  contentsOf,
-  deadLetter,
   type ExitHook,
   isOrderly,
   log,
@@ -32,6 +30,7 @@ import { Context } from "./context.ts";
 import { crashReport } from "./crash-report.ts";
 import { isUnfinished, outcomeOf } from "./eventually.ts";
 import { answer, Deferred, Refusal } from "./reply.ts";
+import { summaryOf, unhandled } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
@@ -51,7 +50,6 @@ export class Server implements Behaviour, ExitHook {
   private job: Routine | null;
   /** When the job first had to wait. */
   private busySince: number | null = null;
-  private stopQueued = false;
   /** What `self.exit` threw, which is not itself the reason. */
   private unwinding: Error | null = null;
 
@@ -93,7 +91,8 @@ export class Server implements Behaviour, ExitHook {
     } else if (ctx.steps !== null) {
       const step = ctx.steps.shift();
       if (ctx.steps.size === 0) ctx.steps = null;
-      this.run(step, undefined);
+      if (typeof step === "function") this.run(step, undefined);
+      else this.handle(step.message);
     } else {
       const message = this.process.mailbox.take();
       if (message === NOTHING) return this.beginIdle();
@@ -141,7 +140,7 @@ export class Server implements Behaviour, ExitHook {
     const isCall = message instanceof Call;
     if (!isCall && !(message instanceof Cast)) {
       ctx.idleTimer?.reset();
-      if (ctx.code.info === undefined) this.unhandled(message, "it has no `info` callback");
+      if (ctx.code.info === undefined) unhandled(this.process, message, "it has no `info` callback");
       else this.run(ctx.code.info, message);
     } else if (message.type === SYSTEM) {
       this.handleSystem(message);
@@ -151,7 +150,8 @@ export class Server implements Behaviour, ExitHook {
       const handler = handlers.get(message.request);
       if (handler !== undefined) this.run(handler, message.payload);
       else
-        this.unhandled(
+        unhandled(
+          this.process,
           message,
           `${ctx.code.name} has only the ${isCall ? "calls" : "casts"} ${preview([...handlers.keys()])}`,
         );
@@ -174,32 +174,30 @@ export class Server implements Behaviour, ExitHook {
     if (!this.process.alive) throw this.process.reason;
     const { message } = this.ctx;
     if (!(message instanceof Call)) {
-      if (result instanceof Refusal) this.warn(`failed with nobody to tell: ${preview(result.error)}`, result.error);
+      if (result instanceof Refusal) this.warnOfFailure(result.error);
     } else if (!(result instanceof Deferred) && !(result === undefined && message.deferred)) {
       answer(message, result);
     }
   }
 
-  private unhandled(message: unknown, why: string): void {
-    if (!(message instanceof Call)) this.warn(`dropped ${summaryOf(message)}: ${why}`);
-    deadLetter(this.process, message, "unhandled", why);
-  }
-
-  private warn(what: string, error?: unknown): void {
-    const fields = { ...this.process.logFields(), ...(error === undefined ? {} : reasonFields(error)) };
-    log("warn", fields, `Server ${this.process.describe()} ${what}`);
+  private warnOfFailure(error: unknown): void {
+    const { process } = this;
+    const text = `Server ${process.describe()} failed with no caller to tell: ${preview(error)}`;
+    log("warn", { ...process.logFields(), ...reasonFields(error) }, text);
   }
 
   // System requests
 
   system(request: Call | Cast): void {
-    if (request.request === "stop") this.stopQueued = true;
     this.process.post(request);
+    if (request.request !== "stop" || this.ctx.stopQueued) return;
+    this.ctx.stopQueued = true;
+    this.ctx.onStopQueued?.();
   }
 
   private handleSystem(request: Call | Cast): void {
     if (request.request === "stop") this.ctx.stopping = { reason: request.payload };
-    else this.unhandled(request, "there is no such system request");
+    else unhandled(this.process, request, "there is no such system request");
   }
 
   // Beginning and end
@@ -264,13 +262,13 @@ export class Server implements Behaviour, ExitHook {
 
   absorbs(from: Peer, reason: unknown): boolean {
     const { extras } = this.process;
-    if (from !== extras?.parent) return !extras?.trapping && (this.stopQueued || this.phase === "terminate");
+    if (from !== extras?.parent) return !extras?.trapping && (this.ctx.stopQueued || this.phase === "terminate");
     this.stopAfterQueue(reason);
     return true;
   }
 
   stopAfterQueue(reason: unknown): void {
-    if (!this.stopQueued) this.system(new Cast("stop", reason, SYSTEM));
+    if (!this.ctx.stopQueued) this.system(new Cast("stop", reason, SYSTEM));
   }
 
   interceptExit(reason: unknown, unwinding: Error): boolean {
@@ -299,9 +297,8 @@ export class Server implements Behaviour, ExitHook {
   }
 }
 
-/** Without a request's payload, which may be secret. */
-function summaryOf(message: unknown): string {
-  if (message instanceof Call) return `call ${preview(message.request)}`;
-  if (message instanceof Cast) return `cast ${preview(message.request)}`;
-  return `the message ${preview(contentsOf(message), 80)}`;
+/** The context of the server that this process is, if it is a living one. */
+export function contextOf(peer: unknown): Context | undefined {
+  const behaviour = (peer as Process | undefined)?.behaviour;
+  return behaviour instanceof Server && behaviour.process.alive ? behaviour.ctx : undefined;
 }

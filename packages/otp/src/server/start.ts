@@ -1,7 +1,6 @@
-import { BeamishError, type Op, type WaitingOn } from "@beamish/actors";
+import { BeamishError, type WaitingOn } from "@beamish/actors";
 import {
   type Alarm,
-  attempt,
   checkDuration,
   checkName,
   checkOptions,
@@ -16,26 +15,23 @@ import {
   preview,
   SPAWN_OPTIONS,
 } from "@beamish/actors/internal";
+import type { StartOptions } from "../types/server.ts";
 import type { Code } from "./code.ts";
 import { Server, type Starter } from "./server.ts";
-import type { StartOptions } from "./types.ts";
 
 export const START_OPTIONS = [...SPAWN_OPTIONS, "timeout"] as const;
-
-/** Starts a server, and gives what `handleFor` makes of its process once `init` has returned. */
-export function startServer<H>(
-  code: Code,
-  arg: unknown,
-  options: StartOptions | undefined,
-  handleFor: (process: Process) => H,
-): Op<H> {
-  return attempt(() => new Start(code, arg, options ?? {}, handleFor));
-}
 
 export function assertNameFree(where: string, name: unknown): void {
   const holder = name === undefined ? undefined : lookup(checkName(`${where}: name`, name));
   if (holder === undefined) return;
   throw new BeamishError("already_started", `${where}: ${holder.describe()} already has the name ${preview(name)}`);
+}
+
+export function unlinkParent(process: Process): void {
+  const parent = process.extras?.parent;
+  if (parent == null) return;
+  process.removeLink(parent);
+  parent.removeLink(process);
 }
 
 /** A start fails only from the exit hook, so that by then the process and its name are gone. */
@@ -71,11 +67,7 @@ export class Start<H> extends Operation<H> implements Starter, ExitHook {
 
   /** The starter hears of a failed start from this operation, so the link mustn't kill it too. */
   failing(): void {
-    const { process } = this;
-    const parent = process.extras?.parent;
-    if (parent == null) return;
-    process.removeLink(parent);
-    parent.removeLink(process);
+    unlinkParent(this.process);
   }
 
   private giveUp(timeout: number): void {

@@ -1,4 +1,5 @@
 import type { Address, Op, Pid, Self, SpawnOptions, Steps, TimeoutOptions } from "@beamish/actors";
+import type { ChildOptions, ChildSpec } from "./child.ts";
 
 /** What any callback may return in place of a `T`: it may be plain, async or a generator. */
 export type Eventually<T> = T | PromiseLike<T> | Steps<T>;
@@ -13,6 +14,12 @@ export interface From<in out T> {
 export interface Failure {
   /** Tells it from a reply for the compiler; absent at run time. */
   readonly "~failure": true;
+}
+
+/** What a machine's `ctx.postpone` gives, so that a handler that returns it adds nothing to the reply's type. */
+export interface Postponed {
+  /** Tells it from a reply for the compiler; absent at run time. */
+  readonly "~postponed": true;
 }
 
 /** What `init` can do, before there is a state. */
@@ -68,7 +75,7 @@ export interface ServerSpec<A, S, Calls, Casts, M> {
 }
 
 type Settled<R> = R extends Generator<unknown, infer T, never> ? T : Awaited<R>;
-type Replied<R> = R extends Failure ? never : R extends From<infer T> ? T : R;
+type Replied<R> = R extends Failure | Postponed ? never : R extends From<infer T> ? T : R;
 
 export type ReplyOf<H> = H extends (...args: never) => infer R ? Replied<Settled<R>> : never;
 export type PayloadOf<H> = H extends (ctx: never, ...payload: infer P) => unknown ? P : never;
@@ -100,11 +107,18 @@ export interface StartOptions<M = unknown> extends SpawnOptions<M>, TimeoutOptio
 /** The argument may be left out when `init` takes none. */
 export type ArgumentAnd<A, Options> = undefined extends A ? [arg?: A, options?: Options] : [arg: A, options?: Options];
 
-/** What `defineServer` and `defineMachine` make. */
-export interface Definition<A, Calls, Casts, M = unknown> {
-  readonly name: string;
+/** The three doors of every behaviour. The handle that was `Started` has a pid; one that is `Found` may have none. */
+export interface Doors<A, Started, Found, M = unknown> {
   /** Starts an instance, and waits for its `init`. If that fails, the process and its name are gone. */
-  start(...args: ArgumentAnd<A, StartOptions<M>>): Op<ServerHandle<Calls, Casts, Pid<M>>>;
-  /** A handle for an instance that is, or will be, at this address. A name is looked up on each use. */
-  at(address: Address): ServerHandle<Calls, Casts, Pid<M> | undefined>;
+  start(...args: ArgumentAnd<A, StartOptions<M>>): Op<Started>;
+  /** Describes an instance as a supervisor's child. Throws for an invalid option. */
+  child(...args: ArgumentAnd<A, ChildOptions<M>>): ChildSpec<Started>;
+  /** A handle for the instance that is, or will be, at this address. A name is looked up on each use. */
+  at(address: Address): Found;
+}
+
+/** What `defineServer` and `defineMachine` make. */
+export interface Definition<A, Calls, Casts, M = unknown>
+  extends Doors<A, ServerHandle<Calls, Casts, Pid<M>>, ServerHandle<Calls, Casts, Pid<M> | undefined>, M> {
+  readonly name: string;
 }

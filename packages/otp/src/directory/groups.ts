@@ -1,0 +1,36 @@
+import type { Pid } from "@beamish/actors";
+import { checkPid, dropRefused, type Peer, Process } from "@beamish/actors/internal";
+import { compile } from "../server/code.ts";
+import { BaseHandle } from "../server/handle.ts";
+import type { GroupsDoors, GroupsHandle, Key } from "../types/directory.ts";
+import { checkKey, DirectoryDoors, Tables } from "./directory.ts";
+import { GroupTable } from "./group-table.ts";
+
+const code = compile({ name: "Groups", init: () => {} });
+const tables = new Tables(code, () => new GroupTable());
+
+class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined> {
+  join(group: Key, pid: Pid): void {
+    tables.of(this).join(checkKey("join: group", group), checkPid("join: pid", pid));
+  }
+
+  leave(group: Key, pid: Pid): boolean {
+    return tables.of(this).leave(checkKey("leave: group", group), checkPid("leave: pid", pid));
+  }
+
+  members(group: Key): Peer[] {
+    return tables.of(this).members(checkKey("members: group", group));
+  }
+
+  broadcast(group: Key, message: unknown): number {
+    const members = tables.of(this).members(checkKey("broadcast: group", group));
+    for (const member of members) {
+      if (!member.deliver(message))
+        dropRefused(member, member instanceof Process ? member.mailbox.bound : null, message);
+    }
+    return members.length;
+  }
+}
+
+/** Named groups of processes, for publish and subscribe. A process leaves its groups when it exits. */
+export const Groups = new DirectoryDoors(code, (address) => new Handle(address)) as unknown as GroupsDoors;

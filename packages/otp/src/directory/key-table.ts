@@ -1,0 +1,51 @@
+import type { ExitHook, Process } from "@beamish/actors/internal";
+import type { Deferred } from "../server/reply.ts";
+import type { Key } from "../types/directory.ts";
+
+interface Holding extends ExitHook {
+  readonly holder: Process;
+}
+
+/** Who holds each key of a registry. */
+export class KeyTable implements ExitHook {
+  private readonly holdings = new Map<Key, Holding>();
+  /** Those who wait for a holder that `getOrStart` is starting. */
+  readonly waiting = new Map<Key, Deferred[]>();
+  private readonly registry: Process;
+
+  constructor(registry: Process) {
+    this.registry = registry;
+  }
+
+  holderOf(key: Key): Process | undefined {
+    const holder = this.holdings.get(key)?.holder;
+    return holder?.alive ? holder : undefined;
+  }
+
+  entries(): [Key, Process][] {
+    return [...this.holdings].filter(([, { holder }]) => holder.alive).map(([key, { holder }]) => [key, holder]);
+  }
+
+  bind(key: Key, holder: Process): void {
+    // The last holder may have died so recently that its hook is yet to run.
+    this.unbind(key);
+    const holding: Holding = { holder, onExit: () => this.holdings.delete(key) };
+    this.holdings.set(key, holding);
+    holder.watch(holding);
+  }
+
+  unbind(key: Key): void {
+    const holding = this.holdings.get(key);
+    holding?.holder.unwatch(holding);
+    this.holdings.delete(key);
+  }
+
+  /** Holders that lived on would be out of reach, and a restarted registry would start their doubles. */
+  onExit(): void {
+    for (const [key, holder] of this.entries()) {
+      this.unbind(key);
+      if (holder.behaviour === null) holder.exitSignal(this.registry, "shutdown");
+      else holder.behaviour.stopAfterQueue("shutdown");
+    }
+  }
+}

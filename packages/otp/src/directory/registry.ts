@@ -1,0 +1,126 @@
+import { BeamishError, type Op, type Pid, type Self, type Steps } from "@beamish/actors";
+import { attempt, call, ExitWait, invalid, NameSlot, Operation, type Process, preview } from "@beamish/actors/internal";
+import { checkSpec, type Spec } from "../server/child-spec.ts";
+import { compile } from "../server/code.ts";
+import type { Context } from "../server/context.ts";
+import { BaseHandle } from "../server/handle.ts";
+import { type Deferred, Refusal } from "../server/reply.ts";
+import { contextOf } from "../server/server.ts";
+import { DynamicHandle } from "../supervisor/dynamic-supervisor.ts";
+import type { ChildSpec } from "../types/child.ts";
+import type { Key, RegistryDoors, RegistryHandle } from "../types/directory.ts";
+import { checkKey, DirectoryDoors, Tables } from "./directory.ts";
+import { KeyTable } from "./key-table.ts";
+
+interface StartRequest {
+  readonly slot: KeySlot;
+  readonly spec: Spec;
+  readonly supervisor: DynamicHandle | undefined;
+}
+
+const code = compile({ name: "Registry", init: () => {}, calls: { getOrStart } });
+const tables = new Tables(code, (registry) => new KeyTable(registry));
+
+/** The first to ask for a key has a worker start its holder, and the rest wait for that worker. */
+function getOrStart(ctx: Context, request: StartRequest): Deferred {
+  const table = tables.find(ctx.process) as KeyTable;
+  const from = ctx.defer() as Deferred;
+  const { key } = request.slot;
+  if (!table.waiting.has(key)) {
+    ctx.self.spawnLink(startHolder, table, request);
+    table.waiting.set(key, []);
+  }
+  table.waiting.get(key)?.push(from);
+  return from;
+}
+
+function* startHolder(_self: Self, table: KeyTable, request: StartRequest): Steps {
+  const { slot, spec } = request;
+  let outcome: unknown = spec.launcher.at(slot);
+  try {
+    yield* ensureHolder(table, request);
+  } catch (error) {
+    outcome = new Refusal(error);
+  }
+  for (const from of table.waiting.get(slot.key) ?? []) from.answer(outcome);
+  table.waiting.delete(slot.key);
+}
+
+function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest): Steps {
+  for (let holder = table.holderOf(slot.key); holder !== undefined; holder = table.holderOf(slot.key)) {
+    if (!isStopping(holder)) return;
+    yield* new ExitWait(holder);
+  }
+  try {
+    const named = spec.named(slot);
+    yield* supervisor === undefined ? named.launch(undefined) : supervisor.startChild(named);
+  } catch (error) {
+    // A restart, or a start by hand, got there first.
+    if (!(error instanceof BeamishError && error.code === "already_started")) throw error;
+  }
+}
+
+/** A server on its way out still has its key, but will handle nothing more. */
+function isStopping(holder: Process): boolean {
+  const ctx = contextOf(holder);
+  return ctx !== undefined && (ctx.stopQueued || ctx.stopping !== null);
+}
+
+/** One key of the registry at an address, which is looked up on each use. */
+class KeySlot extends NameSlot {
+  private readonly registry: Handle;
+  readonly key: Key;
+
+  constructor(registry: Handle, key: Key) {
+    super();
+    this.registry = registry;
+    this.key = key;
+  }
+
+  lookup(): Process | undefined {
+    return tables.find(this.registry.pid)?.holderOf(this.key);
+  }
+
+  bind(process: Process): void {
+    tables.of(this.registry).bind(this.key, process);
+  }
+
+  unbind(): void {
+    tables.of(this.registry).unbind(this.key);
+  }
+
+  toString(): string {
+    return `${String(this.registry.address)}[${preview(this.key)}]`;
+  }
+}
+
+class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefined> {
+  key(key: Key): KeySlot {
+    return new KeySlot(this, checkKey("key: key", key));
+  }
+
+  entries(): [Key, Process][] {
+    return tables.of(this).entries();
+  }
+
+  getOrStart<H>(key: Key, child: ChildSpec<H>, supervisor?: unknown): Op<H> {
+    return attempt(() => {
+      const slot = new KeySlot(this, checkKey("getOrStart: key", key));
+      const spec = checkSpec("getOrStart: spec", child);
+      if (supervisor !== undefined && !(supervisor instanceof DynamicHandle)) {
+        throw invalid("getOrStart: supervisor", "a DynamicSupervisor's handle", supervisor);
+      }
+      const table = tables.of(this);
+      const holder = table.waiting.has(key) ? undefined : table.holderOf(key);
+      if (holder === undefined || isStopping(holder)) {
+        return call<H>(this.address, "getOrStart", { slot, spec, supervisor } satisfies StartRequest, Infinity);
+      }
+      const found = new Operation<H>();
+      found.resolve(spec.launcher.at(slot) as H);
+      return found;
+    });
+  }
+}
+
+/** Unique keys for processes, such as one for each user or room. A key is freed when its holder exits. */
+export const Registry = new DirectoryDoors(code, (address) => new Handle(address)) as unknown as RegistryDoors;

@@ -1,0 +1,92 @@
+import { offer, type Pid } from "@beamish/actors";
+import { checkCount, checkLocalPid, checkOptions, type ExitHook, type Process } from "@beamish/actors/internal";
+import { openSource, type Source } from "./source.ts";
+
+/** A source that is being fed into a mailbox. */
+export interface Feed {
+  /** Closes the source. No further message is sent, not even `"end"`. */
+  close(): void;
+}
+
+/** What a feed sends: each value in turn, and then either `"end"` or `"error"`. */
+export type FeedMessage<T> =
+  | { readonly type: "data"; readonly feed: Feed; readonly value: T }
+  | { readonly type: "end"; readonly feed: Feed }
+  | { readonly type: "error"; readonly feed: Feed; readonly error: unknown };
+
+/** How far a feed may run ahead. */
+export interface FeedOptions {
+  /** How many of its messages may be in the mailbox at once: 16 by default. */
+  readonly window?: number | undefined;
+}
+
+/**
+ * Sends what an iterable or a stream gives to a process, no faster than that receives it.
+ * The source is closed when the process exits.
+ */
+export function feed<T>(
+  owner: Pid<FeedMessage<NoInfer<T>>>,
+  source: AsyncIterable<T> | Iterable<T>,
+  options: FeedOptions = {},
+): Feed {
+  checkOptions("feed", options, ["window"]);
+  const window = checkCount("feed: window", options.window ?? 16, 1);
+  return new Pump(checkLocalPid("feed: owner", owner), openSource("feed: source", source), window);
+}
+
+class Pump implements Feed, ExitHook {
+  readonly #owner: Process;
+  readonly #source: Source;
+  #room: number;
+  #closed = false;
+  #roomMade: () => void = () => {};
+
+  constructor(owner: Process, source: Source, window: number) {
+    this.#owner = owner;
+    this.#source = source;
+    this.#room = window;
+    owner.watch(this);
+    this.#run();
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#owner.unwatch(this);
+    this.#source.close();
+    this.#roomMade();
+  }
+
+  onExit(): void {
+    this.close();
+  }
+
+  async #run(): Promise<void> {
+    try {
+      while (!this.#closed) {
+        const { done, value } = await this.#source.next();
+        if (done) break;
+        await this.#send({ type: "data", feed: this, value });
+        if (this.#room === 0 && !this.#closed)
+          await new Promise<void>((resolve) => {
+            this.#roomMade = resolve;
+          });
+      }
+      await this.#send({ type: "end", feed: this });
+    } catch (error) {
+      await this.#send({ type: "error", feed: this, error });
+    }
+    this.close();
+  }
+
+  async #send(message: FeedMessage<unknown>): Promise<void> {
+    if (this.#closed) return;
+    this.#room--;
+    this.#owner.mailbox.onceGone(message, () => {
+      this.#room++;
+      this.#roomMade();
+    });
+    // It can fail only because the owner has exited, which closes the feed.
+    await offer(this.#owner, message).catch(() => this.close());
+  }
+}

@@ -1,0 +1,40 @@
+import { checkChoice, checkObject, checkOptions, invalid, preview } from "@beamish/actors/internal";
+import { type Callback, handlerTable, optionalCallback } from "../server/code.ts";
+
+/** The handlers of one state, with those of `anyState` filled in. */
+export interface StateHandlers {
+  readonly calls: ReadonlyMap<string, Callback>;
+  readonly casts: ReadonlyMap<string, Callback>;
+  readonly info: Callback | undefined;
+  readonly timeout: Callback | undefined;
+  readonly enter: Callback | undefined;
+}
+
+/** Every state of a machine, by name. */
+export type Chart = ReadonlyMap<string, StateHandlers>;
+
+export function compileChart(where: string, states: unknown, anyState: unknown = {}): Chart {
+  checkObject(`${where}: states`, states);
+  const entries = Object.entries(states as object);
+  if (entries.length === 0) throw invalid(`${where}: states`, "an object with at least one state", states);
+  const fallback = handlersOf(`${where}: anyState`, anyState);
+  return new Map(
+    entries.map(([name, state]) => [name, handlersOf(`${where}: state ${preview(name)}`, state, fallback)]),
+  );
+}
+
+function handlersOf(where: string, spec: unknown, fallback?: StateHandlers): StateHandlers {
+  checkOptions(where, spec, ["calls", "casts", "info", "timeout", "enter"]);
+  const { calls, casts, info, timeout, enter } = spec as Record<string, unknown>;
+  return {
+    calls: new Map([...(fallback?.calls ?? []), ...handlerTable(`${where}: calls`, calls)]),
+    casts: new Map([...(fallback?.casts ?? []), ...handlerTable(`${where}: casts`, casts)]),
+    info: optionalCallback(`${where}: info`, info) ?? fallback?.info,
+    timeout: optionalCallback(`${where}: timeout`, timeout) ?? fallback?.timeout,
+    enter: optionalCallback(`${where}: enter`, enter) ?? fallback?.enter,
+  };
+}
+
+export function checkState(what: string, chart: Chart, state: unknown): string {
+  return chart.has(state as string) ? (state as string) : checkChoice(what, state, [...chart.keys()]);
+}

@@ -1,0 +1,58 @@
+import type { Steps } from "@beamish/actors";
+import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
+import { type Callback, optionalCallback } from "../server/code.ts";
+import type { Context } from "../server/context.ts";
+import { ServerDoors } from "../server/doors.ts";
+import { outcomeOf } from "../server/eventually.ts";
+import { CallHandle } from "../server/handle.ts";
+import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
+import type { Definition } from "../types/server.ts";
+import { type Chart, checkState, compileChart } from "./chart.ts";
+import { Machine, type MachineCode } from "./machine.ts";
+
+const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState"] as const;
+
+/** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
+export function defineMachine<A, N extends string, D, States, Any>(
+  spec: MachineSpec<A, N, D, States, Any>,
+): Definition<A, MachineRequests<States, Any, "calls">, MachineRequests<States, Any, "casts">> {
+  return new ServerDoors(compile(spec), (address) => new CallHandle(address)) as never;
+}
+
+function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): MachineCode {
+  checkOptions("defineMachine", spec, FIELDS);
+  const name = checkText("defineMachine: name", spec.name);
+  const where = `defineMachine ${preview(name)}`;
+  const init = checkFunction(`${where}: init`, spec.init as Callback);
+  const chart = compileChart(where, spec.states, spec.anyState);
+  const terminate = optionalCallback(`${where}: terminate`, spec.terminate);
+  const format = (optionalCallback(`${where}: formatState`, spec.formatState) ?? ((shown: never) => shown)) as (
+    shown: object,
+  ) => unknown;
+  return {
+    name,
+    chart,
+    *init(arg: never, ctx: Context): Steps<Machine> {
+      const first = yield* outcomeOf(ctx.process, init(arg, { self: ctx.self } as never));
+      const { state, data } = checkPosition(`${name}: what init returns`, chart, first);
+      return new Machine(ctx, state, data);
+    },
+    calls: dispatchTable(chart, "calls"),
+    casts: dispatchTable(chart, "casts"),
+    info: Machine.dispatch,
+    idle: undefined,
+    terminate: (ctx: Context<Machine>, reason: never) => terminate?.(ctx.state as never, reason),
+    formatState: ({ state, data }: Machine) => format({ state, data }),
+  };
+}
+
+function dispatchTable(chart: Chart, kind: "calls" | "casts"): Map<string, Callback> {
+  const requests = [...chart.values()].flatMap((handlers) => [...handlers[kind].keys()]);
+  return new Map(requests.map((request) => [request, Machine.dispatch]));
+}
+
+function checkPosition(what: string, chart: Chart, position: unknown): MachineState<string, unknown> {
+  if (typeof position !== "object" || position === null) throw invalid(what, "{ state, data }", position);
+  const { state, data } = position as MachineState<string, unknown>;
+  return { state: checkState(`${what}: state`, chart, state), data };
+}

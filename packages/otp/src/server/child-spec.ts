@@ -1,0 +1,97 @@
+import {
+  checkBoolean,
+  checkChoice,
+  checkDuration,
+  checkObject,
+  checkOptions,
+  checkSpawnOptions,
+  checkText,
+  invalid,
+  isDuration,
+  type Operation,
+  type Process,
+  preview,
+} from "@beamish/actors/internal";
+import type { Backoff, ChildOptions, ChildSpec, Restart } from "../types/child.ts";
+import type { StartOptions } from "../types/server.ts";
+
+/** A start under way. It gives the handle. */
+export type Launch<H> = Operation<H> & { readonly process: Process };
+
+/** What a supervisor needs of a behaviour. */
+export interface Launcher<H> {
+  readonly name: string;
+  /** How long a child gets to stop, unless its spec says otherwise. */
+  readonly shutdown: number;
+  /** Throws if no process can be made. */
+  launch(arg: unknown, options: StartOptions): Launch<H>;
+  at(address: unknown): H;
+}
+
+const OPTIONS = ["id", "restart", "shutdown", "significant", "backoff", "name", "label", "mailbox", "timeout"];
+
+/** A child spec, checked when it is made, so that a tree with a bad one never begins to start. */
+export class Spec<H = unknown> implements ChildSpec<H> {
+  declare readonly "~handle": H;
+  readonly id: string;
+  readonly restart: Restart;
+  readonly shutdown: number | "kill";
+  readonly significant: boolean;
+  readonly backoff: Required<Backoff> | null;
+  readonly launcher: Launcher<H>;
+  readonly options: ChildOptions;
+  private readonly arg: unknown;
+
+  constructor(launcher: Launcher<H>, arg: unknown, options: ChildOptions = {}) {
+    checkObject(`${launcher.name}.child: options`, options);
+    const {
+      name,
+      restart = "permanent",
+      shutdown = launcher.shutdown,
+      significant = false,
+      backoff,
+      timeout,
+    } = options;
+    this.id = checkText(`${launcher.name}.child: id`, options.id ?? (name ? String(name) : launcher.name));
+    const where = `Child ${preview(this.id)}`;
+    checkOptions(where, options, OPTIONS);
+    checkSpawnOptions(where, options);
+    if (timeout !== undefined) checkDuration(`${where}: timeout`, timeout);
+    if (shutdown !== "kill" && !isDuration(shutdown)) {
+      throw invalid(`${where}: shutdown`, 'milliseconds, Infinity or "kill"', shutdown);
+    }
+    this.restart = checkChoice(`${where}: restart`, restart, ["permanent", "transient", "temporary"]);
+    this.shutdown = shutdown;
+    this.significant = checkBoolean(`${where}: significant`, significant);
+    if (significant && restart === "permanent") {
+      throw invalid(`${where}: restart`, '"transient" or "temporary" for a significant child', restart);
+    }
+    this.backoff = backoff === undefined ? null : checkBackoff(`${where}: backoff`, backoff);
+    this.launcher = launcher;
+    this.options = { ...options };
+    this.arg = arg;
+  }
+
+  launch(link: Process | undefined): Launch<H> {
+    const { name, label, mailbox, timeout } = this.options;
+    return this.launcher.launch(this.arg, { link, name, label, mailbox, timeout });
+  }
+
+  named(name: ChildOptions["name"]): Spec<H> {
+    return new Spec(this.launcher, this.arg, { ...this.options, name });
+  }
+}
+
+function checkBackoff(where: string, backoff: Backoff): Required<Backoff> {
+  checkOptions(where, backoff, ["min", "max", "stableAfter"]);
+  const { min, max, stableAfter = max } = backoff;
+  if (!Number.isFinite(min) || min <= 0) throw invalid(`${where}.min`, "more than 0 milliseconds", min);
+  if (!Number.isFinite(max) || max < min) throw invalid(`${where}.max`, `finite, and at least min (${min})`, max);
+  return { min, max, stableAfter: checkDuration(`${where}.stableAfter`, stableAfter) };
+}
+
+export function checkSpec(what: string, spec: unknown): Spec {
+  if (spec instanceof Spec) return spec;
+  const advice = typeof spec === "function" ? "`Task.child(body)`" : "`Counter.child(arg, options)`";
+  throw invalid(what, `a child spec, as made by ${advice}`, spec);
+}

@@ -1,0 +1,40 @@
+import type { Op } from "@beamish/actors";
+import { attempt } from "@beamish/actors/internal";
+import type { ChildOptions } from "../types/child.ts";
+import type { StartOptions } from "../types/server.ts";
+import { type Launch, type Launcher, Spec } from "./child-spec.ts";
+import type { Code } from "./code.ts";
+import { Start } from "./start.ts";
+
+export const WORKER_SHUTDOWN = 5000;
+
+/** `start`, `child` and `at`, for any behaviour that is a server inside. */
+export class ServerDoors<H> implements Launcher<H> {
+  readonly name: string;
+  readonly code: Code;
+  readonly shutdown: number = WORKER_SHUTDOWN;
+  readonly at: (address: unknown) => H;
+
+  constructor(code: Code, handleFor: (address: unknown) => H) {
+    this.name = code.name;
+    this.code = code;
+    this.at = handleFor;
+  }
+
+  start(arg?: unknown, options: StartOptions = {}): Op<H> {
+    return attempt(() => this.launch(this.prepare(arg), options));
+  }
+
+  child(arg?: unknown, options?: ChildOptions): Spec<H> {
+    return new Spec(this, this.prepare(arg), options);
+  }
+
+  launch(arg: unknown, options: StartOptions): Launch<H> {
+    return new Start(this.code, arg, options, this.at);
+  }
+
+  /** Checks the argument before any process exists, and gives what `init` gets. */
+  protected prepare(arg: unknown): unknown {
+    return arg;
+  }
+}

@@ -1,0 +1,16 @@
+import { Call, Cast, deadLetter, log, type Process, preview } from "@beamish/actors/internal";
+
+/** Accounts for a message that a server has no handler for. A caller is told; anything else is logged. */
+export function unhandled(server: Process, message: unknown, why: string): void {
+  if (!(message instanceof Call)) {
+    log("warn", server.logFields(), `Server ${server.describe()} dropped ${summaryOf(message)}: ${why}`);
+  }
+  deadLetter(server, message, "unhandled", why);
+}
+
+/** Without a request's payload, which may be secret. */
+export function summaryOf(message: unknown): string {
+  if (message instanceof Call) return `call ${preview(message.request)}`;
+  if (message instanceof Cast) return `cast ${preview(message.request)}`;
+  return `the message ${preview(message, 80)}`;
+}

@@ -1,0 +1,100 @@
+import { constants } from "node:os";
+import { type Op, shutdown } from "@beamish/actors";
+import {
+  attempt,
+  checkDuration,
+  checkOptions,
+  isOrderly,
+  log,
+  logger,
+  type Process,
+  preview,
+} from "@beamish/actors/internal";
+import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
+import { supervisions } from "./supervision.ts";
+import { supervisorDoors } from "./supervisor.ts";
+
+/** How to run an application. */
+export interface ApplicationOptions {
+  /** A name for the root supervisor. */
+  readonly name?: string | undefined;
+  /** How many milliseconds the tree gets to stop after a signal: 25,000 by default, within Kubernetes's 30 s. */
+  readonly deadline?: number | undefined;
+}
+
+const SIGNALS = ["SIGTERM", "SIGINT"] as const;
+/** How long the logs get to flush, and then whatever else holds Node open gets to finish. */
+const GRACE_MS = 1000;
+
+/**
+ * Starts a supervision tree as the program, and keeps Node alive while it runs. SIGTERM or SIGINT stops it in order and
+ * exits with 0; a second signal exits at once. If the root gives up or the deadline passes, the status is 1.
+ * Stopping it through its handle only lets go of Node and the signals.
+ */
+export function runApplication(tree: SupervisorSpec, options: ApplicationOptions = {}): Op<SupervisorHandle> {
+  return attempt(() => {
+    checkOptions("runApplication", options, ["name", "deadline"]);
+    const deadline = checkDuration("runApplication: deadline", options.deadline ?? 25_000);
+    const start = supervisorDoors.launch(supervisorDoors.prepare(tree), { name: options.name });
+    new Application(start.process, deadline, () => start.fulfilled);
+    return start as Op<unknown> as Op<SupervisorHandle>;
+  });
+}
+
+class Application {
+  private readonly root: Process;
+  private readonly deadline: number;
+  private readonly keepAlive = setInterval(() => {}, 2 ** 30);
+  /** When the tree must be gone, once a signal has come. */
+  private stopBy: number | null = null;
+  private overdue = false;
+
+  constructor(root: Process, deadline: number, hasStarted: () => boolean) {
+    this.root = root;
+    this.deadline = deadline;
+    for (const signal of SIGNALS) process.on(signal, this.onSignal);
+    root.watch({ onExit: (_root, reason) => this.onRootExit(reason, hasStarted()) });
+  }
+
+  private readonly onSignal = (signal: (typeof SIGNALS)[number]): void => {
+    if (this.stopBy !== null) {
+      log("warn", { signal }, `A second signal, ${signal}: exiting at once`);
+      process.exit(128 + constants.signals[signal]);
+    }
+    const { root, deadline } = this;
+    const { clock, timers } = root.runtime;
+    log("info", { signal }, `Stopping on ${signal}`);
+    this.stopBy = clock.now() + deadline;
+    root.behaviour?.stopAfterQueue("shutdown");
+    const alarm = timers.after(deadline, () => {
+      log("error", { signal }, `The application did not stop within its deadline of ${deadline} ms`);
+      this.overdue = true;
+      root.endQuietly("killed");
+    });
+    root.watch({ onExit: () => timers.cancel(alarm) });
+  };
+
+  private onRootExit(reason: unknown, started: boolean): void {
+    clearInterval(this.keepAlive);
+    const ending = supervisions.get(this.root)?.ending;
+    if (this.stopBy !== null) {
+      this.exit(this.overdue || ending === "gave_up" ? 1 : 0);
+    } else if (ending === "finished") {
+      this.exit(0);
+    } else if (started && (ending === "gave_up" || !isOrderly(reason))) {
+      log("error", {}, `The application's root exited with ${preview(reason)}`);
+      this.exit(1);
+    } else {
+      for (const signal of SIGNALS) process.off(signal, this.onSignal);
+    }
+  }
+
+  private async exit(status: number): Promise<void> {
+    const { clock } = this.root.runtime;
+    if (status !== 0) process.exitCode = status;
+    this.stopBy ??= clock.now() + this.deadline;
+    await shutdown({ timeout: Math.min(Math.max(this.stopBy - clock.now(), 0), 5000) });
+    const flushed = setTimeout(() => process.exit(), GRACE_MS);
+    logger().flush(() => flushed.refresh().unref());
+  }
+}

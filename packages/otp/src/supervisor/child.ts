@@ -1,0 +1,177 @@
+/**
+ * A supervisor's record of one child, through all its lives.
+ *
+ * The supervisor learns of an exit through a hook, not the link, so a child that unlinks itself is still supervised.
+ */
+
+import { BeamishError, type Steps } from "@beamish/actors";
+import {
+  type Alarm,
+  type ExitHook,
+  ExitWait,
+  failed,
+  isOrderly,
+  log,
+  type Operation,
+  type Peer,
+  type Process,
+  preview,
+} from "@beamish/actors/internal";
+import type { Spec } from "../server/child-spec.ts";
+import type { ChildInfo } from "../types/child.ts";
+
+/** What a child's record tells its supervisor. It is stale if the child has been stopped or started since. */
+export class Notice {
+  readonly child: Child;
+  readonly kind: "exited" | "failed" | "rested";
+  readonly reason: unknown;
+  private readonly epoch: number;
+
+  constructor(child: Child, kind: Notice["kind"], reason?: unknown) {
+    this.child = child;
+    this.kind = kind;
+    this.reason = reason;
+    this.epoch = child.epoch;
+  }
+
+  get stale(): boolean {
+    return this.epoch !== this.child.epoch;
+  }
+}
+
+/** The children that a killed supervisor left, which may still hold names that their replacements need. */
+export const orphansOf = new WeakMap<Process, readonly Process[]>();
+
+export class Child implements ExitHook {
+  readonly spec: Spec;
+  private readonly supervisor: Process;
+  status: "stopped" | "starting" | "running" | "stopping" | "restarting" = "stopped";
+  /** Its latest process, until the supervisor has dealt with that one's exit. */
+  process: Process | null = null;
+  epoch = 0;
+  restarts = 0;
+  private failuresInARow = 0;
+  private runningSince: number | null = null;
+  /** The end of a backoff, or of its time to stop. */
+  private alarm: Alarm | null = null;
+
+  constructor(spec: Spec, supervisor: Process) {
+    this.spec = spec;
+    this.supervisor = supervisor;
+  }
+
+  get backingOff(): boolean {
+    return this.status === "restarting" && this.alarm !== null;
+  }
+
+  info(): ChildInfo {
+    const { status, process } = this;
+    if (status === "stopped" || status === "restarting") return { id: this.spec.id, pid: undefined, status };
+    return { id: this.spec.id, pid: process ?? undefined, status: "running" };
+  }
+
+  /** Gives the handle. If it fails, the child is stopped. */
+  start(): Operation<unknown> {
+    this.become("starting");
+    this.process = this.runningSince = null;
+    try {
+      const launch = this.spec.launch(this.supervisor);
+      this.process = launch.process;
+      launch.onSettled(() => {
+        if (this.status !== "starting") return;
+        this.status = launch.fulfilled ? "running" : "stopped";
+        if (launch.fulfilled) this.runningSince = this.supervisor.runtime.clock.now();
+      });
+      launch.process.watch(this);
+      return launch;
+    } catch (error) {
+      this.status = "stopped";
+      return failed(error);
+    }
+  }
+
+  onExit(_process: Peer, reason: unknown): void {
+    if (this.status === "running") this.notify("exited", reason);
+    else if (this.status === "stopping") this.become("stopped");
+  }
+
+  /** Whether its spec calls for a restart after this exit. */
+  restartsAfter(reason: unknown): boolean {
+    const { restart } = this.spec;
+    return restart === "permanent" || (restart === "transient" && !isOrderly(reason));
+  }
+
+  /** Tries again through the mailbox, so that requests are answered between attempts. */
+  retryAfter(error: unknown): void {
+    this.become("restarting");
+    this.notify("failed", error);
+  }
+
+  /** Waits out the child's backoff, and returns how long that is. */
+  rest(): number {
+    const { min, max, stableAfter } = this.spec.backoff as { min: number; max: number; stableAfter: number };
+    const { clock, timers, random } = this.supervisor.runtime;
+    if (this.runningSince !== null && clock.now() - this.runningSince >= stableAfter) this.failuresInARow = 0;
+    const longest = Math.min(max, min * 2 ** ++this.failuresInARow);
+    const shortest = Math.max(min, longest / 2);
+    const delay = shortest + random() * (longest - shortest);
+    this.become("restarting");
+    this.alarm = timers.after(delay, () => {
+      this.alarm = null;
+      this.notify("rested");
+    });
+    return delay;
+  }
+
+  /** Sends the exit signal, and kills the child if its time to stop runs out. */
+  askToStop(): void {
+    const { process, supervisor } = this;
+    if (this.status === "stopping") return;
+    if (process === null || process.exited) {
+      this.become("stopped");
+      return;
+    }
+    this.become("stopping");
+    const { shutdown, id } = this.spec;
+    if (shutdown === "kill") {
+      process.endQuietly("killed");
+      return;
+    }
+    this.alarm = supervisor.runtime.timers.after(shutdown, () => {
+      const fields = { supervisor: supervisor.toString(), child: id, ...process.logFields() };
+      log("warn", fields, `Killing child ${preview(id)} of ${supervisor.describe()}: it didn't stop in ${shutdown} ms`);
+      process.endQuietly("killed");
+    });
+    process.exitSignal(supervisor, "shutdown");
+  }
+
+  /** Returns once the child, and all that it supervised, is gone. */
+  *stop(): Steps {
+    this.askToStop();
+    if (this.process !== null) yield* untilGone(this.process);
+    this.process = null;
+  }
+
+  startFailure(cause: unknown): BeamishError {
+    const why = cause instanceof BeamishError && cause.code === "start_failed" ? cause.cause : cause;
+    const message = `Child ${preview(this.spec.id)} of ${this.supervisor.describe()} failed to start: ${preview(why)}`;
+    return new BeamishError("start_failed", message, { cause: why });
+  }
+
+  become(status: Child["status"]): void {
+    this.supervisor.runtime.timers.cancel(this.alarm);
+    this.alarm = null;
+    this.status = status;
+    this.epoch++;
+  }
+
+  private notify(kind: Notice["kind"], reason?: unknown): void {
+    this.supervisor.post(new Notice(this, kind, reason));
+  }
+}
+
+function* untilGone(process: Process): Steps {
+  if (!process.exited) yield* new ExitWait(process);
+  for (const orphan of orphansOf.get(process) ?? []) yield* untilGone(orphan);
+  orphansOf.delete(process);
+}

@@ -1,0 +1,48 @@
+import type { Op, Pid } from "@beamish/actors";
+import { attempt, checkCount, checkOptions, checkPid, type Peer } from "@beamish/actors/internal";
+import { checkSpec, type Spec } from "../server/child-spec.ts";
+import { ServerDoors } from "../server/doors.ts";
+import type { ChildSpec } from "../types/child.ts";
+import type { Doors } from "../types/server.ts";
+import type { DynamicSupervisorHandle, DynamicSupervisorSpec } from "../types/supervisor.ts";
+import { type DynamicLimits, DynamicSupervision } from "./dynamic-supervision.ts";
+import { limitsOf } from "./intensity.ts";
+import { supervisorCode } from "./supervision.ts";
+import { ParentHandle } from "./supervisor.ts";
+import { checkSignificance } from "./tree.ts";
+
+const code = supervisorCode("DynamicSupervisor", (limits: DynamicLimits, ctx) => new DynamicSupervision(ctx, limits), {
+  startChild: ({ state }, spec: Spec) => state.startChild(spec),
+  terminateChild: ({ state }, pid: Peer) => state.terminateChild(pid),
+});
+
+export class DynamicHandle extends ParentHandle implements DynamicSupervisorHandle<Pid | undefined> {
+  override startChild<H>(spec: ChildSpec<H>): Op<H> {
+    return attempt(() => {
+      checkSignificance(checkSpec("startChild: spec", spec), "never");
+      return super.startChild(spec);
+    });
+  }
+
+  terminateChild(pid: Pid): Op<void> {
+    return attempt(() => this.ask("terminateChild", checkPid("terminateChild: pid", pid)));
+  }
+}
+
+class DynamicDoors extends ServerDoors<DynamicHandle> {
+  override readonly shutdown = Infinity;
+
+  protected override prepare(arg: unknown = {}): DynamicLimits {
+    checkOptions(this.name, arg, ["maxChildren", "maxRestarts", "within"]);
+    const spec = arg as DynamicSupervisorSpec;
+    const maxChildren = checkCount(`${this.name}: maxChildren`, spec.maxChildren ?? Infinity, 0);
+    return { ...limitsOf(this.name, spec), maxChildren };
+  }
+}
+
+/** Supervises children that are started on demand, each on its own. They start and stop concurrently. */
+export const DynamicSupervisor = new DynamicDoors(code, (address) => new DynamicHandle(address)) as unknown as Doors<
+  DynamicSupervisorSpec | undefined,
+  DynamicSupervisorHandle,
+  DynamicSupervisorHandle<Pid | undefined>
+>;

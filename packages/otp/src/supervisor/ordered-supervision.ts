@@ -1,0 +1,165 @@
+import { BeamishError, type Steps } from "@beamish/actors";
+import { preview } from "@beamish/actors/internal";
+import type { Spec } from "../server/child-spec.ts";
+import type { Context } from "../server/context.ts";
+import { Refusal } from "../server/reply.ts";
+import { Child, type Notice } from "./child.ts";
+import { Supervision } from "./supervision.ts";
+import { checkSignificance, type Tree } from "./tree.ts";
+
+/** A supervisor whose children have an order, and start and stop one at a time. */
+export class OrderedSupervision extends Supervision {
+  readonly strategy: Tree["strategy"];
+  private readonly autoShutdown: Tree["autoShutdown"];
+  private readonly byId = new Map<string, Child>();
+
+  private constructor(ctx: Context, tree: Tree) {
+    super(ctx, tree);
+    this.strategy = tree.strategy;
+    this.autoShutdown = tree.autoShutdown;
+  }
+
+  static *init(tree: Tree, ctx: Context): Steps<OrderedSupervision> {
+    const supervision = new OrderedSupervision(ctx, tree);
+    for (const spec of tree.children) {
+      if (ctx.stopQueued) break;
+      const outcome = yield* supervision.startChild(spec);
+      if (!(outcome instanceof Refusal)) continue;
+      yield* supervision.stopChildren();
+      throw outcome.error;
+    }
+    return supervision;
+  }
+
+  children(): Iterable<Child> {
+    return this.byId.values();
+  }
+
+  protected forgetChildren(): void {
+    this.byId.clear();
+  }
+
+  stopChildren(): Steps {
+    return this.stopInReverse([...this.children()]);
+  }
+
+  // Restarts
+
+  *onNotice({ child, kind, reason }: Notice): Steps {
+    if (kind === "rested") {
+      yield* this.startWaiting(this.groupOf(child));
+      return;
+    }
+    yield* child.stop();
+    if (kind === "failed" || child.restartsAfter(reason)) yield* this.restart(child, reason);
+    else this.retire(child);
+  }
+
+  private *restart(child: Child, reason: unknown): Steps {
+    if (!this.mayRestart(child, reason)) return;
+    yield* this.stopInReverse(this.groupOf(child));
+    // Without the temporary ones now, but with any that were stopped before, as in OTP.
+    const group = this.groupOf(child);
+    for (const member of group) member.become("restarting");
+    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.rest());
+    if (!child.backingOff) yield* this.startWaiting(group);
+  }
+
+  /** The children that restart when this one does. */
+  private groupOf(child: Child): Child[] {
+    if (this.strategy === "one_for_one") return [child];
+    const all = [...this.children()];
+    return this.strategy === "one_for_all" ? all : all.slice(all.indexOf(child));
+  }
+
+  private *startWaiting(group: Child[]): Steps {
+    for (const child of group) {
+      if (this.ctx.stopQueued) return;
+      if (child.status !== "restarting" || child.backingOff) continue;
+      try {
+        yield* child.start();
+        child.restarts++;
+      } catch (error) {
+        child.retryAfter(error);
+        return;
+      }
+    }
+  }
+
+  private *stopInReverse(group: Child[]): Steps {
+    for (const child of group.toReversed()) {
+      yield* child.stop();
+      if (child.spec.restart === "temporary") this.byId.delete(child.spec.id);
+    }
+  }
+
+  /** A child has ended for good, by itself. */
+  private retire(child: Child): void {
+    if (child.spec.restart === "temporary") this.byId.delete(child.spec.id);
+    if (!child.spec.significant) return;
+    const isAtWork = ({ spec, status }: Child): boolean => spec.significant && status !== "stopped";
+    if (this.autoShutdown === "all_significant" && [...this.children()].some(isAtWork)) return;
+    this.ending = "finished";
+    this.ctx.stop("shutdown");
+  }
+
+  // Requests
+
+  *startChild(spec: Spec): Steps<unknown> {
+    try {
+      checkSignificance(spec, this.autoShutdown);
+    } catch (error) {
+      return new Refusal(error);
+    }
+    const existing = this.byId.get(spec.id);
+    if (existing?.status === "running") return this.refuse("already_started", spec.id, "is already running");
+    if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
+    const child = new Child(spec, this.ctx.process);
+    this.byId.set(spec.id, child);
+    const outcome = yield* this.startNow(child);
+    if (outcome instanceof Refusal) this.byId.delete(spec.id);
+    return outcome;
+  }
+
+  *terminateChild(id: string): Steps<Refusal | undefined> {
+    const child = this.byId.get(id);
+    if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
+    // Others may have been waiting for this one's restart.
+    const waiting = child.status === "restarting" ? this.groupOf(child) : [];
+    yield* this.stopInReverse([child]);
+    if (waiting.length > 1 && ![...this.children()].some((other) => other.backingOff))
+      yield* this.startWaiting(waiting);
+  }
+
+  *restartChild(id: string): Steps<unknown> {
+    const child = this.stoppedChild(id);
+    if (child instanceof Refusal) return child;
+    const outcome = yield* this.startNow(child);
+    return outcome instanceof Refusal ? outcome : child.process;
+  }
+
+  deleteChild(id: string): Refusal | undefined {
+    const child = this.stoppedChild(id);
+    if (child instanceof Refusal) return child;
+    this.byId.delete(id);
+  }
+
+  private *startNow(child: Child): Steps<unknown> {
+    try {
+      return yield* child.start();
+    } catch (error) {
+      yield* child.stop();
+      return new Refusal(child.startFailure(error));
+    }
+  }
+
+  private stoppedChild(id: string): Child | Refusal {
+    const child = this.byId.get(id);
+    if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
+    return child.status === "stopped" ? child : this.refuse("running", id, `is ${child.status}; terminate it first`);
+  }
+
+  private refuse(code: BeamishError["code"], id: string, what: string): Refusal {
+    return new Refusal(new BeamishError(code, `Child ${preview(id)} of ${this.ctx.process.describe()} ${what}`));
+  }
+}

@@ -1,0 +1,64 @@
+import type { Op, Pid } from "@beamish/actors";
+import { attempt, call } from "@beamish/actors/internal";
+import { checkSpec, type Spec } from "../server/child-spec.ts";
+import { ServerDoors } from "../server/doors.ts";
+import { BaseHandle } from "../server/handle.ts";
+import type { ChildInfo, ChildSpec } from "../types/child.ts";
+import type { Doors } from "../types/server.ts";
+import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
+import { OrderedSupervision } from "./ordered-supervision.ts";
+import { supervisorCode } from "./supervision.ts";
+import { checkTree, type Tree } from "./tree.ts";
+
+const code = supervisorCode<OrderedSupervision>("Supervisor", OrderedSupervision.init, {
+  startChild: ({ state }, spec: Spec) => state.startChild(spec),
+  terminateChild: ({ state }, id: string) => state.terminateChild(id),
+  restartChild: ({ state }, id: string) => state.restartChild(id),
+  deleteChild: ({ state }, id: string) => state.deleteChild(id),
+});
+
+/** What the handles of both kinds of supervisor share. A request takes as long as its child does. */
+export class ParentHandle extends BaseHandle {
+  children(): Op<ChildInfo[]> {
+    return this.ask("children", undefined);
+  }
+
+  startChild<H>(spec: ChildSpec<H>): Op<H> {
+    return attempt(() => this.ask("startChild", checkSpec("startChild: spec", spec)));
+  }
+
+  protected ask<T>(request: string, payload: unknown): Op<T> {
+    return call(this.address, request, payload, Infinity);
+  }
+}
+
+class OrderedHandle extends ParentHandle implements SupervisorHandle<Pid | undefined> {
+  terminateChild(id: string): Op<void> {
+    return this.ask("terminateChild", id);
+  }
+
+  restartChild(id: string): Op<Pid> {
+    return this.ask("restartChild", id);
+  }
+
+  deleteChild(id: string): Op<void> {
+    return this.ask("deleteChild", id);
+  }
+}
+
+class SupervisorDoors extends ServerDoors<OrderedHandle> {
+  override readonly shutdown = Infinity;
+
+  override prepare(spec: unknown): Tree {
+    return checkTree(spec as SupervisorSpec);
+  }
+}
+
+export const supervisorDoors = new SupervisorDoors(code, (address) => new OrderedHandle(address));
+
+/** Starts children in order, restarts them by a strategy, and stops them in reverse. */
+export const Supervisor = supervisorDoors as unknown as Doors<
+  SupervisorSpec,
+  SupervisorHandle,
+  SupervisorHandle<Pid | undefined>
+>;

@@ -1,0 +1,150 @@
+import {
+  checkBoolean,
+  checkCount,
+  checkDuration,
+  checkFunction,
+  checkOptions,
+  invalid,
+  type Process,
+} from "@beamish/actors/internal";
+import { openSource, type Source } from "../io/source.ts";
+import type { MapOptions, MapOutcome } from "../types/task.ts";
+import { cancelTask, outcomeOfTask, runTask } from "./run.ts";
+
+type Work = (item: unknown, self: never) => unknown;
+type Outcome = MapOutcome<unknown, unknown>;
+
+/** How many finished results may queue behind one slow item, so that an endless source can't fill the heap. */
+const MOST_WAITING = 1000;
+
+export function map(
+  items: unknown,
+  work: Work,
+  options: MapOptions & { settled?: boolean } = {},
+): AsyncGenerator<unknown> {
+  checkOptions("Task.map", options, ["concurrency", "ordered", "timeout", "settled", "signal"]);
+  const { concurrency = 10, ordered = true, timeout = Infinity, settled = false, signal } = options;
+  if (signal !== undefined && !(signal instanceof AbortSignal))
+    throw invalid("Task.map: signal", "an AbortSignal", signal);
+  checkFunction("Task.map: work", work);
+  checkCount("Task.map: concurrency", concurrency, 1);
+  checkBoolean("Task.map: ordered", ordered);
+  checkDuration("Task.map: timeout", timeout);
+  checkBoolean("Task.map: settled", settled);
+  const run = new MapRun(openSource("Task.map: items", items), work, { concurrency, ordered, timeout });
+  return resultsOf(run, settled, signal);
+}
+
+async function* resultsOf(run: MapRun, settled: boolean, signal: AbortSignal | undefined): AsyncGenerator<unknown> {
+  const close = (): void => run.close();
+  signal?.addEventListener("abort", close);
+  try {
+    while (true) {
+      signal?.throwIfAborted();
+      const outcome = await run.next();
+      signal?.throwIfAborted();
+      if (outcome === undefined) return;
+      if (settled) yield outcome;
+      else if (outcome.status === "fulfilled") yield outcome.value;
+      else throw outcome.reason;
+    }
+  } finally {
+    signal?.removeEventListener("abort", close);
+    close();
+  }
+}
+
+interface Settings {
+  readonly concurrency: number;
+  readonly ordered: boolean;
+  readonly timeout: number;
+}
+
+/** One map. It takes more items only while its consumer is asking, which is what holds back a fast source. */
+class MapRun {
+  private readonly source: Source;
+  private readonly work: Work;
+  private readonly settings: Settings;
+  private readonly running = new Set<Process>();
+  /** Outcomes that are yet to be given, by their place in the output. */
+  private readonly finished = new Map<number, Outcome>();
+  private places = 0;
+  private given = 0;
+  private pulling = false;
+  private exhausted = false;
+  private closed = false;
+  /** A source's failure comes last, after the items that it did give. */
+  private failure: { readonly error: unknown } | null = null;
+  private changed: () => void = () => {};
+
+  constructor(source: Source, work: Work, settings: Settings) {
+    this.source = source;
+    this.work = work;
+    this.settings = settings;
+  }
+
+  /** Undefined at the end. */
+  async next(): Promise<Outcome | undefined> {
+    while (!this.closed) {
+      if (this.hasRoom()) this.pull();
+      const outcome = this.finished.get(this.given);
+      if (outcome !== undefined) {
+        this.finished.delete(this.given++);
+        return outcome;
+      }
+      if (this.exhausted && this.running.size === 0) {
+        if (this.failure !== null) throw this.failure.error;
+        return;
+      }
+      await new Promise<void>((resolve) => {
+        this.changed = resolve;
+      });
+    }
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    for (const task of this.running) cancelTask(task);
+    if (!this.exhausted) this.source.close();
+    this.changed();
+  }
+
+  private hasRoom(): boolean {
+    const { concurrency } = this.settings;
+    if (this.pulling || this.exhausted || this.closed || this.running.size >= concurrency) return false;
+    return this.finished.size < (this.finished.has(this.given) ? concurrency : MOST_WAITING);
+  }
+
+  private async pull(): Promise<void> {
+    this.pulling = true;
+    try {
+      for (let free = this.settings.concurrency - this.running.size; free > 0 && !this.exhausted; free--) {
+        const { done, value } = await this.source.next();
+        if (this.closed) return;
+        if (done) this.exhausted = true;
+        else this.start(value);
+      }
+    } catch (error) {
+      this.failure = { error };
+      this.exhausted = true;
+      this.source.close();
+    }
+    this.pulling = false;
+    this.changed();
+  }
+
+  private start(item: unknown): void {
+    const { work, settings } = this;
+    const task = runTask((self) => work(item, self), { timeout: settings.timeout }, work.name || "Task.map");
+    const place = settings.ordered ? this.places++ : undefined;
+    this.running.add(task);
+    task.watch({
+      onExit: (_task, reason) => {
+        this.running.delete(task);
+        this.finished.set(place ?? this.places++, { ...outcomeOfTask(task, reason), item });
+        this.changed();
+      },
+    });
+  }
+}

@@ -1,0 +1,89 @@
+import { BeamishError, type Op, type Pid, type TimeoutOptions, type WaitingOn } from "@beamish/actors";
+import {
+  type Alarm,
+  type AnyBody,
+  attempt,
+  checkBody,
+  checkLocalPid,
+  type ExitHook,
+  Operation,
+  type Peer,
+  type Process,
+  preview,
+  timeoutOf,
+} from "@beamish/actors/internal";
+import { type Launch, type Launcher, Spec } from "../server/child-spec.ts";
+import { WORKER_SHUTDOWN } from "../server/doors.ts";
+import { BaseHandle } from "../server/handle.ts";
+import type { ChildOptions } from "../types/child.ts";
+import type { StartOptions } from "../types/server.ts";
+import type { TaskDoors, TaskHandle } from "../types/task.ts";
+import { map } from "./map.ts";
+import { cancelTask, outcomeOfTask, runTask } from "./run.ts";
+
+class Result extends Operation<unknown> implements ExitHook {
+  private readonly task: Process;
+  private readonly alarm: Alarm;
+
+  constructor(task: Process, timeout: number) {
+    super();
+    this.task = task;
+    this.alarm = task.runtime.timers.after(timeout, () =>
+      this.fail(new BeamishError("timeout", `Task ${task.describe()} had no result after ${timeout} ms`)),
+    );
+    task.watch(this);
+  }
+
+  onExit(task: Peer, reason: unknown): void {
+    const outcome = outcomeOfTask(task, reason);
+    if (outcome.status === "fulfilled") this.resolve(outcome.value);
+    else this.reject(outcome.reason);
+  }
+
+  protected override release(): void {
+    this.task.runtime.timers.cancel(this.alarm);
+    this.task.unwatch(this);
+  }
+
+  override waitingOn(): WaitingOn {
+    return { kind: "exit", to: this.task };
+  }
+}
+
+class Handle extends BaseHandle implements TaskHandle<unknown, Pid | undefined> {
+  result(options?: TimeoutOptions): Op<unknown> {
+    return attempt(() => {
+      const { pid } = this;
+      if (pid === undefined) throw new BeamishError("noproc", `result: there is no task at ${preview(this.address)}`);
+      return new Result(checkLocalPid("result: the task", pid), timeoutOf("result", options, Infinity));
+    });
+  }
+
+  cancel(): void {
+    const { pid } = this;
+    if (pid !== undefined) cancelTask(checkLocalPid("cancel: the task", pid));
+  }
+}
+
+function launch(work: unknown, options: StartOptions): Launch<Handle> {
+  const process = runTask(work as AnyBody, options);
+  const launched = Object.assign(new Operation<Handle>(), { process });
+  launched.resolve(at(process));
+  return launched;
+}
+
+function at(address: unknown): Handle {
+  return new Handle(address);
+}
+
+function start(work: unknown, options: StartOptions = {}): Op<Handle> {
+  return attempt(() => launch(checkBody("Task.start", work), options));
+}
+
+function child(work: unknown, options?: ChildOptions): Spec<Handle> {
+  const name = checkBody("Task.child", work).name || "Task";
+  return new Spec({ name, shutdown: WORKER_SHUTDOWN, launch, at } satisfies Launcher<Handle>, work, options);
+}
+
+/** An async function or a generator as a process, with a result to wait for. Its `AbortSignal` is `self.signal`. */
+export const Task = { start, child, at, map } as unknown as TaskDoors;

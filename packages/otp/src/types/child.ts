@@ -1,0 +1,43 @@
+import type { Pid, SpawnOptions, TimeoutOptions } from "@beamish/actors";
+
+/** Which exits a child is restarted after: all, abnormal ones, or none. */
+export type Restart = "permanent" | "transient" | "temporary";
+
+/**
+ * Waits before each restart: between `min` and twice that at first, doubling up to `max`.
+ * These restarts don't count towards the supervisor's `maxRestarts`.
+ */
+export interface Backoff {
+  readonly min: number;
+  readonly max: number;
+  /** A child that has run for this long starts again from `min`. By default it is `max`. */
+  readonly stableAfter?: number | undefined;
+}
+
+/** The options of every `child`. */
+export interface ChildOptions<M = unknown> extends Omit<SpawnOptions<M>, "link">, TimeoutOptions {
+  /** Unique within a supervisor. By default it is the child's `name`, or else its behaviour's. */
+  readonly id?: string | undefined;
+  /** `"permanent"` by default. */
+  readonly restart?: Restart | undefined;
+  /** How many milliseconds it gets to stop before it is killed: 5,000 by default, and `Infinity` for a supervisor. */
+  readonly shutdown?: number | "kill" | undefined;
+  /** Whether its end counts towards the supervisor's `autoShutdown`. */
+  readonly significant?: boolean | undefined;
+  readonly backoff?: Backoff | undefined;
+}
+
+/** How to start a child whose handle is an `H`. Every behaviour's `child` makes one. */
+export interface ChildSpec<out H = unknown> {
+  readonly id: string;
+  /** Carries `H` for the compiler; absent at run time. */
+  readonly "~handle": H;
+}
+
+/** One of a supervisor's children. */
+export interface ChildInfo {
+  readonly id: string;
+  /** Present while it is running. */
+  readonly pid: Pid | undefined;
+  readonly status: "running" | "stopped" | "restarting";
+}

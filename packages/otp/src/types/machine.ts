@@ -1,0 +1,77 @@
+import type { Self } from "@beamish/actors";
+import type { CommonContext, Eventually, Handler, PayloadOf, Postponed, ReplyOf } from "./server.ts";
+
+/** Where a machine is: its state, one of the names `N`, and its data. */
+export interface MachineState<N extends string, D> {
+  readonly state: N;
+  readonly data: D;
+}
+
+/** What a `timeout` handler gets. */
+export type MachineTimeout =
+  | { readonly kind: "state" | "event"; readonly payload: unknown }
+  | { readonly kind: "named"; readonly name: string; readonly payload: unknown };
+
+/** What an `enter` callback can do. Setting a timeout replaces the last of its kind, and `Infinity` cancels it. */
+export interface EnterContext<N extends string, D> extends Pick<CommonContext, "self" | "stop"> {
+  /** The present state. After `goto`, it changes when the handler ends. */
+  readonly state: N;
+  /** Change it or replace it. */
+  data: D;
+  /** Fires unless the machine leaves the state in which this transition ends. */
+  setStateTimeout(ms: number, payload?: unknown): void;
+  /** Fires unless any other event comes first. */
+  setEventTimeout(ms: number, payload?: unknown): void;
+  /** Fires whatever else happens. */
+  setNamedTimeout(name: string, ms: number, payload?: unknown): void;
+}
+
+/** The first argument of a machine's handlers. */
+export interface MachineContext<N extends string, D> extends EnterContext<N, D>, CommonContext {
+  /** Goes to a state when this handler ends. Going to the present state is no change. */
+  goto(state: N): void;
+  /** Puts this event aside until the state changes. A postponed call stays unanswered until then. */
+  postpone(): Postponed;
+  /** Queues a cast ahead of every other event. */
+  insert(request: string, payload?: unknown): void;
+}
+
+/** The handlers of one state, or those that serve in any state that lacks its own. */
+export interface Handlers<N extends string, D> {
+  readonly calls?: Record<string, Handler<MachineContext<N, D>>>;
+  readonly casts?: Record<string, Handler<MachineContext<N, D>>>;
+  /** Handles every message that isn't a call or a cast. */
+  info?(ctx: MachineContext<N, D>, message: unknown): unknown;
+  readonly timeout?: (ctx: MachineContext<N, D>, timeout: MachineTimeout) => unknown;
+  /** Runs on entering the state. The first state is entered from itself. */
+  readonly enter?: (ctx: EnterContext<N, D>, previous: N) => unknown;
+}
+
+/** What `defineMachine` takes. */
+export interface MachineSpec<A, N extends string, D, States, Any> {
+  /** Names the behaviour in logs and errors. It is not a registered name. */
+  readonly name: string;
+  /** Gives the first state and data. If it throws, `start` fails. */
+  readonly init: (arg: A, ctx: { readonly self: Self }) => Eventually<MachineState<NoInfer<N>, D>>;
+  readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>>>;
+  /** Handlers for every state that has none of its own for an event. */
+  readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>>;
+  /** Runs last, after a stop or a crash, but not after a kill. */
+  readonly terminate?: (ctx: Pick<EnterContext<N, D>, "self" | "state" | "data">, reason: unknown) => unknown;
+  /** What a crash report shows in place of the state and data. */
+  readonly formatState?: (machine: MachineState<N, D>) => unknown;
+}
+
+type TablesOf<H, Kind extends string> = H extends Record<Kind, infer Table> ? Table : never;
+type RequestsIn<Tables> = Tables extends unknown ? keyof Tables : never;
+type HandlersFor<Tables, R> = Tables extends unknown ? (R extends keyof Tables ? Tables[R] : never) : never;
+/** A handler that ignores the payload, as one that postpones does, mustn't make it optional. */
+type StrictestPayload<P> = [Exclude<P, []>] extends [never] ? [] : Exclude<P, []>;
+type Merged<H> = (ctx: never, ...payload: Extract<StrictestPayload<PayloadOf<H>>, unknown[]>) => ReplyOf<H>;
+
+/** The calls or casts of all the states, as one server's table. */
+export type MachineRequests<States, Any, Kind extends "calls" | "casts"> = {
+  [R in RequestsIn<TablesOf<States[keyof States] | Any, Kind>>]: Merged<
+    HandlersFor<TablesOf<States[keyof States] | Any, Kind>, R>
+  >;
+};

@@ -1,0 +1,56 @@
+import type { Address, Op, Pid, Self, TimeoutOptions } from "@beamish/actors";
+import type { ChildOptions, ChildSpec } from "./child.ts";
+import type { Eventually, Handle, StartOptions } from "./server.ts";
+
+/** A way to wait for a task, or to end it. */
+export interface TaskHandle<T, P = Pid> extends Handle<P> {
+  /**
+   * What the task returned, also long afterwards. Rejects with the error that it threw, or with `cancelled`, `exited`
+   * or `timeout`. This timeout, unlike `start`'s, leaves the task running.
+   */
+  result(options?: TimeoutOptions): Op<T>;
+  /** Ends the task at once and aborts its signal, without harm to its parent. Does nothing if it has ended. */
+  cancel(): void;
+}
+
+/** How `Task.map` runs. */
+export interface MapOptions {
+  /** How many items run at once: 10 by default. */
+  readonly concurrency?: number | undefined;
+  /** Whether results come in the order of the items (the default), or as they finish. */
+  readonly ordered?: boolean | undefined;
+  /** Milliseconds for each item, after which it fails with `timeout`. Unlimited by default. */
+  readonly timeout?: number | undefined;
+  /** Cancels every item, and ends the loop with the signal's reason. In a process, pass `self.signal`. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** How one item of a `settled` map ended. */
+export type MapOutcome<I, T> = PromiseSettledResult<T> & { readonly item: I };
+
+type Items<I> = Iterable<I> | AsyncIterable<I>;
+
+/** The type of `Task`. */
+export interface TaskDoors {
+  /** Runs `work` as a process. A `timeout` limits the whole run. */
+  start<T, M>(work: (self: Self<M>) => Eventually<T>, options?: StartOptions<NoInfer<M>>): Op<TaskHandle<T, Pid<M>>>;
+  /** Describes `work`, or any process body, as a supervisor's child. */
+  child<T, M>(
+    work: (self: Self<M>) => Eventually<T>,
+    options?: ChildOptions<NoInfer<M>>,
+  ): ChildSpec<TaskHandle<T, Pid<M>>>;
+  /** A handle for the task at this address. */
+  at<T = unknown>(address: Address): TaskHandle<T, Pid | undefined>;
+  /** As below, but a failed item doesn't end the loop: each item gives an outcome, as in `Promise.allSettled`. */
+  map<I, T>(
+    items: Items<I>,
+    work: (item: I, self: Self) => Eventually<T>,
+    options: MapOptions & { readonly settled: true },
+  ): AsyncGenerator<MapOutcome<I, T>, void, undefined>;
+  /** Runs `work` on each item, in a task of its own. A failure, or leaving the loop, cancels the rest. */
+  map<I, T>(
+    items: Items<I>,
+    work: (item: I, self: Self) => Eventually<T>,
+    options?: MapOptions & { readonly settled?: false },
+  ): AsyncGenerator<T, void, undefined>;
+}
