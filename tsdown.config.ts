@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig, type UserConfig } from "tsdown";
+import { constantBindings } from "./scripts/constant-bindings.ts";
 
 /**
  * Each layer is bundled alone and imports the others from `dist`, so there is exactly one copy of each.
@@ -39,6 +40,7 @@ function code(layer: string, folder: string): UserConfig {
     ...common,
     entry: { [layer]: `${folder}/index.ts`, ...(hasInternal && { [`${layer}-internal`]: internal }) },
     dts: false,
+    plugins: [{ name: "constant-bindings", renderChunk: constantBindings }],
     deps: { neverBundle: ANY_ENTRY },
     outputOptions: { paths: pathInDist, chunkFileNames: `${layer}-[name].js`, ...(hasInternal && oneChunk) },
   };

@@ -8,7 +8,7 @@ import { preview } from "../base/preview.ts";
 import { typeOf } from "../mailbox/skipped.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
-import { Receive, selectorOf } from "../ops/receive.ts";
+import { Receive, type Selector, selectorOf } from "../ops/receive.ts";
 import { Sleep } from "../ops/sleep.ts";
 import { Monitor } from "../process/monitor.ts";
 import { checkPid, resolve } from "../process/names.ts";
@@ -24,12 +24,23 @@ import { settings } from "./settings.ts";
 
 /** The untyped side of `Self`, where each method is documented. */
 export class SelfProcess extends Process {
+  private lastReceive: Receive | null = null;
+
   receive(selector?: unknown, options?: unknown): Receive {
+    if (selector === undefined && options === undefined && this.behaviour === null) return this.openReceive(null, null);
     if (options === undefined && typeof selector === "object" && selector !== null && !Array.isArray(selector)) {
-      options = selector;
-      selector = undefined;
+      return this.receive(undefined, selector);
     }
-    return new Receive(this, selectorOf(this, selector), timeoutOf("receive", options, Infinity));
+    const timeout = timeoutOf("receive", options, Infinity);
+    return this.openReceive(selectorOf(this, selector), timeout === Infinity ? null : timeout);
+  }
+
+  private openReceive(selector: Selector, limit: number | null): Receive {
+    if (this.receiving !== null || this.lastReceive === null || !this.lastReceive.reusable) {
+      this.receiving?.supersede();
+      this.lastReceive = new Receive(this);
+    }
+    return this.lastReceive.open(selector, limit);
   }
 
   sleep(ms: number): Sleep {

@@ -7,7 +7,7 @@ import { resolve } from "../process/names.ts";
 import { Nobody } from "../process/nobody.ts";
 import { overloadedError } from "../process/overflow.ts";
 import type { Peer } from "../process/peer.ts";
-import { Process } from "../process/process.ts";
+import { isLocal } from "../process/process.ts";
 import type { Address } from "../types/address.ts";
 import type { Op, TimeoutOptions } from "../types/op.ts";
 
@@ -16,16 +16,14 @@ import type { Op, TimeoutOptions } from "../types/op.ts";
  * Throws `noproc` for an unbound name, and `overloaded` for a full mailbox that rejects.
  */
 export function send<M>(to: Address<M>, message: NoInfer<M>): void {
-  if (to instanceof Process) {
-    if (!to.deliver(message)) throw overloadedError("send", to, to.mailbox.bound);
-    return;
-  }
+  const target = isLocal(to) ? to : recipientAt(to);
+  if (!target.deliver(message)) throw overloadedError("send", target);
+}
+
+function recipientAt(to: unknown): Peer {
   const target = resolve("send", to);
-  if (target instanceof Nobody && target !== to) {
-    throw new BeamishError("noproc", `send: no process is registered as ${preview(to)}`);
-  }
-  if (target.deliver(message)) return;
-  throw overloadedError("send", target, target instanceof Process ? target.mailbox.bound : null);
+  if (target === to || !(target instanceof Nobody)) return target;
+  throw new BeamishError("noproc", `send: no process is registered as ${preview(to)}`);
 }
 
 /**
@@ -37,11 +35,11 @@ export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: TimeoutO
 }
 
 function offerTo(target: Peer, message: unknown, timeout: number): Op<void> {
-  if (target instanceof Process && target.alive && target.mailbox.isFull) return new Offer(target, message, timeout);
+  if (isLocal(target) && target.alive && target.mailbox.isFull) return new Offer(target, message, timeout);
 
   const done = new Operation<void>();
   if (!target.alive) done.fail(new BeamishError("noproc", `offer: there is no process at ${target.describe()}`));
   else if (target.deliver(message)) done.resolve();
-  else done.fail(overloadedError("offer", target, null));
+  else done.fail(overloadedError("offer", target));
   return done;
 }

@@ -66,8 +66,7 @@ class MessageTimer implements Timer, ExitHook {
     }
     try {
       const target = resolve("timer", to);
-      if (!target.deliver(message))
-        dropRefused(target, target instanceof Process ? target.mailbox.bound : null, message);
+      if (!target.deliver(message)) dropRefused(target, message);
     } catch (error) {
       log("error", reasonFields(error), `A timer's message to ${preview(to)} was dropped: ${preview(error)}`);
       deadLetter(preview(to), message, "noconnection");

@@ -1,42 +1,41 @@
-const COMPACT_AFTER = 1024;
+const SMALLEST_CHUNK = 8;
+const LARGEST_CHUNK = 1024;
 
-/** First in, first out, in constant amortised time. `Array.prototype.shift` is linear on long arrays. */
+interface Chunk<T> {
+  readonly items: (T | undefined)[];
+  next: Chunk<T> | null;
+}
+
+/** First in, first out. It is a list of chunks, so a long queue is never copied, and gives memory back as it drains. */
 export class Queue<T> {
-  private items: (T | undefined)[] = [];
-  private head = 0;
-
-  get size(): number {
-    return this.items.length - this.head;
-  }
+  size = 0;
+  private head: Chunk<T> = { items: new Array(SMALLEST_CHUNK), next: null };
+  private tail = this.head;
+  private readAt = 0;
+  private writeAt = 0;
 
   push(item: T): void {
-    this.items.push(item);
+    if (this.writeAt === this.tail.items.length) this.grow();
+    this.tail.items[this.writeAt++] = item;
+    this.size++;
   }
 
   /** The queue must not be empty. */
   shift(): T {
-    const item = this.items[this.head] as T;
-    this.items[this.head++] = undefined;
-    if (this.head >= COMPACT_AFTER && this.head >= this.size * 4) {
-      this.items = this.items.slice(this.head);
-      this.head = 0;
+    if (this.readAt === this.head.items.length) {
+      this.head = this.head.next as Chunk<T>;
+      this.readAt = 0;
     }
+    const { items } = this.head;
+    const item = items[this.readAt] as T;
+    items[this.readAt++] = undefined;
+    this.size--;
     return item;
   }
 
-  some(matches: (item: T) => boolean): boolean {
-    for (let index = this.head; index < this.items.length; index++) if (matches(this.items[index] as T)) return true;
-    return false;
-  }
-
-  /** Removes the oldest item that matches, which must exist, in time proportional to its position. */
-  removeFirst(matches: (item: T) => boolean): T {
-    const { items, head } = this;
-    let index = head;
-    while (!matches(items[index] as T)) index++;
-    const item = items[index] as T;
-    items.copyWithin(head + 1, head, index);
-    this.shift();
-    return item;
+  private grow(): void {
+    const length = Math.min(Math.max(this.size * 2, SMALLEST_CHUNK), LARGEST_CHUNK);
+    this.tail = this.tail.next = { items: new Array(length), next: null };
+    this.writeAt = 0;
   }
 }

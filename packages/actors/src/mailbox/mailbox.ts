@@ -4,19 +4,16 @@
  * Most mailboxes hold at most one message and are never searched, so `skipped` and `rest` are null while empty.
  */
 
-import { Queue } from "../base/queue.ts";
+import { Backlog, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
 import { type Letter, Skipped, typeOf } from "./skipped.ts";
-
-/** No message. Any other value, `undefined` too, can be one. */
-export const NOTHING: unique symbol = Symbol("nothing");
 
 export class Mailbox {
   size = 0;
   bound: Bound | null = null;
   private skipped: Skipped | null = null;
   private first: unknown = NOTHING;
-  private rest: Queue<unknown> | null = null;
+  private rest: Backlog | null = null;
 
   get isFull(): boolean {
     return this.bound !== null && this.size - this.bound.signals.size >= this.bound.limit;
@@ -24,12 +21,13 @@ export class Mailbox {
 
   push(message: unknown): void {
     this.size++;
-    if (this.first === NOTHING) {
-      this.first = message;
-    } else {
-      this.rest ??= new Queue();
-      this.rest.push(message);
-    }
+    if (this.first === NOTHING) this.first = message;
+    else this.pushBehind(message);
+  }
+
+  private pushBehind(message: unknown): void {
+    this.rest ??= new Backlog();
+    this.rest.push(message);
   }
 
   take(): unknown {
@@ -88,9 +86,9 @@ export class Mailbox {
     if (letter !== null) return this.unskip(letter);
     if (this.first !== NOTHING && matches(this.first)) return this.shift();
     const { rest } = this;
-    if (rest === null || !rest.some(matches)) return NOTHING;
-    const message = rest.removeFirst(matches);
-    if (rest.size === 0) this.rest = null;
+    if (rest === null) return NOTHING;
+    const message = rest.extract(matches);
+    if (rest.isEmpty) this.rest = null;
     return message;
   }
 
@@ -100,7 +98,7 @@ export class Mailbox {
       this.first = NOTHING;
     } else {
       this.first = rest.shift();
-      if (rest.size === 0) this.rest = null;
+      if (rest.isEmpty) this.rest = null;
     }
     return first;
   }

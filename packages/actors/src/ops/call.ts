@@ -6,20 +6,19 @@
 
 import { BeamishError, type ErrorCode } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
-import { type DeadLetterReason, ENVELOPE } from "../process/dead-letter.ts";
+import { type DeadLetterReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
-import { currentRuntime, Process, running } from "../process/process.ts";
+import { currentRuntime, isLocal, Process, running } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { findCycle } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
-import type { Request, SYSTEM } from "./request.ts";
 
 /** How long a failed call may wait for its caller to finish with other calls, before it is logged as ignored. */
 const PATIENCE_MS = 5000;
 
-export class Call<T = unknown> extends Operation<T> implements Request, Timed, ExitHook {
+export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, ExitHook {
   readonly target: Peer;
   readonly request: string;
   readonly payload: unknown;
@@ -72,6 +71,11 @@ export class Call<T = unknown> extends Operation<T> implements Request, Timed, E
   }
 
   protected override beforeSuspending(process: Process): void {
+    // Nearly every call is to a server that waits for nobody.
+    if (isLocal(this.target) && this.target.waiting !== null) this.refuseCycle(process);
+  }
+
+  private refuseCycle(process: Process): void {
     const cycle = findCycle(process, this);
     if (cycle !== null)
       this.failWith("deadlock", `would deadlock: ${cycle.map((peer) => peer.describe()).join(" → ")}`);

@@ -1,18 +1,30 @@
 /** Sending calls and casts to a behaviour, wherever it is. */
 
 import { preview } from "../base/preview.ts";
+import { Cast, type SYSTEM } from "../mailbox/envelope.ts";
 import { deadLetter } from "../process/dead-letter.ts";
 import { resolve } from "../process/names.ts";
 import { outsider } from "../process/nobody.ts";
 import { dropRefused } from "../process/overflow.ts";
 import type { Peer } from "../process/peer.ts";
-import { Process, running } from "../process/process.ts";
+import { isLocal, type Process, running } from "../process/process.ts";
 import { log, reasonFields } from "../report/log.ts";
 import { Call } from "./call.ts";
-import { Cast, type SYSTEM } from "./request.ts";
+
+/** Whether a request to this address is sure to be queued. The short paths for that case are small enough to inline. */
+function isOpenServer(to: unknown): to is Process {
+  return isLocal(to) && to.behaviour !== null && to.mailbox.bound === null && to.alive;
+}
 
 /** Begins a call. Every way in which it can go wrong is a failure of the result, not a throw. */
-export function call<T>(
+export function call<T>(to: unknown, request: string, payload: unknown, timeout: number): Call<T> {
+  if (!isOpenServer(to) || to === running.process) return callAny(to, request, payload, timeout);
+  const made = new Call<T>(to, request, payload, timeout);
+  to.enqueue(made);
+  return made;
+}
+
+export function callAny<T>(
   to: unknown,
   request: string,
   payload: unknown,
@@ -21,9 +33,9 @@ export function call<T>(
 ): Call<T> {
   let made: Call<T> | undefined;
   try {
-    made = new Call<T>(to instanceof Process ? to : resolve("call", to), request, payload, timeout, type);
+    made = new Call<T>(resolve("call", to), request, payload, timeout, type);
     if (made.target === running.process) made.failWith("deadlock", "would deadlock: it is calling itself");
-    else dispatch(made.target, made);
+    else dispatch(made.target, made as Call);
   } catch (error) {
     made ??= new Call<T>(outsider, request, payload, timeout, type);
     made.reject(error);
@@ -31,18 +43,23 @@ export function call<T>(
   return made;
 }
 
-export function cast(to: unknown, request: string, payload: unknown, type?: typeof SYSTEM): void {
+export function cast(to: unknown, request: string, payload: unknown): void {
+  if (isOpenServer(to)) to.enqueue(new Cast(request, payload));
+  else castAny(to, request, payload);
+}
+
+export function castAny(to: unknown, request: string, payload: unknown, type?: typeof SYSTEM): void {
   const made = new Cast(request, payload, type);
   try {
-    dispatch(to instanceof Process ? to : resolve("cast", to), made);
+    dispatch(resolve("cast", to), made);
   } catch (error) {
     log("error", reasonFields(error), `Cast ${preview(request)} to ${preview(to)} was dropped: ${preview(error)}`);
     deadLetter(preview(to), made, "noconnection");
   }
 }
 
-export function dispatch(target: Peer, request: Call<never> | Call | Cast): void {
-  const local = target instanceof Process ? target : null;
+export function dispatch(target: Peer, request: Call | Cast): void {
+  const local = isLocal(target) ? target : null;
   if (local !== null && local.behaviour === null && local.alive) {
     deadLetter(target, request, "unhandled", "it is a plain process, not a server");
   } else if (request.type !== undefined && target.alive) {
@@ -50,6 +67,6 @@ export function dispatch(target: Peer, request: Call<never> | Call | Cast): void
     else local.behaviour?.system(request);
   } else if (!target.deliver(request)) {
     if (request instanceof Call) deadLetter(target, request, "overloaded");
-    else dropRefused(target, local?.mailbox.bound ?? null, request);
+    else dropRefused(target, request);
   }
 }

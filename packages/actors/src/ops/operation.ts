@@ -14,6 +14,7 @@ import { SUSPENDED } from "../process/routine.ts";
 import { log, reasonFields } from "../report/log.ts";
 import type { Op } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
+import { Thenable } from "./thenable.ts";
 
 const PENDING = 0;
 const FULFILLED = 1;
@@ -22,7 +23,7 @@ const REJECTED = 2;
 /** With an error of ours, which gets the stack of whoever waits for it. */
 const FAILED = 3;
 
-export class Operation<T> implements Op<T>, Wait {
+export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   private state = PENDING;
   /** The value or the error, once settled. */
   result: unknown = undefined;
@@ -75,11 +76,13 @@ export class Operation<T> implements Op<T>, Wait {
       this.waiter = null;
       waiter.wake();
     }
-    if (listeners !== null) {
-      this.listeners = null;
-      for (const listener of listeners) listener();
-    }
+    if (listeners !== null) this.notify(listeners);
     if (state !== FULFILLED && !this.observed) this.logUnlessObserved();
+  }
+
+  private notify(listeners: (() => void)[]): void {
+    this.listeners = null;
+    for (const listener of listeners) listener();
   }
 
   /** Lets go of whatever the operation held while it was pending. */
@@ -158,23 +161,7 @@ export class Operation<T> implements Op<T>, Wait {
 
   // As a promise
 
-  // biome-ignore lint/suspicious/noThenProperty: being awaitable is the point
-  then<A = T, B = never>(
-    onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
-    onRejected?: ((error: unknown) => B | PromiseLike<B>) | null,
-  ): Promise<A | B> {
-    return this.toPromise().then(onFulfilled, onRejected);
-  }
-
-  catch<B = never>(onRejected?: ((error: unknown) => B | PromiseLike<B>) | null): Promise<T | B> {
-    return this.toPromise().catch(onRejected);
-  }
-
-  finally(onFinally?: (() => void) | null): Promise<T> {
-    return this.toPromise().finally(onFinally);
-  }
-
-  protected toPromise(): Promise<T> {
+  toPromise(): Promise<T> {
     // Promises run in microtasks, which would starve the event loop if they could go on once the slice is spent.
     const { scheduler } = currentRuntime();
     if (this.state === FULFILLED && scheduler.hasTime()) return Promise.resolve(this.result as T);
@@ -189,10 +176,6 @@ export class Operation<T> implements Op<T>, Wait {
     await null;
     await null;
     throw this.errorFromHere(this.errorFromHere as () => unknown);
-  }
-
-  get [Symbol.toStringTag](): string {
-    return "Op";
   }
 
   [inspect.custom](): string {

@@ -24,16 +24,8 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
   }
 
   override next(): IteratorResult<never, T> {
-    if (running.process !== this.process) this.throwForeign();
+    if (running.process !== this.process) throwForeign(this.process);
     return super.next();
-  }
-
-  /** An inner body that uses the outer one's `self` by mistake must not disturb the outer process. */
-  protected throwForeign(): never {
-    const { process } = running;
-    if (process === null) throwOutsideProcess();
-    const why = `can't wait on the \`self\` of ${this.process.describe()}: use its own`;
-    throw new BeamishError("bad_wait", `Process ${process.describe()} ${why}`);
   }
 
   onExit(): void {
@@ -41,7 +33,7 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
     if (this.isAwaited) this.interrupt();
   }
 
-  protected override toPromise(): Promise<T> {
+  override toPromise(): Promise<T> {
     if (this.pending && this.process.exited && !this.process.extras?.interrupted) this.interrupt();
     return super.toPromise();
   }
@@ -51,4 +43,12 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
     this.process.ensureExtras().interrupted = true;
     this.fail(exitedError(`Process ${this.process.describe()}`, this.process.reason));
   }
+}
+
+/** An inner body that uses the outer one's `self` by mistake must not disturb the outer process. */
+export function throwForeign(owner: Process): never {
+  const { process } = running;
+  if (process === null) throwOutsideProcess();
+  const why = `can't wait on the \`self\` of ${owner.describe()}: use its own`;
+  throw new BeamishError("bad_wait", `Process ${process.describe()} ${why}`);
 }

@@ -18,7 +18,7 @@ export class Pause extends OwnWait<void> implements Runnable {
     return this.giveWay(this.process);
   }
 
-  protected override toPromise(): Promise<void> {
+  override toPromise(): Promise<void> {
     if (this.pending && !this.observed) this.process.runtime.scheduler.schedule(this);
     return super.toPromise();
   }

@@ -1,19 +1,23 @@
 /**
  * A receive. It touches the mailbox only in its process's turn, and only once something waits for it. So a predicate
  * runs in the receiver, and a receive that is dropped or times out has consumed nothing.
+ *
+ * It is the one wait that isn't an `Operation`. A generator's receives all use one object, which halves the cost of
+ * a message: a new one would be stored into three long-lived objects, with a write barrier for each.
  */
 
 import { invalid } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
-import { NOTHING } from "../mailbox/mailbox.ts";
-import { isEnvelope } from "../process/dead-letter.ts";
+import { NOTHING } from "../mailbox/backlog.ts";
+import { isEnvelope } from "../mailbox/envelope.ts";
 import { type OpenReceive, type Process, running } from "../process/process.ts";
 import { SUSPENDED } from "../process/routine.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
-import { TIMEOUT } from "../types/op.ts";
+import { type Op, TIMEOUT } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
-import { OwnWait } from "./own-wait.ts";
+import { OwnWait, throwForeign } from "./own-wait.ts";
+import { Thenable } from "./thenable.ts";
 
 type Predicate = (message: unknown) => unknown;
 
@@ -31,125 +35,195 @@ export function selectorOf(process: Process, selector: unknown): Selector {
   throw invalid(`receive in ${process.describe()}: the selector`, "a type, a list of types or a predicate", selector);
 }
 
-export class Receive extends OwnWait<unknown> implements OpenReceive, Timed {
-  private readonly selector: Selector;
-  /** Whether it has been through the mailbox and found nothing. */
-  private searched = false;
-  timeout: number;
+/** Made, and not yet waited for. */
+const FRESH = 0;
+/** Waited for, but yet to look at the mailbox. */
+const WAITED = 1;
+/** It has been through the mailbox, and found nothing. */
+const SEARCHED = 2;
+const EXPIRED = 3;
+const CLOSED = 4;
+
+/** The promise's side of a receive that is awaited. */
+class Awaited extends OwnWait<unknown> {}
+
+export class Receive extends Thenable<unknown> implements Op<unknown>, OpenReceive, Timed {
+  private readonly process: Process;
+  private stage = CLOSED;
+  private selector: Selector = null;
+  private awaited: Awaited | null = null;
+  /** Null for no limit, as a field that has held `Infinity` is boxed. */
+  private limit: number | null = null;
   slot = -1;
   alarm: Alarm | null = null;
 
-  constructor(process: Process, selector: Selector, timeout: number) {
-    super(process);
+  constructor(process: Process) {
+    super();
+    this.process = process;
+  }
+
+  get timeout(): number {
+    return this.limit ?? Infinity;
+  }
+
+  /** Whether it can serve for its process's next receive. A promise's holder may come back for the result. */
+  get reusable(): boolean {
+    return this.stage === CLOSED && this.awaited === null;
+  }
+
+  open(selector: Selector, limit: number | null): this {
+    this.stage = FRESH;
     this.selector = selector;
-    this.timeout = timeout;
-    if (process.receiving !== null) {
-      if (running.process !== null && running.process !== process) this.throwForeign();
-      (process.receiving as Receive).supersede();
-    }
-    if (!process.exited) process.receiving = this;
+    this.limit = limit;
+    this.process.receiving = this;
+    return this;
   }
 
-  override next(): IteratorResult<never, unknown> {
-    const { process } = this;
-    if (running.process !== process) this.throwForeign();
-    if (!this.pending || !process.alive) return super.next();
-    const resumed = process.waiting === this;
-    if (!resumed) {
-      this.observed = true;
-      // Polling an empty mailbox must give way too, or it would never fill.
-      const immediate = process.mailbox.size > 0 || this.timeout === 0;
-      if (immediate && !process.runtime.scheduler.mayContinue()) return this.giveWay(process);
-    }
-    this.attempt();
-    if (this.pending) {
-      process.waiting = this;
-      return SUSPENDED;
-    }
-    process.waiting = null;
-    if (this.fulfilled) return { done: true, value: this.result };
-    throw this.result;
+  private close(): void {
+    if (this.limit !== null) this.process.runtime.timeouts.stop(this);
+    this.stage = CLOSED;
+    this.selector = null;
+    this.process.receiving = null;
   }
 
-  protected override toPromise(): Promise<unknown> {
-    const { process } = this;
-    if (this.pending && !this.observed && process.alive) {
-      this.observed = true;
-      // With nothing to look at and no limit, it can start listening without a turn.
-      if (process.mailbox.size === 0 && this.timeout === Infinity) this.attempt();
-      else process.wake();
+  /** Gives a message or `TIMEOUT` and closes, or gives `NOTHING` and listens. */
+  private attempt(): unknown {
+    const message = this.selector === null ? this.process.mailbox.take() : this.search(this.selector);
+    if (message !== NOTHING) {
+      this.close();
+      return message;
     }
-    return super.toPromise();
+    this.process.listening = true;
+    if (this.limit !== null) return this.waitWithin(this.limit);
+    this.stage = SEARCHED;
+    return NOTHING;
   }
 
-  poll(): void {
-    if (this.observed) this.attempt();
-  }
-
-  /** Left open, it would be blamed on the owner as a receive that was never waited for. */
-  protected override throwForeign(): never {
-    if (!this.observed) this.release();
-    return super.throwForeign();
-  }
-
-  private attempt(): void {
-    const { process } = this;
-    let message: unknown;
-    try {
-      message = this.search();
-    } catch (error) {
-      this.reject(error);
-      return;
-    }
-    if (message !== NOTHING) this.resolve(message);
-    else if (this.timeout === 0) this.resolve(TIMEOUT);
-    else {
-      process.listening = true;
-      if (!this.searched) process.runtime.timeouts.start(this);
-      this.searched = true;
-    }
-  }
-
-  private search(): unknown {
-    const { selector } = this;
+  private search(selector: NonNullable<Selector>): unknown {
     const { mailbox } = this.process;
-    if (selector === null) return mailbox.take();
-    if (typeof selector !== "function") return mailbox.takeOfTypes(selector);
-    return this.searched ? mailbox.takeNewMatching(selector) : mailbox.takeMatching(selector);
+    try {
+      if (typeof selector !== "function") return mailbox.takeOfTypes(selector);
+      return this.stage >= SEARCHED ? mailbox.takeNewMatching(selector) : mailbox.takeMatching(selector);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  private waitWithin(limit: number): unknown {
+    if (limit === 0 || this.stage === EXPIRED) {
+      this.process.listening = false;
+      this.close();
+      return TIMEOUT;
+    }
+    if (this.stage !== SEARCHED) this.process.runtime.timeouts.start(this);
+    this.stage = SEARCHED;
+    return NOTHING;
   }
 
   /** One last look, in the process's own turn. */
   expire(): void {
-    this.timeout = 0;
+    this.stage = EXPIRED;
     this.process.wake();
   }
 
-  protected override release(): void {
+  // In a generator
+
+  [Symbol.iterator](): Iterator<never, unknown, unknown> {
+    return this.awaited ?? this;
+  }
+
+  next(): IteratorResult<never, unknown> {
     const { process } = this;
-    process.runtime.timeouts.stop(this);
-    if (process.receiving === this) process.receiving = null;
+    if (running.process !== process || this.stage === CLOSED || !process.alive) return this.nextOutOfOrder();
+    // Polling an empty mailbox must give way too, or it would never fill.
+    if (this.stage === FRESH && (process.mailbox.size > 0 || this.limit === 0) && this.givesWay()) return SUSPENDED;
+    const message = this.attempt();
+    return message === NOTHING ? SUSPENDED : { done: true, value: message };
+  }
+
+  private givesWay(): boolean {
+    if (this.process.runtime.scheduler.mayContinue()) return false;
+    this.stage = WAITED;
+    this.process.wake();
+    return true;
+  }
+
+  private nextOutOfOrder(): IteratorResult<never, unknown> {
+    const { process } = this;
+    if (running.process !== process) {
+      // Left open, it would be blamed on the owner as a receive that was never waited for.
+      if (this.stage === FRESH) this.close();
+      throwForeign(process);
+    }
+    if (!process.alive) return SUSPENDED;
+    throw this.abandonment();
+  }
+
+  // As a promise
+
+  toPromise(): Promise<unknown> {
+    const { process } = this;
+    if (this.awaited !== null) return this.awaited.toPromise();
+    this.awaited = new Awaited(process);
+    if (!process.alive) {
+      // Its process's exit will end it, if that is still to come.
+      process.watch(this.awaited);
+    } else if (this.stage === CLOSED) {
+      this.awaited.fail(this.abandonment());
+    } else if (process.mailbox.size === 0 && this.limit === null) {
+      this.attempt();
+    } else {
+      this.stage = WAITED;
+      process.wake();
+    }
+    return this.awaited.toPromise();
+  }
+
+  poll(): void {
+    if (this.awaited === null) return;
+    try {
+      const message = this.attempt();
+      if (message !== NOTHING) this.awaited.resolve(message);
+    } catch (error) {
+      this.awaited.reject(error);
+    }
+  }
+
+  // Other ends
+
+  onExit(): void {
+    this.close();
+    this.awaited?.onExit();
   }
 
   /** A process makes one receive at a time. The loser of a `Promise.race` ends here, before it can take a message. */
-  private supersede(): void {
-    if (!this.process.alive) {
+  supersede(): void {
+    const { process } = this;
+    if (running.process !== null && running.process !== process) throwForeign(process);
+    if (!process.alive) {
       this.onExit();
       return;
     }
     this.assertAwaited();
-    const why = "was abandoned for a later one. A process makes one receive at a time";
-    this.fail(new BeamishError("bad_wait", `A receive in ${this.process.describe()} ${why}`));
-    if (this.process.waiting === this) this.process.wake();
+    this.close();
+    if (this.awaited === null) process.wake();
+    else this.awaited.fail(this.abandonment());
   }
 
   assertAwaited(): void {
-    if (this.observed) return;
-    this.release();
+    if (this.stage !== FRESH) return;
+    this.close();
     const advice = "write `yield* self.receive()` in a generator, or `await self.receive()` in an async function";
     throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
   }
 
-  override waitingOn(): WaitingOn {
+  private abandonment(): BeamishError {
+    const why = "is over, or was abandoned for a later one. A process makes one receive at a time";
+    return new BeamishError("bad_wait", `A receive in ${this.process.describe()} ${why}`);
+  }
+
+  waitingOn(): WaitingOn {
     return Array.isArray(this.selector) ? { kind: "receive", types: this.selector } : { kind: "receive" };
   }
 }

@@ -1,9 +1,10 @@
 import { BeamishError } from "../base/errors.ts";
 import type { Bound } from "../mailbox/bound.ts";
+import { contentsOf } from "../mailbox/envelope.ts";
 import type { Mailbox } from "../mailbox/mailbox.ts";
 import { emit, heard } from "../report/events.ts";
 import { log } from "../report/log.ts";
-import { contentsOf, deadLetter } from "./dead-letter.ts";
+import { deadLetter } from "./dead-letter.ts";
 import type { Peer } from "./peer.ts";
 
 /** Applies a full mailbox's policy to one more message. Returns false if that is to refuse it. */
@@ -20,16 +21,22 @@ export function overflow(owner: Peer, mailbox: Mailbox, message: unknown): boole
   return true;
 }
 
-export function overloadedError(subject: string, owner: Peer, bound: Bound | null): BeamishError {
+export function overloadedError(subject: string, owner: Peer): BeamishError {
+  const bound = boundOf(owner);
   const limit = bound === null ? "" : ` (limit ${bound.limit})`;
   return new BeamishError("overloaded", `${subject}: the mailbox of ${owner.describe()} is full${limit}`);
 }
 
 /** Accounts for a refused message whose sender can't be told, such as a cast or a timer's. */
-export function dropRefused(owner: Peer, bound: Bound | null, message: unknown): void {
+export function dropRefused(owner: Peer, message: unknown): void {
+  const bound = boundOf(owner);
   deadLetter(owner, message, "overloaded");
   if (bound === null || bound.logged) return;
   bound.logged = true;
-  const { message: text } = overloadedError("A message was dropped", owner, bound);
+  const { message: text } = overloadedError("A message was dropped", owner);
   log("warn", { process: owner.toString() }, `${text}. Further drops are reported only as events.`);
+}
+
+function boundOf(owner: Peer): Bound | null {
+  return (owner as { mailbox?: Mailbox }).mailbox?.bound ?? null;
 }

@@ -28,6 +28,8 @@ import { type ExitHook, exitedError, Peer } from "./peer.ts";
 import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "./routine.ts";
 import { Runtime } from "./runtime.ts";
 
+const LOCAL = Symbol("local");
+
 const ALIVE = 0;
 const EXITING = 1;
 const EXITED = 2;
@@ -40,7 +42,10 @@ export interface Wait {
 }
 
 /** A receive that has been made and hasn't ended. */
-export interface OpenReceive extends Wait, ExitHook {
+export interface OpenReceive extends ExitHook {
+  waitingOn(): WaitingOn;
+  /** Ends it, for another is about to be made. Throws if nobody ever waited for it. */
+  supersede(): void;
   /** Gives an awaited receive its turn. */
   poll(): void;
   /** Throws if nobody ever waited for it. */
@@ -77,7 +82,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   scheduled = false;
   /** Whether the next message should wake it. */
   listening = false;
-  /** What its generator is suspended on. */
+  /** What its generator is suspended on, unless that is a receive. */
   waiting: Wait | null = null;
   receiving: OpenReceive | null = null;
 
@@ -95,6 +100,10 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     this.runtime = runtime;
     this.body = entry.body;
     this.entry = entry;
+  }
+
+  get [LOCAL](): true {
+    return true;
   }
 
   get alive(): boolean {
@@ -143,9 +152,9 @@ export class Process extends Peer implements Runnable, Chained<Process> {
 
   private takeTurn(): void {
     if (this.entry !== null) this.enter(this.entry);
-    else if (this.receiving !== null && this.receiving !== this.waiting) this.receiving.poll();
+    else if (this.receiving !== null) this.receiving.poll();
     if (this.routine === null) return;
-    const step = advance(this.routine);
+    const step = this.behaviour === null ? advance(this.routine) : this.behaviour.next();
     if (step === SUSPENDED) return;
     this.routine = null;
     this.returned(step.value);
@@ -187,9 +196,14 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   // Mail
 
   deliver(message: unknown): boolean {
-    if (this.state !== ALIVE) deadLetter(this, message, "noproc");
-    else if (this.mailbox.isFull) return overflow(this, this.mailbox, message);
-    else this.enqueue(message);
+    if (this.state !== ALIVE || this.mailbox.isFull) return this.turnAway(message);
+    this.enqueue(message);
+    return true;
+  }
+
+  private turnAway(message: unknown): boolean {
+    if (this.state === ALIVE) return overflow(this, this.mailbox, message);
+    deadLetter(this, message, "noproc");
     return true;
   }
 
@@ -199,7 +213,8 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     this.enqueue(signal);
   }
 
-  private enqueue(message: unknown): void {
+  /** Queues a message for a process that is known to be alive and to have room. */
+  enqueue(message: unknown): void {
     this.mailbox.push(message);
     if (!this.listening) return;
     this.listening = false;
@@ -323,6 +338,11 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     const { name, alias, label } = this.extras ?? {};
     return { process: this.toString(), processName: name ?? alias, label };
   }
+}
+
+/** As `instanceof Process`, which walks the prototype chain. V8 reduces this to one check of the hidden class. */
+export function isLocal(value: unknown): value is Process {
+  return (value as Process | null | undefined)?.[LOCAL] === true;
 }
 
 /** The process whose turn it is. An async function is known as its process's only up to its first `await`. */

@@ -29,10 +29,13 @@ export class Entry implements Become {
   }
 }
 
-/** Runs a routine until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
-export function advance(routine: Routine): IteratorResult<unknown, unknown> {
-  let step = routine.next();
-  while (step !== SUSPENDED && !step.done) step = routine.throw(starless(step.value));
+// Each generator function has its own hidden class, so `generator.next` would be a megamorphic lookup.
+const resume: Routine["next"] = (function* () {})().next;
+
+/** Runs a generator until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
+export function advance(generator: Routine): IteratorResult<unknown, unknown> {
+  let step = resume.call(generator);
+  while (step !== SUSPENDED && !step.done) step = generator.throw(starless(step.value));
   return step;
 }
 

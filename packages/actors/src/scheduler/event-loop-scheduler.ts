@@ -16,7 +16,7 @@ const TURN_BUDGET = 64;
 /** Turns between visits to the microtask queue, where async bodies run. */
 const TURNS_IN_A_DRAIN = 64;
 /** Reading the clock costs about as much as a message, so quick steps share a reading. Slow ones get one each. */
-const MOST_STEPS_A_READING = 16;
+const MOST_STEPS_A_READING = 32;
 const QUICK_MS = 0.05;
 
 // Not `queueMicrotask`: fake timers replace it, and it makes an AsyncResource each time.

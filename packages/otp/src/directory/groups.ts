@@ -1,5 +1,5 @@
 import type { Pid } from "@beamish/actors";
-import { checkPid, dropRefused, type Peer, Process } from "@beamish/actors/internal";
+import { checkPid, dropRefused, type Peer } from "@beamish/actors/internal";
 import { compile } from "../server/code.ts";
 import { BaseHandle } from "../server/handle.ts";
 import type { GroupsDoors, GroupsHandle, Key } from "../types/directory.ts";
@@ -25,8 +25,7 @@ class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined
   broadcast(group: Key, message: unknown): number {
     const members = tables.of(this).members(checkKey("broadcast: group", group));
     for (const member of members) {
-      if (!member.deliver(message))
-        dropRefused(member, member instanceof Process ? member.mailbox.bound : null, message);
+      if (!member.deliver(message)) dropRefused(member, message);
     }
     return members.length;
   }

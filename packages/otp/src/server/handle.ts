@@ -3,6 +3,7 @@ import {
   attempt,
   call,
   cast,
+  castAny,
   checkAddress,
   failed,
   lookup,
@@ -43,7 +44,7 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
 
   protected askToStop(target: Peer, reason: unknown): void {
     if (target instanceof Process && target.behaviour === null) target.exitSignal(target, reason);
-    else cast(target, "stop", reason, SYSTEM);
+    else castAny(target, "stop", reason, SYSTEM);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -57,6 +58,11 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
 
 export class CallHandle extends BaseHandle {
   call(request: string, payload?: unknown, options?: TimeoutOptions): Op<unknown> {
+    if (options === undefined) return call(this.address, request, payload, CALL_TIMEOUT);
+    return this.callWith(request, payload, options);
+  }
+
+  private callWith(request: string, payload: unknown, options: TimeoutOptions): Op<unknown> {
     try {
       return call(this.address, request, payload, timeoutOf("call", options, CALL_TIMEOUT));
     } catch (error) {

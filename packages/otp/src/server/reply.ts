@@ -18,7 +18,8 @@ export class Deferred implements From<unknown> {
   }
 
   answer(value: unknown): void {
-    if (this.#call !== null) answer(this.#call, value);
+    if (value instanceof Refusal) this.#call?.reject(value.error);
+    else this.#call?.resolve(value);
     this.#call = null;
   }
 }
@@ -30,11 +31,6 @@ export class Refusal implements Failure {
   constructor(error: unknown) {
     this.error = error;
   }
-}
-
-export function answer(call: Call, value: unknown): void {
-  if (value instanceof Refusal) call.reject(value.error);
-  else call.resolve(value);
 }
 
 /** Answers a deferred call, from any process. A late or second reply is dropped. */

@@ -29,8 +29,8 @@ import type { Callback, Code } from "./code.ts";
 import { Context } from "./context.ts";
 import { crashReport } from "./crash-report.ts";
 import { isUnfinished, outcomeOf } from "./eventually.ts";
-import { answer, Deferred, Refusal } from "./reply.ts";
-import { summaryOf, unhandled } from "./unhandled.ts";
+import { Deferred, Refusal } from "./reply.ts";
+import { summaryOf, unhandled, unknownRequest } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
@@ -137,25 +137,27 @@ export class Server implements Behaviour, ExitHook {
   private handle(message: unknown): void {
     const { ctx } = this;
     ctx.message = message;
-    const isCall = message instanceof Call;
-    if (!isCall && !(message instanceof Cast)) {
-      ctx.idleTimer?.reset();
-      if (ctx.code.info === undefined) unhandled(this.process, message, "it has no `info` callback");
-      else this.run(ctx.code.info, message);
-    } else if (message.type === SYSTEM) {
-      this.handleSystem(message);
-    } else if (!isCall || message.pending || !message.withdrawn) {
-      ctx.idleTimer?.reset();
-      const handlers = isCall ? ctx.code.calls : ctx.code.casts;
-      const handler = handlers.get(message.request);
-      if (handler !== undefined) this.run(handler, message.payload);
-      else
-        unhandled(
-          this.process,
-          message,
-          `${ctx.code.name} has only the ${isCall ? "calls" : "casts"} ${preview([...handlers.keys()])}`,
-        );
+    if (message instanceof Cast) this.handleRequest(message, ctx.code.casts);
+    else if (!(message instanceof Call)) this.handleInfo(message);
+    else if (message.pending || !message.withdrawn) this.handleRequest(message, ctx.code.calls);
+  }
+
+  private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
+    if (request.type !== undefined) {
+      this.handleSystem(request);
+      return;
     }
+    this.ctx.idleTimer?.reset();
+    const handler = handlers.get(request.request);
+    if (handler === undefined) unknownRequest(this.process, this.ctx.code, request);
+    else this.run(handler, request.payload);
+  }
+
+  private handleInfo(message: unknown): void {
+    const { idleTimer, code } = this.ctx;
+    idleTimer?.reset();
+    if (code.info === undefined) unhandled(this.process, message, "it has no `info` callback");
+    else this.run(code.info, message);
   }
 
   private run(callback: Callback, argument: unknown): void {
@@ -173,11 +175,16 @@ export class Server implements Behaviour, ExitHook {
     if (this.unwinding !== null) throw this.unwinding;
     if (!this.process.alive) throw this.process.reason;
     const { message } = this.ctx;
-    if (!(message instanceof Call)) {
-      if (result instanceof Refusal) this.warnOfFailure(result.error);
-    } else if (!(result instanceof Deferred) && !(result === undefined && message.deferred)) {
-      answer(message, result);
-    }
+    if (typeof result === "object" && (result instanceof Refusal || result instanceof Deferred))
+      this.concludeWithout(result);
+    else if (message instanceof Call && !(result === undefined && message.deferred)) message.resolve(result);
+  }
+
+  /** A callback has ended without a reply. */
+  private concludeWithout(result: Refusal | Deferred): void {
+    if (result instanceof Deferred) return;
+    if (this.ctx.message instanceof Call) this.ctx.message.reject(result.error);
+    else this.warnOfFailure(result.error);
   }
 
   private warnOfFailure(error: unknown): void {

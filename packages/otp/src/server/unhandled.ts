@@ -1,4 +1,5 @@
 import { Call, Cast, deadLetter, log, type Process, preview } from "@beamish/actors/internal";
+import type { Code } from "./code.ts";
 
 /** Accounts for a message that a server has no handler for. A caller is told; anything else is logged. */
 export function unhandled(server: Process, message: unknown, why: string): void {
@@ -6,6 +7,11 @@ export function unhandled(server: Process, message: unknown, why: string): void 
     log("warn", server.logFields(), `Server ${server.describe()} dropped ${summaryOf(message)}: ${why}`);
   }
   deadLetter(server, message, "unhandled", why);
+}
+
+export function unknownRequest(server: Process, code: Code, request: Call | Cast): void {
+  const kind = request instanceof Call ? "calls" : "casts";
+  unhandled(server, request, `${code.name} has only the ${kind} ${preview([...code[kind].keys()])}`);
 }
 
 /** Without a request's payload, which may be secret. */

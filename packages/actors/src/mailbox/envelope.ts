@@ -1,0 +1,69 @@
+/** Calls and casts: messages for a behaviour, which its callbacks' own receives never see. */
+
+import type { Events } from "../report/events.ts";
+
+export type DeadLetterReason = Events["deadLetter"]["reason"];
+
+export const ENVELOPE: unique symbol = Symbol("envelope");
+
+/** The `type` under which a mailbox indexes system requests, so that a suspended behaviour can pick them out. */
+export const SYSTEM: unique symbol = Symbol("system");
+
+export interface Envelope {
+  readonly [ENVELOPE]: true;
+  readonly request: string;
+  readonly payload: unknown;
+  /** {@link SYSTEM} if it is for the behaviour itself and not its handlers. No bound applies to those. */
+  readonly type: typeof SYSTEM | undefined;
+  /** How it appears in events and logs. */
+  contents(): unknown;
+  /** Tells the sender, if one is waiting, that it won't be handled. */
+  bounce(reason: DeadLetterReason, cause: unknown): void;
+}
+
+export class Cast implements Envelope {
+  readonly request: string;
+  readonly payload: unknown;
+  readonly type: typeof SYSTEM | undefined;
+
+  constructor(request: string, payload: unknown, type?: typeof SYSTEM) {
+    this.request = request;
+    this.payload = payload;
+    this.type = type;
+  }
+
+  /** Whether a message is a cast that its request and payload describe in full. */
+  static isBare(message: unknown): message is Cast {
+    return isCast(message) && message.type === undefined;
+  }
+
+  get [ENVELOPE](): true {
+    return true;
+  }
+
+  contents(): unknown {
+    return { type: "cast", request: this.request, payload: this.payload };
+  }
+
+  bounce(): void {}
+}
+
+export function isEnvelope(message: unknown): message is Envelope {
+  try {
+    return typeof message === "object" && message !== null && ENVELOPE in message;
+  } catch {
+    return false; // A revoked proxy.
+  }
+}
+
+export function contentsOf(message: unknown): unknown {
+  return isEnvelope(message) ? message.contents() : message;
+}
+
+function isCast(message: unknown): message is Cast {
+  try {
+    return message instanceof Cast;
+  } catch {
+    return false; // A revoked proxy.
+  }
+}

@@ -1,0 +1,24 @@
+/** All of a promise's methods, from a promise that is made only if someone uses one. */
+export abstract class Thenable<T> implements Promise<T> {
+  abstract toPromise(): Promise<T>;
+
+  // biome-ignore lint/suspicious/noThenProperty: being awaitable is the point
+  then<A = T, B = never>(
+    onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
+    onRejected?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return this.toPromise().then(onFulfilled, onRejected);
+  }
+
+  catch<B = never>(onRejected?: ((error: unknown) => B | PromiseLike<B>) | null): Promise<T | B> {
+    return this.toPromise().catch(onRejected);
+  }
+
+  finally(onFinally?: (() => void) | null): Promise<T> {
+    return this.toPromise().finally(onFinally);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Op";
+  }
+}
