@@ -193,3 +193,21 @@ test.each([
   expect(await exited(pid)).toBe("shutdown");
   expect(logs).toMatchObject([{ err: { message: "in cleanup" } }]);
 });
+
+test("a matcher that walks into a pid disturbs nothing", async () => {
+  function* waiter(self: Self) {
+    yield* self.receive();
+  }
+  const [pid, other] = [spawn(waiter), spawn(waiter)];
+  await settle();
+  expect({ pid }).toMatchObject({ pid });
+  expect({ pid }).not.toMatchObject({ pid: other });
+  send(pid, "go");
+  expect(await exited(pid)).toBe("normal");
+});
+
+test("shutdown cancels a timer for a name", async () => {
+  const timer = sendEvery(60_000, "nobody", "tick");
+  await shutdown();
+  expect(timer.cancel()).toBe(false);
+});

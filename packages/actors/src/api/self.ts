@@ -24,7 +24,7 @@ import { settings } from "./settings.ts";
 
 /** The untyped side of `Self`, where each method is documented. */
 export class SelfProcess extends Process {
-  private lastReceive: Receive | null = null;
+  #lastReceive: Receive | null = null;
 
   receive(selector?: unknown, options?: unknown): Receive {
     if (selector === undefined && options === undefined && this.behaviour === null) return this.openReceive(null, null);
@@ -36,11 +36,11 @@ export class SelfProcess extends Process {
   }
 
   private openReceive(selector: Selector, limit: number | null): Receive {
-    if (this.receiving !== null || this.lastReceive === null || !this.lastReceive.reusable) {
+    if (this.receiving !== null || this.#lastReceive === null || !this.#lastReceive.reusable) {
       this.receiving?.supersede();
-      this.lastReceive = new Receive(this);
+      this.#lastReceive = new Receive(this);
     }
-    return this.lastReceive.open(selector, limit);
+    return this.#lastReceive.open(selector, limit);
   }
 
   sleep(ms: number): Sleep {

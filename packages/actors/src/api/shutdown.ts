@@ -6,6 +6,7 @@ import { Entry } from "../process/routine.ts";
 import { log } from "../report/log.ts";
 import type { Op, Steps, TimeoutOptions } from "../types/op.ts";
 import { launch, SelfProcess } from "./self.ts";
+import { timersForNames } from "./timers.ts";
 
 const DEFAULT_TIMEOUT = 5000;
 
@@ -14,7 +15,8 @@ const reapers = new WeakSet<Process>();
 
 /**
  * Ends every process: servers and supervision trees in order, newest first, and then the plain processes, with the
- * exit signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed. Afterwards you can spawn again.
+ * exit signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed, and every timer is cancelled.
+ * Afterwards you can spawn again.
  */
 export function shutdown(options?: TimeoutOptions): Op<void> {
   return attempt(() => startReaper(timeoutOf("shutdown", options, DEFAULT_TIMEOUT)));
@@ -59,6 +61,7 @@ function* reap(self: SelfProcess, timeout: number): Steps {
     for (const process of roots) process.exitSignal(self, "shutdown");
     for (const process of roots) yield* new ExitWait(process);
   }
+  for (const timer of self.runtime.local(timersForNames)) timer.cancel();
 }
 
 /** A child of a behaviour is stopped by it. */

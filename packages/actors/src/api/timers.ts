@@ -26,6 +26,9 @@ export function sendEvery<M>(ms: number, to: Address<M>, message: NoInfer<M>): T
   return new MessageTimer(ms, true, checkAddress("sendEvery", to), message);
 }
 
+/** The timers that no process's exit will end. */
+export const timersForNames = (): Set<Timer> => new Set();
+
 class MessageTimer implements Timer, ExitHook {
   private readonly runtime = currentRuntime();
   private readonly ms: number;
@@ -41,12 +44,14 @@ class MessageTimer implements Timer, ExitHook {
     this.message = message;
     this.alarm = this.runtime.timers.after(ms, () => this.fire());
     if (to instanceof Process) to.watch(this);
+    else this.runtime.local(timersForNames).add(this);
   }
 
   cancel(): boolean {
     if (this.alarm === null) return false;
     this.runtime.timers.cancel(this.alarm);
     if (this.to instanceof Process) this.to.unwatch(this);
+    else this.runtime.local(timersForNames).delete(this);
     this.alarm = this.to = this.message = null;
     return true;
   }

@@ -8,23 +8,20 @@
  * - Everything that it holds (timers, monitors, waits) is one of its `hooks`, and lets go when it exits.
  */
 
-import type { Logger } from "pino";
-import type { Chained } from "../base/chain.ts";
 import { BeamishError } from "../base/errors.ts";
 import { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview, printable } from "../base/preview.ts";
-import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
-import { Mailbox } from "../mailbox/mailbox.ts";
+import { excluding, includes, including } from "../base/small-set.ts";
 import { emit, heard } from "../report/events.ts";
 import { log, reasonFields } from "../report/log.ts";
 import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
 import { type Runnable, turn } from "../scheduler/scheduler.ts";
 import { RealClock } from "../time/clock.ts";
-import type { WaitingOn } from "../types/process.ts";
 import type { Behaviour } from "./behaviour.ts";
 import { deadLetter } from "./dead-letter.ts";
 import { overflow } from "./overflow.ts";
-import { type ExitHook, exitedError, Peer } from "./peer.ts";
+import { type ExitHook, exitedError, type Peer } from "./peer.ts";
+import { Extras, ProcessFields } from "./process-fields.ts";
 import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "./routine.ts";
 import { Runtime } from "./runtime.ts";
 
@@ -34,72 +31,26 @@ const ALIVE = 0;
 const EXITING = 1;
 const EXITED = 2;
 
-/** What a process needs to know of an operation that it waits for. */
-export interface Wait {
-  waitingOn(): WaitingOn;
-  /** The process that must act before this wait can end, if there is just one. */
-  blocker(): Peer | null;
-}
-
-/** A receive that has been made and hasn't ended. */
-export interface OpenReceive extends ExitHook {
-  waitingOn(): WaitingOn;
-  /** Ends it, for another is about to be made. Throws if nobody ever waited for it. */
-  supersede(): void;
-  /** Gives an awaited receive its turn. */
-  poll(): void;
-  /** Throws if nobody ever waited for it. */
-  assertAwaited(): void;
-}
-
-/** What few processes have, kept apart so that the rest stay small. */
-class Extras {
-  name: string | undefined = undefined;
-  /** The Registry key or other outside name that it was last given. */
-  alias: string | undefined = undefined;
-  label: string | undefined = undefined;
-  /** Who started it and will stop it. */
-  parent: Peer | null = null;
-  trapping = false;
-  abort: AbortController | null = null;
-  log: Logger | null = null;
-  /** Whether an awaited wait has already been rejected for its exit. */
-  interrupted = false;
-}
-
-export class Process extends Peer implements Runnable, Chained<Process> {
+export class Process extends ProcessFields<Process> implements Runnable {
   readonly id: number;
-  readonly runtime: Runtime<Process>;
-  readonly mailbox = new Mailbox();
   private state = ALIVE;
-  reason: unknown = undefined;
-
-  private body: AnyBody | null;
-  private entry: Entry | null;
-  private routine: Routine | null = null;
-  behaviour: Behaviour | null = null;
-
   scheduled = false;
   /** Whether the next message should wake it. */
   listening = false;
-  /** What its generator is suspended on, unless that is a receive. */
-  waiting: Wait | null = null;
-  receiving: OpenReceive | null = null;
-
-  links: SmallSet<Peer> = null;
-  hooks: SmallSet<ExitHook> = null;
-  extras: Extras | null = null;
-
-  nextInLine: Runnable | null = null;
-  older: Process | null = null;
-  newer: Process | null = null;
+  #reason: unknown = undefined;
+  #body: AnyBody | null;
+  #entry: Entry | null;
+  #routine: Routine | null = null;
 
   constructor(runtime: Runtime<Process>, entry: Entry) {
-    super();
+    super(runtime);
     this.id = ++runtime.processesSpawned;
-    this.runtime = runtime;
-    this.body = entry.body;
-    this.entry = entry;
+    this.#body = entry.body;
+    this.#entry = entry;
+  }
+
+  get reason(): unknown {
+    return this.#reason;
   }
 
   get [LOCAL](): true {
@@ -122,8 +73,8 @@ export class Process extends Peer implements Runnable, Chained<Process> {
 
   /** Makes a process that hasn't started run a behaviour, in place of its body. */
   adopt(behaviour: Behaviour): void {
-    this.behaviour = this.routine = behaviour;
-    this.body = this.entry = null;
+    this.behaviour = this.#routine = behaviour;
+    this.#body = this.#entry = null;
   }
 
   // Turns
@@ -141,7 +92,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
       try {
         this.takeTurn();
       } catch (error) {
-        this.routine = null;
+        this.#routine = null;
         if (this.alive) this.end(error);
         else this.threwWhileExiting(error);
       }
@@ -151,20 +102,20 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   }
 
   private takeTurn(): void {
-    if (this.entry !== null) this.enter(this.entry);
+    if (this.#entry !== null) this.enter(this.#entry);
     else if (this.receiving !== null) this.receiving.poll();
-    if (this.routine === null) return;
-    const step = this.behaviour === null ? advance(this.routine) : this.behaviour.next();
+    if (this.#routine === null) return;
+    const step = this.behaviour === null ? advance(this.#routine) : this.behaviour.next();
     if (step === SUSPENDED) return;
-    this.routine = null;
+    this.#routine = null;
     this.returned(step.value);
   }
 
   private enter({ body, args }: Entry): void {
-    this.entry = null;
-    this.body = body;
+    this.#entry = null;
+    this.#body = body;
     const result = body(this as never, ...(args as never[]));
-    if (isGenerator(result)) this.routine = result;
+    if (isGenerator(result)) this.#routine = result;
     else if (isThenable(result)) this.follow(result);
     else if (!isAsyncGenerator(result)) this.returned(result);
     else throw new BeamishError("invalid_argument", "A body must be `function*` or `async function`, but not both");
@@ -186,7 +137,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
       return;
     }
     if (value instanceof Entry) {
-      this.entry = value;
+      this.#entry = value;
       this.wake();
     } else {
       this.end("normal");
@@ -254,7 +205,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   }
 
   watch(hook: ExitHook): void {
-    if (this.state === EXITED) hook.onExit(this, this.reason);
+    if (this.state === EXITED) hook.onExit(this, this.#reason);
     else this.hooks = including(this.hooks, hook);
   }
 
@@ -278,18 +229,18 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   endQuietly(reason: unknown): void {
     if (this.state !== ALIVE) return;
     this.state = EXITING;
-    this.reason = reason;
+    this.#reason = reason;
     if (this.extras?.name !== undefined) this.runtime.names.delete(this.extras.name);
     if (running.process !== this) this.wake();
   }
 
   private finish(): void {
     // `finally` blocks go first, so that what they send arrives before the news of the exit.
-    if (this.routine !== null) this.runFinallyBlocks(this.routine);
+    if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
     this.state = EXITED;
     this.runtime.processes.remove(this);
-    this.entry = this.routine = this.behaviour = this.waiting = this.receiving = this.links = this.hooks = null;
+    this.#entry = this.#routine = this.behaviour = this.waiting = this.receiving = this.links = this.hooks = null;
 
     receiving?.onExit(this, reason);
     if (links !== null) for (const peer of links) peer.linkBroke(this, reason);
@@ -298,7 +249,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
     extras?.abort?.abort(exitedError(`Process ${this.describe()}`, reason));
     if (heard.exit) emit("exit", { pid: this, reason });
     if (extras !== null) extras.parent = null;
-    this.body = null;
+    this.#body = null;
   }
 
   private runFinallyBlocks(routine: Routine): void {
@@ -312,7 +263,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
   /** Too late to be the reason, but not to be lost. The exit's own unwinding is no news. */
   private threwWhileExiting(error: unknown): void {
     const isUnwinding = isError(error) && error instanceof BeamishError && error.code === "exited";
-    if (Object.is(error, this.reason) || (isUnwinding && Object.is(error.cause, this.reason))) return;
+    if (Object.is(error, this.#reason) || (isUnwinding && Object.is(error.cause, this.#reason))) return;
     const fields = { ...this.logFields(), ...reasonFields(error) };
     log("error", fields, `A finally block threw while process ${this.describe()} was exiting`);
   }
@@ -325,7 +276,7 @@ export class Process extends Peer implements Runnable, Chained<Process> {
 
   /** The best that it has of a name, a label and the name of its body. */
   title(): string | undefined {
-    return this.extras?.name ?? this.extras?.alias ?? this.extras?.label ?? (this.body?.name || undefined);
+    return this.extras?.name ?? this.extras?.alias ?? this.extras?.label ?? (this.#body?.name || undefined);
   }
 
   override describe(): string {
