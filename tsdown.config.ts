@@ -65,9 +65,13 @@ const cli: UserConfig = {
   outputOptions: { paths: pathInDist, chunkFileNames: "cli-[name].js" },
 };
 
+/** Node loads these module hooks by their file's URL, on a thread of their own. */
+const reloadHooks: UserConfig = { ...common, entry: ["packages/otp/src/hotswap/reload/reload-hooks.ts"], dts: false };
+
 export default defineConfig([
   ...Object.entries(layers)
     .filter(([, folder]) => existsSync(`${folder}/index.ts`))
     .flatMap(([layer, folder]) => [code(layer, folder), types(layer, folder)]),
+  reloadHooks,
   cli,
 ]);

@@ -7,6 +7,7 @@ import { columns, describe, printable } from "./text.ts";
 const commands: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {
   ring: { summary: "Pass a token round a ring of linked processes", load: () => import("./commands/ring.ts") },
   fanout: { summary: "Run many jobs on a few workers, through crashes", load: () => import("./commands/fanout.ts") },
+  hotswap: { summary: "Edit a running server, and see it keep its state", load: () => import("./commands/hotswap.ts") },
 };
 
 function help(): string {

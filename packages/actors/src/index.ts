@@ -7,7 +7,7 @@ export { shutdown } from "./api/shutdown.ts";
 export { spawn, spawnWith } from "./api/spawn.ts";
 export { sendAfter, sendEvery, type Timer } from "./api/timers.ts";
 export { BeamishError, type ErrorCode } from "./base/errors.ts";
-export { type Events, events } from "./report/events.ts";
+export { type Events, events, type UpgradeReport } from "./report/events.ts";
 export type { Address, Name, Pid, Via } from "./types/address.ts";
 export { type Op, type Steps, TIMEOUT, type TimeoutOptions } from "./types/op.ts";
 export type { MailboxOptions, ProcessInfo, SpawnOptions, WaitingOn } from "./types/process.ts";

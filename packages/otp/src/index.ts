@@ -1,9 +1,14 @@
 export { Groups } from "./directory/groups.ts";
 export { Registry } from "./directory/registry.ts";
+export { defineModule } from "./hotswap/module.ts";
+export { reload } from "./hotswap/reload/reload.ts";
+export { type Watcher, watch } from "./hotswap/reload/watch.ts";
+export { type UpgradeOptions, upgrade } from "./hotswap/upgrade.ts";
 export { type Feed, type FeedMessage, type FeedOptions, feed } from "./io/feed.ts";
 export { defineMachine } from "./machine/define.ts";
 export { defineServer } from "./server/define.ts";
 export { reply } from "./server/reply.ts";
+export { sys } from "./server/sys.ts";
 export { type ApplicationOptions, runApplication } from "./supervisor/application.ts";
 export { DynamicSupervisor } from "./supervisor/dynamic-supervisor.ts";
 export { Supervisor } from "./supervisor/supervisor.ts";

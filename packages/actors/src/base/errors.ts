@@ -18,7 +18,9 @@ export type ErrorCode =
   | "not_found"
   | "running"
   | "max_children"
-  | "cancelled";
+  | "cancelled"
+  | "upgrade_failed"
+  | "reload_failed";
 
 /** Every error that Beamish raises. Branch on `code`; the message is for people. */
 export class BeamishError extends Error {

@@ -8,11 +8,13 @@ interface Tether<T> {
 
 export class PromiseWait<T> extends OwnWait<T> {
   private readonly tether: Tether<T> = { wait: this };
+  /** Settles just after the work does. */
+  readonly after: Promise<void>;
 
   constructor(process: Process, work: T | PromiseLike<T>) {
     super(process);
     process.watch(this);
-    follow(work, this.tether);
+    this.after = follow(work, this.tether);
   }
 
   protected override release(): void {
@@ -21,8 +23,8 @@ export class PromiseWait<T> extends OwnWait<T> {
   }
 }
 
-function follow<T>(work: T | PromiseLike<T>, tether: Tether<T>): void {
-  Promise.resolve(work).then(
+function follow<T>(work: T | PromiseLike<T>, tether: Tether<T>): Promise<void> {
+  return Promise.resolve(work).then(
     (value) => tether.wait?.resolve(value),
     (error) => tether.wait?.reject(error),
   );

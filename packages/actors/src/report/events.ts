@@ -21,6 +21,24 @@ export interface Events {
   };
   /** A message met a full mailbox. `message` is the one that was refused or dropped. */
   overflow: { readonly pid: Pid; readonly message: unknown; readonly overflow: Overflow };
+  /** An upgrade has succeeded for one behaviour or module. */
+  upgrade: UpgradeReport;
+}
+
+/** What an upgrade changed in one behaviour or module. */
+export interface UpgradeReport {
+  readonly name: string;
+  /** The old version and the new. */
+  readonly from: number;
+  readonly to: number;
+  /** How many running instances switched. */
+  readonly instances: number;
+  /** The requests, or a module's functions, that only the new version has. */
+  readonly added: readonly string[];
+  /** Those that only the old version has. */
+  readonly dropped: readonly string[];
+  /** How many milliseconds passed between the first pause and the switch. */
+  readonly duration: number;
 }
 
 type EventName = keyof Events;
@@ -34,6 +52,7 @@ export const heard: Record<EventName, boolean> = {
   crash: false,
   deadLetter: false,
   overflow: false,
+  upgrade: false,
 };
 
 const guards = new WeakMap<Listener, Listener>();

@@ -1,6 +1,6 @@
 import type { Steps } from "@beamish/actors";
 import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
-import { type Callback, optionalCallback } from "../server/code.ts";
+import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
 import { ServerDoors } from "../server/doors.ts";
 import { outcomeOf } from "../server/eventually.ts";
@@ -10,7 +10,7 @@ import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
 import { Machine, type MachineCode } from "./machine.ts";
 
-const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState"] as const;
+const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState", ...SWAP_FIELDS] as const;
 
 /** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
 export function defineMachine<A, N extends string, D, States, Any>(
@@ -30,6 +30,7 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     shown: object,
   ) => unknown;
   return {
+    kind: "machine",
     name,
     chart,
     *init(arg: never, ctx: Context): Steps<Machine> {
@@ -43,6 +44,12 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     idle: undefined,
     terminate: (ctx: Context<Machine>, reason: never) => terminate?.(ctx.state as never, reason),
     formatState: ({ state, data }: Machine) => format({ state, data }),
+    ...swapFields(where, spec),
+    view: {
+      read: ({ state, data }: Machine) => ({ state, data }),
+      check: (what, position) => checkPosition(what, chart, position),
+      write: (ctx, position) => Machine.place(ctx.state, position as MachineState<string, unknown>),
+    },
   };
 }
 

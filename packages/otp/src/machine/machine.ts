@@ -11,7 +11,7 @@ import type { Callback, Code } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
 import { isUnfinished, outcomeOf } from "../server/eventually.ts";
 import { unhandled } from "../server/unhandled.ts";
-import type { MachineContext, MachineTimeout } from "../types/machine.ts";
+import type { MachineContext, MachineState, MachineTimeout } from "../types/machine.ts";
 import type { Failure, From, Postponed } from "../types/server.ts";
 import { type Chart, checkState, type StateHandlers } from "./chart.ts";
 import { MachineTimeouts, TimeoutEvent } from "./timeouts.ts";
@@ -123,6 +123,18 @@ export class Machine implements MachineContext<string, unknown> {
   /** Handles the server's present message, and gives the reply, or the work that will. */
   static dispatch({ state: machine, message }: Context<Machine>): unknown {
     return machine.#dispatch(message);
+  }
+
+  /** Puts a machine somewhere from outside. That is no transition: no `enter` runs, and its timeouts go on. */
+  static place(machine: Machine, { state, data }: MachineState<string, unknown>): void {
+    if (state !== machine.state) {
+      machine.#retryPostponed();
+      machine.#pumpSoon();
+    }
+    // A handler that is waiting for its own upgrade must not go back to the old name afterwards.
+    if (machine.#transition?.target === machine.state) machine.#transition.target = state;
+    machine.state = state;
+    machine.data = data;
   }
 
   #dispatch(event: unknown): unknown {

@@ -1,11 +1,11 @@
-import { checkFunction, checkObject, checkOptions, checkText, preview } from "@beamish/actors/internal";
+import { checkCount, checkFunction, checkObject, checkOptions, checkText, preview } from "@beamish/actors/internal";
+import type { Version } from "./lineage.ts";
 
 /** Any callback, once its types have done their work. */
 export type Callback = (first: never, second: never) => unknown;
 
 /** A server's callbacks, checked and in one shape, whatever was left out. */
-export interface Code {
-  readonly name: string;
+export interface Code extends Version {
   readonly init: Callback;
   /** Maps, so that `"toString"` and `"__proto__"` are requests like any other. */
   readonly calls: ReadonlyMap<string, Callback>;
@@ -14,15 +14,49 @@ export interface Code {
   readonly idle: Callback | undefined;
   readonly terminate: Callback | undefined;
   readonly formatState: ((state: never) => unknown) | undefined;
+  readonly migrate: Callback | undefined;
+  readonly revert: Callback | undefined;
+  readonly view: View;
 }
 
-const FIELDS = ["name", "init", "calls", "casts", "info", "idle", "terminate", "formatState"] as const;
+/** The state as users know it, which for a behaviour that is built on the server is only a part of the server's. */
+export interface View {
+  read(state: never): unknown;
+  /** Gives the value back if it can be written, and throws if not. */
+  check(where: string, value: unknown): unknown;
+  /** Null where users may only look. */
+  readonly write: ((ctx: { state: never }, value: unknown) => void) | null;
+}
 
-export function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Code {
+const WHOLE_STATE: View = {
+  read: (state) => state,
+  check: (_where, value) => value,
+  write(ctx, value) {
+    ctx.state = value as never;
+  },
+};
+
+export const SWAP_FIELDS = ["version", "migrate", "revert"] as const;
+const FIELDS = ["name", "init", "calls", "casts", "info", "idle", "terminate", "formatState", ...SWAP_FIELDS] as const;
+
+type Spec = Partial<Record<(typeof FIELDS)[number], unknown>>;
+
+/** One of Beamish's own behaviours, which can't be upgraded, and shows only what `formatState` gives. */
+export function compile(spec: Spec): Code {
+  const code = compileServer(spec);
+  return {
+    ...code,
+    kind: "built-in",
+    view: { ...WHOLE_STATE, read: (state) => code.formatState?.(state), write: null },
+  };
+}
+
+export function compileServer(spec: Spec): Code {
   checkOptions("defineServer", spec, FIELDS);
   const name = checkText("defineServer: name", spec.name);
   const where = `defineServer ${preview(name)}`;
   return {
+    kind: "server",
     name,
     init: checkFunction(`${where}: init`, spec.init as Callback),
     calls: handlerTable(`${where}: calls`, spec.calls),
@@ -31,6 +65,19 @@ export function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>)
     idle: optionalCallback(`${where}: idle`, spec.idle),
     terminate: optionalCallback(`${where}: terminate`, spec.terminate),
     formatState: optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"],
+    ...swapFields(where, spec),
+    view: WHOLE_STATE,
+  };
+}
+
+export function swapFields(
+  where: string,
+  { version, migrate, revert }: Spec,
+): Pick<Code, (typeof SWAP_FIELDS)[number]> {
+  return {
+    version: version === undefined ? undefined : checkCount(`${where}: version`, version, 0),
+    migrate: optionalCallback(`${where}: migrate`, migrate),
+    revert: optionalCallback(`${where}: revert`, revert),
   };
 }
 

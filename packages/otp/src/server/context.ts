@@ -17,6 +17,8 @@ export class Context<S = unknown> implements ServerContext<S> {
   /** What is being handled. */
   message: unknown = NOTHING;
   steps: Queue<Callback | Replay> | null = null;
+  /** Whether only system requests are taken from the mailbox. */
+  suspended = false;
   /** Whether a stop is waiting in the mailbox. */
   stopQueued = false;
   /** For a behaviour that must cut its present work short when it is asked to stop. */

@@ -1,5 +1,5 @@
 import type { Definition, ServerSpec } from "../types/server.ts";
-import { compile } from "./code.ts";
+import { compileServer } from "./code.ts";
 import { ServerDoors } from "./doors.ts";
 import { CallHandle } from "./handle.ts";
 
@@ -7,6 +7,6 @@ import { CallHandle } from "./handle.ts";
 export function defineServer<A, S, Calls, Casts, M = unknown>(
   spec: ServerSpec<A, S, Calls, Casts, M>,
 ): Definition<A, Calls, Casts, M> {
-  const doors = new ServerDoors(compile(spec), (address) => new CallHandle(address));
+  const doors = new ServerDoors(compileServer(spec), (address) => new CallHandle(address));
   return doors as unknown as Definition<A, Calls, Casts, M>;
 }

@@ -29,7 +29,9 @@ import type { Callback, Code } from "./code.ts";
 import { Context } from "./context.ts";
 import { crashReport } from "./crash-report.ts";
 import { isUnfinished, outcomeOf } from "./eventually.ts";
+import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
+import { handleSystem } from "./system.ts";
 import { summaryOf, unhandled, unknownRequest } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
@@ -41,12 +43,26 @@ export interface Starter {
   failing(): void;
 }
 
-type Phase = "init" | "serving" | "terminate";
+/** Keeps servers between messages, for an upgrade. */
+export interface Hold {
+  /** Takes in a new server, if it is one of those that are held. */
+  admit(server: Server): void;
+  /** Asked before each thing that a held server does, and when it exits. */
+  stops(server: Server): boolean;
+}
+
+/** The hold of the upgrade that is under way in a runtime. */
+export const activeHold = (): { hold: Hold | null } => ({ hold: null });
+
+const SYSTEM_ONLY = [SYSTEM];
+
+type Phase = "new" | "init" | "serving" | "terminate";
 
 export class Server implements Behaviour, ExitHook {
   readonly process: Process;
   readonly ctx: Context;
-  private phase: Phase = "init";
+  hold: Hold | null = null;
+  private phase: Phase = "new";
   private job: Routine | null;
   /** When the job first had to wait. */
   private busySince: number | null = null;
@@ -55,9 +71,18 @@ export class Server implements Behaviour, ExitHook {
 
   constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
     this.process = process;
-    this.ctx = new Context(process, code);
+    this.ctx = new Context(process, currentOf(code));
     this.job = this.init(arg, starter);
     process.watch(this);
+  }
+
+  get hasState(): boolean {
+    return this.phase !== "new" && this.phase !== "init";
+  }
+
+  /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
+  get isBetweenMessages(): boolean {
+    return this.phase === "new" || (this.job === null && this.ctx.steps === null);
   }
 
   // The loop
@@ -65,6 +90,7 @@ export class Server implements Behaviour, ExitHook {
   next(): IteratorResult<unknown> {
     const { process, ctx } = this;
     while (process.alive) {
+      if (this.hold?.stops(this)) return SUSPENDED;
       try {
         if (this.job === null && !this.beginNext()) return this.rest();
         if (this.job !== null && !this.finishJob(this.job)) return SUSPENDED;
@@ -75,7 +101,8 @@ export class Server implements Behaviour, ExitHook {
       // A server on its way out keeps its last message, for the report and to fail the call.
       if (ctx.stopping !== null || !process.alive) continue;
       ctx.message = NOTHING;
-      if (process.mailbox.size === 0 && ctx.steps === null && ctx.idleTimer === null) return this.rest();
+      if (process.mailbox.size === 0 && ctx.steps === null && ctx.idleTimer === null && this.hold === null)
+        return this.rest();
       if (!process.runtime.scheduler.mayContinue()) {
         process.wake();
         return SUSPENDED;
@@ -94,8 +121,9 @@ export class Server implements Behaviour, ExitHook {
       if (typeof step === "function") this.run(step, undefined);
       else this.handle(step.message);
     } else {
-      const message = this.process.mailbox.take();
-      if (message === NOTHING) return this.beginIdle();
+      const { mailbox } = this.process;
+      const message = ctx.suspended ? mailbox.takeOfTypes(SYSTEM_ONLY) : mailbox.take();
+      if (message === NOTHING) return !ctx.suspended && this.beginIdle();
       this.handle(message);
     }
     return true;
@@ -144,7 +172,7 @@ export class Server implements Behaviour, ExitHook {
 
   private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
     if (request.type !== undefined) {
-      this.handleSystem(request);
+      handleSystem(this.ctx, request);
       return;
     }
     this.ctx.idleTimer?.reset();
@@ -202,15 +230,11 @@ export class Server implements Behaviour, ExitHook {
     this.ctx.onStopQueued?.();
   }
 
-  private handleSystem(request: Call | Cast): void {
-    if (request.request === "stop") this.ctx.stopping = { reason: request.payload };
-    else unhandled(this.process, request, "there is no such system request");
-  }
-
   // Beginning and end
 
   private *init(arg: unknown, starter: Starter): Steps {
     const { ctx, process } = this;
+    this.phase = "init";
     try {
       ctx.state = yield* outcomeOf(process, ctx.code.init(arg as never, ctx as never));
       this.conclude(undefined);
@@ -256,6 +280,7 @@ export class Server implements Behaviour, ExitHook {
   onExit(_process: Peer, reason: unknown): void {
     const { ctx, process } = this;
     ctx.idleTimer?.reset();
+    this.hold?.stops(this);
     const intended = ctx.stopping;
     if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
       const fields = { ...process.logFields(), ...reasonFields(intended.reason), ...this.crashReport() };
@@ -287,6 +312,8 @@ export class Server implements Behaviour, ExitHook {
 
   activity(): string | undefined {
     if (this.busySince === null) {
+      if (this.ctx.suspended) return "suspended";
+      if (this.hold !== null) return this.isBetweenMessages ? "paused for an upgrade" : "busy with continued steps";
       const { size } = this.process.mailbox;
       return size > 1 ? `working through ${size} messages` : undefined;
     }
@@ -300,7 +327,7 @@ export class Server implements Behaviour, ExitHook {
 
   crashReport(): object {
     const { code, message, state } = this.ctx;
-    return crashReport(code, message, this.phase === "init" ? NOTHING : state);
+    return crashReport(code, message, this.hasState ? state : NOTHING);
   }
 }
 

@@ -17,7 +17,7 @@ import {
 } from "@beamish/actors/internal";
 import type { StartOptions } from "../types/server.ts";
 import type { Code } from "./code.ts";
-import { Server, type Starter } from "./server.ts";
+import { activeHold, Server, type Starter } from "./server.ts";
 
 export const START_OPTIONS = [...SPAWN_OPTIONS, "timeout"] as const;
 
@@ -53,8 +53,10 @@ export class Start<H> extends Operation<H> implements Starter, ExitHook {
     const extras = process.ensureExtras();
     extras.label = code.name;
     extras.parent = (options.link as Peer | undefined) ?? null;
-    process.adopt(new Server(process, code, arg, this));
+    const server = new Server(process, code, arg, this);
+    process.adopt(server);
     this.process = launchWith(where, process, options);
+    process.runtime.local(activeHold).hold?.admit(server);
     this.where = where;
     this.handleFor = handleFor;
     this.alarm = process.runtime.timers.after(timeout, () => this.giveUp(timeout));

@@ -1,5 +1,5 @@
 import type { Self } from "@beamish/actors";
-import type { CommonContext, Eventually, Handler, PayloadOf, Postponed, ReplyOf } from "./server.ts";
+import type { CommonContext, Eventually, Handler, PayloadOf, Postponed, ReplyOf, Versioned } from "./server.ts";
 
 /** Where a machine is: its state, one of the names `N`, and its data. */
 export interface MachineState<N extends string, D> {
@@ -48,7 +48,8 @@ export interface Handlers<N extends string, D> {
 }
 
 /** What `defineMachine` takes. */
-export interface MachineSpec<A, N extends string, D, States, Any> {
+export interface MachineSpec<A, N extends string, D, States, Any>
+  extends Versioned<MachineState<NoInfer<N>, NoInfer<D>>> {
   /** Names the behaviour in logs and errors. It is not a registered name. */
   readonly name: string;
   /** Gives the first state and data. If it throws, `start` fails. */

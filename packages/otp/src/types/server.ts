@@ -55,8 +55,18 @@ export interface ServerContext<S> extends CommonContext, Pick<InitContext, "setI
 /** As a method, a handler may narrow its payload from `unknown`. */
 export type Handler<Context> = { handle(ctx: Context, payload: unknown): unknown }["handle"];
 
+/** How a state `S` is carried through an upgrade. Annotate the other version's state yourself. */
+export interface Versioned<S> {
+  /** A whole number, 1 by default. */
+  readonly version?: number;
+  /** Gives this version's state from that of version `from`. It is skipped between two that declare one version. */
+  migrate?(old: unknown, from: number): Eventually<S>;
+  /** Gives the state of the lower version `to`, in place of that version's `migrate`. */
+  readonly revert?: (state: S, to: number) => unknown;
+}
+
 /** What `defineServer` takes. */
-export interface ServerSpec<A, S, Calls, Casts, M> {
+export interface ServerSpec<A, S, Calls, Casts, M> extends Versioned<NoInfer<S>> {
   /** Names the behaviour in logs and errors. It is not a registered name. */
   readonly name: string;
   /** Gives the first state. If it throws, `start` fails. */

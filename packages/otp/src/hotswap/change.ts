@@ -1,0 +1,64 @@
+import { BeamishError, type UpgradeReport } from "@beamish/actors";
+import { preview } from "@beamish/actors/internal";
+import type { Code } from "../server/code.ts";
+import { ServerDoors } from "../server/doors.ts";
+import { currentOf, lineageOf, type Version } from "../server/lineage.ts";
+import { type ModuleCode, moduleCodes } from "./module.ts";
+
+/** The code behind what `defineServer`, `defineMachine` or `defineModule` returned. */
+export function versionOf(definition: unknown): Version | undefined {
+  const version = definition instanceof ServerDoors ? definition.code : moduleCodes.get(definition as object);
+  return version?.kind === "built-in" ? undefined : version;
+}
+
+/** One behaviour's or module's step from its current version to another. */
+export class Change {
+  readonly old: Version;
+  readonly next: Version;
+  instances = 0;
+
+  constructor(old: Version, next: Version, allowDropped: boolean) {
+    this.old = currentOf(old);
+    this.next = next;
+    if (old.kind !== next.kind) throw this.failure(`a ${old.kind} can't become a ${next.kind}`);
+    const dropped = onlyIn(this.old, next);
+    if (dropped.length > 0 && !allowDropped) {
+      throw this.failure(`the new version drops ${preview(dropped)}; if that is meant, pass { allowDropped: true }`);
+    }
+  }
+
+  /** Whether an instance that runs this code is to switch. */
+  covers(code: Version): boolean {
+    const lineage = lineageOf(code);
+    return code !== this.next && (lineage === lineageOf(this.old) || lineage === lineageOf(this.next));
+  }
+
+  failure(why: string, options?: ErrorOptions): BeamishError {
+    return new BeamishError(
+      "upgrade_failed",
+      `The upgrade of ${preview(this.old.name)} changed nothing: ${why}`,
+      options,
+    );
+  }
+
+  report(duration: number): UpgradeReport {
+    const { old, next, instances } = this;
+    const [from, to] = [numberOf(old), numberOf(next)];
+    return { name: next.name, from, to, instances, added: onlyIn(next, old), dropped: onlyIn(old, next), duration };
+  }
+}
+
+export function numberOf({ version }: Version): number {
+  return version ?? 1;
+}
+
+/** A call that becomes a cast is both dropped and added. */
+function onlyIn(version: Version, other: Version): string[] {
+  const others = tablesOf(other);
+  return tablesOf(version).flatMap((table, index) => [...table.keys()].filter((key) => !others[index]?.has(key)));
+}
+
+function tablesOf(version: Version): ReadonlyMap<string, unknown>[] {
+  if (version.kind === "module") return [(version as ModuleCode).functions];
+  return [(version as Code).calls, (version as Code).casts];
+}

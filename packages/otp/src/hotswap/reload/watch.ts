@@ -1,0 +1,109 @@
+import { type FSWatcher, watch as watchPath } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { log, preview, printable, reasonFields } from "@beamish/actors/internal";
+import { type Settings, settingsOf, type UpgradeOptions } from "../upgrade.ts";
+import { pathOf, reloadInto, sourceAt } from "./reload.ts";
+import { Revision } from "./revision.ts";
+
+/** A file that is reloaded on each save. */
+export interface Watcher extends Disposable {
+  close(): void;
+}
+
+/** An editor's save is often several changes: truncate and write, or write and rename. */
+const QUIET_MS = 50;
+
+/**
+ * Reloads a file whenever it or one of its imports is saved, and logs each swap or failure. It is for development.
+ * It begins with a reload, and rejects if that fails. It doesn't keep Node alive.
+ */
+export async function watch(file: URL | string, options: UpgradeOptions = {}): Promise<Watcher> {
+  const watcher = new FileWatcher(pathOf("watch", file), settingsOf("watch", options));
+  try {
+    await watcher.reload();
+  } catch (error) {
+    watcher.close();
+    throw error;
+  }
+  return watcher;
+}
+
+class FileWatcher implements Watcher {
+  readonly #path: string;
+  readonly #settings: Settings;
+  readonly #files = new Set<string>();
+  /** Folders, since a save by rename replaces the file that a watch was on. */
+  #folders = new Map<string, FSWatcher>();
+  /** After a failure the cure may be a file that didn't exist, so any new file counts. */
+  #broken = false;
+  #closed = false;
+  #debounce: NodeJS.Timeout | undefined;
+
+  constructor(path: string, settings: Settings) {
+    this.#path = path;
+    this.#settings = settings;
+  }
+
+  async reload(): Promise<void> {
+    const revision = new Revision();
+    try {
+      for (const report of await reloadInto(revision, this.#path, this.#settings)) {
+        const what = `${preview(report.name)} from ${printable(this.#path)}, in ${report.instances} instances`;
+        log("info", { upgrade: report }, `Swapped ${what}`);
+      }
+    } finally {
+      this.#follow([sourceAt(this.#path), ...[...revision.found.keys()].map((url) => fileURLToPath(url))]);
+    }
+  }
+
+  #follow(files: string[]): void {
+    if (this.#closed) return;
+    // A file that wasn't watched during this reload may have been saved during it.
+    if (files.some((file) => !this.#files.has(file))) this.#onChange();
+    for (const file of files) this.#files.add(file);
+    // Afresh each time, since a folder may have been replaced too, and the old ones last, to leave no gap.
+    const old = this.#folders;
+    this.#folders = new Map();
+    for (const folder of new Set([...this.#files].map(dirname))) this.#watchFolder(folder);
+    for (const watcher of old.values()) watcher.close();
+  }
+
+  #watchFolder(folder: string): void {
+    const warn = (error: unknown): void => log("warn", reasonFields(error), `Can't watch ${printable(folder)}`);
+    try {
+      const watcher = watchPath(folder, { persistent: false }, (event, name) => {
+        const created = this.#broken && event === "rename";
+        if (name === null || created || this.#files.has(join(folder, name))) this.#onChange();
+      });
+      this.#folders.set(folder, watcher.on("error", warn));
+    } catch (error) {
+      warn(error);
+    }
+  }
+
+  #onChange(): void {
+    clearTimeout(this.#debounce);
+    this.#debounce = setTimeout(() => this.#onQuiet(), QUIET_MS).unref();
+  }
+
+  async #onQuiet(): Promise<void> {
+    try {
+      await this.reload();
+      this.#broken = false;
+    } catch (error) {
+      this.#broken = true;
+      log("error", reasonFields(error), (error as Error).message);
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearTimeout(this.#debounce);
+    for (const watcher of this.#folders.values()) watcher.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

@@ -1,0 +1,41 @@
+/** Which code is current for a definition that has been upgraded. Each runtime keeps its own answer. */
+
+import { currentRuntime } from "@beamish/actors/internal";
+
+/** Anything that can be upgraded: a server's or machine's code, or a module's functions. */
+export interface Version {
+  readonly kind: "server" | "machine" | "module" | "built-in";
+  readonly name: string;
+  readonly version: number | undefined;
+}
+
+/** Versions that an upgrade has joined. They stay joined, whichever of them is current. */
+export interface Lineage {
+  current: Version;
+  mergedInto: Lineage | null;
+}
+
+const lineages = (): WeakMap<Version, Lineage> => new WeakMap();
+
+export function lineageOf(version: Version): Lineage {
+  const all = currentRuntime().local(lineages);
+  let lineage = all.get(version);
+  if (lineage === undefined) {
+    lineage = { current: version, mergedInto: null };
+    all.set(version, lineage);
+  }
+  while (lineage.mergedInto !== null) lineage = lineage.mergedInto;
+  return lineage;
+}
+
+export function currentOf<V extends Version>(version: V): V {
+  return lineageOf(version).current as V;
+}
+
+export function succeed(old: Version, next: Version): void {
+  const [survivor, merged] = [lineageOf(old), lineageOf(next)];
+  survivor.current = next;
+  if (merged === survivor) return;
+  merged.mergedInto = survivor;
+  merged.current = next;
+}

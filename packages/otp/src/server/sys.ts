@@ -1,0 +1,33 @@
+import type { Address, Op, Pid, TimeoutOptions } from "@beamish/actors";
+import { attempt, callAny, checkFunction, SYSTEM, timeoutOf } from "@beamish/actors/internal";
+import type { Handle } from "../types/server.ts";
+import { BaseHandle, CALL_TIMEOUT } from "./handle.ts";
+
+type Target = Address | Handle<Pid | undefined>;
+
+/** The type of `sys`. Each request waits behind the messages that were sent before it, for up to 5 s by default. */
+interface Sys {
+  /** A server's state itself, a machine's `{ state, data }`, or a supervisor's children. */
+  getState<S = unknown>(target: Target, options?: TimeoutOptions): Op<S>;
+  /** Gives a server or machine the state that `replace` returns. If that throws, nothing changes. */
+  replaceState<S>(target: Target, replace: (state: S) => S, options?: TimeoutOptions): Op<S>;
+  /** Until `resume`, it takes only these requests and a stop. Its mail waits. */
+  suspend(target: Target, options?: TimeoutOptions): Op<void>;
+  resume(target: Target, options?: TimeoutOptions): Op<void>;
+}
+
+/** Looks into a running behaviour, as OTP's `sys` does. It is for debugging and tests. */
+export const sys: Sys = {
+  getState: (target, options) => ask(target, "getState", undefined, options),
+  replaceState: (target, replace, options) =>
+    attempt(() => ask(target, "replaceState", checkFunction("sys.replaceState: replace", replace), options)),
+  suspend: (target, options) => ask(target, "suspend", undefined, options),
+  resume: (target, options) => ask(target, "resume", undefined, options),
+};
+
+function ask<T>(target: Target, request: string, payload: unknown, options: TimeoutOptions | undefined): Op<T> {
+  const address = target instanceof BaseHandle ? target.address : target;
+  return attempt(() =>
+    callAny<T>(address, request, payload, timeoutOf(`sys.${request}`, options, CALL_TIMEOUT), SYSTEM),
+  );
+}
