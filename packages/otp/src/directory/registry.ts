@@ -1,5 +1,5 @@
 import { BeamishError, type Op, type Pid, type Self, type Steps } from "@beamish/actors";
-import { attempt, call, ExitWait, invalid, NameSlot, Operation, type Process, preview } from "@beamish/actors/internal";
+import { attempt, call, ExitWait, invalid, NameSlot, Operation, Process, preview } from "@beamish/actors/internal";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { compile } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
@@ -55,8 +55,10 @@ function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest
     const named = spec.named(slot);
     yield* supervisor === undefined ? named.launch(undefined) : supervisor.startChild(named);
   } catch (error) {
-    // A restart, or a start by hand, got there first.
-    if (!(error instanceof BeamishError && error.code === "already_started")) throw error;
+    // A restart, or a start by hand, may have got there first, and taken the supervisor's last place too.
+    const code = error instanceof BeamishError ? error.code : undefined;
+    const lostRace = code === "already_started" || (code === "max_children" && table.holderOf(slot.key) !== undefined);
+    if (!lostRace) throw error;
   }
 }
 
@@ -90,7 +92,9 @@ class KeySlot extends NameSlot {
   }
 
   toString(): string {
-    return `${String(this.registry.address)}[${preview(this.key)}]`;
+    const { address } = this.registry;
+    const name = address instanceof Process ? address.extras?.name : undefined;
+    return `${name ?? String(address)}[${preview(this.key)}]`;
   }
 }
 

@@ -1,5 +1,12 @@
 import { offer, type Pid } from "@beamish/actors";
-import { checkCount, checkLocalPid, checkOptions, type ExitHook, type Process } from "@beamish/actors/internal";
+import {
+  checkCount,
+  checkLocalPid,
+  checkOptions,
+  type ExitHook,
+  type Operation,
+  type Process,
+} from "@beamish/actors/internal";
 import { openSource, type Source } from "./source.ts";
 
 /** A source that is being fed into a mailbox. */
@@ -40,6 +47,7 @@ class Pump implements Feed, ExitHook {
   #room: number;
   #closed = false;
   #roomMade: () => void = () => {};
+  #offer: Operation<void> | null = null;
 
   constructor(owner: Process, source: Source, window: number) {
     this.#owner = owner;
@@ -54,6 +62,8 @@ class Pump implements Feed, ExitHook {
     this.#closed = true;
     this.#owner.unwatch(this);
     this.#source.close();
+    // One that is still waiting for room in a full mailbox is withdrawn.
+    this.#offer?.reject(undefined);
     this.#roomMade();
   }
 
@@ -73,10 +83,11 @@ class Pump implements Feed, ExitHook {
           });
       }
       await this.#send({ type: "end", feed: this });
+      this.#source.onceUnused(() => this.close());
     } catch (error) {
       await this.#send({ type: "error", feed: this, error });
+      this.close();
     }
-    this.close();
   }
 
   async #send(message: FeedMessage<unknown>): Promise<void> {
@@ -86,7 +97,8 @@ class Pump implements Feed, ExitHook {
       this.#room++;
       this.#roomMade();
     });
-    // It can fail only because the owner has exited, which closes the feed.
-    await offer(this.#owner, message).catch(() => this.close());
+    this.#offer = offer(this.#owner, message) as Operation<void>;
+    // It can fail only because the feed was closed, or the owner has exited.
+    await this.#offer.catch(() => this.close());
   }
 }

@@ -4,12 +4,14 @@ import {
   attempt,
   checkDuration,
   checkOptions,
+  invalid,
   isOrderly,
   log,
   logger,
   type Process,
   preview,
 } from "@beamish/actors/internal";
+import { Spec } from "../server/child-spec.ts";
 import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
 import { supervisions } from "./supervision.ts";
 import { supervisorDoors } from "./supervisor.ts";
@@ -25,6 +27,8 @@ export interface ApplicationOptions {
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 /** How long the logs get to flush, and then whatever else holds Node open gets to finish. */
 const GRACE_MS = 1000;
+/** A terminal sends Ctrl-C to the whole process group, and `npm run` then passes its own copy on. */
+const ECHO_MS = 200;
 
 /**
  * Starts a supervision tree as the program, and keeps Node alive while it runs. SIGTERM or SIGINT stops it in order and
@@ -33,6 +37,7 @@ const GRACE_MS = 1000;
  */
 export function runApplication(tree: SupervisorSpec, options: ApplicationOptions = {}): Op<SupervisorHandle> {
   return attempt(() => {
+    if (tree instanceof Spec) throw invalid("runApplication: tree", "`{ children }`, not a child spec", tree.id);
     checkOptions("runApplication", options, ["name", "deadline"]);
     const deadline = checkDuration("runApplication: deadline", options.deadline ?? 25_000);
     const start = supervisorDoors.launch(supervisorDoors.prepare(tree), { name: options.name });
@@ -47,7 +52,7 @@ class Application {
   private readonly keepAlive = setInterval(() => {}, 2 ** 30);
   /** When the tree must be gone, once a signal has come. */
   private stopBy: number | null = null;
-  private overdue = false;
+  private echoesUntil = -Infinity;
 
   constructor(root: Process, deadline: number, hasStarted: () => boolean) {
     this.root = root;
@@ -57,18 +62,19 @@ class Application {
   }
 
   private readonly onSignal = (signal: (typeof SIGNALS)[number]): void => {
+    const { root, deadline } = this;
+    const { clock, timers } = root.runtime;
+    if (signal === "SIGINT" && clock.now() < this.echoesUntil) return;
     if (this.stopBy !== null) {
       log("warn", { signal }, `A second signal, ${signal}: exiting at once`);
       process.exit(128 + constants.signals[signal]);
     }
-    const { root, deadline } = this;
-    const { clock, timers } = root.runtime;
+    if (signal === "SIGINT" && (process.stdout.isTTY || process.stderr.isTTY)) this.echoesUntil = clock.now() + ECHO_MS;
     log("info", { signal }, `Stopping on ${signal}`);
     this.stopBy = clock.now() + deadline;
     root.behaviour?.stopAfterQueue("shutdown");
     const alarm = timers.after(deadline, () => {
       log("error", { signal }, `The application did not stop within its deadline of ${deadline} ms`);
-      this.overdue = true;
       root.endQuietly("killed");
     });
     root.watch({ onExit: () => timers.cancel(alarm) });
@@ -78,7 +84,7 @@ class Application {
     clearInterval(this.keepAlive);
     const ending = supervisions.get(this.root)?.ending;
     if (this.stopBy !== null) {
-      this.exit(this.overdue || ending === "gave_up" ? 1 : 0);
+      this.exit(ending === "gave_up" || !isOrderly(reason) ? 1 : 0);
     } else if (ending === "finished") {
       this.exit(0);
     } else if (started && (ending === "gave_up" || !isOrderly(reason))) {
@@ -95,6 +101,10 @@ class Application {
     this.stopBy ??= clock.now() + this.deadline;
     await shutdown({ timeout: Math.min(Math.max(this.stopBy - clock.now(), 0), 5000) });
     const flushed = setTimeout(() => process.exit(), GRACE_MS);
-    logger().flush(() => flushed.refresh().unref());
+    try {
+      logger().flush(() => flushed.refresh().unref());
+    } catch (error) {
+      process.emitWarning(`Beamish could not flush the logs: ${preview(error)}`);
+    }
   }
 }

@@ -50,6 +50,8 @@ export class Child implements ExitHook {
   process: Process | null = null;
   epoch = 0;
   restarts = 0;
+  /** Whether a notice will bring its next start. Those that restart with it wait for that too. */
+  retrying = false;
   private failuresInARow = 0;
   private runningSince: number | null = null;
   /** The end of a backoff, or of its time to stop. */
@@ -58,10 +60,6 @@ export class Child implements ExitHook {
   constructor(spec: Spec, supervisor: Process) {
     this.spec = spec;
     this.supervisor = supervisor;
-  }
-
-  get backingOff(): boolean {
-    return this.status === "restarting" && this.alarm !== null;
   }
 
   info(): ChildInfo {
@@ -104,6 +102,7 @@ export class Child implements ExitHook {
   /** Tries again through the mailbox, so that requests are answered between attempts. */
   retryAfter(error: unknown): void {
     this.become("restarting");
+    this.retrying = true;
     this.notify("failed", error);
   }
 
@@ -116,10 +115,8 @@ export class Child implements ExitHook {
     const shortest = Math.max(min, longest / 2);
     const delay = shortest + random() * (longest - shortest);
     this.become("restarting");
-    this.alarm = timers.after(delay, () => {
-      this.alarm = null;
-      this.notify("rested");
-    });
+    this.retrying = true;
+    this.alarm = timers.after(delay, () => this.notify("rested"));
     return delay;
   }
 
@@ -162,6 +159,7 @@ export class Child implements ExitHook {
     this.supervisor.runtime.timers.cancel(this.alarm);
     this.alarm = null;
     this.status = status;
+    this.retrying = false;
     this.epoch++;
   }
 

@@ -51,8 +51,9 @@ export class DynamicSupervision extends Supervision {
 
   private restart(child: Child, reason: unknown): void {
     if (!this.mayRestart(child, reason)) return;
-    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.rest());
-    if (!child.backingOff) this.startAgain(child);
+    const { backoff } = child.spec;
+    this.logRestart(child, reason, backoff === null ? 0 : child.rest());
+    if (backoff === null) this.startAgain(child);
   }
 
   private startAgain(child: Child): void {
@@ -64,7 +65,7 @@ export class DynamicSupervision extends Supervision {
     }
     this.start(child, (outcome) => {
       if (!(outcome instanceof Refusal)) child.restarts++;
-      else if (this.all.has(child)) child.retryAfter(outcome.error);
+      else if (child.status !== "stopping") child.retryAfter(outcome.error);
     });
   }
 

@@ -24,7 +24,8 @@ export class OrderedSupervision extends Supervision {
     for (const spec of tree.children) {
       if (ctx.stopQueued) break;
       const outcome = yield* supervision.startChild(spec);
-      if (!(outcome instanceof Refusal)) continue;
+      // A start that the stop cut short is no failure of the tree.
+      if (!(outcome instanceof Refusal) || ctx.stopQueued) continue;
       yield* supervision.stopChildren();
       throw outcome.error;
     }
@@ -47,6 +48,7 @@ export class OrderedSupervision extends Supervision {
 
   *onNotice({ child, kind, reason }: Notice): Steps {
     if (kind === "rested") {
+      child.retrying = false;
       yield* this.startWaiting(this.groupOf(child));
       return;
     }
@@ -62,7 +64,7 @@ export class OrderedSupervision extends Supervision {
     const group = this.groupOf(child);
     for (const member of group) member.become("restarting");
     this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.rest());
-    if (!child.backingOff) yield* this.startWaiting(group);
+    if (!child.retrying) yield* this.startWaiting(group);
   }
 
   /** The children that restart when this one does. */
@@ -74,8 +76,8 @@ export class OrderedSupervision extends Supervision {
 
   private *startWaiting(group: Child[]): Steps {
     for (const child of group) {
-      if (this.ctx.stopQueued) return;
-      if (child.status !== "restarting" || child.backingOff) continue;
+      if (this.ctx.stopQueued || child.retrying) return;
+      if (child.status !== "restarting") continue;
       try {
         yield* child.start();
         child.restarts++;
@@ -125,10 +127,9 @@ export class OrderedSupervision extends Supervision {
     const child = this.byId.get(id);
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
     // Others may have been waiting for this one's restart.
-    const waiting = child.status === "restarting" ? this.groupOf(child) : [];
+    const waiting = child.retrying ? this.groupOf(child) : [];
     yield* this.stopInReverse([child]);
-    if (waiting.length > 1 && ![...this.children()].some((other) => other.backingOff))
-      yield* this.startWaiting(waiting);
+    yield* this.startWaiting(waiting);
   }
 
   *restartChild(id: string): Steps<unknown> {
@@ -146,7 +147,10 @@ export class OrderedSupervision extends Supervision {
 
   private *startNow(child: Child): Steps<unknown> {
     try {
-      return yield* child.start();
+      const started = child.start();
+      // A stop is waiting behind this request, and an init that hangs mustn't hold it up.
+      if (this.ctx.stopQueued && child.status === "starting") child.askToStop();
+      return yield* started;
     } catch (error) {
       yield* child.stop();
       return new Refusal(child.startFailure(error));

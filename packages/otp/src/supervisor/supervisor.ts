@@ -1,5 +1,5 @@
 import type { Op, Pid } from "@beamish/actors";
-import { attempt, call } from "@beamish/actors/internal";
+import { attempt, call, checkText } from "@beamish/actors/internal";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { ServerDoors } from "../server/doors.ts";
 import { BaseHandle } from "../server/handle.ts";
@@ -34,15 +34,19 @@ export class ParentHandle extends BaseHandle {
 
 class OrderedHandle extends ParentHandle implements SupervisorHandle<Pid | undefined> {
   terminateChild(id: string): Op<void> {
-    return this.ask("terminateChild", id);
+    return this.askAbout("terminateChild", id);
   }
 
   restartChild(id: string): Op<Pid> {
-    return this.ask("restartChild", id);
+    return this.askAbout("restartChild", id);
   }
 
   deleteChild(id: string): Op<void> {
-    return this.ask("deleteChild", id);
+    return this.askAbout("deleteChild", id);
+  }
+
+  private askAbout<T>(request: string, id: string): Op<T> {
+    return attempt(() => this.ask(request, checkText(`${request}: id`, id)));
   }
 }
 

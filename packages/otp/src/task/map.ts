@@ -9,7 +9,7 @@ import {
 } from "@beamish/actors/internal";
 import { openSource, type Source } from "../io/source.ts";
 import type { MapOptions, MapOutcome } from "../types/task.ts";
-import { cancelTask, outcomeOfTask, runTask } from "./run.ts";
+import { cancelTask, outcomeOfTask, runTask, wasCancelled } from "./run.ts";
 
 type Work = (item: unknown, self: never) => unknown;
 type Outcome = MapOutcome<unknown, unknown>;
@@ -31,8 +31,15 @@ export function map(
   checkBoolean("Task.map: ordered", ordered);
   checkDuration("Task.map: timeout", timeout);
   checkBoolean("Task.map: settled", settled);
-  const run = new MapRun(openSource("Task.map: items", items), work, { concurrency, ordered, timeout });
-  return resultsOf(run, settled, signal);
+  const run = new MapRun(openSource("Task.map: items", items), work, { concurrency, ordered, timeout, settled });
+  const results = resultsOf(run, settled, signal);
+  // A generator's own `return` skips `finally` before the first `next`, and queues behind a pending one.
+  const finish = results.return.bind(results);
+  results.return = (value) => {
+    run.close();
+    return finish(value);
+  };
+  return results;
 }
 
 async function* resultsOf(run: MapRun, settled: boolean, signal: AbortSignal | undefined): AsyncGenerator<unknown> {
@@ -58,6 +65,7 @@ interface Settings {
   readonly concurrency: number;
   readonly ordered: boolean;
   readonly timeout: number;
+  readonly settled: boolean;
 }
 
 /** One map. It takes more items only while its consumer is asking, which is what holds back a fast source. */
@@ -106,13 +114,24 @@ class MapRun {
     if (this.closed) return;
     this.closed = true;
     for (const task of this.running) cancelTask(task);
-    if (!this.exhausted) this.source.close();
+    this.takeNoMore();
     this.changed();
+  }
+
+  private takeNoMore(): void {
+    if (!this.exhausted) this.source.close();
+    this.exhausted = true;
+  }
+
+  /** The loop will end at this task's failure, so nobody will see the results that come after it. */
+  private cancelAfter(failed: Process): void {
+    this.takeNoMore();
+    for (const task of this.running) if (!this.settings.ordered || task.id > failed.id) cancelTask(task);
   }
 
   private hasRoom(): boolean {
     const { concurrency } = this.settings;
-    if (this.pulling || this.exhausted || this.closed || this.running.size >= concurrency) return false;
+    if (this.pulling || this.exhausted || this.running.size >= concurrency) return false;
     return this.finished.size < (this.finished.has(this.given) ? concurrency : MOST_WAITING);
   }
 
@@ -121,14 +140,12 @@ class MapRun {
     try {
       for (let free = this.settings.concurrency - this.running.size; free > 0 && !this.exhausted; free--) {
         const { done, value } = await this.source.next();
-        if (this.closed) return;
         if (done) this.exhausted = true;
-        else this.start(value);
+        else if (!this.exhausted) this.start(value);
       }
     } catch (error) {
       this.failure = { error };
-      this.exhausted = true;
-      this.source.close();
+      this.takeNoMore();
     }
     this.pulling = false;
     this.changed();
@@ -142,7 +159,10 @@ class MapRun {
     task.watch({
       onExit: (_task, reason) => {
         this.running.delete(task);
-        this.finished.set(place ?? this.places++, { ...outcomeOfTask(task, reason), item });
+        const outcome = outcomeOfTask(task, reason);
+        this.finished.set(place ?? this.places++, { ...outcome, item });
+        // Not again for each task that this cancels, which would take quadratic time.
+        if (outcome.status === "rejected" && !settings.settled && !wasCancelled(reason)) this.cancelAfter(task);
         this.changed();
       },
     });

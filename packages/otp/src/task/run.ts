@@ -3,6 +3,7 @@
  * it stops, and a task's one piece of work is exactly what a stop must interrupt.
  */
 
+import { isNativeError } from "node:util/types";
 import { BeamishError, type Steps } from "@beamish/actors";
 import {
   type AnyBody,
@@ -69,10 +70,14 @@ export function cancelTask(process: Process): void {
   process.endQuietly(CANCELLED);
 }
 
+export function wasCancelled(reason: unknown): boolean {
+  return reason === CANCELLED;
+}
+
 /** What the task that has exited with `reason` comes to. */
 export function outcomeOfTask(task: Peer, reason: unknown): PromiseSettledResult<unknown> {
   if (reason === "normal" && returned.has(task)) return { status: "fulfilled", value: returned.get(task) };
-  if (reason instanceof Error) return { status: "rejected", reason };
-  if (reason !== CANCELLED) return { status: "rejected", reason: exitedError(`Task ${task.describe()}`, reason) };
+  if (reason instanceof Error || isNativeError(reason)) return { status: "rejected", reason };
+  if (!wasCancelled(reason)) return { status: "rejected", reason: exitedError(`Task ${task.describe()}`, reason) };
   return { status: "rejected", reason: new BeamishError("cancelled", `Task ${task.describe()} was cancelled`) };
 }
