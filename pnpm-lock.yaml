@@ -49,6 +49,8 @@ importers:
 
   examples/ring: {}
 
+  examples/service: {}
+
   packages/actors:
     dependencies:
       eventemitter3:
