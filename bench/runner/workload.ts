@@ -43,6 +43,7 @@ export const workloadNames = [
   "memory",
   "selective-receive",
   "timer-lateness",
+  "restart",
   "million",
 ];
 
