@@ -45,6 +45,8 @@ export const workloadNames = [
   "timer-lateness",
   "restart",
   "million",
+  "upgrade",
+  "reload",
 ];
 
 export function workloadUrl(name: string): URL {

@@ -19,6 +19,7 @@ import type { Runtime } from "../process/runtime.ts";
 import { claimThread } from "../process/sole-copy.ts";
 import { emit, heard } from "../report/events.ts";
 import { logger } from "../report/log.ts";
+import { tap } from "../report/tap.ts";
 import type { Down } from "../types/signals.ts";
 import { settings } from "./settings.ts";
 
@@ -142,7 +143,7 @@ export class SelfProcess extends Process {
 
 /** Makes a process that nothing knows of yet. Dropping it leaves no trace. */
 export function create(where: string, runtime: Runtime<Process>, body: unknown, args: unknown[]): SelfProcess {
-  if (runtime.processesSpawned === 0) claimThread();
+  if (runtime.pidsMade === 0) claimThread();
   if (runtime.processes.size >= settings.maxProcesses) {
     const advice = "look for a leak with `processes()`, or raise it with `configure({ maxProcesses })`";
     throw new BeamishError(
@@ -155,7 +156,9 @@ export function create(where: string, runtime: Runtime<Process>, body: unknown, 
 
 export function launch<P extends Process>(process: P): P {
   process.runtime.processes.add(process);
+  process.runtime.totals.spawns++;
   process.wake();
+  tap.observer?.spawned(process);
   if (heard.spawn) emit("spawn", { pid: process });
   return process;
 }

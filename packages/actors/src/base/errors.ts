@@ -20,7 +20,11 @@ export type ErrorCode =
   | "max_children"
   | "cancelled"
   | "upgrade_failed"
-  | "reload_failed";
+  | "reload_failed"
+  | "stuck"
+  | "scenario_failed"
+  | "expectation_failed"
+  | "real_io";
 
 /** Every error that Beamish raises. Branch on `code`; the message is for people. */
 export class BeamishError extends Error {

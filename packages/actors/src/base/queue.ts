@@ -33,6 +33,12 @@ export class Queue<T> {
     return item;
   }
 
+  toArray(): T[] {
+    const items: (T | undefined)[][] = [];
+    for (let chunk: Chunk<T> | null = this.head; chunk !== null; chunk = chunk.next) items.push(chunk.items);
+    return ([] as (T | undefined)[]).concat(...items).slice(this.readAt, this.readAt + this.size) as T[];
+  }
+
   private grow(): void {
     const length = Math.min(Math.max(this.size * 2, SMALLEST_CHUNK), LARGEST_CHUNK);
     this.tail = this.tail.next = { items: new Array(length), next: null };

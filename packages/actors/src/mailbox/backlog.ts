@@ -39,7 +39,7 @@ export class Backlog {
       return front.pop();
     }
     const message = queue.shift();
-    return message === CAST ? new Cast(queue.shift() as string, queue.shift()) : message;
+    return message === CAST ? new Cast(queue.shift() as string, queue.shift(), undefined, null) : message;
   }
 
   /** Removes the oldest message that matches, in time proportional to its position. */

@@ -1,6 +1,8 @@
 /** Calls and casts: messages for a behaviour, which its callbacks' own receives never see. */
 
+import { preview } from "../base/preview.ts";
 import type { Events } from "../report/events.ts";
+import { captureContext, type RequestContext } from "./context.ts";
 
 export type DeadLetterReason = Events["deadLetter"]["reason"];
 
@@ -15,8 +17,9 @@ export interface Envelope {
   readonly payload: unknown;
   /** {@link SYSTEM} if it is for the behaviour itself and not its handlers. No bound applies to those. */
   readonly type: typeof SYSTEM | undefined;
+  readonly context: RequestContext | null;
   /** How it appears in events and logs. */
-  contents(): unknown;
+  contents(): { type: "call" | "cast"; request: string; payload: unknown };
   /** Tells the sender, if one is waiting, that it won't be handled. */
   bounce(reason: DeadLetterReason, cause: unknown): void;
 }
@@ -25,8 +28,10 @@ export class Cast implements Envelope {
   readonly request: string;
   readonly payload: unknown;
   readonly type: typeof SYSTEM | undefined;
+  readonly context: RequestContext | null;
 
-  constructor(request: string, payload: unknown, type?: typeof SYSTEM) {
+  constructor(request: string, payload: unknown, type?: typeof SYSTEM, context = captureContext()) {
+    this.context = context;
     this.request = request;
     this.payload = payload;
     this.type = type;
@@ -34,14 +39,14 @@ export class Cast implements Envelope {
 
   /** Whether a message is a cast that its request and payload describe in full. */
   static isBare(message: unknown): message is Cast {
-    return isCast(message) && message.type === undefined;
+    return isCast(message) && message.type === undefined && message.context === null;
   }
 
   get [ENVELOPE](): true {
     return true;
   }
 
-  contents(): unknown {
+  contents(): ReturnType<Envelope["contents"]> {
     return { type: "cast", request: this.request, payload: this.payload };
   }
 
@@ -66,4 +71,10 @@ function isCast(message: unknown): message is Cast {
   } catch {
     return false; // A revoked proxy.
   }
+}
+
+/** A message in a few words, without a request's payload, which may be secret. */
+export function summaryOf(message: unknown): string {
+  if (isEnvelope(message)) return `${message.contents().type} ${preview(message.request)}`;
+  return `the message ${preview(message, 80)}`;
 }

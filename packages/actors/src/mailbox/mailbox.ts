@@ -4,12 +4,14 @@
  * Most mailboxes hold at most one message and are never searched, so `skipped` and `rest` are null while empty.
  */
 
+import { tap } from "../report/tap.ts";
 import { Backlog, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
 import { type Letter, Skipped, typeOf } from "./skipped.ts";
 
 export class Mailbox {
   size = 0;
+  takenCount = 0;
   bound: Bound | null = null;
   private skipped: Skipped | null = null;
   private first: unknown = NOTHING;
@@ -120,6 +122,8 @@ export class Mailbox {
 
   private taken(message: unknown): unknown {
     this.size--;
+    this.takenCount++;
+    tap.observer?.took(message);
     if (this.bound !== null) this.bound.left(message);
     return message;
   }

@@ -6,9 +6,11 @@
 
 import { BeamishError, type ErrorCode } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { captureContext } from "../mailbox/context.ts";
 import { type DeadLetterReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
 import { currentRuntime, isLocal, Process, running } from "../process/process.ts";
+import { tap } from "../report/tap.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
 import type { WaitingOn } from "../types/process.ts";
@@ -23,6 +25,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   readonly request: string;
   readonly payload: unknown;
   readonly type: typeof SYSTEM | undefined;
+  readonly context = captureContext();
   /** Null where it isn't known: outside any process, or after an `await`. */
   caller: Peer | null = running.process;
   /** Whether its handler has left the reply for later. */
@@ -67,6 +70,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   protected override release(): void {
     this.timeouts.stop(this);
+    tap.observer?.settled(this);
     if (this.deferred) this.target.unwatch(this);
   }
 
@@ -98,7 +102,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     return { kind: "call", to: this.target, request: this.request };
   }
 
-  contents(): unknown {
+  contents(): ReturnType<Envelope["contents"]> {
     return { type: "call", request: this.request, payload: this.payload };
   }
 

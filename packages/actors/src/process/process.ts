@@ -14,6 +14,7 @@ import { preview, printable } from "../base/preview.ts";
 import { excluding, includes, including } from "../base/small-set.ts";
 import { emit, heard } from "../report/events.ts";
 import { log, reasonFields } from "../report/log.ts";
+import { tap } from "../report/tap.ts";
 import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
 import { type Runnable, turn } from "../scheduler/scheduler.ts";
 import { RealClock } from "../time/clock.ts";
@@ -44,7 +45,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
 
   constructor(runtime: Runtime<Process>, entry: Entry) {
     super(runtime);
-    this.id = ++runtime.processesSpawned;
+    this.id = ++runtime.pidsMade;
     this.#body = entry.body;
     this.#entry = entry;
   }
@@ -88,6 +89,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
   run(): void {
     this.scheduled = false;
     running.process = this;
+    tap.observer?.turnBegan(this);
     if (this.state === ALIVE) {
       try {
         this.takeTurn();
@@ -99,6 +101,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
     }
     if (this.state === EXITING) this.finish();
     running.process = null;
+    tap.observer?.turnEnded(this);
   }
 
   private takeTurn(): void {
@@ -154,6 +157,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
 
   private turnAway(message: unknown): boolean {
     if (this.state === ALIVE) return overflow(this, this.mailbox, message);
+    tap.observer?.mail(this, message);
     deadLetter(this, message, "noproc");
     return true;
   }
@@ -167,9 +171,11 @@ export class Process extends ProcessFields<Process> implements Runnable {
   /** Queues a message for a process that is known to be alive and to have room. */
   enqueue(message: unknown): void {
     this.mailbox.push(message);
-    if (!this.listening) return;
-    this.listening = false;
-    this.wake();
+    if (this.listening) {
+      this.listening = false;
+      this.wake();
+    }
+    tap.observer?.mail(this, message);
   }
 
   // Signals
@@ -220,6 +226,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
     if (this.state !== ALIVE) return;
     this.endQuietly(reason);
     if (isOrderly(reason)) return;
+    this.runtime.totals.crashes++;
     const where = isError(reason) ? undefined : site?.stack;
     const fields = { ...this.logFields(), ...reasonFields(reason), stack: where, ...this.behaviour?.crashReport() };
     log("error", fields, `Process ${this.describe()} exited with ${preview(reason)}`);
@@ -240,6 +247,8 @@ export class Process extends ProcessFields<Process> implements Runnable {
     const { reason, links, hooks, receiving, mailbox, extras } = this;
     this.state = EXITED;
     this.runtime.processes.remove(this);
+    this.runtime.totals.messages += mailbox.takenCount;
+    tap.observer?.exited(this);
     this.#entry = this.#routine = this.behaviour = this.waiting = this.receiving = this.links = this.hooks = null;
 
     receiving?.onExit(this, reason);

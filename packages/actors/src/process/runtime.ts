@@ -20,8 +20,10 @@ export class Runtime<P extends Chained<P>> {
   readonly processes = new Chain<P>();
   readonly names = new Map<string, P>();
   remoteNames: RemoteNames | null = null;
-  processesSpawned = 0;
+  pidsMade = 0;
   refsMade = 0;
+  /** `messages` has only those of processes that have exited: the living keep their own count. */
+  readonly totals = { spawns: 0, messages: 0, crashes: 0, restarts: 0 };
 
   private readonly locals = new Map<() => unknown, unknown>();
 

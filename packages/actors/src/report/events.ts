@@ -21,6 +21,12 @@ export interface Events {
   };
   /** A message met a full mailbox. `message` is the one that was refused or dropped. */
   overflow: { readonly pid: Pid; readonly message: unknown; readonly overflow: Overflow };
+  /** A supervisor has started a child again. `reason` is why the child, or the sibling that it follows, had exited. */
+  restart: { readonly supervisor: Pid; readonly id: string; readonly pid: Pid; readonly reason: unknown };
+  /** A process held the thread for longer than `configure`'s `slowStep`. `message` is the last that it had taken. */
+  slowStep: { readonly pid: Pid; readonly duration: number; readonly message: unknown };
+  /** A mailbox grew past `configure`'s `longMailbox`. */
+  longMailbox: { readonly pid: Pid; readonly length: number };
   /** An upgrade has succeeded for one behaviour or module. */
   upgrade: UpgradeReport;
 }
@@ -52,6 +58,9 @@ export const heard: Record<EventName, boolean> = {
   crash: false,
   deadLetter: false,
   overflow: false,
+  restart: false,
+  slowStep: false,
+  longMailbox: false,
   upgrade: false,
 };
 

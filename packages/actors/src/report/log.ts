@@ -5,11 +5,9 @@ import { preview } from "../base/preview.ts";
 let chosen: Logger | undefined;
 let fallback: Logger | undefined;
 
-/** Returns the logger that was set before, if any. `undefined` goes back to the default. */
-export function setLogger(logger: Logger | undefined): Logger | undefined {
-  const previous = chosen;
+/** `undefined` goes back to the default. */
+export function setLogger(logger: Logger | undefined): void {
   chosen = logger;
-  return previous;
 }
 
 export function logger(): Logger {

@@ -1,11 +1,17 @@
 import { BeamishError, type Steps } from "@beamish/actors";
 import {
+  advance,
   isAsyncGenerator,
   isGenerator,
   isThenable,
   Operation,
   type Process,
   PromiseWait,
+  type RequestContext,
+  type Routine,
+  SUSPENDED,
+  unwind,
+  withinContext,
 } from "@beamish/actors/internal";
 
 /** Whether a callback has returned work in progress, not its result. */
@@ -25,3 +31,19 @@ export function* outcomeOf(process: Process, result: unknown): Steps<unknown> {
   if (!isAsyncGenerator(result)) return result;
   throw new BeamishError("invalid_argument", "A callback may be `function*` or `async function`, but not both");
 }
+
+/** A generator, unlike an async function, takes the context of whoever resumes it, so each step is given it afresh. */
+export function* stepsWithin(context: RequestContext, job: Routine): Steps {
+  try {
+    while (withinContext(context, () => advance(job)) === SUSPENDED) yield* SUSPEND_ONCE;
+  } finally {
+    withinContext(context, () => unwind(job));
+  }
+}
+
+const SUSPEND_ONCE: Iterable<never> = {
+  [Symbol.iterator]() {
+    const steps = [{ done: true, value: undefined } as const, SUSPENDED];
+    return { next: () => steps.pop() as IteratorResult<never> };
+  },
+};

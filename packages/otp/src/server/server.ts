@@ -19,20 +19,23 @@ import {
   type Peer,
   type Process,
   preview,
+  type RequestContext,
   type Routine,
   reasonFields,
   running,
   SUSPENDED,
   SYSTEM,
+  summaryOf,
+  withinContext,
 } from "@beamish/actors/internal";
 import type { Callback, Code } from "./code.ts";
 import { Context } from "./context.ts";
 import { crashReport } from "./crash-report.ts";
-import { isUnfinished, outcomeOf } from "./eventually.ts";
+import { isUnfinished, outcomeOf, stepsWithin } from "./eventually.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
 import { handleSystem } from "./system.ts";
-import { summaryOf, unhandled, unknownRequest } from "./unhandled.ts";
+import { unhandled, unknownRequest } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
@@ -178,7 +181,13 @@ export class Server implements Behaviour, ExitHook {
     this.ctx.idleTimer?.reset();
     const handler = handlers.get(request.request);
     if (handler === undefined) unknownRequest(this.process, this.ctx.code, request);
-    else this.run(handler, request.payload);
+    else if (request.context === null) this.run(handler, request.payload);
+    else this.runWithin(request.context, handler, request.payload);
+  }
+
+  private runWithin(context: RequestContext, handler: Callback, payload: unknown): void {
+    withinContext(context, () => this.run(handler, payload));
+    if (this.job !== null) this.job = stepsWithin(context, this.job);
   }
 
   private handleInfo(message: unknown): void {

@@ -1,4 +1,4 @@
-import { Call, Cast, deadLetter, log, type Process, preview } from "@beamish/actors/internal";
+import { Call, type Cast, deadLetter, log, type Process, preview, summaryOf } from "@beamish/actors/internal";
 import type { Code } from "./code.ts";
 
 /** Accounts for a message that a server has no handler for. A caller is told; anything else is logged. */
@@ -12,11 +12,4 @@ export function unhandled(server: Process, message: unknown, why: string): void 
 export function unknownRequest(server: Process, code: Code, request: Call | Cast): void {
   const kind = request instanceof Call ? "calls" : "casts";
   unhandled(server, request, `${code.name} has only the ${kind} ${preview([...code[kind].keys()])}`);
-}
-
-/** Without a request's payload, which may be secret. */
-export function summaryOf(message: unknown): string {
-  if (message instanceof Call) return `call ${preview(message.request)}`;
-  if (message instanceof Cast) return `cast ${preview(message.request)}`;
-  return `the message ${preview(message, 80)}`;
 }

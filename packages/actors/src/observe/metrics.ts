@@ -1,0 +1,67 @@
+import { checkCount, checkOptions } from "../base/check.ts";
+import { currentRuntime, type Process } from "../process/process.ts";
+
+/** One process in a ranking. It is plain data, so that a snapshot keeps no process in memory. */
+export interface ProcessMetrics {
+  /** As it prints. */
+  readonly pid: string;
+  /** Its name, or else its label or the name of its body. */
+  readonly name: string | undefined;
+  /** How many messages it has taken from its mailbox. */
+  readonly messages: number;
+  readonly mailboxLength: number;
+}
+
+/** A snapshot of the runtime. The totals only ever rise. */
+export interface Metrics {
+  readonly processes: number;
+  /** How many processes are waiting for a turn. */
+  readonly runQueue: number;
+  /** How many messages are waiting in mailboxes. */
+  readonly queuedMessages: number;
+  readonly totals: {
+    readonly spawns: number;
+    /** Taken from mailboxes. Calls and casts count, and replies don't. */
+    readonly messages: number;
+    readonly crashes: number;
+    readonly restarts: number;
+  };
+  /** The living processes that have taken the most messages. */
+  readonly busiest: readonly ProcessMetrics[];
+  readonly longestMailboxes: readonly ProcessMetrics[];
+}
+
+/** Takes a snapshot, in time proportional to the number of processes. Each ranking has up to `top` entries: 5 by default. */
+export function metrics(options: { readonly top?: number | undefined } = {}): Metrics {
+  checkOptions("metrics", options, ["top"]);
+  const top = checkCount("metrics: top", options.top ?? 5, 0);
+  const { processes, scheduler, totals } = currentRuntime();
+  const all = processes.toArray();
+  const living = all.filter(({ alive }) => alive);
+  return {
+    processes: living.length,
+    runQueue: scheduler.runQueueLength,
+    queuedMessages: living.reduce((sum, { mailbox }) => sum + mailbox.size, 0),
+    totals: { ...totals, messages: all.reduce((sum, { mailbox }) => sum + mailbox.takenCount, totals.messages) },
+    busiest: ranking(living, top, ({ mailbox }) => mailbox.takenCount),
+    longestMailboxes: ranking(living, top, ({ mailbox }) => mailbox.size),
+  };
+}
+
+/** Keeps only the leaders as it goes: sorting a million processes would hold the thread. */
+function ranking(processes: Process[], top: number, score: (process: Process) => number): ProcessMetrics[] {
+  let leaders: Process[] = [];
+  let bar = 0;
+  const trim = (): void => {
+    leaders = leaders.sort((a, b) => score(b) - score(a)).slice(0, top);
+    if (leaders.length === top) bar = top === 0 ? Infinity : score(leaders[top - 1] as Process);
+  };
+  for (const process of processes) if (score(process) > bar && leaders.push(process) > top * 2) trim();
+  trim();
+  return leaders.map((process) => ({
+    pid: process.toString(),
+    name: process.title(),
+    messages: process.mailbox.takenCount,
+    mailboxLength: process.mailbox.size,
+  }));
+}

@@ -1,0 +1,139 @@
+import { checkCount, checkOptions, invalid } from "../base/check.ts";
+import { preview, printable } from "../base/preview.ts";
+import { Queue } from "../base/queue.ts";
+import { isEnvelope } from "../mailbox/envelope.ts";
+import { Call } from "../ops/call.ts";
+import { checkName, type LocalName, lookup } from "../process/names.ts";
+import { Peer } from "../process/peer.ts";
+import { currentRuntime, isLocal, type Process } from "../process/process.ts";
+import type { AnyName, Pid } from "../types/address.ts";
+import { acting, attribute } from "./attribution.ts";
+import { observe } from "./observers.ts";
+
+/** One end of a traced message. */
+export interface TraceParty {
+  /** As it prints. `<0.0>` is code outside any process. */
+  readonly pid: string;
+  readonly name: string | undefined;
+}
+
+/** One thing that happened. Its text was taken at that moment, since a message may be changed afterwards. */
+export interface TraceEntry {
+  /** Milliseconds since the trace began. */
+  readonly time: number;
+  readonly kind: "spawn" | "send" | "call" | "cast" | "reply" | "failure" | "exit";
+  /** For an exit, both are the process that exited. */
+  readonly from: TraceParty;
+  readonly to: TraceParty;
+  readonly text: string;
+}
+
+/** What to trace. */
+export interface TraceOptions {
+  /** Pids and names, of which an entry must involve one. All processes by default. */
+  readonly processes?: readonly (Pid | AnyName)[] | undefined;
+  /** How many of the latest entries are kept: 1,000 by default. */
+  readonly limit?: number | undefined;
+}
+
+/** A recording that goes on until it is stopped. */
+export interface Trace extends Disposable {
+  /** Oldest first. */
+  entries(): TraceEntry[];
+  /** How many earlier entries didn't fit. */
+  readonly dropped: number;
+  stop(): void;
+}
+
+/** Records the messages, spawns and exits of processes on this node. It slows the whole thread until it is stopped. */
+export function trace(options: TraceOptions = {}): Trace {
+  checkOptions("trace", options, ["processes", "limit"]);
+  const { processes, limit = 1000 } = options;
+  if (processes !== undefined && !Array.isArray(processes)) throw invalid("trace: processes", "an array", processes);
+  const chosen = processes?.map((one) => (one instanceof Peer ? one : checkName("trace: each of processes", one)));
+  return new Recording(chosen, checkCount("trace: limit", limit, 1));
+}
+
+const OUTSIDE: TraceParty = { pid: "<0.0>", name: "outside" };
+const LONGEST_TEXT = 100;
+
+class Recording implements Trace {
+  dropped = 0;
+  readonly #runtime = currentRuntime();
+  readonly #began = this.#runtime.clock.now();
+  readonly #chosen: readonly (Peer | LocalName)[] | undefined;
+  readonly #limit: number;
+  readonly #entries = new Queue<TraceEntry>();
+  /** A call itself knows its caller only if that is a generator. */
+  readonly #callers = new WeakMap<Call, Peer | null>();
+  readonly #stops: (() => void)[];
+
+  constructor(chosen: readonly (Peer | LocalName)[] | undefined, limit: number) {
+    this.#chosen = chosen;
+    this.#limit = limit;
+    this.#stops = [
+      attribute({}),
+      observe({
+        spawned: (process) => this.#add("spawn", acting(), process, () => ""),
+        exited: (process) => this.#add("exit", process, process, () => preview(process.reason, LONGEST_TEXT)),
+        mail: (to, message) => this.#addMail(to, message),
+        settled: (call) => this.#addReply(call),
+      }),
+    ];
+  }
+
+  entries(): TraceEntry[] {
+    return this.#entries.toArray();
+  }
+
+  stop(): void {
+    for (const stop of this.#stops.splice(0)) stop();
+  }
+
+  [Symbol.dispose](): void {
+    this.stop();
+  }
+
+  #addMail(to: Process, message: unknown): void {
+    const from = (message instanceof Call ? message.caller : null) ?? acting();
+    const lost = to.alive ? "" : " (it had exited)";
+    if (!isEnvelope(message)) {
+      this.#add("send", from, to, () => preview(message, LONGEST_TEXT) + lost);
+      return;
+    }
+    if (message instanceof Call) this.#callers.set(message, from);
+    const payload = (): string => (message.payload === undefined ? "" : preview(message.payload, LONGEST_TEXT));
+    this.#add(
+      message instanceof Call ? "call" : "cast",
+      from,
+      to,
+      () => `${printable(String(message.request))}(${payload()})${lost}`,
+    );
+  }
+
+  #addReply(call: Call): void {
+    const caller = this.#callers.get(call);
+    if (caller !== undefined)
+      this.#add(call.fulfilled ? "reply" : "failure", call.target, caller, () => preview(call.result, LONGEST_TEXT));
+  }
+
+  #add(kind: TraceEntry["kind"], from: Peer | null, to: Peer | null, text: () => string): void {
+    if (!this.#isChosen(from) && !this.#isChosen(to)) return;
+    const time = this.#runtime.clock.now() - this.#began;
+    this.#entries.push({ time, kind, from: partyOf(from), to: partyOf(to), text: text() });
+    if (this.#entries.size <= this.#limit) return;
+    this.#entries.shift();
+    this.dropped++;
+  }
+
+  #isChosen(peer: Peer | null): boolean {
+    if (!isLocal(peer) || peer.runtime !== this.#runtime) return false;
+    // By the name that it had, too: an exit is recorded after the name is freed.
+    const has = (name: LocalName): boolean => lookup(name) === peer || (!peer.alive && peer.title() === String(name));
+    return this.#chosen?.some((one) => (one instanceof Peer ? one === peer : has(one))) ?? true;
+  }
+}
+
+function partyOf(peer: Peer | null): TraceParty {
+  return peer === null ? OUTSIDE : { pid: peer.toString(), name: isLocal(peer) ? peer.title() : undefined };
+}
