@@ -1,11 +1,16 @@
-import { configure } from "beamish";
+import { configure, formatTrace, type Trace, trace } from "beamish";
 import { pino } from "pino";
 import { describeFlags, type Flags, parseFlags, toggle, UsageError, type Values } from "./flags.ts";
 import { Terminal } from "./terminal.ts";
-import { printable } from "./text.ts";
+import { count, printable } from "./text.ts";
 
 /** Takes the arguments after the demo's name, and gives the exit status. */
 export type Command = (args: string[]) => Promise<number>;
+
+/** The format of the trace, if one was asked for. */
+export interface Tracing {
+  tracing: "text" | "mermaid" | undefined;
+}
 
 export interface Demo<F extends Flags, Report> {
   name: string;
@@ -14,14 +19,18 @@ export interface Demo<F extends Flags, Report> {
   /** How the usage line shows the arguments that aren't flags. Without it, there may be none. */
   operands?: string;
   /** Runs until it is done or `terminal.stopped` resolves. `--json` prints the report as it is. */
-  run(flags: Values<F>, terminal: Terminal, operands: string[]): Promise<Report>;
+  run(flags: Values<F> & Tracing, terminal: Terminal, operands: string[]): Promise<Report>;
   format(report: Report): string[];
   failed?(report: Report): boolean;
 }
 
+const TRACED = 60;
+
 const commonFlags = {
   json: toggle("Print the report as JSON"),
   log: toggle("Log each crash to stderr"),
+  trace: toggle(`Show the last ${TRACED} messages, spawns and exits on stderr`),
+  mermaid: toggle("As --trace, but as Mermaid"),
   help: toggle("Show this help"),
 };
 
@@ -44,11 +53,21 @@ export function command<F extends Flags, Report extends object>(demo: Demo<F, Re
     if (!values.log) configure({ logger: pino({ enabled: false }) });
 
     const terminal = new Terminal();
-    const report = await demo.run(values, terminal, operands).finally(() => terminal.close());
+    const tracing = values.mermaid ? "mermaid" : values.trace ? "text" : undefined;
+    const recording = tracing && trace({ limit: TRACED });
+    const report = await demo.run({ ...values, tracing }, terminal, operands).finally(() => terminal.close());
+    if (recording) showTrace(recording, tracing);
 
     const stopped = terminal.stopStatus !== undefined;
     if (values.json) console.log(JSON.stringify({ ...report, stopped }));
     else console.log([...(stopped ? ["Stopped."] : []), ...demo.format(report)].map(printable).join("\n"));
     return terminal.stopStatus ?? (demo.failed?.(report) ? 1 : 0);
   };
+}
+
+function showTrace(recording: Trace, format: "text" | "mermaid"): void {
+  recording.stop();
+  const comment = format === "mermaid" ? "%% " : "";
+  if (recording.dropped > 0) console.error(`${comment}${count(recording.dropped)} earlier entries are left out.`);
+  console.error(formatTrace(recording.entries(), format));
 }

@@ -12,6 +12,7 @@ export { sys } from "./server/sys.ts";
 export { type ApplicationOptions, runApplication } from "./supervisor/application.ts";
 export { DynamicSupervisor } from "./supervisor/dynamic-supervisor.ts";
 export { Supervisor } from "./supervisor/supervisor.ts";
+export { formatTree, supervisionTree, type TreeNode } from "./supervisor/tree-view.ts";
 export { Task } from "./task/task.ts";
 export type { Backoff, ChildInfo, ChildOptions, ChildSpec } from "./types/child.ts";
 export type { GroupsHandle, RegistryHandle } from "./types/directory.ts";

@@ -3,11 +3,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { configure, events } from "beamish";
-import { Supervisor, Task, watch } from "beamish/otp";
+import { formatTree, Supervisor, supervisionTree, Task, watch } from "beamish/otp";
 import { pino } from "pino";
 import { printerSource } from "../../../hotswap/src/printer-source.ts";
 import { type Printer, ticker } from "../../../hotswap/src/ticker.ts";
-import { command } from "../command.ts";
+import { command, type Tracing } from "../command.ts";
 import { integer, type Values } from "../flags.ts";
 import type { Terminal } from "../terminal.ts";
 import { plural, printable } from "../text.ts";
@@ -17,12 +17,14 @@ const flags = {
   lines: integer("N", "Stop after N lines (default: never)", { fallback: undefined, min: 1, max: 1e9 }),
 };
 
+type Options = Values<typeof flags> & Tracing;
+
 interface Report {
   lines: number;
   swaps: number;
 }
 
-async function run(options: Values<typeof flags>, terminal: Terminal): Promise<Report> {
+async function run(options: Options, terminal: Terminal): Promise<Report> {
   const folder = mkdtempSync(join(tmpdir(), "beamish-"));
   try {
     const file = join(folder, "printer.mjs");
@@ -33,7 +35,7 @@ async function run(options: Values<typeof flags>, terminal: Terminal): Promise<R
   }
 }
 
-async function printFrom(file: string, { every, lines }: Values<typeof flags>, terminal: Terminal): Promise<Report> {
+async function printFrom(file: string, { every, lines, tracing }: Options, terminal: Terminal): Promise<Report> {
   // To stderr, as a progress line is, so that a pipe gets just the report.
   const say = (text: unknown): void => console.error(printable(String(text)));
   configure({ logger: pino({}, { write: (entry) => say(`-- ${JSON.parse(entry).msg}`) }) });
@@ -56,11 +58,15 @@ async function printFrom(file: string, { every, lines }: Values<typeof flags>, t
   const root = await Supervisor.start({
     // An edit may crash the printer at every line, until the next edit.
     maxRestarts: Infinity,
-    children: [Printer.child(show, { name: "printer" }), Task.child((self) => ticker(self, Printer, every))],
+    children: [
+      Printer.child(show, { name: "printer" }),
+      Task.child((self) => ticker(self, Printer, every), { id: "ticker", label: "ticker" }),
+    ],
   });
 
   await Promise.race([finished, terminal.stopped]);
   watcher.close();
+  if (tracing) console.error(`${formatTree(supervisionTree(root), tracing)}\n`);
   await root.stop();
   return report;
 }

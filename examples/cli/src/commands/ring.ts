@@ -1,7 +1,7 @@
 import { exited, sendExit, spawn } from "beamish";
 import { type Fall, witness } from "../../../ring/src/crash.ts";
 import { leader, type Member } from "../../../ring/src/ring.ts";
-import { command } from "../command.ts";
+import { command, type Tracing } from "../command.ts";
 import { integer, UsageError, type Values } from "../flags.ts";
 import { liveHeap } from "../heap.ts";
 import type { Terminal } from "../terminal.ts";
@@ -14,7 +14,11 @@ const FEWEST_TO_WEIGH = 1000;
 
 const flags = {
   processes: integer("N", "Members of the ring", { fallback: 1000, min: 1, max: MOST_PROCESSES }),
-  laps: integer("M", "Laps (default: enough for ten million hops)", { fallback: undefined, min: 1, max: 1e9 }),
+  laps: integer("M", "Laps (default: enough for ten million hops, or 2 in a trace)", {
+    fallback: undefined,
+    min: 1,
+    max: 1e9,
+  }),
   crash: integer("K", "After the laps, kill member K and show the exit spread", {
     fallback: undefined,
     min: 1,
@@ -40,13 +44,13 @@ interface Report {
 }
 
 async function run(
-  { processes, crash: victim, ...options }: Values<typeof flags>,
+  { processes, crash: victim, ...options }: Values<typeof flags> & Tracing,
   terminal: Terminal,
 ): Promise<Report> {
   if (victim !== undefined && victim > processes) {
     throw new UsageError(`--crash expects a member from 1 to ${count(processes)}, got "${victim}"`);
   }
-  const laps = options.laps ?? Math.ceil(10_000_000 / processes);
+  const laps = options.laps ?? (options.tracing ? 2 : Math.ceil(10_000_000 / processes));
   let members: Member[] = [];
   let hops = 0;
   let bytesPerProcess = 0;

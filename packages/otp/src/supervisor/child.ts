@@ -9,7 +9,9 @@ import {
   type Alarm,
   type ExitHook,
   ExitWait,
+  emit,
   failed,
+  heard,
   isOrderly,
   log,
   type Operation,
@@ -52,6 +54,8 @@ export class Child implements ExitHook {
   restarts = 0;
   /** Whether a notice will bring its next start. Those that restart with it wait for that too. */
   retrying = false;
+  /** The exit or the failure that its next start is a restart after. */
+  cause: unknown = undefined;
   private failuresInARow = 0;
   private runningSince: number | null = null;
   /** The end of a backoff, or of its time to stop. */
@@ -97,6 +101,15 @@ export class Child implements ExitHook {
   restartsAfter(reason: unknown): boolean {
     const { restart } = this.spec;
     return restart === "permanent" || (restart === "transient" && !isOrderly(reason));
+  }
+
+  /** Counts a start that was a restart, and announces it. */
+  restarted(): void {
+    const { supervisor, process, cause } = this;
+    this.cause = undefined;
+    this.restarts++;
+    supervisor.runtime.totals.restarts++;
+    if (heard.restart) emit("restart", { supervisor, id: this.spec.id, pid: process as Process, reason: cause });
   }
 
   /** Tries again through the mailbox, so that requests are answered between attempts. */

@@ -52,6 +52,7 @@ export class DynamicSupervision extends Supervision {
   private restart(child: Child, reason: unknown): void {
     if (!this.mayRestart(child, reason)) return;
     const { backoff } = child.spec;
+    child.cause = reason;
     this.logRestart(child, reason, backoff === null ? 0 : child.rest());
     if (backoff === null) this.startAgain(child);
   }
@@ -64,7 +65,7 @@ export class DynamicSupervision extends Supervision {
       return;
     }
     this.start(child, (outcome) => {
-      if (!(outcome instanceof Refusal)) child.restarts++;
+      if (!(outcome instanceof Refusal)) child.restarted();
       else if (child.status !== "stopping") child.retryAfter(outcome.error);
     });
   }

@@ -62,7 +62,10 @@ export class OrderedSupervision extends Supervision {
     yield* this.stopInReverse(this.groupOf(child));
     // Without the temporary ones now, but with any that were stopped before, as in OTP.
     const group = this.groupOf(child);
-    for (const member of group) member.become("restarting");
+    for (const member of group) {
+      member.become("restarting");
+      member.cause = reason;
+    }
     this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.rest());
     if (!child.retrying) yield* this.startWaiting(group);
   }
@@ -80,7 +83,7 @@ export class OrderedSupervision extends Supervision {
       if (child.status !== "restarting") continue;
       try {
         yield* child.start();
-        child.restarts++;
+        child.restarted();
       } catch (error) {
         child.retryAfter(error);
         return;

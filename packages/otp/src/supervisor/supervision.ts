@@ -3,6 +3,7 @@ import { type ExitHook, log, type Process, preview, reasonFields } from "@beamis
 import { type Code, compile } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
 import type { ChildInfo } from "../types/child.ts";
+import type { SupervisorSpec } from "../types/supervisor.ts";
 import { type Child, Notice, orphansOf } from "./child.ts";
 import { Intensity, type Limits } from "./intensity.ts";
 
@@ -28,7 +29,7 @@ export abstract class Supervision implements ExitHook {
     };
   }
 
-  abstract readonly strategy: string;
+  abstract readonly strategy: NonNullable<SupervisorSpec["strategy"]> | "dynamic";
   /** In start order. */
   abstract children(): Iterable<Child>;
   abstract onNotice(notice: Notice): Steps | undefined;
