@@ -3,7 +3,7 @@
 import type { Logger } from "pino";
 import { checkBoolean, checkDuration, checkOptions, invalid, isDuration, timeoutOf } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
-import { isGenerator, isThenable } from "../base/kinds.ts";
+import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { typeOf } from "../mailbox/skipped.ts";
 import { Pause } from "../ops/pause.ts";
@@ -100,8 +100,8 @@ export class SelfProcess extends Process {
 
   exit(...given: unknown[]): never {
     const reason = given.length === 0 ? "normal" : given[0];
-    const unwinding = exitedError(`Process ${this.describe()}`, this.alive ? reason : this.reason);
-    Error.captureStackTrace(unwinding, this.exit);
+    const unwinding = withoutStack(() => exitedError(`Process ${this.describe()}`, this.alive ? reason : this.reason));
+    if (!isOrderly(reason)) Error.captureStackTrace(unwinding, this.exit);
     if (!this.behaviour?.interceptExit(reason, unwinding)) this.end(reason, unwinding);
     throw unwinding;
   }
@@ -182,4 +182,13 @@ export function checkBody(where: string, body: unknown): AnyBody {
     "invalid_argument",
     `${where}: the body was already called, giving ${preview(body)}; ${advice}`,
   );
+}
+
+/** Capturing a stack is most of what an error costs, and nobody reads that of an orderly exit. */
+function withoutStack(make: () => Error): Error {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
+  const error = make();
+  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  return error;
 }

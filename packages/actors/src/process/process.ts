@@ -13,7 +13,7 @@ import { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from ".
 import { preview, printable } from "../base/preview.ts";
 import { excluding, includes, including } from "../base/small-set.ts";
 import { emit, heard } from "../report/events.ts";
-import { log, reasonFields } from "../report/log.ts";
+import { isLogged, log, reasonFields } from "../report/log.ts";
 import { tap } from "../report/tap.ts";
 import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
 import { type Runnable, turn } from "../scheduler/scheduler.ts";
@@ -227,10 +227,14 @@ export class Process extends ProcessFields<Process> implements Runnable {
     this.endQuietly(reason);
     if (isOrderly(reason)) return;
     this.runtime.totals.crashes++;
+    if (isLogged("error")) this.logCrash(reason, site);
+    if (heard.crash) emit("crash", { pid: this, reason });
+  }
+
+  private logCrash(reason: unknown, site: Error | undefined): void {
     const where = isError(reason) ? undefined : site?.stack;
     const fields = { ...this.logFields(), ...reasonFields(reason), stack: where, ...this.behaviour?.crashReport() };
     log("error", fields, `Process ${this.describe()} exited with ${preview(reason)}`);
-    if (heard.crash) emit("crash", { pid: this, reason });
   }
 
   endQuietly(reason: unknown): void {

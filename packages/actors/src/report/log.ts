@@ -17,8 +17,15 @@ export function logger(): Logger {
   return fallback;
 }
 
+type Level = "info" | "warn" | "error";
+
+/** Ask before building an entry that is costly and may come often, such as a crash report. */
+export function isLogged(level: Level): boolean {
+  return logger().isLevelEnabled?.(level) ?? true;
+}
+
 /** Logs from inside the kernel, where a logger that throws must not take the scheduler with it. */
-export function log(level: "info" | "warn" | "error", fields: object, message: string): void {
+export function log(level: Level, fields: object, message: string): void {
   try {
     // Through "%s", so that nothing in a user's text is read as a format.
     logger()[level](fields, "%s", message);
