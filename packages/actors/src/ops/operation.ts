@@ -168,7 +168,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     if (this.state === FULFILLED && scheduler.hasTime()) return Promise.resolve(this.result as T);
     return new Promise((resolve) => {
       const handOver = (): void => resolve(this.state === FULFILLED ? (this.result as T) : this.rejection());
-      this.onSettled(() => (scheduler.hasTime() ? handOver() : scheduler.later(handOver)));
+      this.onSettled(scheduler.resumption(handOver, this));
     });
   }
 

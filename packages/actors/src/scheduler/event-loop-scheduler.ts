@@ -62,6 +62,10 @@ export class EventLoopScheduler implements Scheduler {
     if (!this.sliceOpen) this.readClock();
   }
 
+  resumption(resume: () => void): () => void {
+    return () => (this.hasTime() ? resume() : this.later(resume));
+  }
+
   private readonly enter = (): void => inCleanContext(this.drain);
 
   private readonly drain = (): void => {

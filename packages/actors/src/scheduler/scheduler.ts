@@ -17,6 +17,8 @@ export interface Scheduler {
   hasTime(): boolean;
   /** Runs `work` once the event loop has been served. */
   later(work: () => void): void;
+  /** Called where `operation` is awaited. Gives what to call once it has settled, so that `resume` runs in its turn. */
+  resumption(resume: () => void, operation: object): () => void;
 }
 
 /** Whose turn it is, on this thread. */

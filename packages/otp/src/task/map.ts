@@ -4,6 +4,7 @@ import {
   checkDuration,
   checkFunction,
   checkOptions,
+  ExitWait,
   invalid,
   type Process,
 } from "@beamish/actors/internal";
@@ -156,15 +157,14 @@ class MapRun {
     const task = runTask((self) => work(item, self), { timeout: settings.timeout }, work.name || "Task.map");
     const place = settings.ordered ? this.places++ : undefined;
     this.running.add(task);
-    task.watch({
-      onExit: (_task, reason) => {
-        this.running.delete(task);
-        const outcome = outcomeOfTask(task, reason);
-        this.finished.set(place ?? this.places++, { ...outcome, item });
-        // Not again for each task that this cancels, which would take quadratic time.
-        if (outcome.status === "rejected" && !settings.settled && !wasCancelled(reason)) this.cancelAfter(task);
-        this.changed();
-      },
+    new ExitWait(task).onSettled(() => {
+      const { reason } = task;
+      this.running.delete(task);
+      const outcome = outcomeOfTask(task, reason);
+      this.finished.set(place ?? this.places++, { ...outcome, item });
+      // Not again for each task that this cancels, which would take quadratic time.
+      if (outcome.status === "rejected" && !settings.settled && !wasCancelled(reason)) this.cancelAfter(task);
+      this.changed();
     });
   }
 }
