@@ -1,6 +1,6 @@
-import { setTimeout as delay } from "node:timers/promises";
 import { events, exited, inspect, processes, type Self, send, sendAfter, sendExit, spawn, whereis } from "beamish";
 import { defineMachine, defineModule, defineServer, reply, Supervisor, sys, upgrade } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime, settle } from "../../../test/support/index.ts";
 
@@ -47,36 +47,35 @@ describe("an upgrade", () => {
     expect(processes()).toEqual(boxes.map(({ pid }) => pid));
   });
 
-  test("keeps the pid, name, links, mail order, timers and deferred replies", async () => {
-    const [V1, V2] = [version(1), migrating(2, (state) => delay(2, state))];
-    const parent = spawn(function* (self) {
-      yield* self.receive();
-    });
-    const box = await V1.start({ notes: [] }, { name: "box", link: parent });
-    const deferred = box.call("run", (ctx) => (ctx.state.from = ctx.defer()));
-    const { open, opened } = gate();
-    box.cast("run", () => opened);
-    await settle();
-    box.cast("note", "first");
-    const upgraded = upgrade(V1, V2);
-    send(box.pid, "second");
-    sendAfter(1, box.pid, "timer");
-    box.cast("note", "third");
-    await settle();
-    open();
-    await upgraded;
-    box.cast("run", (ctx) => reply(ctx.state.from, "late"));
-    expect(await deferred).toBe("late");
-    await expect
-      .poll(async () => (await box.call("state")).notes)
-      .toEqual([
+  test("keeps the pid, name, links, mail order, timers and deferred replies", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), migrating(2, (state) => sim.sleep(2).then(() => state))];
+      const parent = spawn(function* (self) {
+        yield* self.receive();
+      });
+      const box = await V1.start({ notes: [] }, { name: "box", link: parent });
+      const deferred = box.call("run", (ctx) => (ctx.state.from = ctx.defer()));
+      const { open, opened } = gate();
+      box.cast("run", () => opened);
+      await sim.settle();
+      box.cast("note", "first");
+      const upgraded = upgrade(V1, V2);
+      send(box.pid, "second");
+      sendAfter(1, box.pid, "timer");
+      box.cast("note", "third");
+      await sim.settle();
+      open();
+      await upgraded;
+      box.cast("run", (ctx) => reply(ctx.state.from, "late"));
+      expect(await deferred).toBe("late");
+      expect((await box.call("state")).notes).toEqual([
         [2, "first"],
         [2, "second"],
         [2, "third"],
         [2, "timer"],
       ]);
-    expect([whereis("box"), inspect(box.pid).links]).toEqual([box.pid, [parent]]);
-  });
+      expect([whereis("box"), inspect(box.pid).links]).toEqual([box.pid, [parent]]);
+    }));
 
   test("leads old definitions, old child specs and restarts to the new code, but defining swaps nothing", async () => {
     const [V1, V2, V3] = [version(1), version(2), version(3)];
@@ -124,46 +123,49 @@ describe("an upgrade", () => {
     expect(await box.call("state")).toMatchObject({ old: { steps: 1 } });
   });
 
-  test("goes on without an instance that crashes or stops meanwhile", async () => {
-    const [V1, V2] = [version(1), version(2)];
-    const [killed, crashing, steady] = [await V1.start(), await V1.start(), await V1.start()];
-    killed.cast("run", (ctx) => ctx.self.sleep(Infinity));
-    crashing.cast("run", () => delay(2).then(() => Promise.reject(new Error("boom"))));
-    await settle();
-    const upgraded = upgrade(V1, V2);
-    await settle();
-    sendExit(killed.pid, "kill");
-    expect(await upgraded).toMatchObject({ instances: 1 });
-    expect(await steady.call("version")).toBe(2);
-  });
+  test("goes on without an instance that crashes or stops meanwhile", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), version(2)];
+      const [killed, crashing, steady] = [await V1.start(), await V1.start(), await V1.start()];
+      killed.cast("run", (ctx) => ctx.self.sleep(Infinity));
+      crashing.cast("run", () => sim.sleep(2).then(() => Promise.reject(new Error("boom"))));
+      await sim.settle();
+      const upgraded = upgrade(V1, V2);
+      await sim.settle();
+      sendExit(killed.pid, "kill");
+      expect(await upgraded).toMatchObject({ instances: 1 });
+      expect(await exited(crashing.pid)).toMatchObject({ message: "boom" });
+      expect(await steady.call("version")).toBe(2);
+    }));
 
-  test("succeeds while instances call each other, three deep and without a break", async () => {
-    const [V1, V2] = [version(1), version(2)];
-    const [front, middle, back] = [await V1.start(), await V1.start(), await V1.start()];
-    const through = (box, work) => async () => {
-      await delay(1);
-      return await box.call("run", work);
-    };
-    let going = true;
-    const traffic = Promise.all(
-      [0, 1, 2].map(async () => {
-        while (going)
-          await front.call(
-            "run",
-            through(
-              middle,
-              through(back, () => delay(1)),
-            ),
-          );
-      }),
-    );
-    for (let round = 0; round < 6; round++) {
-      await delay(round);
-      expect(await upgrade(V1, round % 2 === 0 ? V2 : V1, { timeout: 20_000 })).toMatchObject({ instances: 3 });
-    }
-    going = false;
-    await traffic;
-  });
+  test("succeeds while instances call each other, three deep and without a break", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), version(2)];
+      const [front, middle, back] = [await V1.start(), await V1.start(), await V1.start()];
+      const through = (box, work) => async () => {
+        await sim.sleep(1);
+        return await box.call("run", work);
+      };
+      let going = true;
+      const traffic = Promise.all(
+        [0, 1, 2].map(async () => {
+          while (going)
+            await front.call(
+              "run",
+              through(
+                middle,
+                through(back, () => sim.sleep(1)),
+              ),
+            );
+        }),
+      );
+      for (let round = 0; round < 6; round++) {
+        await sim.sleep(round);
+        expect(await upgrade(V1, round % 2 === 0 ? V2 : V1)).toMatchObject({ instances: 3 });
+      }
+      going = false;
+      await traffic;
+    }));
 
   test("doesn't migrate between two definitions of one version", async () => {
     const [saved, savedAgain] = [migrating(2, wrap), migrating(2, wrap)];
@@ -185,16 +187,29 @@ describe("an upgrade", () => {
     expect(await (await V3.start()).call("version")).toBe(1);
   });
 
-  test("takes turns with others, also with one that fails", async () => {
-    const slowly = (number) => migrating(number, (path) => delay(1, [...path, number]));
-    const V1 = version(1);
-    const box = await V1.start([1]);
-    const outcomes = await Promise.allSettled(
-      [slowly(2), migrating(3, () => Promise.reject("no")), slowly(4)].map((Next) => upgrade(V1, Next)),
-    );
-    expect(outcomes.map(({ status }) => status)).toEqual(["fulfilled", "rejected", "fulfilled"]);
-    expect(await box.call("state")).toEqual([1, 2, 4]);
-  });
+  test("takes turns with others, also with one that fails", () =>
+    simulate(async (sim) => {
+      const slowly = (number) => migrating(number, (path) => sim.sleep(1).then(() => [...path, number]));
+      const V1 = version(1);
+      const box = await V1.start([1]);
+      const outcomes = await Promise.allSettled(
+        [slowly(2), migrating(3, () => Promise.reject("no")), slowly(4)].map((Next) => upgrade(V1, Next)),
+      );
+      expect(outcomes.map(({ status }) => status)).toEqual(["fulfilled", "rejected", "fulfilled"]);
+      expect(await box.call("state")).toEqual([1, 2, 4]);
+    }));
+
+  test("keeps its turn when the upgrade just ahead of it is killed", () =>
+    simulate(async (sim) => {
+      const slowly = (number) => migrating(number, (path) => sim.sleep(10).then(() => [...path, number]));
+      const V1 = version(1);
+      const box = await V1.start([1]);
+      const outcomes = Promise.allSettled([2, 3, 4].map((number) => upgrade(V1, slowly(number))));
+      await sim.settle();
+      sendExit(processes().at(-2), "kill");
+      expect((await outcomes).map(({ status }) => status)).toEqual(["fulfilled", "rejected", "fulfilled"]);
+      expect([await box.call("state"), sim.now()]).toEqual([[1, 2, 4], 20]);
+    }));
 
   test.each([
     ["returned", (begin) => () => begin()],
@@ -208,8 +223,8 @@ describe("an upgrade", () => {
     ["awaited", (begin) => async () => await begin()],
     [
       "awaited after other awaits",
-      (begin) => async () => {
-        await delay(1);
+      (begin) => async (ctx) => {
+        await ctx.self.sleep(1);
         return await (async () => {
           await null;
           return await begin();
@@ -221,43 +236,46 @@ describe("an upgrade", () => {
       (begin) =>
         function* (ctx) {
           return yield* ctx.self.wait(async () => {
-            await delay(1);
+            await ctx.self.sleep(1);
             return await begin();
           });
         },
     ],
-  ])("can be %s inside one of its own instances", async (_how, handler) => {
-    const [V1, V2] = [version(1), migrating(2, wrap)];
-    const [slow, box] = [await V1.start({ done: false }), await V1.start("mine")];
-    slow.cast("run", async (ctx) => {
-      await delay(40);
-      ctx.state.done = true;
-      ctx.state = { ...ctx.state };
-    });
-    expect(
-      await box.call(
-        "run",
-        handler(() => upgrade(V1, V2, { timeout: 3000 })),
-      ),
-    ).toMatchObject({ instances: 2 });
-    expect([await box.call("state"), await slow.call("state")]).toMatchObject([
-      { old: "mine" },
-      { old: { done: true } },
-    ]);
-  });
+  ])("can be %s inside one of its own instances", (_how, handler) =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), migrating(2, wrap)];
+      const [slow, box] = [await V1.start({ done: false }), await V1.start("mine")];
+      slow.cast("run", async (ctx) => {
+        await sim.sleep(40);
+        ctx.state.done = true;
+        ctx.state = { ...ctx.state };
+      });
+      expect(
+        await box.call(
+          "run",
+          handler(() => upgrade(V1, V2, { timeout: 3000 })),
+        ),
+      ).toMatchObject({ instances: 2 });
+      expect([await box.call("state"), await slow.call("state")]).toMatchObject([
+        { old: "mine" },
+        { old: { done: true } },
+      ]);
+    }),
+  );
 
-  test("waits for the handler that began it, if that doesn't wait for the upgrade", async () => {
-    const [V1, V2] = [version(1), migrating(2, wrap)];
-    const box = await V1.start("before");
-    const { open, opened } = gate();
-    box.cast("run", async (ctx) => {
-      upgrade(V1, V2).then(open);
-      await delay(30);
-      ctx.state = "after";
-    });
-    await opened;
-    expect(await box.call("state")).toMatchObject({ old: "after" });
-  });
+  test("waits for the handler that began it, if that doesn't wait for the upgrade", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), migrating(2, wrap)];
+      const box = await V1.start("before");
+      const { open, opened } = gate();
+      box.cast("run", async (ctx) => {
+        upgrade(V1, V2).then(open);
+        await sim.sleep(30);
+        ctx.state = "after";
+      });
+      await opened;
+      expect(await box.call("state")).toMatchObject({ old: "after" });
+    }));
 });
 
 describe("a failed upgrade", () => {
@@ -300,28 +318,33 @@ describe("a failed upgrade", () => {
     expect(await (await V1.start()).call("version")).toBe(1);
   });
 
-  test("names the instance that was still busy, and serves the others while it waits", async () => {
-    const [V1, V2] = [version(1), version(2)];
-    const [stuck, other] = [await V1.start(undefined, { name: "stuck" }), await V1.start()];
-    stuck.cast("run", (ctx) => ctx.self.sleep(Infinity));
-    await settle();
-    const outcomes = [];
-    const failed = upgrade(V1, V2, { timeout: 300 }).catch((error) => outcomes.push(error.message));
-    await settle();
-    outcomes.push(await other.call("version"));
-    await failed;
-    expect(outcomes).toEqual([1, expect.stringMatching(/\(stuck\) was still busy with cast "run"/)]);
-  });
+  test("names the instance that was still busy, and serves the others while it waits", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), version(2)];
+      const [stuck, other] = [await V1.start(undefined, { name: "stuck" }), await V1.start()];
+      stuck.cast("run", (ctx) => ctx.self.sleep(Infinity));
+      await sim.settle();
+      const outcomes = [];
+      const failed = upgrade(V1, V2, { timeout: 300 }).catch((error) => outcomes.push(error.message));
+      await sim.settle();
+      outcomes.push(await other.call("version"));
+      expect(sim.now()).toBe(10);
+      await failed;
+      expect(sim.now()).toBe(300);
+      expect(outcomes).toEqual([1, expect.stringMatching(/\(stuck\) was still busy with cast "run"/)]);
+    }));
 
   test.each([
     ["never ends", () => new Promise(() => {}), /still migrating/],
     ["returns nothing", () => {}, /returned undefined/],
-  ])("is what comes of a migration that %s", async (_what, migrate, message) => {
-    const V1 = version(1);
-    const box = await V1.start();
-    await expect(upgrade(V1, migrating(2, migrate), { timeout: 20 })).rejects.toThrow(message);
-    expect(await box.call("version")).toBe(1);
-  });
+  ])("is what comes of a migration that %s", (_what, migrate, message) =>
+    simulate(async () => {
+      const V1 = version(1);
+      const box = await V1.start();
+      await expect(upgrade(V1, migrating(2, migrate), { timeout: 20 })).rejects.toThrow(message);
+      expect(await box.call("version")).toBe(1);
+    }),
+  );
 
   test("is what comes of dropping a request, unless that is allowed", async () => {
     const [V1, V2] = [version(1, { calls: { legacy: () => "here" } }), version(2)];
@@ -421,14 +444,15 @@ describe("a machine", () => {
       ...more,
     });
 
-  test("keeps its postponed events and timeouts", async () => {
-    const V1 = turnstile(1, "locked");
-    const machine = await V1.start();
-    const passed = machine.call("pass");
-    await machine.call("arm", 100);
-    await upgrade(V1, turnstile(2, "closed", { migrate: ({ data }) => ({ state: "closed", data: data + 1 }) }));
-    expect(await passed).toEqual([2, 1]);
-  });
+  test("keeps its postponed events and timeouts", () =>
+    simulate(async (sim) => {
+      const V1 = turnstile(1, "locked");
+      const machine = await V1.start();
+      const passed = machine.call("pass");
+      await machine.call("arm", 100);
+      await upgrade(V1, turnstile(2, "closed", { migrate: ({ data }) => ({ state: "closed", data: data + 1 }) }));
+      expect([await passed, sim.now()]).toEqual([[2, 1], 100]);
+    }));
 
   test("refuses a version that lacks the state that it is in", async () => {
     const V1 = turnstile(1, "locked");
@@ -515,25 +539,26 @@ describe("sys", () => {
     expect(await sys.getState(box)).toEqual({ n: 1 });
   });
 
-  test("suspends a server, whose mail waits in order, also through an upgrade", async () => {
-    const V1 = version(1);
-    const box = await V1.start({ notes: [] });
-    await sys.suspend(box);
-    box.cast("note", "a");
-    send(box.pid, "b");
-    await upgrade(V1, version(2));
-    await expect(box.call("version", undefined, { timeout: 1 })).rejects.toThrow("suspended");
-    expect(await sys.getState(box)).toEqual({ notes: [] });
-    await sys.resume(box);
-    expect(await box.call("state")).toEqual({
-      notes: [
-        [2, "a"],
-        [2, "b"],
-      ],
-    });
-    await sys.suspend(box);
-    await box.stop();
-  });
+  test("suspends a server, whose mail waits in order, also through an upgrade", () =>
+    simulate(async () => {
+      const V1 = version(1);
+      const box = await V1.start({ notes: [] });
+      await sys.suspend(box);
+      box.cast("note", "a");
+      send(box.pid, "b");
+      await upgrade(V1, version(2));
+      await expect(box.call("version", undefined, { timeout: 1 })).rejects.toThrow("suspended");
+      expect(await sys.getState(box)).toEqual({ notes: [] });
+      await sys.resume(box);
+      expect(await box.call("state")).toEqual({
+        notes: [
+          [2, "a"],
+          [2, "b"],
+        ],
+      });
+      await sys.suspend(box);
+      await box.stop();
+    }));
 
   test("shows a supervisor's children, and can suspend it, but not replace its state", async () => {
     const root = await Supervisor.start({ children: [version(1).child(undefined, { name: "box" })] });

@@ -13,7 +13,8 @@ import {
 } from "@beamish/actors/internal";
 import { awaiterAmong } from "./awaiter.ts";
 
-const line = (): { last: Process | null } => ({ last: null });
+/** The processes of the upgrades that have yet to end, oldest first. */
+const line = (): Set<Process> => new Set();
 
 /** The waits of async handlers that are known to lead to an upgrade. */
 const awaited = new WeakMap<object, Turn<unknown>>();
@@ -40,19 +41,23 @@ export function inTurn<T>(work: (self: Process) => Steps<T>): Op<T> {
   const runtime = currentRuntime();
   const turn = new Turn<T>();
   const queue = runtime.local(line);
-  const process = create("upgrade", runtime, takeTurn, [queue.last, work, turn]);
-  queue.last = launchWith("upgrade", process, { label: "upgrade" });
+  const process = create("upgrade", runtime, takeTurn, [queue, work, turn]);
+  queue.add(launchWith("upgrade", process, { label: "upgrade" }));
   process.watch({
     onExit(_process, reason) {
-      if (queue.last === process) queue.last = null;
+      queue.delete(process);
       if (turn.pending) turn.reject(reason instanceof Error ? reason : exitedError("The upgrade", reason));
     },
   });
   return turn;
 }
 
-function* takeTurn<T>(self: Process, before: Process | null, work: (self: Process) => Steps<T>, turn: Turn<T>): Steps {
-  if (before !== null) yield* new ExitWait(before);
+function* takeTurn<T>(self: Process, queue: Set<Process>, work: (self: Process) => Steps<T>, turn: Turn<T>): Steps {
+  // Not only for the one just ahead, which may be killed while an earlier one is still at work.
+  for (const earlier of queue) {
+    if (earlier === self) break;
+    yield* new ExitWait(earlier);
+  }
   try {
     turn.resolve(yield* work(self));
   } catch (error) {
