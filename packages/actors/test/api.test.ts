@@ -22,6 +22,7 @@ import {
   unregister,
   whereis,
 } from "beamish";
+import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { collector, deadPid, failure, freshRuntime, idle, record, run, settle } from "./support.ts";
 
@@ -61,35 +62,38 @@ describe("anywhere", () => {
     expect(got).toEqual([1, 2, 3, 4]);
   });
 
-  test("an offer fails when time runs out, when the process exits, and when there is none", async () => {
-    const pid = spawnWith({ mailbox: { limit: 1 } }, idle);
-    send(pid, 1);
-    await expect(offer(pid, 2, { timeout: 1 })).rejects.toEqual(failure("timeout"));
-    const pending = offer(pid, 3);
-    sendExit(pid, "shutdown");
-    await expect(pending).rejects.toMatchObject({ code: "exited", cause: "shutdown" });
-    for (const to of [pid, "nobody"]) await expect(offer(to, 4)).rejects.toEqual(failure("noproc"));
-  });
+  test("an offer fails when time runs out, when the process exits, and when there is none", () =>
+    simulate(async (sim) => {
+      const pid = spawnWith({ mailbox: { limit: 1 } }, idle);
+      send(pid, 1);
+      await expect(offer(pid, 2, { timeout: 1 })).rejects.toEqual(failure("timeout"));
+      expect(sim.now()).toBe(1);
+      const pending = offer(pid, 3);
+      sendExit(pid, "shutdown");
+      await expect(pending).rejects.toMatchObject({ code: "exited", cause: "shutdown" });
+      for (const to of [pid, "nobody"]) await expect(offer(to, 4)).rejects.toEqual(failure("noproc"));
+    }));
 
-  test("sendAfter sends once unless cancelled, and looks a name up when it fires", async () => {
-    const got = await run(function* (self) {
-      const [cancelled, kept] = [sendAfter(1, self, "no"), sendAfter(2, "late", "yes")];
-      register("late", self);
-      return [cancelled.cancel(), cancelled.cancel(), yield* self.receive(), kept.cancel()];
-    });
-    expect(got).toEqual([true, false, "yes", false]);
-  });
+  test("sendAfter sends once unless cancelled, and looks a name up when it fires", () =>
+    simulate(async (sim) => {
+      const got = await run(function* (self) {
+        const [cancelled, kept] = [sendAfter(1, self, "no"), sendAfter(2, "late", "yes")];
+        register("late", self);
+        return [cancelled.cancel(), cancelled.cancel(), yield* self.receive(), kept.cancel()];
+      });
+      expect([got, sim.now()]).toEqual([[true, false, "yes", false], 2]);
+    }));
 
-  test("sendEvery repeats until it is cancelled", async () => {
-    const after = await run(function* (self) {
-      const timer = sendEvery(1, self, "tick");
-      for (let n = 0; n < 3; n++) yield* self.receive();
-      timer.cancel();
-      while ((yield* self.receive({ timeout: 0 })) !== TIMEOUT);
-      return yield* self.receive({ timeout: 5 });
-    });
-    expect(after).toBe(TIMEOUT);
-  });
+  test("sendEvery repeats until it is cancelled", () =>
+    simulate(async (sim) => {
+      const after = await run(function* (self) {
+        const timer = sendEvery(1, self, "tick");
+        for (let n = 1; n <= 3; n++) expect([yield* self.receive(), sim.now()]).toEqual(["tick", n]);
+        timer.cancel();
+        return yield* self.receive({ timeout: 5 });
+      });
+      expect(after).toBe(TIMEOUT);
+    }));
 
   test("sendExit ignores normal, and exited gives the reason long afterwards", async () => {
     const pid = spawn(idle);
@@ -174,14 +178,16 @@ describe("anywhere", () => {
     expect(inspect(await deadPid())).toMatchObject({ status: "exited", reason: "normal" });
   });
 
-  test("shutdown asks first, and kills what is left at its timeout", async () => {
-    const got = [];
-    const [willing, stubborn] = [spawn(idle), spawn(collector, got)];
-    await settle();
-    await shutdown({ timeout: 50 });
-    expect([await exited(willing), await exited(stubborn), processes()]).toEqual(["shutdown", "killed", []]);
-    expect(got).toMatchObject([{ type: "EXIT", reason: "shutdown" }]);
-  });
+  test("shutdown asks first, and kills what is left at its timeout", () =>
+    simulate(async (sim) => {
+      const got = [];
+      const [willing, stubborn] = [spawn(idle), spawn(collector, got)];
+      await sim.settle();
+      await shutdown({ timeout: 50 });
+      expect([await exited(willing), await exited(stubborn), processes()]).toEqual(["shutdown", "killed", []]);
+      expect(sim.now()).toBe(50);
+      expect(got).toMatchObject([{ type: "EXIT", reason: "shutdown" }]);
+    }));
 });
 
 describe("on self", () => {

@@ -17,6 +17,7 @@ import {
   spawnWith,
 } from "beamish";
 import { defineServer } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { expect, onTestFinished, test } from "vitest";
 import { deadPid, failure, freshRuntime, idle, isCollected, run, settle } from "./support.ts";
 
@@ -101,18 +102,20 @@ test("a wait for an exit still serves others after its first waiter has died", a
   expect(await run(() => ops[1])).toBe("shutdown");
 });
 
-test("a flush hides no message from a waiting predicate", async () => {
-  const dead = await deadPid();
-  let got: unknown;
-  spawn(async (self: Self) => {
-    const wanted = self.receive((message) => message === "wanted", { timeout: 200 }).then((message) => message);
-    await self.pause();
-    send(self, "wanted");
-    self.demonitor(self.monitor(dead), { flush: true });
-    got = [await wanted, inspect(self).mailboxLength];
-  });
-  await expect.poll(() => got).toEqual(["wanted", 0]);
-});
+test("a flush hides no message from a waiting predicate", () =>
+  simulate(async (sim) => {
+    const dead = await deadPid();
+    let got: unknown;
+    spawn(async (self: Self) => {
+      const wanted = self.receive((message) => message === "wanted", { timeout: 200 }).then((message) => message);
+      await self.pause();
+      send(self, "wanted");
+      self.demonitor(self.monitor(dead), { flush: true });
+      got = [await wanted, inspect(self).mailboxLength];
+    });
+    await sim.settle();
+    expect(got).toEqual(["wanted", 0]);
+  }));
 
 test.each(["receive", "pause", "sleep", "wait"])(
   "`yield*` on another's self.%s harms only who does it",
@@ -130,16 +133,17 @@ test.each(["receive", "pause", "sleep", "wait"])(
   },
 );
 
-test("a shutdown that is itself killed kills nobody later", async () => {
-  const trapper = spawn(function* (self: Self) {
-    self.trapExits();
-    sendExit((yield* self.receive("EXIT")).pid, "kill");
-    yield* idle(self);
-  });
-  await shutdown({ timeout: 50 });
-  await run((self) => self.sleep(60));
-  expect(isAlive(trapper)).toBe(true);
-});
+test("a shutdown that is itself killed kills nobody later", () =>
+  simulate(async () => {
+    const trapper = spawn(function* (self: Self) {
+      self.trapExits();
+      sendExit((yield* self.receive("EXIT")).pid, "kill");
+      yield* idle(self);
+    });
+    await shutdown({ timeout: 50 });
+    await run((self) => self.sleep(60));
+    expect(isAlive(trapper)).toBe(true);
+  }));
 
 test("a frozen error, or one from another realm, is logged with its stack", async () => {
   for (const error of [Object.freeze(new Error("odd")), runInNewContext("new Error('odd')")]) {

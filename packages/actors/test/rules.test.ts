@@ -17,6 +17,7 @@ import {
   whereis,
 } from "beamish";
 import { defineServer } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { collector, deadPid, failure, freshRuntime, idle, run, settle } from "./support.ts";
 
@@ -163,18 +164,19 @@ describe("a receive", () => {
     expect([seen, await exited(pid)]).toEqual([[1, 2, 3], "normal"]);
   });
 
-  test("consumes nothing when it times out or loses a race", async () => {
-    let got: unknown[];
-    await exited(
-      spawn(async (self: Self) => {
-        const timedOut = await self.receive({ timeout: 1 });
-        await Promise.race([self.receive(), self.pause()]);
-        send(self, "kept");
-        got = [timedOut, await self.receive()];
-      }),
-    );
-    expect(got).toEqual([TIMEOUT, "kept"]);
-  });
+  test("consumes nothing when it times out or loses a race", () =>
+    simulate(async () => {
+      let got: unknown[];
+      await exited(
+        spawn(async (self: Self) => {
+          const timedOut = await self.receive({ timeout: 1 });
+          await Promise.race([self.receive(), self.pause()]);
+          send(self, "kept");
+          got = [timedOut, await self.receive()];
+        }),
+      );
+      expect(got).toEqual([TIMEOUT, "kept"]);
+    }));
 
   test("never sees a reply", async () => {
     const server = await Echo.start(undefined);

@@ -1,6 +1,6 @@
-import { setTimeout as delay } from "node:timers/promises";
 import { exited, send, sendExit } from "beamish";
 import { defineMachine, reply, Supervisor, sys } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { expect, test } from "vitest";
 import { freshRuntime, settle } from "../../../test/support/index.ts";
 
@@ -75,56 +75,68 @@ test("a request that the present state can't handle is refused, and the machine 
   expect(await sys.getState(machine)).toEqual({ state: "a", data: [] });
 });
 
-test("a state timeout outlasts events but not its state, unless it was set in the transition", async () => {
-  const [staying, leaving, arriving] = [[], [], []];
-  const [stays, leaves, arrives] = await Promise.all(
-    [staying, leaving, arriving].map((journal) => Runner.start(journal)),
-  );
-  for (const machine of [stays, leaves]) machine.call("run", (ctx) => ctx.setStateTimeout(20, "old"));
-  stays.cast("note", "event");
-  leaves.call("run", toB);
-  arrives.call("run", (ctx) => {
-    ctx.setStateTimeout(25, "new");
-    toB(ctx);
-  });
-  await expect.poll(() => arriving).toEqual(["b from a", { kind: "state", payload: "new" }]);
-  expect([staying, leaving]).toEqual([["event", { kind: "state", payload: "old" }], ["b from a"]]);
-});
+test("a state timeout outlasts events but not its state, unless it was set in the transition", () =>
+  simulate(async (sim) => {
+    const [staying, leaving, arriving] = [[], [], []];
+    const [stays, leaves, arrives] = await Promise.all(
+      [staying, leaving, arriving].map((journal) => Runner.start(journal)),
+    );
+    for (const machine of [stays, leaves]) machine.call("run", (ctx) => ctx.setStateTimeout(20, "old"));
+    stays.cast("note", "event");
+    leaves.call("run", toB);
+    arrives.call("run", (ctx) => {
+      ctx.setStateTimeout(25, "new");
+      toB(ctx);
+    });
+    await sim.sleep(19).then(sim.settle);
+    expect(staying).toEqual(["event"]);
+    await sim.sleep(1).then(sim.settle);
+    expect([staying.length, arriving]).toEqual([2, ["b from a"]]);
+    await sim.sleep(5).then(sim.settle);
+    expect(arriving).toEqual(["b from a", { kind: "state", payload: "new" }]);
+    await sim.sleep(3_600_000);
+    expect([staying, leaving]).toEqual([["event", { kind: "state", payload: "old" }], ["b from a"]]);
+  }));
 
-test("any event cancels an event timeout, and only its name a named one", async () => {
-  const journal = [];
-  const machine = await Runner.start(journal);
-  machine.call("run", (ctx) => {
-    ctx.setEventTimeout(10, "cancelled");
-    for (const name of ["cancelled", "replaced", "state"]) ctx.setNamedTimeout(name, 15, 1);
-  });
-  await machine.call("run", (ctx) => {
-    toB(ctx);
-    ctx.setNamedTimeout("cancelled", Infinity);
-    ctx.setNamedTimeout("replaced", 20, 2);
-    ctx.setEventTimeout(5, "quiet");
-  });
-  await expect.poll(() => journal).toHaveLength(4);
-  expect(journal.slice(1)).toEqual(
-    expect.arrayContaining([
+test("any event cancels an event timeout, and only its name a named one", () =>
+  simulate(async (sim) => {
+    const journal = [];
+    const machine = await Runner.start(journal);
+    machine.call("run", (ctx) => {
+      ctx.setEventTimeout(10, "cancelled");
+      for (const name of ["cancelled", "replaced", "state"]) ctx.setNamedTimeout(name, 15, 1);
+    });
+    await machine.call("run", (ctx) => {
+      toB(ctx);
+      ctx.setNamedTimeout("cancelled", Infinity);
+      ctx.setNamedTimeout("replaced", 20, 2);
+      ctx.setEventTimeout(5, "quiet");
+    });
+    const firedAt = [];
+    while (sim.now() < 100) {
+      await sim.sleep(1).then(sim.settle);
+      if (journal.length > firedAt.length + 1) firedAt.push(sim.now());
+    }
+    expect(firedAt).toEqual([5, 15, 20]);
+    expect(journal.slice(1)).toEqual([
       { kind: "event", payload: "quiet" },
       { kind: "named", name: "state", payload: 1 },
       { kind: "named", name: "replaced", payload: 2 },
-    ]),
-  );
-});
+    ]);
+  }));
 
-test("a timeout that is cancelled after it has fired is never handled", async () => {
-  const journal = [];
-  const machine = await Runner.start(journal);
-  await machine.call("run", async (ctx) => {
-    ctx.setNamedTimeout("late", 1);
-    await delay(10);
-    ctx.setNamedTimeout("late", Infinity);
-  });
-  await settle();
-  expect(journal).toEqual([]);
-});
+test("a timeout that is cancelled after it has fired is never handled", () =>
+  simulate(async (sim) => {
+    const journal = [];
+    const machine = await Runner.start(journal);
+    await machine.call("run", async (ctx) => {
+      ctx.setNamedTimeout("late", 1);
+      await sim.sleep(10);
+      ctx.setNamedTimeout("late", Infinity);
+    });
+    await sim.settle();
+    expect(journal).toEqual([]);
+  }));
 
 test("a timeout of 0 comes after inserted events, and before the mailbox", async () => {
   const journal = [];

@@ -14,6 +14,7 @@ import {
   whereis,
 } from "beamish";
 import { defineServer, type From, reply } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 
@@ -282,15 +283,25 @@ describe("handling", () => {
     expect(await pending).toMatchObject({ code: "exited", cause: "normal" });
   });
 
-  test("the idle callback runs once for each quiet stretch", async () => {
-    const journal = [];
-    const runner = await Runner.start(journal);
-    await runner.call("run", (ctx) => ctx.setIdleTimeout(5));
-    await expect.poll(() => journal).toEqual(["idle"]);
-    await delay(20);
-    runner.cast("note", "mail");
-    await expect.poll(() => journal).toEqual(["idle", "mail", "idle"]);
-  });
+  test("the idle callback runs once for each quiet stretch", () =>
+    simulate(async (sim) => {
+      const journal = [];
+      const runner = await Runner.start(journal);
+      await runner.call("run", (ctx) => ctx.setIdleTimeout(5));
+      const after = (ms) =>
+        sim
+          .sleep(ms)
+          .then(sim.settle)
+          .then(() => journal);
+      expect(await after(4)).toEqual([]);
+      expect(await after(1)).toEqual(["idle"]);
+      expect(await after(3_600_000)).toEqual(["idle"]);
+      runner.cast("note", "mail");
+      expect(await after(4)).toEqual(["idle", "mail"]);
+      runner.cast("note", "more");
+      expect(await after(4)).toEqual(["idle", "mail", "more"]);
+      expect(await after(1)).toEqual(["idle", "mail", "more", "idle"]);
+    }));
 });
 
 describe("calling", () => {
@@ -306,17 +317,18 @@ describe("calling", () => {
     expect(replies).toEqual(Array.from({ length: 1000 }, (_, n) => 999 - n));
   });
 
-  test("a call that fails while its caller waits for another isn't logged as ignored", async () => {
-    const [slow, quick] = [await Runner.start(), await Runner.start()];
-    const caller = spawn(function* () {
-      const [first, second] = [slow.call("run", () => delay(10)), quick.call("nope")];
-      yield* first;
-      try {
-        yield* second;
-      } catch {}
-    });
-    expect([await exited(caller), logs]).toEqual(["normal", []]);
-  });
+  test("a call that fails while its caller waits for another isn't logged as ignored", () =>
+    simulate(async (sim) => {
+      const [slow, quick] = [await Runner.start(), await Runner.start()];
+      const caller = spawn(function* () {
+        const [first, second] = [slow.call("run", () => sim.sleep(10)), quick.call("nope")];
+        yield* first;
+        try {
+          yield* second;
+        } catch {}
+      });
+      expect([await exited(caller), sim.logs]).toEqual(["normal", []]);
+    }));
 
   test("a failed call that nobody waits for is logged", async () => {
     Runner.at("nobody").call("echo");
@@ -324,19 +336,20 @@ describe("calling", () => {
     expect(logs).toMatchObject([{ err: { code: "noproc" } }]);
   });
 
-  test("a timeout says what the server was busy with, and holds the caller's frames", async () => {
-    const runner = await Runner.start(undefined, { name: "runner" });
-    runner.cast("run", forever);
-    async function impatientCaller() {
-      await runner.call("echo", 1, { timeout: 10 });
-    }
-    const error = await impatientCaller().catch((error) => error);
-    expect(error.code).toBe("timeout");
-    expect(error.message).toMatch(
-      /"echo" to <0\.\d+> \(runner\) timed out after 10 ms: .*busy with cast "run" for \d+ ms/,
-    );
-    expect(error.stack).toContain("impatientCaller");
-  });
+  test("a timeout says what the server was busy with, and holds the caller's frames", () =>
+    simulate(async (sim) => {
+      const runner = await Runner.start(undefined, { name: "runner" });
+      runner.cast("run", forever);
+      async function impatientCaller() {
+        await runner.call("echo", 1, { timeout: 10 });
+      }
+      const error = await impatientCaller().catch((error) => error);
+      expect([error.code, sim.now()]).toEqual(["timeout", 10]);
+      expect(error.message).toMatch(
+        /"echo" to <0\.\d+> \(runner\) timed out after 10 ms: .*busy with cast "run" for 10 ms/,
+      );
+      expect(error.stack).toContain("impatientCaller");
+    }));
 
   test("a late reply reaches no mailbox, and a timed-out call leaves nothing behind", async () => {
     const runner = await Runner.start();
@@ -499,13 +512,14 @@ describe("starting", () => {
     expect([whereis("s"), processes()]).toEqual([undefined, [parent]]);
   });
 
-  test("an init that takes too long is killed", async () => {
-    const parent = spawn(idler);
-    await expect(Starter.start(forever, { name: "s", timeout: 5, link: parent })).rejects.toMatchObject({
-      code: "timeout",
-    });
-    expect([whereis("s"), processes()]).toEqual([undefined, [parent]]);
-  });
+  test("an init that takes too long is killed", () =>
+    simulate(async (sim) => {
+      const parent = spawn(idler);
+      await expect(Starter.start(forever, { name: "s", timeout: 5, link: parent })).rejects.toMatchObject({
+        code: "timeout",
+      });
+      expect([whereis("s"), processes(), sim.now()]).toEqual([undefined, [parent], 5]);
+    }));
 
   test("a taken name fails the start before init runs", async () => {
     const { pid } = await Runner.start([], { name: "s" });
@@ -555,17 +569,19 @@ describe("stopping", () => {
     await expect(runner.stop()).rejects.toMatchObject({ code: "noproc" });
   });
 
-  test.each(["shutdown", "boom"])("the parent's exit with %s stops it in order, without trapping", async (reason) => {
-    const journal = [];
-    const parent = spawn(idler);
-    const runner = await Runner.start(journal, { link: parent });
-    runner.cast("run", () => delay(2));
-    runner.cast("note", "queued");
-    sendExit(parent, reason);
-    expect(await exited(runner.pid)).toBe(reason);
-    expect(journal).toEqual(["queued", ["terminate", reason]]);
-    expect(logs.map((entry) => entry.process)).not.toContain(String(runner.pid));
-  });
+  test.each(["shutdown", "boom"])("the parent's exit with %s stops it in order, without trapping", (reason) =>
+    simulate(async (sim) => {
+      const journal = [];
+      const parent = spawn(idler);
+      const runner = await Runner.start(journal, { link: parent });
+      runner.cast("run", () => sim.sleep(2));
+      runner.cast("note", "queued");
+      sendExit(parent, reason);
+      expect(await exited(runner.pid)).toBe(reason);
+      expect(journal).toEqual(["queued", ["terminate", reason]]);
+      expect(sim.logs.map((entry) => entry.process)).not.toContain(String(runner.pid));
+    }),
+  );
 
   test("another process's exit signal ends it without terminate, unless it traps exits", async () => {
     const journal = [];
@@ -577,22 +593,24 @@ describe("stopping", () => {
     expect(journal).toMatchObject([["info", { type: "EXIT", reason: "boom" }]]);
   });
 
-  test("only a kill cuts a stop short, and it runs the handler's finally blocks", async () => {
-    const journal = [];
-    const runner = await Runner.start(journal);
-    runner.cast("run", function* (ctx) {
-      try {
-        yield* forever(ctx);
-      } finally {
-        journal.push("finally");
-      }
-    });
-    await expect(runner.stop("normal", { timeout: 5 })).rejects.toMatchObject({ code: "timeout" });
-    sendExit(runner.pid, "boom");
-    expect(isAlive(runner.pid)).toBe(true);
-    sendExit(runner.pid, "kill");
-    expect([await exited(runner.pid), journal]).toEqual(["killed", ["finally"]]);
-  });
+  test("only a kill cuts a stop short, and it runs the handler's finally blocks", () =>
+    simulate(async (sim) => {
+      const journal = [];
+      const runner = await Runner.start(journal);
+      runner.cast("run", function* (ctx) {
+        try {
+          yield* forever(ctx);
+        } finally {
+          journal.push("finally");
+        }
+      });
+      await expect(runner.stop("normal", { timeout: 5 })).rejects.toMatchObject({ code: "timeout" });
+      expect(sim.now()).toBe(5);
+      sendExit(runner.pid, "boom");
+      expect(isAlive(runner.pid)).toBe(true);
+      sendExit(runner.pid, "kill");
+      expect([await exited(runner.pid), journal]).toEqual(["killed", ["finally"]]);
+    }));
 
   test("a terminate that throws fails the stop, and hides no earlier crash", async () => {
     const Clumsy = defineServer({

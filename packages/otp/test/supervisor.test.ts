@@ -1,14 +1,15 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { exited, isAlive, processes, sendExit, spawn, whereis } from "beamish";
 import { DynamicSupervisor, Supervisor, Task } from "beamish/otp";
-import { describe, expect, test, vi } from "vitest";
+import { explore, simulate } from "beamish/testing";
+import { describe, expect, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 import { afterFirst, boom, gate, kill, never, statuses, trace, Worker, worker } from "./workers.ts";
 
 const logs = freshRuntime();
 const LONG = { min: 1e6, max: 1e6 };
 const tree = (strategy, ...children) => Supervisor.start({ strategy, children });
-const delays = () => logs.flatMap(({ msg }) => /restarts child .* in (\d+) ms/.exec(msg)?.[1] ?? []).map(Number);
+const delays = (sim) => sim.logs.flatMap(({ msg }) => /restarts child .* in (\d+) ms/.exec(msg)?.[1] ?? []).map(Number);
+const gaps = (times) => times.slice(1).map((time, n) => time - times[n]);
 
 describe.each([
   [
@@ -17,7 +18,7 @@ describe.each([
     Supervisor.child({ children: [] }, { name: "sub" }),
   ],
   ["a dynamic supervisor", (spec) => DynamicSupervisor.start(spec), DynamicSupervisor.child({}, { name: "sub" })],
-])("%s", (_kind, start, subSpec) => {
+])("%s", (kind, start, subSpec) => {
   async function over(child, spec = {}) {
     const supervisor = await start(spec);
     await supervisor.startChild(child);
@@ -35,43 +36,53 @@ describe.each([
     expect(logs.at(-1).msg).toMatch(/gives up: child .a. would make more than 3 restarts in 5000 ms/);
   });
 
-  test("forgets restarts that have left the window", async () => {
-    const supervisor = await over(worker("a"), { maxRestarts: 1, within: 5 });
-    for (let n = 0; n < 3; n++) {
+  test("forgets restarts that have left the window, and not a moment sooner", () =>
+    simulate(async (sim) => {
+      const supervisor = await over(worker("a"), { maxRestarts: 1, within: 5000 });
+      for (const pause of [0, 5001, 5001]) {
+        await sim.sleep(pause);
+        kill("a");
+        await sim.settle();
+      }
+      expect(await statuses(supervisor)).toEqual(["a running"]);
+      await sim.sleep(5000);
       kill("a");
-      await settle();
-      await sleep(10);
-    }
-    expect(await statuses(supervisor)).toEqual(["a running"]);
-  });
+      expect([await exited(supervisor.pid), sim.now()]).toEqual(["shutdown", 15_002]);
+    }));
 
-  test("kills a child that ignores its shutdown", async () => {
-    const deaf = function* (self) {
-      self.trapExits();
-      while (true) yield* self.receive();
-    };
-    const supervisor = await over(worker("a", { terminate: never, shutdown: 5 }));
-    const task = await supervisor.startChild(Task.child(deaf, { shutdown: 5 }));
-    const a = whereis("a");
-    await supervisor.stop();
-    expect([await exited(a), await exited(task.pid)]).toEqual(["killed", "killed"]);
-    expect(logs.filter(({ msg }) => msg.includes("didn't stop in 5 ms"))).toHaveLength(2);
-  });
+  test("kills a child that ignores its shutdown", () =>
+    simulate(async (sim) => {
+      const deaf = function* (self) {
+        self.trapExits();
+        while (true) yield* self.receive();
+      };
+      const supervisor = await over(worker("a", { terminate: never, shutdown: 5 }));
+      const task = await supervisor.startChild(Task.child(deaf, { shutdown: 5 }));
+      const a = whereis("a");
+      await supervisor.stop();
+      // One after the other, or both at once.
+      expect(sim.now()).toBe(kind === "a supervisor" ? 10 : 5);
+      expect([await exited(a), await exited(task.pid)]).toEqual(["killed", "killed"]);
+      expect(sim.logs.filter(({ msg }) => msg.includes("didn't stop in 5 ms"))).toHaveLength(2);
+    }));
 
-  test("fails the start of a child that hangs in init, after its timeout", async () => {
-    const supervisor = await start({});
-    const started = supervisor.startChild(worker("a", { init: never, timeout: 5 }));
-    await expect(started).rejects.toMatchObject({ code: "start_failed", cause: { code: "timeout" } });
-    expect([whereis("a"), await supervisor.children()]).toEqual([undefined, []]);
-  });
+  test("fails the start of a child that hangs in init, after its timeout", () =>
+    simulate(async (sim) => {
+      const supervisor = await start({});
+      const started = supervisor.startChild(worker("a", { init: never, timeout: 5 }));
+      await expect(started).rejects.toMatchObject({ code: "start_failed", cause: { code: "timeout" } });
+      expect([whereis("a"), await supervisor.children(), sim.now()]).toEqual([undefined, [], 5]);
+    }));
 
-  test.each([true, false])("stops although a child hangs in init (already begun: %s)", async (begun) => {
-    const supervisor = await start({});
-    const started = supervisor.startChild(worker("a", { init: never, shutdown: 5 })).catch(({ code }) => code);
-    if (begun) await settle();
-    await supervisor.stop("normal", { timeout: 3000 });
-    expect([await started, processes()]).toEqual(["start_failed", []]);
-  });
+  test.each([true, false])("stops although a child hangs in init (already begun: %s)", (begun) =>
+    simulate(async (sim) => {
+      const supervisor = await start({});
+      const started = supervisor.startChild(worker("a", { init: never, shutdown: 5 })).catch(({ code }) => code);
+      if (begun) await sim.settle();
+      await supervisor.stop("normal", { timeout: 3000 });
+      expect([await started, processes(), sim.now()]).toEqual(["start_failed", [], 5]);
+    }),
+  );
 
   test("restarts and stops a child that unlinks itself", async () => {
     const supervisor = await start({});
@@ -82,13 +93,14 @@ describe.each([
     expect(trace).toEqual(["+a", "+a", "-a"]);
   });
 
-  test("stops in the middle of a restart", async () => {
-    const supervisor = await over(worker("a", { init: afterFirst(never), shutdown: 5 }));
-    kill("a");
-    await settle();
-    await supervisor.stop();
-    expect([trace, processes()]).toEqual([["+a", "+a"], []]);
-  });
+  test("stops in the middle of a restart", () =>
+    simulate(async (sim) => {
+      const supervisor = await over(worker("a", { init: afterFirst(never), shutdown: 5 }));
+      kill("a");
+      await sim.settle();
+      await supervisor.stop();
+      expect([trace, processes(), sim.now()]).toEqual([["+a", "+a"], [], 5]);
+    }));
 
   test("answers and stops in the middle of a backoff", async () => {
     const supervisor = await over(worker("a", { backoff: LONG }));
@@ -105,7 +117,7 @@ describe.each([
       maxRestarts: Infinity,
     });
     kill("a");
-    await vi.waitFor(() => expect(trace.length).toBeGreaterThan(5), { interval: 1 });
+    while (trace.length <= 5) await new Promise(setImmediate);
     expect(await supervisor.children()).toHaveLength(1);
     down = false;
     await settle();
@@ -113,45 +125,61 @@ describe.each([
   });
 
   test("doubles a backoff up to its maximum, with jitter, and never gives up", async () => {
-    const init = afterFirst((attempt) => (attempt < 6 ? boom() : undefined));
-    const supervisor = await over(worker("a", { init, backoff: { min: 2, max: 16 } }), { maxRestarts: 0 });
-    kill("a");
-    await vi.waitFor(() => expect(trace).toHaveLength(7), { interval: 5, timeout: 10_000 });
-    const longest = [4, 8, 16, 16, 16, 16];
-    expect(delays().map((delay, n) => delay >= longest[n] / 2 && delay <= longest[n])).toEqual(Array(6).fill(true));
-    expect(await statuses(supervisor)).toEqual(["a running"]);
+    const longest = [2000, 4000, 8000, 8000, 8000, 8000];
+    const shares = [];
+    await explore(async (sim) => {
+      const starts = [];
+      const init = () => void (starts.push(sim.now()) > 1 && starts.length < 7 && boom());
+      const supervisor = await over(worker("a", { init, backoff: { min: 1000, max: 8000 } }), { maxRestarts: 0 });
+      kill("a");
+      await sim.sleep(60_000);
+      expect(delays(sim)).toEqual(gaps(starts).map(Math.round));
+      expect([starts.length, await statuses(supervisor)]).toEqual([7, ["a running"]]);
+      shares.push(...gaps(starts).map((gap, n) => gap / longest[n]));
+    });
+    // The jitter fills its range, from half of the longest wait to all of it.
+    expect([Math.min(...shares), Math.max(...shares)]).toEqual([expect.closeTo(0.505, 2), expect.closeTo(0.995, 2)]);
   });
 
-  test("starts a backoff afresh once the child has been stable", async () => {
-    const init = afterFirst((attempt) => (attempt < 3 ? boom() : undefined));
-    await over(worker("a", { init, backoff: { min: 2, max: 1000, stableAfter: 5 } }));
-    kill("a");
-    await vi.waitFor(() => expect(trace).toHaveLength(4), { interval: 5, timeout: 10_000 });
-    await sleep(10);
-    kill("a");
-    await settle();
-    expect(delays()[2]).toBeGreaterThanOrEqual(8);
-    expect(delays()[3]).toBeLessThanOrEqual(4);
-  });
+  test.each([
+    [4999, 16_000],
+    [5001, 2000],
+  ])("starts a backoff afresh only once the child has been stable (up for %i ms)", (uptime, longest) =>
+    simulate(async (sim) => {
+      const { open, wait } = gate();
+      const init = afterFirst((attempt) => (attempt < 3 ? boom() : open()));
+      await over(worker("a", { init, backoff: { min: 1000, max: 1e6, stableAfter: 5000 } }));
+      kill("a");
+      await wait();
+      await sim.sleep(uptime);
+      kill("a");
+      await sim.settle();
+      expect(delays(sim)[2]).toBeGreaterThanOrEqual(4000);
+      expect(delays(sim)[3]).toBeGreaterThanOrEqual(longest / 2);
+      expect(delays(sim)[3]).toBeLessThanOrEqual(longest);
+    }),
+  );
 
-  test("spreads the restarts of children that crash together", async () => {
-    const supervisor = await start({});
-    const ids = [..."abcdefgh"];
-    for (const id of ids) await supervisor.startChild(worker(id, { backoff: { min: 1e6, max: 1e7 } }));
-    kill(...ids);
-    await settle();
-    expect(new Set(delays()).size).toBeGreaterThan(4);
-  });
+  test("spreads the restarts of children that crash together", () =>
+    simulate(async (sim) => {
+      const supervisor = await start({});
+      const ids = [..."abcdefgh"];
+      for (const id of ids) await supervisor.startChild(worker(id, { backoff: { min: 1e6, max: 1e7 } }));
+      kill(...ids);
+      await sim.settle();
+      expect(new Set(delays(sim)).size).toBe(8);
+    }));
 
-  test("leaves no orphan when it is killed", async () => {
-    const supervisor = await over(worker("a", { terminate: never, shutdown: 5 }));
-    await supervisor.startChild(worker("b", { init: (ctx) => ctx.self.unlink(supervisor.pid) }));
-    await supervisor.startChild(Supervisor.child({ children: [worker("c"), Task.child(never)] }));
-    const everyone = processes();
-    kill(supervisor.pid);
-    await Promise.all(everyone.map((pid) => exited(pid)));
-    expect(processes()).toEqual([]);
-  });
+  test("leaves no orphan when it is killed", () =>
+    simulate(async (sim) => {
+      const supervisor = await over(worker("a", { terminate: never, shutdown: 5 }));
+      await supervisor.startChild(worker("b", { init: (ctx) => ctx.self.unlink(supervisor.pid) }));
+      await supervisor.startChild(Supervisor.child({ children: [worker("c"), Task.child(never)] }));
+      const everyone = processes();
+      kill(supervisor.pid);
+      await Promise.all(everyone.map((pid) => exited(pid)));
+      expect([processes(), sim.now()]).toEqual([[], 5]);
+    }));
 
   test("waits for a killed supervisor's children to free their names before it replaces it", async () => {
     const { open, wait } = gate();
@@ -221,13 +249,14 @@ describe("children in order", () => {
     expect(trace.slice(3)).toEqual(["-b", "-a"]);
   });
 
-  test("a stop that cuts a tree's start short is no crash", async () => {
-    const children = [worker("a"), worker("b", { init: never, shutdown: 5 }), worker("c")];
-    const started = Supervisor.start({ children }, { name: "root" });
-    await settle();
-    await Promise.all([started, Supervisor.at("root").stop()]);
-    expect([trace, logs.filter(({ level }) => level >= 50)]).toEqual([["+a", "+b", "-a"], []]);
-  });
+  test("a stop that cuts a tree's start short is no crash", () =>
+    simulate(async (sim) => {
+      const children = [worker("a"), worker("b", { init: never, shutdown: 5 }), worker("c")];
+      const started = Supervisor.start({ children }, { name: "root" });
+      await sim.settle();
+      await Promise.all([started, Supervisor.at("root").stop()]);
+      expect([trace, sim.logs.filter(({ level }) => level >= 50)]).toEqual([["+a", "+b", "-a"], []]);
+    }));
 
   test("a tree stops when the process that it is linked to exits", async () => {
     const parent = spawn(never);
@@ -271,16 +300,17 @@ describe("children in order", () => {
 });
 
 describe("children on demand", () => {
-  test("`maxChildren` counts those that are still starting, and an exit makes room", async () => {
-    const supervisor = await DynamicSupervisor.start({ maxChildren: 1 });
-    const first = supervisor.startChild(worker("a", { init: () => sleep(1) }));
-    await expect(supervisor.startChild(worker("b"))).rejects.toMatchObject({ code: "max_children" });
-    const { pid } = await first;
-    await supervisor.terminateChild(pid);
-    await expect(supervisor.terminateChild(pid)).rejects.toMatchObject({ code: "not_found" });
-    await supervisor.startChild(worker("b"));
-    expect(await statuses(supervisor)).toEqual(["b running"]);
-  });
+  test("`maxChildren` counts those that are still starting, and an exit makes room", () =>
+    simulate(async (sim) => {
+      const supervisor = await DynamicSupervisor.start({ maxChildren: 1 });
+      const first = supervisor.startChild(worker("a", { init: () => sim.sleep(1) }));
+      await expect(supervisor.startChild(worker("b"))).rejects.toMatchObject({ code: "max_children" });
+      const { pid } = await first;
+      await supervisor.terminateChild(pid);
+      await expect(supervisor.terminateChild(pid)).rejects.toMatchObject({ code: "not_found" });
+      await supervisor.startChild(worker("b"));
+      expect(await statuses(supervisor)).toEqual(["b running"]);
+    }));
 
   test("they start and stop concurrently", async () => {
     const [starting, stopping] = [gate(), gate()];

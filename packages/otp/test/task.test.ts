@@ -1,6 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { exited, isAlive, processes, send, spawn } from "beamish";
 import { Task } from "beamish/otp";
+import { simulate } from "beamish/testing";
 import { describe, expect, test } from "vitest";
 import { freshRuntime, settle } from "../../../test/support/index.ts";
 import { boom, gate, never } from "./workers.ts";
@@ -61,12 +62,13 @@ describe("a task", () => {
     expect(await exited(parent)).toMatchObject({ message: "boom" });
   });
 
-  test("is ended by the timeout of `start`, but not by that of `result`", async () => {
-    const [limited, free] = [await Task.start(never, { timeout: 2 }), await Task.start(never, { name: "free" })];
-    await expect(limited.result()).rejects.toMatchObject({ code: "timeout" });
-    await expect(Task.at("free").result({ timeout: 2 })).rejects.toMatchObject({ code: "timeout" });
-    expect(processes()).toEqual([free.pid]);
-  });
+  test("is ended by the timeout of `start`, but not by that of `result`", () =>
+    simulate(async (sim) => {
+      const [limited, free] = [await Task.start(never, { timeout: 2 }), await Task.start(never, { name: "free" })];
+      await expect(limited.result()).rejects.toMatchObject({ code: "timeout" });
+      await expect(Task.at("free").result({ timeout: 2 })).rejects.toMatchObject({ code: "timeout" });
+      expect([processes(), sim.now()]).toEqual([[free.pid], 4]);
+    }));
 
   test("ends with an `await using` block, finished or not", async () => {
     {
@@ -100,14 +102,18 @@ describe("Task.map", () => {
     expect(await collect(results)).toEqual(["slow"]);
   });
 
-  test("times each item out by itself, and reports every outcome when settled", async () => {
-    const outcomes = await collect(Task.map([never, boom, () => 3], (work) => work(), { timeout: 200, settled: true }));
-    expect(outcomes).toMatchObject([
-      { item: never, reason: { code: "timeout" } },
-      { reason: { message: "boom" } },
-      { value: 3 },
-    ]);
-  });
+  test("times each item out by itself, and reports every outcome when settled", () =>
+    simulate(async (sim) => {
+      const outcomes = await collect(
+        Task.map([never, boom, () => 3], (work) => work(), { timeout: 200, settled: true }),
+      );
+      expect(sim.now()).toBe(200);
+      expect(outcomes).toMatchObject([
+        { item: never, reason: { code: "timeout" } },
+        { reason: { message: "boom" } },
+        { value: 3 },
+      ]);
+    }));
 
   test("starts nothing after a failure, cancels what follows it, and still gives what precedes it", async () => {
     const { open, wait } = gate();
