@@ -14,6 +14,9 @@ const layers = {
   cluster: "packages/cluster/src",
 };
 
+/** A thread starts from this file. It is built with its layer, whose state it must share with the user's module. */
+const threadMain = { "thread-main": "packages/cluster/src/threads/thread-main.ts" };
+
 const ANY_ENTRY = /^(beamish$|beamish\/|@beamish\/)/;
 const PUBLIC_ENTRY = /^(beamish$|beamish\/|@beamish\/[^/]+$)/;
 
@@ -38,7 +41,11 @@ function code(layer: string, folder: string): UserConfig {
   const oneChunk = { codeSplitting: { groups: [{ name: "core", test: /(?<!src[\\/](index|internal))\.ts$/ }] } };
   return {
     ...common,
-    entry: { [layer]: `${folder}/index.ts`, ...(hasInternal && { [`${layer}-internal`]: internal }) },
+    entry: {
+      [layer]: `${folder}/index.ts`,
+      ...(hasInternal && { [`${layer}-internal`]: internal }),
+      ...(layer === "cluster" && threadMain),
+    },
     dts: false,
     plugins: [{ name: "constant-bindings", renderChunk: constantBindings }],
     deps: { neverBundle: ANY_ENTRY },
@@ -59,7 +66,11 @@ function types(layer: string, folder: string): UserConfig {
 
 const cli: UserConfig = {
   ...common,
-  entry: { cli: "examples/cli/src/main.ts" },
+  entry: {
+    cli: "examples/cli/src/main.ts",
+    "cli-cruncher-thread": "examples/fanout/src/cruncher-thread.ts",
+    "cli-ring-node": "examples/ring/src/ring-node.ts",
+  },
   dts: false,
   deps: { neverBundle: ANY_ENTRY },
   outputOptions: { paths: pathInDist, chunkFileNames: "cli-[name].js" },

@@ -31,6 +31,11 @@ export function integer<Fallback extends number | undefined>(
   return { help, fallback, value: { placeholder, expected, parse } };
 }
 
+export function text(placeholder: string, help: string, expected: string): Flag<string | undefined> {
+  const parse = (given: string): string | undefined => (given === "" || given.startsWith("-") ? undefined : given);
+  return { help, fallback: undefined, value: { placeholder, expected, parse } };
+}
+
 export function share(help: string): Flag<number> {
   const parse = (text: string): number | undefined => (decimal(text) <= 1 ? decimal(text) : undefined);
   return { help, fallback: 0, value: { placeholder: "P", expected: "a number from 0 to 1", parse } };

@@ -9,8 +9,16 @@ export interface Fall {
 }
 
 /** Kills one member and reports every exit, in order. A monitor, unlike a link, lets us watch and survive. */
-export function* witness(self: Self<Down>, members: Member[], victim: Member, report: (fall: Fall) => void): Steps {
+export function* witness(
+  self: Self<Down>,
+  members: Member[],
+  victim: Member,
+  report: (fall: Fall) => void,
+  caughtUp?: () => Promise<unknown>,
+): Steps {
   const numbers = new Map(members.map((pid, index) => [self.monitor(pid), index + 1]));
+  // The exit could otherwise reach another node ahead of the monitors.
+  if (caughtUp) yield* self.wait(caughtUp);
 
   sendExit(victim, "kill");
 

@@ -1,5 +1,5 @@
 import { exited, sendExit, spawn } from "beamish";
-import { coordinator, type Outcome } from "../../../fanout/src/coordinator.ts";
+import { coordinator, type Outcome, type Work } from "../../../fanout/src/coordinator.ts";
 import { withFaults } from "../../../fanout/src/faults.ts";
 import { download, oddNumber } from "../../../fanout/src/jobs.ts";
 import { command } from "../command.ts";
@@ -8,12 +8,18 @@ import type { Terminal } from "../terminal.ts";
 import { columns, count, describe, duration, plural } from "../text.ts";
 
 const DEFAULT_JOBS = 100_000;
+const DEFAULT_HEAVY_JOBS = 500;
 const FAILURES_SHOWN = 10;
 const AN_HOUR = 3_600_000;
 
 const flags = {
   jobs: integer("M", `Jobs to run (default ${count(DEFAULT_JOBS)})`, { fallback: undefined, min: 0, max: 5_000_000 }),
   workers: integer("N", "Most workers at a time", { fallback: 100, min: 1, max: 1_000_000 }),
+  threads: integer("T", `Count primes on T threads (${DEFAULT_HEAVY_JOBS} jobs by default)`, {
+    fallback: undefined,
+    min: 1,
+    max: 64,
+  }),
   retries: integer("R", "Further attempts at a failed job", { fallback: 3, min: 0, max: 1000 }),
   timeout: integer("MS", "Time allowed for an attempt", { fallback: 5000, min: 1, max: AN_HOUR }),
   "crash-rate": share("Share of attempts that crash"),
@@ -25,12 +31,13 @@ const flags = {
 interface Report {
   jobs: number;
   workers: number;
+  threads: number | undefined;
   succeeded: number;
   failed: number;
   /** Jobs that had no outcome yet when the user stopped the run. */
   unfinished: number;
   retries: number;
-  /** The results added up: of odd numbers, or of the sizes of the pages. */
+  /** The results added up: of odd numbers, of counts of primes, or of the sizes of the pages. */
   sum: number;
   ms: number;
   pages: { job: number; url: string; attempts: number; bytes: number }[];
@@ -45,15 +52,31 @@ function check(options: Values<typeof flags>, urls: string[]): void {
   }
   if (urls.length > 0 && options.jobs !== undefined)
     throw new UsageError("--jobs can't go with URLs: each URL is a job");
+  if (urls.length > 0 && options.threads !== undefined)
+    throw new UsageError("--threads can't go with URLs: a download keeps no core busy");
   const faulty = options["crash-rate"] + options["hang-rate"];
   if (faulty > 1) throw new UsageError(`--crash-rate and --hang-rate may add up to 1 at most, got ${faulty}`);
 }
 
 async function run(options: Values<typeof flags>, terminal: Terminal, urls: string[]): Promise<Report> {
   check(options, urls);
+  const { threads, jobs } = options;
+  if (urls.length > 0) return runJobs(urls.length, download(urls), options, terminal, urls);
+  if (threads === undefined) return runJobs(jobs ?? DEFAULT_JOBS, oddNumber, options, terminal);
+  const { startPool } = await import("../../../fanout/src/threads.ts");
+  const pool = await startPool(new URL("./cli-cruncher-thread.js", import.meta.url), threads);
+  return runJobs(jobs ?? DEFAULT_HEAVY_JOBS, pool.work, options, terminal).finally(pool.stop);
+}
+
+async function runJobs(
+  jobs: number,
+  job: Work<number>,
+  options: Values<typeof flags>,
+  terminal: Terminal,
+  urls: string[] = [],
+): Promise<Report> {
   const { workers, retries, timeout, latency, seed, "crash-rate": crashRate, "hang-rate": hangRate } = options;
-  const jobs = urls.length || (options.jobs ?? DEFAULT_JOBS);
-  const work = withFaults(urls.length > 0 ? download(urls) : oddNumber, { seed, crashRate, hangRate, latency });
+  const work = withFaults(job, { seed, crashRate, hangRate, latency });
   const totals = { succeeded: 0, failed: 0, unfinished: jobs, retries: 0, sum: 0 };
   const pages: Report["pages"] = [];
   const failures: Report["failures"] = [];
@@ -84,10 +107,21 @@ async function run(options: Values<typeof flags>, terminal: Terminal, urls: stri
   const ms = performance.now() - began;
 
   for (const list of [pages, failures]) list.sort((a, b) => a.job - b.job);
-  return { jobs, workers, ...totals, ms, pages, failures };
+  return { jobs, workers, threads: options.threads, ...totals, ms, pages, failures };
 }
 
-function format({ jobs, workers, succeeded, failed, unfinished, retries, ms, pages, failures }: Report): string[] {
+function format({
+  jobs,
+  workers,
+  threads,
+  succeeded,
+  failed,
+  unfinished,
+  retries,
+  ms,
+  pages,
+  failures,
+}: Report): string[] {
   const totals: [string, string][] = [
     ["succeeded", count(succeeded)],
     ["failed", count(failed)],
@@ -103,7 +137,7 @@ function format({ jobs, workers, succeeded, failed, unfinished, retries, ms, pag
   }
   if (shown.length < failed) details.push(["...", `${count(failed - shown.length)} more, listed by --json`]);
   return [
-    `${plural(jobs, "job")} on at most ${plural(workers, "worker")}, in ${duration(ms)}.`,
+    `${plural(jobs, "job")} on at most ${plural(workers, "worker")}${threads ? ` and ${plural(threads, "thread")}` : ""}, in ${duration(ms)}.`,
     ...columns(totals),
     ...(details.length > 0 ? ["", ...columns(details)] : []),
   ];

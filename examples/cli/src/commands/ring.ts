@@ -1,13 +1,18 @@
 import { exited, sendExit, spawn } from "beamish";
 import { type Fall, witness } from "../../../ring/src/crash.ts";
-import { leader, type Member } from "../../../ring/src/ring.ts";
+import { leader, type Member, type Observer } from "../../../ring/src/ring.ts";
+import type { Span } from "../../../ring/src/span.ts";
 import { command, type Tracing } from "../command.ts";
-import { integer, UsageError, type Values } from "../flags.ts";
+import { integer, text, UsageError, type Values } from "../flags.ts";
 import { liveHeap } from "../heap.ts";
 import type { Terminal } from "../terminal.ts";
 import { columns, count, duration, plural } from "../text.ts";
 
 const MOST_PROCESSES = 2_000_000;
+/** The pids of an arc come back in one message. */
+const MOST_ON_NODES = 200_000;
+/** Each lap crosses the network, which takes far longer than the hops within a node. */
+const MOST_LAPS_ON_NODES = 2000;
 const FALLS_SHOWN = 10;
 /** In a smaller ring, what is allocated only once outweighs the processes. */
 const FEWEST_TO_WEIGH = 1000;
@@ -24,7 +29,11 @@ const flags = {
     min: 1,
     max: MOST_PROCESSES,
   }),
+  nodes: integer("P", "OS processes to spread the ring over; needs --nats", { fallback: 1, min: 1, max: 16 }),
+  nats: text("ADDRESS", "A NATS server with JetStream, for --nodes", "an address, as host:port"),
 };
+
+type Options = Values<typeof flags> & Tracing;
 
 interface Crash {
   member: number;
@@ -35,6 +44,7 @@ interface Crash {
 
 interface Report {
   processes: number;
+  nodes: number;
   laps: number;
   hops: number;
   ms: number;
@@ -43,14 +53,30 @@ interface Report {
   crash: Crash | undefined;
 }
 
-async function run(
-  { processes, crash: victim, ...options }: Values<typeof flags> & Tracing,
-  terminal: Terminal,
-): Promise<Report> {
-  if (victim !== undefined && victim > processes) {
-    throw new UsageError(`--crash expects a member from 1 to ${count(processes)}, got "${victim}"`);
+function check({ processes, crash, nodes, nats }: Options): void {
+  if (crash !== undefined && crash > processes) {
+    throw new UsageError(`--crash expects a member from 1 to ${count(processes)}, got "${crash}"`);
   }
-  const laps = options.laps ?? (options.tracing ? 2 : Math.ceil(10_000_000 / processes));
+  if (nodes > 1 !== (nats !== undefined)) throw new UsageError("--nodes, of 2 or more, and --nats need each other");
+  if (nodes > 1 && (processes < nodes || processes > MOST_ON_NODES)) {
+    throw new UsageError(
+      `--processes expects ${nodes} to ${count(MOST_ON_NODES)} on ${nodes} nodes, got "${processes}"`,
+    );
+  }
+}
+
+async function run(options: Options, terminal: Terminal): Promise<Report> {
+  check(options);
+  if (options.nats === undefined) return runRing(options, terminal);
+  const { startSpan } = await import("../../../ring/src/span.ts");
+  const span = await startSpan(new URL("./cli-ring-node.js", import.meta.url), options.nodes, options.nats);
+  return runRing(options, terminal, span).finally(span.stop);
+}
+
+async function runRing(options: Options, terminal: Terminal, span?: Span): Promise<Report> {
+  const { processes, nodes, crash: victim } = options;
+  const enough = Math.min(Math.ceil(10_000_000 / processes), span ? MOST_LAPS_ON_NODES : Infinity);
+  const laps = options.laps ?? (options.tracing ? 2 : enough);
   let members: Member[] = [];
   let hops = 0;
   let bytesPerProcess = 0;
@@ -63,42 +89,52 @@ async function run(
 
   terminal.showProgress(() => (began ? `lap ${count(hops / processes)} of ${count(laps)}` : "spawning"));
   const heapBefore = liveHeap();
-  const first = spawn(leader, processes, laps, {
+  const observer: Observer = {
     built(ring) {
       members = ring;
-      bytesPerProcess = Math.max(0, Math.round((liveHeap() - heapBefore) / processes));
+      if (!span) bytesPerProcess = Math.max(0, Math.round((liveHeap() - heapBefore) / processes));
       began = performance.now();
     },
     lapped(hopsSoFar) {
       hops = hopsSoFar;
     },
     finished: finish,
-  });
+  };
+  const first = spawn(leader, processes, laps, observer, span?.builders);
   const broken = exited(first).then((reason) => Promise.reject(reason));
   await Promise.race([finished, terminal.stopped, broken]);
   if (began) ms = performance.now() - began;
-  const report = { processes, laps: hops / processes, hops, ms, hopsPerSecond: Math.round(ms && (hops / ms) * 1000) };
+  const report = {
+    processes,
+    nodes,
+    laps: hops / processes,
+    hops,
+    ms,
+    hopsPerSecond: Math.round(ms && (hops / ms) * 1000),
+  };
 
-  const crash = victim !== undefined && terminal.stopStatus === undefined ? await kill(members, victim) : undefined;
+  const crash =
+    victim !== undefined && terminal.stopStatus === undefined ? await kill(members, victim, span) : undefined;
   sendExit(first, "shutdown");
   return { ...report, bytesPerProcess, crash };
 }
 
-async function kill(members: Member[], member: number): Promise<Crash> {
+async function kill(members: Member[], member: number, span: Span | undefined): Promise<Crash> {
   const crash: Crash = { member, exits: 0, first: [], last: undefined };
-  const watching = spawn(witness, members, members[member - 1] as Member, (fall) => {
+  const record = (fall: Fall): void => {
     if (crash.exits++ < FALLS_SHOWN) crash.first.push(fall);
     crash.last = fall;
-  });
+  };
+  const watching = spawn(witness, members, members[member - 1] as Member, record, span?.caughtUp);
   const reason = await exited(watching);
   if (reason !== "normal") throw reason;
   return crash;
 }
 
-function format({ processes, laps, hops, ms, hopsPerSecond, bytesPerProcess, crash }: Report): string[] {
+function format({ processes, nodes, laps, hops, ms, hopsPerSecond, bytesPerProcess, crash }: Report): string[] {
   const caveat = processes < FEWEST_TO_WEIGH ? " (rough, in so small a ring)" : "";
   return [
-    `A token made ${plural(laps, "lap")} of a ring of ${plural(processes, "process", "processes")}.`,
+    `A token made ${plural(laps, "lap")} of a ring of ${plural(processes, "process", "processes")}${nodes > 1 ? ` on ${nodes} nodes` : ""}.`,
     ...columns([
       ["hops", `${count(hops)} in ${duration(ms)}`],
       ["speed", `${count(hopsPerSecond)} hops a second`],

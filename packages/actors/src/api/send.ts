@@ -1,6 +1,7 @@
 import { timeoutOf } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { FarPeer } from "../ops/dispatch.ts";
 import { Offer } from "../ops/offer.ts";
 import { attempt, Operation } from "../ops/operation.ts";
 import { resolve } from "../process/names.ts";
@@ -14,6 +15,7 @@ import type { Op, TimeoutOptions } from "../types/op.ts";
 /**
  * Puts a message in a mailbox, by reference. A message for a dead pid is dropped.
  * Throws `noproc` for an unbound name, and `overloaded` for a full mailbox that rejects.
+ * For another node it is copied, and one that can't be throws `unsendable`.
  */
 export function send<M>(to: Address<M>, message: NoInfer<M>): void {
   const target = isLocal(to) ? to : recipientAt(to);
@@ -36,6 +38,7 @@ export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: TimeoutO
 
 function offerTo(target: Peer, message: unknown, timeout: number): Op<void> {
   if (isLocal(target) && target.alive && target.mailbox.isFull) return new Offer(target, message, timeout);
+  if (!isLocal(target) && target instanceof FarPeer) return target.offer(message, timeout);
 
   const done = new Operation<void>();
   if (!target.alive) done.fail(new BeamishError("noproc", `offer: there is no process at ${target.describe()}`));

@@ -1,5 +1,6 @@
 import { checkDuration, invalid } from "../base/check.ts";
 import { preview } from "../base/preview.ts";
+import { FarPeer } from "../ops/dispatch.ts";
 import { deadLetter } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
 import { dropRefused } from "../process/overflow.ts";
@@ -26,7 +27,7 @@ export function sendEvery<M>(ms: number, to: Address<M>, message: NoInfer<M>): T
   return new MessageTimer(ms, true, checkAddress("sendEvery", to), message);
 }
 
-/** The timers that no process's exit will end. */
+/** The timers that no local process's exit will end. */
 export const timersForNames = (): Set<Timer> => new Set();
 
 class MessageTimer implements Timer, ExitHook {
@@ -43,16 +44,17 @@ class MessageTimer implements Timer, ExitHook {
     this.to = to;
     this.message = message;
     this.alarm = this.runtime.timers.after(ms, () => this.fire());
-    if (to instanceof Process) to.watch(this);
-    else this.runtime.local(timersForNames).add(this);
+    if (!(to instanceof Process)) this.runtime.local(timersForNames).add(this);
+    if (to instanceof Process || to instanceof FarPeer) to.watch(this);
   }
 
   cancel(): boolean {
     if (this.alarm === null) return false;
     this.runtime.timers.cancel(this.alarm);
-    if (this.to instanceof Process) this.to.unwatch(this);
-    else this.runtime.local(timersForNames).delete(this);
+    const { to } = this;
     this.alarm = this.to = this.message = null;
+    if (!(to instanceof Process)) this.runtime.local(timersForNames).delete(this);
+    if (to instanceof Process || to instanceof FarPeer) to.unwatch(this);
     return true;
   }
 

@@ -12,6 +12,8 @@ export type ErrorCode =
   | "deadlock"
   | "unknown_request"
   | "noconnection"
+  | "unsendable"
+  | "not_exposed"
   | "start_failed"
   | "already_started"
   | "already_present"

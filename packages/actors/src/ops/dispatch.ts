@@ -6,10 +6,18 @@ import { deadLetter } from "../process/dead-letter.ts";
 import { resolve } from "../process/names.ts";
 import { outsider } from "../process/nobody.ts";
 import { dropRefused } from "../process/overflow.ts";
-import type { Peer } from "../process/peer.ts";
+import { Peer } from "../process/peer.ts";
 import { isLocal, type Process, running } from "../process/process.ts";
 import { log, reasonFields } from "../report/log.ts";
+import type { Op } from "../types/op.ts";
 import { Call } from "./call.ts";
+
+/** A peer on another node. It makes the waits that are aimed at it, since their ends must reach that node too. */
+export abstract class FarPeer extends Peer {
+  /** The call is then delivered as any other is. */
+  abstract createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T>;
+  abstract offer(message: unknown, timeout: number): Op<void>;
+}
 
 /** Whether a request to this address is sure to be queued. The short paths for that case are small enough to inline. */
 function isOpenServer(to: unknown): to is Process {
@@ -33,7 +41,11 @@ export function callAny<T>(
 ): Call<T> {
   let made: Call<T> | undefined;
   try {
-    made = new Call<T>(resolve("call", to), request, payload, timeout, type);
+    const target = resolve("call", to);
+    made =
+      !isLocal(target) && target instanceof FarPeer
+        ? target.createCall<T>(request, payload, timeout, type)
+        : new Call<T>(target, request, payload, timeout, type);
     if (made.target === running.process) made.failWith("deadlock", "would deadlock: it is calling itself");
     else dispatch(made.target, made as Call);
   } catch (error) {

@@ -1,15 +1,36 @@
-import type { ExitHook, Peer } from "@beamish/actors/internal";
+import type { ExitHook, Peer, Process } from "@beamish/actors/internal";
 import type { Key } from "../types/directory.ts";
 
-/** Who is in each group. A group exists only while it has members. */
+/** The seam for groups that span nodes. A scope is the registered name that their `Groups` processes share. */
+export interface OtherNodes {
+  tell(scope: string, group: Key, member: Peer, joined: boolean): void;
+  members(scope: string, group: Key): Peer[];
+}
+
+/** A runtime's tables that have a scope, and the other nodes, once there may be any. */
+export const sharedGroups = (): { readonly tables: Set<GroupTable>; others: OtherNodes | null } => ({
+  tables: new Set(),
+  others: null,
+});
+
+/** Who has joined each group on this node. A group exists only while it has members. */
 export class GroupTable implements ExitHook {
   private readonly groups = new Map<Key, Map<Peer, ExitHook>>();
+  private readonly scope: string | undefined;
+  private readonly shared: ReturnType<typeof sharedGroups>;
+
+  constructor(owner: Process) {
+    this.scope = owner.extras?.name;
+    this.shared = owner.runtime.local(sharedGroups);
+    if (this.scope !== undefined) this.shared.tables.add(this);
+  }
 
   join(group: Key, member: Peer): void {
     const members = this.groups.get(group) ?? new Map<Peer, ExitHook>();
     if (members.has(member)) return;
     const hook: ExitHook = { onExit: () => this.leave(group, member) };
     this.groups.set(group, members.set(member, hook));
+    if (this.scope !== undefined) this.shared.others?.tell(this.scope, group, member, true);
     member.watch(hook);
   }
 
@@ -20,14 +41,26 @@ export class GroupTable implements ExitHook {
     member.unwatch(hook);
     members.delete(member);
     if (members.size === 0) this.groups.delete(group);
+    if (this.scope !== undefined) this.shared.others?.tell(this.scope, group, member, false);
     return true;
   }
 
   members(group: Key): Peer[] {
-    return [...(this.groups.get(group)?.keys() ?? [])].filter((member) => member.alive);
+    const here = [...(this.groups.get(group)?.keys() ?? [])];
+    const elsewhere = this.scope === undefined ? undefined : this.shared.others?.members(this.scope, group);
+    const all = elsewhere?.length ? [...new Set([...here, ...elsewhere])] : here;
+    return all.filter((member) => member.alive);
+  }
+
+  /** All that a node that has just connected must be told. */
+  *memberships(): Iterable<[scope: string, group: Key, member: Peer]> {
+    for (const [group, members] of this.groups) {
+      for (const member of members.keys()) yield [this.scope as string, group, member];
+    }
   }
 
   onExit(): void {
     for (const [group, members] of this.groups) for (const member of members.keys()) this.leave(group, member);
+    this.shared.tables.delete(this);
   }
 }

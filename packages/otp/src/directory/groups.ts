@@ -1,5 +1,5 @@
 import type { Pid } from "@beamish/actors";
-import { checkPid, dropRefused, type Peer } from "@beamish/actors/internal";
+import { checkPid, dropRefused, isLocal, type Peer } from "@beamish/actors/internal";
 import { compile } from "../server/code.ts";
 import { BaseHandle } from "../server/handle.ts";
 import type { GroupsDoors, GroupsHandle, Key } from "../types/directory.ts";
@@ -7,7 +7,7 @@ import { checkKey, DirectoryDoors, Tables } from "./directory.ts";
 import { GroupTable } from "./group-table.ts";
 
 const code = compile({ name: "Groups", init: () => {} });
-const tables = new Tables(code, () => new GroupTable());
+const tables = new Tables(code, (owner) => new GroupTable(owner));
 
 class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined> {
   join(group: Key, pid: Pid): void {
@@ -24,8 +24,10 @@ class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined
 
   broadcast(group: Key, message: unknown): number {
     const members = tables.of(this).members(checkKey("broadcast: group", group));
+    // Other nodes first: a message that can't travel then throws before anyone has it.
+    for (const member of members) if (!isLocal(member)) member.deliver(message);
     for (const member of members) {
-      if (!member.deliver(message)) dropRefused(member, message);
+      if (isLocal(member) && !member.deliver(message)) dropRefused(member, message);
     }
     return members.length;
   }

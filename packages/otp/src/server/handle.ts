@@ -1,10 +1,12 @@
 import { BeamishError, type Op, type Pid, type TimeoutOptions } from "@beamish/actors";
 import {
   attempt,
+  Cast,
   call,
   cast,
   castAny,
   checkAddress,
+  FarPeer,
   failed,
   lookup,
   NameSlot,
@@ -37,13 +39,19 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
     return attempt(() => {
       const target = resolve("stop", this.address);
       const stop = new Stop(target, reason, timeoutOf("stop", options, Infinity));
-      this.askToStop(target, reason);
+      try {
+        this.askToStop(target, reason);
+      } catch (error) {
+        stop.reject(error);
+      }
       return stop;
     });
   }
 
   protected askToStop(target: Peer, reason: unknown): void {
     if (target instanceof Process && target.behaviour === null) target.exitSignal(target, reason);
+    // Not as a cast, which would swallow the error for a reason that can't travel.
+    else if (target instanceof FarPeer) target.post(new Cast("stop", reason, SYSTEM));
     else castAny(target, "stop", reason, SYSTEM);
   }
 

@@ -7,9 +7,10 @@ export class Deferred implements From<unknown> {
   // Truly private, so that a state that holds one prints and compares without the kernel behind it.
   #call: Call | null;
 
-  constructor(call: Call) {
+  /** One that stands for a call on another node has none here. */
+  constructor(call: Call | null) {
     this.#call = call;
-    call.defer();
+    call?.defer();
   }
 
   /** Null once it has been answered. */

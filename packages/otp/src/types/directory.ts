@@ -25,7 +25,7 @@ export interface GroupsHandle<M = unknown, P = Pid> extends Handle<P> {
   join(group: Key, pid: Pid<M>): void;
   /** Returns whether it was a member. */
   leave(group: Key, pid: Pid): boolean;
-  /** In the order in which they joined. */
+  /** In the order in which they joined: first those that joined here, and then those of each other node. */
   members(group: Key): Pid<M>[];
   /** Sends to every member, and returns how many there were. One's full mailbox doesn't affect the others. */
   broadcast(group: Key, message: M): number;
@@ -40,7 +40,7 @@ export interface RegistryDoors {
   at<M = unknown>(address: Address): RegistryHandle<M, Pid | undefined>;
 }
 
-/** The type of `Groups`. Its argument is the name to register it under. */
+/** The type of `Groups`. Its argument is the name to register it under. Those of one name on all nodes act as one. */
 export interface GroupsDoors {
   start<M = unknown>(name?: string, options?: Unnamed<StartOptions>): Op<GroupsHandle<M>>;
   child<M = unknown>(name?: string, options?: Unnamed<ChildOptions>): ChildSpec<GroupsHandle<M>>;

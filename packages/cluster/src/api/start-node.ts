@@ -1,0 +1,113 @@
+import { BeamishError, exited, type Op } from "@beamish/actors";
+import { attempt, checkCount, checkOptions, invalid, Operation, preview } from "@beamish/actors/internal";
+import { type Context, compile, ServerDoors } from "@beamish/otp/internal";
+import { checkPatience, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
+import { checkClusterWideName } from "../node/names.ts";
+import { Joiner, type Member } from "../node/network.ts";
+import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
+import type { NodeHandle, NodeOptions } from "../types.ts";
+
+const AN_HOUR = 3_600_000;
+/** Well above what may be on its way unacknowledged when all is well. */
+const SMALLEST_BUFFER = 1024 * 1024;
+
+interface Plan {
+  readonly node: Node;
+  readonly name: string;
+  readonly transport: Joiner | undefined;
+  readonly heartbeatTimeout: number;
+}
+
+type Leave = (() => Promise<void>) | undefined;
+
+const code = compile({
+  name: "Node",
+  init: (plan: Plan, ctx: Context) => plan.transport?.join(memberFor(plan, ctx)),
+  async terminate({ state: leave, process }: Context<Leave>): Promise<void> {
+    const node = thisNode();
+    node.stopping = true;
+    for (const dependent of [...node.dependents].reverse()) {
+      dependent.behaviour?.stopAfterQueue("shutdown");
+      await exited(dependent);
+    }
+    await node.drained();
+    // If it was killed meanwhile, the node may be in its next life by now.
+    if (!process.alive) return;
+    node.end();
+    await leave?.();
+  },
+});
+
+function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: Context): Member {
+  return {
+    name,
+    heartbeatTimeout,
+    signal: self.signal,
+    attach(network) {
+      if (process.alive) node.network = network;
+    },
+    receive(from, route, packet) {
+      if (process.alive) node.receive(from, route, packet);
+    },
+    meet: async (other) => (process.alive ? node.dial(other)?.settled : undefined),
+    interrupted() {
+      if (process.alive) node.closeNetworkConnections("unreachable");
+    },
+    fail: (error) => process.end(error),
+  };
+}
+
+/**
+ * Makes this thread a node, and resolves once it has met the nodes that are up. With a transport, it keeps Node alive
+ * until it is stopped. Rejects with `name_taken` if another node has the name, and `noconnection` if it can't join.
+ */
+export function startNode(options: NodeOptions): Op<NodeHandle> {
+  return attempt(() => {
+    checkOptions("startNode", options, ["name", "transport", "heartbeatTimeout", "maxBuffer", "timeout"]);
+    const { transport, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
+    const name = checkClusterWideName("startNode: name", options.name);
+    const patience = options.heartbeatTimeout ?? DEFAULT_HEARTBEAT_TIMEOUT;
+    const heartbeatTimeout = checkPatience("startNode: heartbeatTimeout", patience, AN_HOUR);
+    checkCount("startNode: maxBuffer", maxBuffer, SMALLEST_BUFFER);
+    if (transport !== undefined && !(transport instanceof Joiner)) {
+      throw invalid("startNode: transport", "what `nats(options)` returned", transport);
+    }
+    const node = thisNode();
+    assertVacant(node, name);
+
+    const doors = new ServerDoors(code, (keeper) => new KeeperHandle(keeper as never, name));
+    const launch = doors.launch({ node, name, transport, heartbeatTimeout } satisfies Plan, { timeout });
+    if (node.origin === "thread") node.maxBuffer = options.maxBuffer ?? node.maxBuffer;
+    else node.begin(name, maxBuffer, "started");
+    node.keeper = launch.process;
+    launch.process.watch({
+      onExit() {
+        for (const dependent of node.dependents) dependent.endQuietly("killed");
+        node.end();
+        node.keeper = null;
+        node.stopping = false;
+      },
+    });
+
+    const started = new Operation<NodeHandle>();
+    launch.onSettled(() => {
+      if (launch.fulfilled) started.resolve(launch.result as NodeHandle);
+      else started.reject(ownCause(launch.result as BeamishError));
+    });
+    return started;
+  });
+}
+
+function assertVacant(node: Node, name: string): void {
+  const refuse = (advice: string): never => {
+    throw new BeamishError("already_started", `startNode: this thread is already node ${preview(node.name)}${advice}`);
+  };
+  if (node.keeper !== null) refuse("");
+  if (node.origin === "implicit" && node.dependents.size > 0) refuse("; call `startNode` before `startThread`");
+  if (node.origin === "thread" && name !== node.name) refuse(", and can join a cluster only under that name");
+}
+
+/** That a process keeps the node is a detail: the caller wants to know why it couldn't join. */
+function ownCause(error: BeamishError): BeamishError {
+  return error.cause instanceof BeamishError ? error.cause : error;
+}

@@ -1,0 +1,179 @@
+/** All that two nodes have between them, from one handshake until the first loss. A reconnection is a new one. */
+
+import { offer } from "@beamish/actors";
+import { Cast, dispatch, dropRefused, isLocal, type Operation, type Peer, SYSTEM } from "@beamish/actors/internal";
+import { Refusal } from "@beamish/otp/internal";
+import { Decoder } from "../wire/decoder.ts";
+import type { Identities } from "../wire/format.ts";
+import { type AnySignal, readSignal, Signal } from "../wire/signals.ts";
+import { Links } from "./links.ts";
+import { Outbox } from "./outbox.ts";
+import { IncomingCall, Requests } from "./requests.ts";
+import { Roster } from "./roster.ts";
+import type { DownReason, Route } from "./route.ts";
+import { Session, type SessionOwner } from "./session.ts";
+import { Watches } from "./watches.ts";
+
+/** What a connection needs of the node that has it. */
+export interface Host {
+  readonly identities: Identities;
+  readonly maxBuffer: number;
+  /** The local process that a pid or a name from another node means, or else a `Nobody`. */
+  locate(target: Peer): Peer;
+  /** Starts an exposed behaviour. The operation gives its pid. */
+  start(behaviour: string, arg: unknown, options: object): { operation: Operation<unknown>; abort(): void };
+  onReady(connection: Connection): void;
+  /** It is called first, so that whatever the news of the loss sets off goes to a new connection. */
+  onClosing(connection: Connection): void;
+  onClosed(connection: Connection, reason: DownReason): void;
+}
+
+export class Connection implements SessionOwner {
+  readonly node: string;
+  readonly route: Route;
+  readonly session: Session;
+  readonly outbox: Outbox;
+  readonly links: Links;
+  readonly watches: Watches;
+  readonly requests: Requests;
+  readonly roster = new Roster();
+  /** Whether the other node has told of its groups and global names. From then on it counts as up. */
+  ready = false;
+  /** Resolves once it is ready, or has ended. */
+  readonly settled: Promise<void>;
+  private settle = (): void => {};
+  private readonly host: Host;
+
+  constructor(node: string, route: Route, host: Host) {
+    this.node = node;
+    this.route = route;
+    this.host = host;
+    this.session = new Session(route, host.maxBuffer, this);
+    this.outbox = new Outbox(this.session, host.identities);
+    this.links = new Links(this.outbox);
+    this.watches = new Watches(this.outbox);
+    this.requests = new Requests(this.outbox);
+    this.settled = new Promise((resolve) => {
+      this.settle = resolve;
+    });
+  }
+
+  /** Resolves once the other node has all that has been sent so far, or the connection has ended. */
+  drained(): Promise<void> {
+    this.outbox.flush();
+    return this.session.drained();
+  }
+
+  onBatch(bytes: Buffer, start: number): void {
+    const decoder = new Decoder(bytes, start, this.host.identities);
+    while (!decoder.done && this.session.state === "open") this.handle(readSignal(decoder));
+  }
+
+  private handle({ type, values }: AnySignal): void {
+    const { host, links, watches, requests, roster } = this;
+    switch (type) {
+      case Signal.send:
+        deliver(host.locate(values[0]), values[1]);
+        break;
+      case Signal.cast:
+        cast(host.locate(values[0]), values[1], values[2] as string, values[3]);
+        break;
+      case Signal.call:
+        this.serveCall(values[0], host.locate(values[1]), values[2], values[3] as string, values[4]);
+        break;
+      case Signal.offer:
+        this.serveOffer(values[0], host.locate(values[1]), values[2], values[3]);
+        break;
+      case Signal.start:
+        this.serveStart(...values);
+        break;
+      case Signal.reply:
+        requests.onReply(...values);
+        break;
+      case Signal.cancel:
+        requests.onCancel(...values);
+        break;
+      case Signal.answer:
+        // One that is from an earlier life has no call, and answering it would only send it on.
+        if (values[0].call !== null) values[0].answer(values[1] ? new Refusal(values[2]) : values[2]);
+        break;
+      case Signal.exit:
+        host.locate(values[1]).exitSignal(values[0], values[2]);
+        break;
+      case Signal.link:
+        links.onLink(...values);
+        break;
+      case Signal.unlink:
+        links.onUnlink(...values);
+        break;
+      case Signal.unlinked:
+        links.onUnlinked(...values);
+        break;
+      case Signal.linkBroke:
+        links.onBroke(...values);
+        break;
+      case Signal.watch:
+        watches.onWatch(...values, host.locate(values[1]));
+        break;
+      case Signal.unwatch:
+        watches.onUnwatch(...values);
+        break;
+      case Signal.down:
+        watches.onDown(...values);
+        break;
+      case Signal.group:
+        roster.onGroup(...values);
+        break;
+      case Signal.owner:
+        roster.onOwner(...values);
+        break;
+      case Signal.ready:
+        this.becomeReady();
+        break;
+    }
+  }
+
+  /** The caller keeps the time, and says when it is up. */
+  private serveCall(id: number, target: Peer, system: boolean, request: string, payload: unknown): void {
+    const call = new IncomingCall(target, request, payload, Infinity, system ? SYSTEM : undefined);
+    this.requests.serve(id, call);
+    dispatch(target, call);
+  }
+
+  /** This side keeps the time, since only here can it be certain that a message was not delivered. */
+  private serveOffer(id: number, target: Peer, message: unknown, timeout: number): void {
+    this.requests.serve(id, offer(target, message, { timeout }) as Operation<unknown>);
+  }
+
+  private serveStart(id: number, behaviour: string, arg: unknown, options: object): void {
+    const { operation, abort } = this.host.start(behaviour, arg, options);
+    this.requests.serve(id, operation, abort);
+  }
+
+  private becomeReady(): void {
+    if (this.ready) return;
+    this.ready = true;
+    this.settle();
+    this.host.onReady(this);
+  }
+
+  onClose(reason: DownReason): void {
+    this.host.onClosing(this);
+    this.settle();
+    this.requests.onClose();
+    this.links.onClose();
+    this.watches.onClose();
+    this.host.onClosed(this, reason);
+  }
+}
+
+function deliver(target: Peer, message: unknown): void {
+  if (!target.deliver(message)) dropRefused(target, message);
+}
+
+function cast(target: Peer, system: boolean, request: string, payload: unknown): void {
+  // A handle's `stop` can't know from afar whether it is for a server or for a task.
+  const stopsTask = system && request === "stop" && isLocal(target) && target.behaviour === null;
+  if (stopsTask) target.exitSignal(target, payload);
+  else dispatch(target, new Cast(request, payload, system ? SYSTEM : undefined));
+}

@@ -1,0 +1,95 @@
+/** The calls, offers and starts that cross one connection. However one ends, on either side, both sides forget it. */
+
+import { BeamishError } from "@beamish/actors";
+import { Call, log, type Operation, reasonFields } from "@beamish/actors/internal";
+import { type Outcome, Signal } from "../wire/signals.ts";
+import type { Outbox } from "./outbox.ts";
+
+/** Something here that waits for the other node. */
+export interface Asker {
+  conclude(outcome: Outcome, value: unknown): void;
+}
+
+/** A call from the other node. If it is never handled, the caller's node words the error, with the pid as it is there. */
+export class IncomingCall extends Call {
+  bounced: { readonly outcome: Outcome; readonly cause: unknown } | null = null;
+
+  override bounce(reason: Parameters<Call["bounce"]>[0], cause: unknown): void {
+    if (!this.pending) return;
+    this.bounced = { outcome: reason, cause };
+    this.reject(undefined);
+  }
+}
+
+interface Service {
+  readonly operation: Operation<unknown>;
+  /** Undoes what has begun, if the asker gives up. */
+  readonly abort: (() => void) | undefined;
+}
+
+export class Requests {
+  private readonly asked = new Map<number, Asker>();
+  private readonly served = new Map<number, Service>();
+  private readonly outbox: Outbox;
+  private made = 0;
+
+  constructor(outbox: Outbox) {
+    this.outbox = outbox;
+  }
+
+  // Asking
+
+  /** Gives the id for a request that is about to be sent. */
+  open(asker: Asker): number {
+    this.asked.set(++this.made, asker);
+    return this.made;
+  }
+
+  /** The asker has settled. Unless the other node settled it, that node is told to let go. */
+  release(id: number): void {
+    if (this.asked.delete(id)) this.outbox.send(Signal.cancel, [id]);
+  }
+
+  onReply(id: number, outcome: Outcome, value: unknown): void {
+    const asker = this.asked.get(id);
+    this.asked.delete(id);
+    asker?.conclude(outcome, value);
+  }
+
+  // Serving
+
+  serve(id: number, operation: Operation<unknown>, abort?: () => void): void {
+    this.served.set(id, { operation, abort });
+    operation.onSettled(() => {
+      if (this.served.delete(id)) this.reply(id, operation);
+    });
+  }
+
+  private reply(id: number, operation: Operation<unknown>): void {
+    if (operation instanceof IncomingCall && operation.bounced !== null) {
+      this.outbox.sendReason(Signal.reply, [id, operation.bounced.outcome, operation.bounced.cause]);
+      return;
+    }
+    try {
+      this.outbox.send(Signal.reply, [id, operation.fulfilled ? "value" : "error", operation.result]);
+    } catch (cause) {
+      const subject = operation instanceof Call ? `The reply of ${operation.target.describe()}` : "A reply";
+      const error = new BeamishError("unsendable", `${subject} was dropped. ${(cause as Error).message}`);
+      log("error", reasonFields(error), error.message);
+      this.outbox.send(Signal.reply, [id, "error", error]);
+    }
+  }
+
+  /** A call that is still queued is handled all the same, as one that has timed out is on one node. */
+  onCancel(id: number): void {
+    const service = this.served.get(id);
+    this.served.delete(id);
+    service?.abort?.();
+    service?.operation.reject(undefined);
+  }
+
+  onClose(): void {
+    for (const id of this.served.keys()) this.onCancel(id);
+    for (const id of this.asked.keys()) this.onReply(id, "noconnection", undefined);
+  }
+}

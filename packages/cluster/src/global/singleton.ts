@@ -1,0 +1,161 @@
+/** A candidate for a global name. It is a server that waits for the lease, and while it has that, parents the owner. */
+
+import { BeamishError, type Op, type Steps } from "@beamish/actors";
+import {
+  type Alarm,
+  attempt,
+  checkFunction,
+  checkObject,
+  checkOptions,
+  type ExitHook,
+  log,
+  preview,
+} from "@beamish/actors/internal";
+import type { ChildOptions, ChildSpec, StartOptions } from "@beamish/otp";
+import { BaseHandle, Child, type Context, checkSpec, compile, Notice, ServerDoors } from "@beamish/otp/internal";
+import { checkPatience } from "../node/keeper.ts";
+import { checkClusterWideName } from "../node/names.ts";
+import type { Store } from "../node/network.ts";
+import { thisNode } from "../node/node.ts";
+import type { SingletonDoors, SingletonSpec } from "../types.ts";
+import { Lease } from "./lease.ts";
+import { ASK_AT, Tenure } from "./tenure.ts";
+
+const DEFAULT_LEASE = 10_000;
+const AN_HOUR = 3_600_000;
+const LOOKS_IN_A_LEASE = 10;
+
+const LOOK = Symbol("look");
+const LAPSED = Symbol("lapsed");
+
+interface Plan extends SingletonSpec {
+  readonly lease: number;
+}
+
+class Candidate implements ExitHook {
+  private readonly node = thisNode();
+  private readonly plan: Plan;
+  private readonly ctx: Context;
+  private readonly store: Store;
+  private lease: Lease;
+  private tenure: Tenure | null = null;
+  private alarm: Alarm | null = null;
+
+  constructor(plan: Plan, ctx: Context) {
+    const where = `Singleton ${preview(plan.name)}`;
+    if (this.node.network === null) {
+      throw new BeamishError(
+        "noconnection",
+        `${where}: a global name needs a node with a transport; see \`startNode\``,
+      );
+    }
+    this.plan = plan;
+    this.ctx = ctx;
+    this.store = this.node.network.store;
+    this.lease = new Lease(this.store, plan.name, plan.lease);
+    this.node.addDependent(where, ctx.process);
+    ctx.self.trapExits();
+    ctx.process.watch(this);
+    // An owner that hangs in init would otherwise keep the stop waiting for ever.
+    ctx.onStopQueued = () => {
+      if (this.tenure?.child.status === "starting") this.tenure.child.askToStop();
+    };
+  }
+
+  get status(): object {
+    return { name: this.plan.name, token: this.tenure === null ? undefined : this.lease.token };
+  }
+
+  *handle(message: unknown): Steps {
+    if (message === LOOK) yield* this.look();
+    else if (message instanceof Notice && !message.stale) this.ctx.stop(message.reason);
+    else if (message === LAPSED) {
+      const { name } = this.plan;
+      log("warn", { globalName: name }, `The owner of ${preview(name)} stops: its lease could not be renewed`);
+      yield* this.stepDown();
+      this.lease = new Lease(this.store, name, this.plan.lease);
+      this.lookLater();
+    }
+  }
+
+  *look(): Steps {
+    const won = yield* this.ctx.self.wait(this.lease.acquire().catch(() => false));
+    // The answer may have come too late to be of use.
+    if (won && this.lease.spent < ASK_AT && !this.ctx.stopQueued) yield* this.takeOffice();
+    else this.lookLater();
+  }
+
+  private lookLater(): void {
+    const { process } = this.ctx;
+    this.alarm = process.runtime.timers.after(this.plan.lease / LOOKS_IN_A_LEASE, () => process.post(LOOK));
+  }
+
+  private *takeOffice(): Steps {
+    const { plan, lease, ctx } = this;
+    try {
+      const child = new Child(checkSpec("Singleton: what `child` returns", plan.child(lease.token)), ctx.process);
+      this.tenure = new Tenure(lease, child, () => ctx.process.post(LAPSED));
+      const launch = this.tenure.start();
+      if (child.process !== null) this.node.own(plan.name, child.process, lease.token);
+      yield* launch;
+    } catch (error) {
+      if (this.tenure?.lapsed || ctx.stopQueued) return;
+      yield* this.stepDown();
+      throw error instanceof BeamishError && error.code === "start_failed" ? error.cause : error;
+    }
+  }
+
+  /** The lease is renewed until the owner is gone, and only then given back. */
+  *stepDown(): Steps {
+    if (this.tenure !== null) yield* this.tenure.child.stop();
+    this.tenure?.end();
+    this.tenure = null;
+    yield* this.ctx.self.wait(this.lease.release());
+  }
+
+  /** Only a candidate that was killed still has a tenure here. */
+  onExit(): void {
+    this.ctx.process.runtime.timers.cancel(this.alarm);
+    if (this.tenure === null) return;
+    this.tenure.kill();
+    this.tenure.end();
+    void this.lease.release();
+  }
+}
+
+const code = compile({
+  name: "Singleton",
+  *init(plan: Plan, ctx: Context): Steps<Candidate> {
+    const candidate = new Candidate(plan, ctx);
+    yield* candidate.look();
+    return candidate;
+  },
+  info: ({ state }: Context<Candidate>, message: unknown) => state.handle(message),
+  terminate: ({ state }: Context<Candidate>) => state.stepDown(),
+  formatState: (state: Candidate) => state.status,
+});
+
+function checkPlan(spec: SingletonSpec): Plan {
+  checkOptions("Singleton", spec, ["name", "child", "lease"]);
+  return {
+    name: checkClusterWideName("Singleton: name", spec.name),
+    child: checkFunction("Singleton: child", spec.child),
+    lease: checkPatience("Singleton: lease", spec.lease ?? DEFAULT_LEASE, AN_HOUR),
+  };
+}
+
+const doors = new ServerDoors(code, (address) => new BaseHandle(address));
+
+function start(spec: SingletonSpec, options?: StartOptions): Op<BaseHandle> {
+  return attempt(() => doors.start(checkPlan(spec), options));
+}
+
+function child(spec: SingletonSpec, options: ChildOptions = {}): ChildSpec<BaseHandle> {
+  const plan = checkPlan(spec);
+  checkObject("Singleton.child: options", options);
+  // The owner's own spec says how long it gets to stop.
+  return doors.child(plan, { ...options, id: options.id ?? plan.name, shutdown: options.shutdown ?? Infinity });
+}
+
+/** A process with a global name, which runs on one node at a time. Start it on every node that may take over. */
+export const Singleton = { start, child } as SingletonDoors;

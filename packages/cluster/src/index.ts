@@ -1,0 +1,19 @@
+export { monitorNode, monitorNodes, nodeName, nodeOf, nodes } from "./api/nodes.ts";
+export { startNode } from "./api/start-node.ts";
+export { expose, startOn } from "./api/start-on.ts";
+export { globalName } from "./global/global-name.ts";
+export { Singleton } from "./global/singleton.ts";
+export { nats } from "./nats/nats.ts";
+export { startThread, Thread } from "./threads/start-thread.ts";
+export type {
+  NatsOptions,
+  NodeDown,
+  NodeHandle,
+  NodeMonitor,
+  NodeOptions,
+  NodeUp,
+  SingletonSpec,
+  ThreadChildOptions,
+  ThreadOptions,
+  Transport,
+} from "./types.ts";

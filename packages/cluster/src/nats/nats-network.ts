@@ -1,0 +1,185 @@
+/** A node's place on NATS: its name, its routes to the others, and how it finds them. */
+
+import { BeamishError } from "@beamish/actors";
+import { log, preview, realNow, reasonFields } from "@beamish/actors/internal";
+import type { Kvm } from "@nats-io/kv";
+import type { Msg, NatsConnection } from "@nats-io/transport-node";
+import type { Route } from "../connection/route.ts";
+import { Lease } from "../global/lease.ts";
+import { isClusterWideName } from "../node/names.ts";
+import type { Member, Network } from "../node/network.ts";
+import { briefly, pause } from "../node/pause.ts";
+import { Bucket } from "./bucket.ts";
+import { Subjects } from "./subjects.ts";
+
+/** Far below the 64 MiB at which a server drops a slow client, even with many nodes sending to one. */
+const WINDOW = 2 * 1024 * 1024;
+/** How long an answer that should come at once is waited for. */
+const BRIEF_MS = 1000;
+/** The names of nodes that crashed and never came back are cleared away after this long. */
+const A_DAY = 86_400_000;
+const ROUTES_KEPT = 1000;
+
+export class NatsNetwork implements Network {
+  readonly store: Bucket;
+  private readonly client: NatsConnection;
+  private readonly member: Member;
+  private readonly subjects: Subjects;
+  private readonly nodeNames: Bucket;
+  private readonly lease: Lease;
+  private readonly routes = new Map<string, Route>();
+  private readonly leaving = new AbortController();
+  private connected = true;
+  private joined = false;
+
+  constructor(client: NatsConnection, buckets: Kvm, cluster: string, replicas: number, member: Member) {
+    const isConnected = (): boolean => this.connected;
+    this.client = client;
+    this.member = member;
+    this.subjects = new Subjects(cluster);
+    this.store = new Bucket(buckets, `beamish_names_${cluster}`, { replicas }, isConnected);
+    this.nodeNames = new Bucket(buckets, `beamish_nodes_${cluster}`, { replicas, ttl: A_DAY }, isConnected);
+    this.lease = new Lease(this.nodeNames, member.name, Math.max(member.heartbeatTimeout, 4 * BRIEF_MS));
+  }
+
+  async join(): Promise<void> {
+    const { member, subjects } = this;
+    void this.followStatus();
+    this.listen(subjects.claim(this.lease.id), (message) => message.respond());
+    await this.claimName();
+    void this.lease.keep(this.leaving.signal).then((lost) => {
+      if (lost) member.fail(new BeamishError("name_taken", `Another node took the name ${preview(member.name)}`));
+    });
+
+    this.listen(subjects.node(member.name), (message) => message.respond());
+    this.listen(subjects.packets(member.name), ({ subject, data }) => {
+      const from = subjects.senderOf(subject);
+      const route = this.routeFor(from);
+      if (route !== undefined) member.receive(from, route, data);
+    });
+    this.listen(subjects.presence(), ({ subject }) => void member.meet(subjects.senderOf(subject)));
+    this.joined = true;
+    member.attach(this);
+    void this.keepAnnouncing();
+    // A node that is frozen must not hold up the start. It is met when it wakes.
+    const meetings = this.nodeNames.keys().then((names) => Promise.all(names.map((name) => member.meet(name))));
+    await briefly(meetings, 2 * BRIEF_MS);
+  }
+
+  async leave(): Promise<void> {
+    this.leaving.abort();
+    await this.lease.release();
+    if (this.connected) await briefly(this.client.flush(), BRIEF_MS);
+    await this.close();
+  }
+
+  async close(): Promise<void> {
+    this.leaving.abort();
+    this.connected = false;
+    await briefly(this.client.close(), BRIEF_MS);
+  }
+
+  routeTo(node: string): Route | undefined {
+    return this.connected ? this.routeFor(node) : undefined;
+  }
+
+  private routeFor(node: string): Route | undefined {
+    const known = this.routes.get(node);
+    if (known !== undefined || !isClusterWideName(node)) return known;
+    const subject = this.subjects.packets(node, this.member.name);
+    const route: Route = {
+      largestPacket: Math.min(this.client.info?.max_payload ?? WINDOW / 4, WINDOW / 4),
+      window: WINDOW,
+      heartbeatTimeout: this.member.heartbeatTimeout,
+      transmit: (packet) => this.publish(subject, packet),
+      probe: (absent) => void this.ask(this.subjects.node(node)).then((answer) => answer === "absent" && absent()),
+    };
+    if (this.routes.size >= ROUTES_KEPT) this.routes.clear();
+    this.routes.set(node, route);
+    return route;
+  }
+
+  /**
+   * A holder that answers keeps its name. One that the server doesn't know has crashed, unless it is only reconnecting,
+   * so it gets a moment for that. One that is known but silent keeps the name until its lease runs out.
+   */
+  private async claimName(): Promise<void> {
+    const { lease, leaving } = this;
+    let absent: { id: string; since: number } | undefined;
+    while (!(await lease.acquire(absent && realNow() - absent.since >= BRIEF_MS ? absent.id : undefined))) {
+      const id = lease.rival?.id;
+      const answer = id === undefined ? "silent" : await this.ask(this.subjects.claim(id));
+      if (answer === "present") {
+        throw new BeamishError("name_taken", `startNode: another node is running as ${preview(this.member.name)}`);
+      }
+      if (id === undefined || answer === "silent") absent = undefined;
+      else if (absent?.id !== id) absent = { id, since: realNow() };
+      await pause(BRIEF_MS / 10, leaving.signal);
+    }
+  }
+
+  private async ask(subject: string): Promise<"present" | "absent" | "silent"> {
+    try {
+      await this.client.request(subject, undefined, { timeout: BRIEF_MS });
+      return "present";
+    } catch (error) {
+      return (error as { isNoResponders?(): boolean }).isNoResponders?.() ? "absent" : "silent";
+    }
+  }
+
+  private async keepAnnouncing(): Promise<void> {
+    while (!this.leaving.signal.aborted) {
+      this.announce();
+      await pause(Math.min(this.member.heartbeatTimeout / 4, BRIEF_MS), this.leaving.signal);
+    }
+  }
+
+  private announce(): void {
+    if (this.joined) this.publish(this.subjects.presence(this.member.name));
+  }
+
+  private async followStatus(): Promise<void> {
+    const { member } = this;
+    const fields = { node: member.name };
+    for await (const status of this.client.status()) {
+      if (this.leaving.signal.aborted) return;
+      if (status.type === "disconnect") {
+        this.connected = false;
+        log("warn", fields, `Node ${preview(member.name)} lost its NATS server, and is reconnecting`);
+        member.interrupted();
+      } else if (status.type === "reconnect") {
+        this.connected = true;
+        // The next server may allow smaller packets.
+        this.routes.clear();
+        log("info", fields, `Node ${preview(member.name)} has reconnected to NATS`);
+        this.announce();
+      } else if (status.type === "error") {
+        log("warn", { ...fields, ...reasonFields(status.error) }, `NATS reports ${preview(status.error)}`);
+      }
+    }
+    const cause = await this.client.closed();
+    if (this.leaving.signal.aborted) return;
+    member.fail(new BeamishError("noconnection", `The NATS client has given up: ${preview(cause)}`, { cause }));
+  }
+
+  private listen(subject: string, handle: (message: Msg) => unknown): void {
+    this.client.subscribe(subject, {
+      callback: (error, message) => {
+        try {
+          if (error !== null) throw error;
+          handle(message);
+        } catch (cause) {
+          log("warn", reasonFields(cause), `The subscription to ${subject} failed: ${preview(cause)}`);
+        }
+      },
+    });
+  }
+
+  private publish(subject: string, packet?: Uint8Array): void {
+    try {
+      if (this.connected) this.client.publish(subject, packet);
+    } catch {
+      // As with any packet that is lost, the other node finds the gap.
+    }
+  }
+}

@@ -1,0 +1,41 @@
+/** Any name as one token of a subject or a key, where it can't be a wildcard or a separator. */
+export function tokenOf(name: string): string {
+  return name.replace(/[^\w-]/g, (unit) => `=${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function nameOf(token: string): string {
+  return token.replace(/=([0-9a-f]{4})/g, (_escape, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
+/** The subjects of one cluster. Those that carry something end in its sender. */
+export class Subjects {
+  private readonly root: string;
+
+  constructor(cluster: string) {
+    this.root = `beamish.${cluster}`;
+  }
+
+  /** Without `from`, it is the pattern for all senders. */
+  packets(to: string, from?: string): string {
+    return `${this.root}.to.${tokenOf(to)}.${from === undefined ? "*" : tokenOf(from)}`;
+  }
+
+  /** Where each node says, again and again, that it is there. */
+  presence(from?: string): string {
+    return `${this.root}.here.${from === undefined ? "*" : tokenOf(from)}`;
+  }
+
+  /** Answered by the node that has this name. The server itself says so if there is none. */
+  node(name: string): string {
+    return `${this.root}.node.${tokenOf(name)}`;
+  }
+
+  /** Answered by the node that has made this claim to a name, from before it knows whether it has won. */
+  claim(id: string): string {
+    return `${this.root}.claim.${tokenOf(id)}`;
+  }
+
+  senderOf(subject: string): string {
+    return nameOf(subject.slice(subject.lastIndexOf(".") + 1));
+  }
+}

@@ -1,0 +1,82 @@
+/** Waits for another node. Each tells its connection when it ends, so that a timeout leaves nothing on either side. */
+
+import { BeamishError, type WaitingOn } from "@beamish/actors";
+import { Call, exitedError, Operation, type Process, running } from "@beamish/actors/internal";
+import type { Asker, Requests } from "../connection/requests.ts";
+import type { Outcome } from "../wire/signals.ts";
+
+export class FarCall<T> extends Call<T> implements Asker {
+  private requests: Requests | null = null;
+  private id = 0;
+
+  /** Gives its id on that connection. */
+  enter(requests: Requests): number {
+    this.requests = requests;
+    this.id = requests.open(this);
+    return this.id;
+  }
+
+  conclude(outcome: Outcome, value: unknown): void {
+    if (outcome === "value") this.resolve(value as T);
+    else if (outcome === "error") this.reject(value);
+    else this.bounce(outcome, value);
+  }
+
+  protected override release(): void {
+    super.release();
+    this.requests?.release(this.id);
+    this.requests = null;
+  }
+}
+
+/** An offer or a start. */
+export class FarRequest<T> extends Operation<T> implements Asker {
+  private readonly asker = running.process;
+  private readonly subject: string;
+  private readonly waitsOn: WaitingOn;
+  private readonly convert: (value: unknown) => T;
+  private requests: Requests | null = null;
+  private id = 0;
+
+  constructor(subject: string, waitsOn: WaitingOn, convert: (value: unknown) => T) {
+    super();
+    this.subject = subject;
+    this.waitsOn = waitsOn;
+    this.convert = convert;
+  }
+
+  /** `send` gets the request's id. Without a connection it fails at once. */
+  begin(requests: Requests | undefined, send: (id: number) => void): this {
+    if (requests === undefined) {
+      this.conclude("noconnection", undefined);
+      return this;
+    }
+    this.requests = requests;
+    this.id = requests.open(this);
+    try {
+      send(this.id);
+    } catch (error) {
+      this.reject(error);
+    }
+    return this;
+  }
+
+  conclude(outcome: Outcome, value: unknown): void {
+    if (outcome === "value") this.resolve(this.convert(value));
+    else if (outcome === "error") this.reject(value);
+    else this.fail(new BeamishError("noconnection", `${this.subject} failed: there is no connection to its node`));
+  }
+
+  protected override abandoned(process: Process): void {
+    if (process === this.asker) this.fail(exitedError(`${this.subject}: ${process.describe()}`, process.reason));
+  }
+
+  protected override release(): void {
+    this.requests?.release(this.id);
+    this.requests = null;
+  }
+
+  override waitingOn(): WaitingOn {
+    return this.waitsOn;
+  }
+}

@@ -1,0 +1,236 @@
+/** This thread as a node. There is one for each runtime, which lasts through all its lives and between them. */
+
+import { BeamishError } from "@beamish/actors";
+import {
+  currentRuntime,
+  inCleanContext,
+  isLocal,
+  log,
+  Nobody,
+  outsider,
+  type Peer,
+  type Process,
+  preview,
+  realNow,
+} from "@beamish/actors/internal";
+import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import { Connection, type Host } from "../connection/connection.ts";
+import type { Ownership } from "../connection/roster.ts";
+import type { DownReason, Route } from "../connection/route.ts";
+import { disown } from "../connection/session.ts";
+import type { NodeDown, NodeUp } from "../types.ts";
+import { type Header, Kind, readHeader } from "../wire/packet.ts";
+import { Signal } from "../wire/signals.ts";
+import { Exposed } from "./exposed.ts";
+import { IdentityTable } from "./identity-table.ts";
+import type { Network } from "./network.ts";
+import { RemotePeer, type Switchboard } from "./remote.ts";
+
+export const DEFAULT_MAX_BUFFER = 64 * 1024 * 1024;
+/** Bad packets may come in floods. */
+const COMPLAINTS_A_SECOND = 10;
+
+/** How a node came to be: by `startNode`, by starting a thread without that, or as a thread that another started. */
+type Origin = "started" | "implicit" | "thread";
+
+const create = (): Node => new Node();
+
+export function thisNode(): Node {
+  return currentRuntime().local(create);
+}
+
+export class Node implements Host, Switchboard, OtherNodes {
+  name: string | undefined = undefined;
+  origin: Origin = "started";
+  /** The process that `startNode` made. */
+  keeper: Process | null = null;
+  stopping = false;
+  maxBuffer = DEFAULT_MAX_BUFFER;
+  readonly identities = new IdentityTable(this);
+  readonly exposed = new Exposed();
+  readonly connections = new Map<string, Connection>();
+  /** The routes to threads. They hide any node of the same name on the network. */
+  readonly ports = new Map<string, Route>();
+  /** Takes in any routes to threads that are on their way here. */
+  refreshPorts: (() => void) | null = null;
+  network: Network | null = null;
+  /** The processes that keep its threads and singletons, which must stop before it does. */
+  readonly dependents = new Set<Process>();
+  /** A failed attempt to connect is `wasUp: false`. */
+  readonly listeners = new Set<(event: NodeUp | NodeDown, wasUp: boolean) => void>();
+
+  private readonly runtime = currentRuntime();
+  private readonly owned = new Map<string, Ownership>();
+  private complaints = { since: -Infinity, count: 0 };
+
+  // Lives
+
+  begin(name: string, maxBuffer: number, origin: Origin): void {
+    this.name = name;
+    this.maxBuffer = maxBuffer;
+    this.origin = origin;
+    this.stopping = false;
+    this.identities.beginLife();
+    this.runtime.local(sharedGroups).others = this;
+    this.runtime.remoteNames = (node, name) =>
+      node === this.name ? this.registered(name) : this.identities.named(node, name);
+  }
+
+  /** A thread only leaves the network: it is a node for as long as it runs. */
+  end(): void {
+    this.flush();
+    this.network = null;
+    if (this.origin !== "thread") this.ports.clear();
+    this.closeNetworkConnections("stopped");
+    if (this.origin === "thread") return;
+    this.name = undefined;
+    this.runtime.remoteNames = null;
+  }
+
+  closeNetworkConnections(reason: DownReason): void {
+    for (const { node, session } of [...this.connections.values()]) if (!this.ports.has(node)) session.close(reason);
+  }
+
+  flush(): void {
+    for (const { outbox } of this.connections.values()) outbox.flush();
+  }
+
+  async drained(): Promise<void> {
+    await Promise.all([...this.connections.values()].map((connection) => connection.drained()));
+  }
+
+  addDependent(where: string, process: Process): void {
+    if (this.stopping) throw new BeamishError("noconnection", `${where}: node ${preview(this.name)} is stopping`);
+    this.dependents.add(process);
+    process.watch({ onExit: () => this.dependents.delete(process) });
+  }
+
+  // Connections
+
+  connectionTo(node: string): Connection | undefined {
+    return this.connections.get(node);
+  }
+
+  dial(node: string): Connection | undefined {
+    return this.connections.get(node) ?? this.dialAfresh(node);
+  }
+
+  private dialAfresh(node: string): Connection | undefined {
+    if (this.name === undefined || node === this.name) return undefined;
+    if (!this.ports.has(node)) this.refreshPorts?.();
+    const route = this.ports.get(node) ?? this.network?.routeTo(node);
+    if (route === undefined || this.connections.has(node)) return this.connections.get(node);
+    this.open(node, route).session.sayHello();
+    return this.connections.get(node);
+  }
+
+  private open(node: string, route: Route): Connection {
+    const connection = new Connection(node, route, this);
+    this.connections.set(node, connection);
+    const { outbox } = connection;
+    for (const table of this.runtime.local(sharedGroups).tables) {
+      for (const membership of table.memberships()) outbox.send(Signal.group, [...membership, true]);
+    }
+    for (const [name, { owner, token }] of this.owned) outbox.send(Signal.owner, [name, owner, token, true]);
+    outbox.send(Signal.ready, []);
+    return connection;
+  }
+
+  /** Takes whatever a transport has received. It never throws. */
+  receive(node: string, route: Route, bytes: Uint8Array): void {
+    if (this.name === undefined || node === this.name || (this.ports.get(node) ?? route) !== route) return;
+    inCleanContext(() => {
+      let connection: Connection | undefined;
+      try {
+        const packet = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+        const header = readHeader(packet);
+        connection = this.connectionFor(node, route, header);
+        if (connection === undefined) disown(route, header);
+        else connection.session.receive(header, packet);
+      } catch (error) {
+        this.complain(node, error);
+        // What the packet held is lost, and a loss must not be silent.
+        connection?.session.close("malformed");
+      }
+    });
+  }
+
+  private connectionFor(node: string, route: Route, header: Header): Connection | undefined {
+    const present = this.connections.get(node);
+    if (present?.session.isSupersededBy(header)) present.session.close("closed");
+    const connection = this.connections.get(node) ?? (header.kind === Kind.hello ? this.open(node, route) : undefined);
+    return connection?.session.accepts(header) ? connection : undefined;
+  }
+
+  private complain(node: string, error: unknown): void {
+    if (realNow() - this.complaints.since > 1000) this.complaints = { since: realNow(), count: 0 };
+    if (++this.complaints.count > COMPLAINTS_A_SECOND) return;
+    log("warn", { node }, `Dropped a malformed packet from node ${preview(node)}. ${preview(error)}`);
+  }
+
+  onReady({ node }: Connection): void {
+    for (const listener of [...this.listeners]) listener({ type: "NODEUP", node }, false);
+  }
+
+  onClosing({ node }: Connection): void {
+    this.connections.delete(node);
+  }
+
+  onClosed({ node, ready }: Connection, reason: DownReason): void {
+    if (reason !== "closed" && reason !== "stopped" && (ready || reason === "overflow")) {
+      log("warn", { node, reason }, `Lost the connection to node ${preview(node)}: ${reason}`);
+    }
+    for (const listener of [...this.listeners]) listener({ type: "NODEDOWN", node, reason }, ready);
+  }
+
+  // What other nodes ask
+
+  locate(target: Peer): Peer {
+    if (isLocal(target)) return target;
+    const id = target instanceof RemotePeer ? target.identity.id : undefined;
+    return typeof id === "string" ? this.registered(id) : outsider;
+  }
+
+  private registered(name: string): Peer {
+    return this.runtime.names.get(name) ?? new Nobody(name);
+  }
+
+  start(behaviour: string, arg: unknown, options: object): ReturnType<Host["start"]> {
+    return this.exposed.start(this.name as string, behaviour, arg, options);
+  }
+
+  // Groups and global names
+
+  tell(scope: string, group: string | number, member: Peer, joined: boolean): void {
+    for (const { outbox } of [...this.connections.values()]) outbox.send(Signal.group, [scope, group, member, joined]);
+  }
+
+  members(scope: string, group: string | number): Peer[] {
+    return [...this.connections.values()].flatMap(({ roster }) => [...roster.members(scope, group)]);
+  }
+
+  /** Makes it known that a process has a global name, until it exits. */
+  own(name: string, owner: Process, token: number): void {
+    const announce = (owns: boolean): void => {
+      for (const { outbox } of [...this.connections.values()]) outbox.send(Signal.owner, [name, owner, token, owns]);
+    };
+    this.owned.set(name, { owner, token });
+    announce(true);
+    owner.watch({
+      onExit: () => {
+        if (this.owned.get(name)?.owner === owner) this.owned.delete(name);
+        announce(false);
+      },
+    });
+  }
+
+  /** News of an old owner's end may lag behind that of the new one, whose token is higher. */
+  ownerOf(name: string): Peer | undefined {
+    let latest = this.owned.get(name);
+    for (const { roster } of this.connections.values()) {
+      const claim = roster.owners.get(name);
+      if (claim !== undefined && claim.token > (latest?.token ?? -1)) latest = claim;
+    }
+    return latest?.owner.alive ? latest.owner : undefined;
+  }
+}

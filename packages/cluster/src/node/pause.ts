@@ -1,0 +1,22 @@
+import { realClearTimeout, realSetTimeout } from "@beamish/actors/internal";
+
+/** Resolves after `ms` of real time, or as soon as `signal` aborts. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      realClearTimeout(timer);
+      signal.removeEventListener("abort", end);
+      resolve();
+    };
+    const timer = realSetTimeout(end, ms);
+    if (signal.aborted) end();
+    else signal.addEventListener("abort", end);
+  });
+}
+
+/** Waits for work that may fail or hang, and that nothing depends on, for at most `ms`. */
+export async function briefly(work: Promise<unknown>, ms: number): Promise<void> {
+  const over = new AbortController();
+  await Promise.race([work.catch(() => {}), pause(ms, over.signal)]);
+  over.abort();
+}

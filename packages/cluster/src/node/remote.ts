@@ -1,0 +1,177 @@
+/** What stands here for a process, a deferred reply or a monitor on another node. */
+
+import { inspect } from "node:util";
+import type { Op } from "@beamish/actors";
+import {
+  Cast,
+  deadLetter,
+  type ExitHook,
+  FarPeer,
+  type Peer,
+  preview,
+  printable,
+  type SYSTEM,
+} from "@beamish/actors/internal";
+import { Deferred, Refusal } from "@beamish/otp/internal";
+import type { Connection } from "../connection/connection.ts";
+import type { Identity } from "../wire/format.ts";
+import { Signal } from "../wire/signals.ts";
+import { FarCall, FarRequest } from "./far-waits.ts";
+
+export interface Switchboard {
+  /** This node's name, while it has one. */
+  readonly name: string | undefined;
+  /** The connection to a node, which is begun if need be. There is none if there is no way to that node. */
+  dial(node: string): Connection | undefined;
+  connectionTo(node: string): Connection | undefined;
+}
+
+/** A pid or a registered name. It keeps no state of its own, so nothing holds it once the program lets go. */
+export class RemotePeer extends FarPeer {
+  /** Its only visible field, so that a test's deep comparison tells two apart, and goes no further. */
+  readonly id: string;
+  readonly #identity: Identity;
+  readonly #switchboard: Switchboard;
+
+  constructor(id: string, identity: Identity, switchboard: Switchboard) {
+    super();
+    this.id = id;
+    this.#identity = identity;
+    this.#switchboard = switchboard;
+  }
+
+  get identity(): Identity {
+    return this.#identity;
+  }
+
+  /** Only its own node can tell. */
+  get alive(): boolean {
+    return true;
+  }
+
+  deliver(message: unknown): boolean {
+    const connection = this.#dial();
+    if (connection === undefined) {
+      deadLetter(this, message, this.#absence());
+    } else if (message instanceof Cast) {
+      connection.outbox.send(Signal.cast, [this, message.type !== undefined, message.request, message.payload]);
+    } else if (message instanceof FarCall && message.target === this) {
+      const { type, request, payload } = message;
+      connection.outbox.send(Signal.call, [
+        message.enter(connection.requests),
+        this,
+        type !== undefined,
+        request,
+        payload,
+      ]);
+    } else {
+      connection.outbox.send(Signal.send, [this, message]);
+    }
+    return true;
+  }
+
+  post(signal: unknown): void {
+    this.deliver(signal);
+  }
+
+  createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): FarCall<T> {
+    return new FarCall<T>(this, request, payload, timeout, type);
+  }
+
+  offer(message: unknown, timeout: number): Op<void> {
+    const connection = this.#dial();
+    return new FarRequest<void>(`offer to ${this}`, { kind: "offer", to: this }, () => {}).begin(
+      connection?.requests,
+      (id) => connection?.outbox.send(Signal.offer, [id, this, message, timeout]),
+    );
+  }
+
+  exitSignal(from: Peer, reason: unknown): void {
+    this.#dial()?.outbox.send(Signal.exit, [from, this, reason]);
+  }
+
+  addLink(from: Peer): void {
+    // A name passes for a pid only in the `DOWN` that says that nobody had it.
+    if (typeof this.#identity.id === "string") {
+      from.linkBroke(this, "noproc");
+      return;
+    }
+    const connection = this.#dial();
+    if (connection === undefined) from.linkBroke(this, this.#absence());
+    else connection.links.link(from, this);
+  }
+
+  removeLink(from: Peer): void {
+    this.#connection()?.links.unlink(from, this);
+  }
+
+  linkBroke(from: Peer, reason: unknown): void {
+    this.#connection()?.links.exited(from, this, reason);
+  }
+
+  watch(hook: ExitHook): void {
+    const connection = this.#dial();
+    if (connection === undefined) hook.onExit(this, this.#absence());
+    else connection.watches.watch(this, hook);
+  }
+
+  unwatch(hook: ExitHook): void {
+    this.#connection()?.watches.unwatch(this, hook);
+  }
+
+  toString(): string {
+    const { node, id } = this.#identity;
+    return typeof id === "string" ? `{ node: ${preview(node)}, name: ${preview(id)} }` : `<${printable(node)}.${id}>`;
+  }
+
+  #dial(): Connection | undefined {
+    return this.#switchboard.dial(this.#identity.node);
+  }
+
+  #connection(): Connection | undefined {
+    return this.#switchboard.connectionTo(this.#identity.node);
+  }
+
+  /** A pid with this node's own name is one whose process is long gone, or was in an earlier life. */
+  #absence(): "noproc" | "noconnection" {
+    return this.#identity.node === this.#switchboard.name ? "noproc" : "noconnection";
+  }
+}
+
+/** Its answer goes to the node of the server that deferred it, which takes only the first. */
+export class RemoteFrom extends Deferred {
+  readonly #identity: Identity;
+  readonly #switchboard: Switchboard;
+
+  constructor(identity: Identity, switchboard: Switchboard) {
+    super(null);
+    this.#identity = identity;
+    this.#switchboard = switchboard;
+  }
+
+  override answer(value: unknown): void {
+    const fails = value instanceof Refusal;
+    this.#switchboard.dial(this.#identity.node)?.outbox.send(Signal.answer, [this, fails, fails ? value.error : value]);
+  }
+}
+
+/** It can be compared and sent on, as when a `DOWN` is forwarded. */
+export class RemoteRef {
+  readonly id: string;
+
+  constructor({ node, id }: Identity) {
+    this.id = `${printable(node)}.${id}`;
+  }
+
+  toString(): string {
+    return `#Ref<${this.id}>`;
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  [inspect.custom](): string {
+    return this.toString();
+  }
+}

@@ -1,0 +1,94 @@
+import type { ResourceLimits } from "node:worker_threads";
+import type { Op, Pid, TimeoutOptions } from "@beamish/actors";
+import type { ChildOptions, ChildSpec, Handle, StartOptions } from "@beamish/otp";
+import type { DownReason } from "./connection/route.ts";
+
+/** A way to reach nodes on other machines. `nats` makes one. */
+export interface Transport {
+  /** Tells it from other objects for the compiler; absent at run time. */
+  readonly "~transport": true;
+}
+
+/** What `startNode` takes. `timeout` limits the start, and there is none by default. */
+export interface NodeOptions extends TimeoutOptions {
+  /** Unique in its cluster. */
+  readonly name: string;
+  /** Without one, the node reaches only its own threads. */
+  readonly transport?: Transport | undefined;
+  /** How many milliseconds another node may be silent before it counts as lost: 10,000 by default. */
+  readonly heartbeatTimeout?: number | undefined;
+  /** How many bytes may wait for one slow node before it counts as lost: 64 MiB by default. Its threads inherit it. */
+  readonly maxBuffer?: number | undefined;
+}
+
+/** A running node or thread. Its `pid` is a local process that lives exactly as long. */
+export interface NodeHandle extends Handle {
+  readonly name: string;
+}
+
+/** What `startThread` takes. `timeout` limits the loading of the module, and there is none by default. */
+export interface ThreadOptions extends TimeoutOptions {
+  /** The name of the thread's node. */
+  readonly name: string;
+  /** A process that is linked to the thread, as its parent. */
+  readonly link?: Pid | undefined;
+  /** How many milliseconds it may go without a break before it is terminated: 10,000 by default, or `Infinity`. */
+  readonly heartbeatTimeout?: number | undefined;
+  /** These four are passed to Node's `Worker`. */
+  readonly workerData?: unknown;
+  readonly env?: Record<string, string | undefined> | undefined;
+  readonly execArgv?: string[] | undefined;
+  readonly resourceLimits?: ResourceLimits | undefined;
+}
+
+/** What `Thread.child` takes. The child's `id` is the thread's `name` by default. */
+export interface ThreadChildOptions
+  extends Omit<ThreadOptions, "link">,
+    Pick<ChildOptions, "id" | "restart" | "shutdown" | "significant" | "backoff"> {}
+
+/** What `nats` takes. Any option that isn't listed here goes to the NATS client's `connect` as it is. */
+export interface NatsOptions {
+  /** One or more addresses, such as `"nats.example.com:4222"`. There is no default. */
+  readonly servers: string | readonly string[];
+  /** Only nodes with the same one see each other. Letters, digits, `_` and `-`; `"default"` by default. */
+  readonly cluster?: string | undefined;
+  /** How many servers keep the leases, if this node is the first of its cluster: 1 by default. */
+  readonly replicas?: number | undefined;
+  readonly [clientOption: string]: unknown;
+}
+
+/** The news that a node has connected. */
+export interface NodeUp {
+  readonly type: "NODEUP";
+  readonly node: string;
+}
+
+/** The news that the connection to a node has ended. Messages to it and from it may have been lost. */
+export interface NodeDown {
+  readonly type: "NODEDOWN";
+  readonly node: string;
+  readonly reason: DownReason;
+}
+
+/** A subscription to news of nodes. It also ends when its process exits. */
+export interface NodeMonitor {
+  cancel(): void;
+}
+
+/** A process that runs on one node of the cluster at a time. */
+export interface SingletonSpec {
+  /** Its global name. */
+  readonly name: string;
+  /** Describes the process, each time that this node wins the name. `token` is higher than any earlier owner's. */
+  readonly child: (token: number) => ChildSpec;
+  /** How many milliseconds the other nodes wait for an owner that has gone quiet: 10,000 by default. */
+  readonly lease?: number | undefined;
+}
+
+/** The type of `Singleton`. A handle is for this node's candidate, and `globalName` leads to the owner. */
+export interface SingletonDoors {
+  /** Stands for the name. If that is free, the child is running by the time that this resolves. */
+  start(spec: SingletonSpec, options?: StartOptions): Op<Handle>;
+  /** The `id` is the global name by default. */
+  child(spec: SingletonSpec, options?: ChildOptions): ChildSpec<Handle>;
+}

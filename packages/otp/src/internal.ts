@@ -1,0 +1,11 @@
+/** What the cluster builds on. Users can't import this, and nothing here may appear in a public type. */
+
+export { type OtherNodes, sharedGroups } from "./directory/group-table.ts";
+export { checkSpec, type Launch, Spec } from "./server/child-spec.ts";
+export { compile } from "./server/code.ts";
+export type { Context } from "./server/context.ts";
+export { ServerDoors } from "./server/doors.ts";
+export { BaseHandle } from "./server/handle.ts";
+export { Deferred, Refusal } from "./server/reply.ts";
+export { START_OPTIONS, unlinkParent } from "./server/start.ts";
+export { Child, Notice, orphansOf } from "./supervisor/child.ts";
