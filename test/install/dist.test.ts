@@ -22,3 +22,20 @@ test("a kernel type is declared once, so that every entry means the same type by
   );
   expect(declaring).toEqual(["actors.d.ts"]);
 });
+
+test("only the cluster's entry leads to the cluster, and it loads the NATS client only on demand", () => {
+  const reachedFrom = (file: string, seen = new Set<string>()) => {
+    if (seen.has(file)) return seen;
+    seen.add(file);
+    if (!file.startsWith("./")) return seen;
+    for (const [, imported] of read(file).matchAll(/^(?:import|export) (?:.* from )?"(.+)";$/gm))
+      reachedFrom(imported, seen);
+    return seen;
+  };
+  for (const entry of ["./actors.js", "./otp.js", "./testing.js"]) {
+    expect([...reachedFrom(entry)].filter((file) => /cluster|nats/.test(file))).toEqual([]);
+  }
+  expect([...reachedFrom("./cluster.js")]).toContain("node:worker_threads");
+  expect([...reachedFrom("./cluster.js")].filter((file) => file.includes("nats"))).toEqual([]);
+  expect(read("cluster.d.ts")).not.toContain("@nats-io");
+});

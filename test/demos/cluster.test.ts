@@ -1,0 +1,38 @@
+import { describe, expect, test } from "vitest";
+import { noNats, ownServer } from "../cluster/support.ts";
+import { run, runJson } from "./beamish.ts";
+
+test.each([1, 2])("fanout counts the primes below a million on %i threads, through crashes", async (threads) => {
+  const { status, stderr, report } = await runJson("fanout", "--jobs=50", `--threads=${threads}`, "--crash-rate=0.1");
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(report).toMatchObject({ threads, succeeded: 50, sum: 78_498 });
+});
+
+test.each([
+  [["fanout", "--threads", "0"], 'got "0"'],
+  [["ring", "--nodes", "2"], "--nats"],
+  [["ring", "--nodes", "2", "--nats"], "--nats expects an address"],
+])("%j is a usage error", async (args, text) => {
+  expect(await run(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(text) });
+});
+
+describe.skipIf(noNats)("a ring that spans OS processes", () => {
+  test("counts every hop, and falls on every node to one kill", async () => {
+    const { address } = await ownServer();
+    const flags = ["--nodes=3", `--nats=${address}`, "--processes=10", "--laps=50", "--crash=5"];
+    const { status, stderr, report } = await runJson("ring", ...flags);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+    expect(report).toMatchObject({ nodes: 3, hops: 500, crash: { exits: 10 } });
+    expect(new Set(report.crash.first.map(({ pid }) => pid.split(".")[0])).size).toBe(3);
+    expect(new Set(report.crash.first.map(({ reason }) => reason))).toEqual(new Set(["killed"]));
+  });
+
+  test("says so if the server is down", async () => {
+    const server = await ownServer();
+    await server.kill();
+    expect(await run("ring", "--nodes=2", `--nats=${server.address}`)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("can't connect to NATS"),
+    });
+  });
+});
