@@ -14,6 +14,7 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 
@@ -24,7 +25,7 @@ const tsx = pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href;
 const main = (extension) => `
 import { createInterface } from "node:readline";
 import * as beamish from "beamish";
-import { reload, watch } from "beamish/otp";
+import { reload, upgrade, watch } from "beamish/otp";
 const logs = [];
 const note = (_fields, _format, message) => logs.push(message);
 beamish.configure({ logger: { info: note, warn: note, error: note, child() {} } });
@@ -155,7 +156,9 @@ describe.each(modes.filter(({ runs }) => runs))("with $mode", ({ extension, flag
     await expect(run(`reload("unused.${extension}")`)).rejects.toThrow("hasn't imported it");
     await expect(run(`reload("pool.${extension}")`)).rejects.toThrow("exports nothing");
     await expect(run('reload("nowhere.js")')).rejects.toThrow("ENOENT");
-    await expect(run('reload("https://example.com/a.js")')).rejects.toMatchObject({ code: "invalid_argument" });
+    for (const wrong of ["https://example.com/a.js", "file:%zz"]) {
+      await expect(run(`reload("${wrong}")`)).rejects.toMatchObject({ code: "invalid_argument" });
+    }
     save("lib/word", word("pears"));
     expect(await reload()).toHaveLength(1);
     save("deep.cjs", "module.exports = () => 2;");
@@ -173,21 +176,126 @@ describe.each(modes.filter(({ runs }) => runs))("with $mode", ({ extension, flag
     }
   });
 
+  const shows = (next, text) => expect.poll(next, { timeout: 15_000 }).toContain(text);
+  const fails = (run) => expect.poll(() => run("logs.at(-1)"), { timeout: 15_000 }).toContain("changed nothing");
+  const server = (name, text) => `defineServer({ name: "${name}", init() {}, calls: { say: () => "${text}" } })`;
+  const defining = (source) => `import { defineServer } from "beamish/otp"; ${source}`;
+
+  test("unchanged modules stay, whatever their encoding, through touched JSON and an edit that is undone", async () => {
+    const pool = `\ufeff// A pool.\r\nimport size from "./size.json" with { type: "json" };\r\n
+      export const pool = (globalThis.pools = (globalThis.pools ?? 0) + size.n); export const at = import.meta.dirname;\r\n`;
+    const { save, run, next, reload } = await project({ pool, "size.json": '\ufeff{ "n": 1 }' });
+    save("lib/word", `throw new Error("on import"); ${word("pears")}`);
+    save("pool", `${pool} export const more = 1;`);
+    await expect(reload()).rejects.toMatchObject({ code: "reload_failed" });
+    save("pool", pool);
+    save("lib/word", word("pears"));
+    await reload();
+    expect([await next(), await run("globalThis.pools")]).toEqual(["one pears 1", 1]);
+  });
+
+  test("a helper that is missing at the first reload is still followed when it returns", async () => {
+    const { save, pathOf, next, reload } = await project();
+    rmSync(pathOf("lib/word"));
+    await expect(reload()).rejects.toMatchObject({ code: "reload_failed" });
+    save("lib/word", word("pears"));
+    await reload();
+    expect(await next()).toBe("one pears 1");
+  });
+
+  test("a linked helper is followed, and one whose link was replaced is never passed over", async () => {
+    const { save, pathOf, run, next, reload } = await project();
+    symlinkSync(pathOf("lib/word"), pathOf("link"));
+    save("counter", counter("one").replace("lib/word", "link"));
+    await reload();
+    save("lib/word", word("pears"));
+    await reload();
+    expect(await next()).toBe("one pears 1");
+    rmSync(pathOf("link"));
+    save("link", word("plums"));
+    const outcome = await run("reload(url).then(() => counter.call('next'), (error) => error.message)");
+    expect(outcome).toMatch(/one plums 2|now leads to another file/);
+  });
+
+  test.runIf(flags.length > 0)("a helper may move without a change to the import that names it", async () => {
+    const { save, pathOf, next, reload } = await project({ counter: counter("one").replace("word.ts", "word") });
+    await reload();
+    rmSync(pathOf("lib/word"));
+    save("lib/word/index", word("pears"));
+    await reload();
+    expect(await next()).toBe("one pears 1");
+  });
+
+  test("a behaviour is followed through re-exports, a change of default, and a move to another file", async () => {
+    const { save, pathOf, run, reload } = await project({
+      counter: counter("one", `export * from "./barrel.${extension}"; import "./deep.${extension}";`),
+      barrel: defining(`export const x = ${server("X", "x1")}, y = ${server("Y", "y1")}; export default x;`),
+      deep: defining(`export default ${server("Deep", "deep1")};`),
+    });
+    await run(
+      `Promise.all([import(url), import("./deep.${extension}")]).then(async ([{ x, y }, deep]) => {
+      globalThis.all = [await x.start(), await y.start(), await deep.default.start()]; })`.replace("\n", ""),
+    );
+    await reload();
+    save("barrel", defining(`export const x = ${server("X", "x2")}, y = ${server("Y", "y2")}; export default y;`));
+    rmSync(pathOf("deep"));
+    save("moved", defining(`export const Deep = ${server("Deep", "deep2")};`));
+    save("counter", counter("one", `import "./moved.${extension}"; export * from "./barrel.${extension}";`));
+    await reload();
+    expect(await run('Promise.all(all.map((one) => one.call("say")))')).toEqual(["x2", "y2", "deep2"]);
+  });
+
+  test("instances follow the current one of two exported versions", async () => {
+    const both = (text) => counter("one", `export const A = ${server("V", "a")}, B = ${server("V", text)};`);
+    const { save, run, reload } = await project({ counter: both("b1") });
+    await run("import(url).then(async ({ A, B }) => { globalThis.v = await A.start(); await upgrade(A, B); })");
+    save("counter", both("b2"));
+    await reload();
+    expect(await run('v.call("say")')).toBe("b2");
+  });
+
+  test("it refuses to leave an instance of an unexported behaviour on the old code", async () => {
+    const hiding = (text) => counter(text, `const Hidden = ${server("Hidden", text)}; globalThis.Hidden ??= Hidden;`);
+    const { save, run, next, reload } = await project({ counter: hiding("one") });
+    await run("Hidden.start().then((hidden) => { globalThis.hidden = hidden; })");
+    save("counter", hiding("two"));
+    await expect(reload()).rejects.toThrow(/defines "Hidden" again/);
+    await run("hidden.stop()");
+    await reload();
+    expect(await next()).toBe("two apple 1");
+  });
+
+  test("a watch sees a folder return, and a missing file appear in a folder that is new", async () => {
+    const { save, pathOf, run, next } = await project({ "new/deep/other": "" });
+    await run("watch(url).then(() => {})");
+    save("counter", counter("two", `import "./new/deep/file.${extension}";`));
+    await fails(run);
+    await delay(300);
+    save("new/deep/file", "export {};");
+    await shows(next, "two");
+    save("lib/word", word("pears"));
+    await shows(next, "pears");
+    await delay(300);
+    renameSync(dirname(pathOf("lib/word")), pathOf("lib.old"));
+    await fails(run);
+    save("lib/word", word("plums"));
+    await shows(next, "plums");
+  });
+
   test("a watch follows saves by rename and in bursts, survives a broken one, and logs each swap", async () => {
     const { child, save, pathOf, run, next } = await project();
-    const shows = (text) => expect.poll(next, { timeout: 15_000 }).toContain(text);
     await run("watch(url).then((watcher) => { globalThis.watcher = watcher; })");
     for (const text of ["two", "three"]) {
       save("counter.tmp", counter(text));
       renameSync(pathOf("counter.tmp"), pathOf("counter"));
-      await shows(text);
+      await shows(next, text);
     }
     for (let n = 0; n <= 20; n++) save("lib/word", word(`burst${n}`));
-    await shows("burst20");
+    await shows(next, "burst20");
     save("lib/word", "export const = ;");
-    await expect.poll(() => run("logs.at(-1)"), { timeout: 15_000 }).toContain("changed nothing");
+    await fails(run);
     save("lib/word", word("mended"));
-    await shows("mended");
+    await shows(next, "mended");
     expect((await run("logs")).filter((line) => line.startsWith('Swapped "Counter"')).length).toBeGreaterThanOrEqual(4);
     child.stdin.end();
     expect(await once(child, "exit")).toEqual([0, null]);

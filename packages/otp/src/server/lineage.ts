@@ -39,3 +39,11 @@ export function succeed(old: Version, next: Version): void {
   merged.mergedInto = survivor;
   merged.current = next;
 }
+
+/** Reloads that are evaluating files, each with the servers and machines that have been defined meanwhile. */
+export const witnesses = new Set<Set<Version>>();
+
+export function witnessed<V extends Version>(version: V): V {
+  for (const seen of witnesses) seen.add(version);
+  return version;
+}

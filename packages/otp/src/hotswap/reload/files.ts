@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 
 export function hashOf(file: URL | string): string {
   return createHash("sha256").update(readFileSync(file)).digest("base64");
@@ -8,4 +8,10 @@ export function hashOf(file: URL | string): string {
 /** Whether a file has had no change of any kind since before this program began. */
 export function isUntouched(path: string): boolean {
   return statSync(path).ctimeMs < Date.now() - process.uptime() * 1000;
+}
+
+/** TypeScript is imported by the name that it would have as JavaScript. */
+export function sourceAt(path: string): string {
+  const typescript = path.replace(/\.(m?)js$/, ".$1ts");
+  return !existsSync(path) && existsSync(typescript) ? typescript : path;
 }

@@ -2,7 +2,18 @@
 
 import module from "node:module";
 import { extname } from "node:path";
-import { ABORT, marked, ORDER, type Order, PROBE, type Redirects, resolve, VERSION } from "./reload-hooks.ts";
+import {
+  ABORT,
+  EXACT,
+  type Import,
+  marked,
+  ORDER,
+  type Order,
+  PROBE,
+  type Redirects,
+  resolve,
+  VERSION,
+} from "./reload-hooks.ts";
 
 let installed = false;
 let serial = 0;
@@ -28,11 +39,15 @@ export function newInstanceOf(file: string): string {
   return marked(file, VERSION, ++serial);
 }
 
+export function namespaceOf(instance: string): Promise<object> {
+  if (!installed) install();
+  return import(EXACT + instance);
+}
+
 export interface Probe {
   /** The URL under which it was compiled. */
   readonly url: string;
-  /** The user's own files that it imports. */
-  readonly imports: readonly string[];
+  readonly imports: readonly Import[];
 }
 
 /** Compiles a file as it is now, through whatever loaders there are, and runs none of it. */
@@ -41,5 +56,5 @@ export async function probe(file: string): Promise<Probe> {
   order({ type: "imports" });
   const source = `import ${JSON.stringify(ABORT)}; import ${JSON.stringify(url)};`;
   await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
-  return { url, imports: [...new Set(order({ type: "imports" }) as string[])] };
+  return { url, imports: order({ type: "imports" }) as Import[] };
 }

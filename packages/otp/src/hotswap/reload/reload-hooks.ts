@@ -7,6 +7,8 @@
  */
 
 export const ORDER = "beamish-reload:";
+/** Before a URL, it names that very instance, even if its file is gone. */
+export const EXACT = "beamish-instance:";
 /** Marks an instance that is meant to run. */
 export const VERSION = "beamish-version";
 /** Marks one that is only compiled, to learn what it imports. */
@@ -20,6 +22,9 @@ export type Redirects = Record<string, string>;
 export type Order =
   { readonly type: "imports" } | { readonly type: "redirect"; readonly current: Redirects; readonly trial: Redirects };
 
+/** An import of a probe: one of the user's files, or one that can't be found. */
+export type Import = { readonly specifier: string } & ({ readonly url: string } | { readonly error: string });
+
 interface Context {
   readonly parentURL?: string | undefined;
 }
@@ -32,7 +37,7 @@ interface Resolution {
 let current: Redirects = {};
 /** For new instances only, until their upgrade has succeeded. */
 let trial: Redirects = {};
-let probedImports: string[] = [];
+let probedImports: Import[] = [];
 
 const MARK = new RegExp(`[?&](${VERSION}|${PROBE})=\\d+`);
 const BEAMISH = /^(beamish$|beamish\/|@beamish\/)/;
@@ -50,15 +55,17 @@ type Next = (specifier: string, context: Context) => Resolution | Promise<Resolu
 /** Serves as either kind of hook: it gives a promise just when `next` does. */
 export function resolve(specifier: string, context: Context, next: Next): object {
   if (specifier.startsWith(ORDER)) return obey(specifier);
+  if (specifier.startsWith(EXACT)) return { url: specifier.slice(EXACT.length), shortCircuit: true };
   if (MARK.test(specifier)) return next(specifier, context);
   const { parentURL } = context;
   const mark = parentURL?.match(MARK)?.[1];
   const found = (resolution: Resolution): object =>
     mark === PROBE ? note(specifier, resolution) : redirect(mark, resolution);
-  // A probe goes on without a missing file, which the real import will report.
+  // A probe goes on without a missing file, to learn of the others.
   const missing = (error: unknown): object => {
-    if (mark === PROBE) return STUB;
-    throw error;
+    if (mark !== PROBE) throw error;
+    probedImports.push({ specifier, error: String((error as Error | undefined)?.message) });
+    return STUB;
   };
   try {
     const resolution = next(
@@ -85,6 +92,8 @@ function redirect(mark: string | undefined, resolution: Resolution): object {
 }
 
 function note(specifier: string, { url }: Resolution): object {
-  if (url.startsWith("file:") && !url.includes("/node_modules/") && !BEAMISH.test(specifier)) probedImports.push(url);
+  if (url.startsWith("file:") && !url.includes("/node_modules/") && !BEAMISH.test(specifier)) {
+    probedImports.push({ specifier, url });
+  }
   return STUB;
 }

@@ -1,10 +1,12 @@
-import { existsSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { BeamishError, type Op, type Steps, type UpgradeReport } from "@beamish/actors";
 import { attempt, invalid, type Process, PromiseWait, preview, printable } from "@beamish/actors/internal";
 import { deadline, inTurn } from "../turns.ts";
-import { type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
+import { type Pair, type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
+import { sourceAt } from "./files.ts";
+import { assertNoneLeftBehind, oneForEachLineage } from "./pairing.ts";
 import { Revision } from "./revision.ts";
 
 /**
@@ -19,8 +21,8 @@ export function reload(file: URL | string, options: UpgradeOptions = {}): Op<Upg
 export function reloadInto(revision: Revision, path: string, settings: Settings): Op<UpgradeReport[]> {
   return inTurn(function* (self) {
     try {
-      yield* load(self, revision, path, settings.timeout);
-      const reports = revision.pairs.length === 0 ? [] : yield* swap(self, revision.pairs, settings);
+      const pairs = yield* load(self, revision, path, settings.timeout);
+      const reports = pairs.length === 0 ? [] : yield* swap(self, pairs, settings);
       revision.adopt();
       return reports;
     } finally {
@@ -32,13 +34,15 @@ export function reloadInto(revision: Revision, path: string, settings: Settings)
 /** A slow machine may take long to compile, so this is only there for a top-level `await` that never ends. */
 const LEAST_LOAD_TIMEOUT = 30_000;
 
-function* load(self: Process, revision: Revision, path: string, timeout: number): Steps {
+function* load(self: Process, revision: Revision, path: string, timeout: number): Steps<Pair[]> {
   const failure = (why: string, options?: ErrorOptions): BeamishError =>
     new BeamishError("reload_failed", `The reload of ${printable(path)} changed nothing: ${why}`, options);
   const limit = Math.max(timeout, LEAST_LOAD_TIMEOUT);
   const cancelDeadline = deadline(self, limit, () => failure(`it was still loading after ${limit} ms`));
   try {
-    yield* new PromiseWait(self, revision.load(pathToFileURL(realpathSync(sourceAt(path))).href));
+    const pairs = yield* new PromiseWait(self, revision.load(pathToFileURL(realpathSync(sourceAt(path))).href));
+    assertNoneLeftBehind(self.runtime, revision.defined, pairs);
+    return oneForEachLineage(pairs);
   } catch (cause) {
     throw failure(preview(cause, 1000).replace(/^Error: /, ""), { cause });
   } finally {
@@ -46,14 +50,11 @@ function* load(self: Process, revision: Revision, path: string, timeout: number)
   }
 }
 
-/** TypeScript is imported by the name that it would have as JavaScript. */
-export function sourceAt(path: string): string {
-  const typescript = path.replace(/\.(m?)js$/, ".$1ts");
-  return !existsSync(path) && existsSync(typescript) ? typescript : path;
-}
-
 export function pathOf(where: string, file: unknown): string {
   if (typeof file === "string" && file !== "" && !/^[a-z]{2,}:/i.test(file)) return resolve(file);
-  if ((typeof file === "string" || file instanceof URL) && String(file).startsWith("file:")) return fileURLToPath(file);
-  throw invalid(`${where}: file`, "a file URL or a path", file instanceof URL ? file.href : file);
+  try {
+    return fileURLToPath(file as string);
+  } catch {
+    throw invalid(`${where}: file`, "a file URL or a path", file instanceof URL ? file.href : file);
+  }
 }

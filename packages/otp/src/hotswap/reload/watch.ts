@@ -1,9 +1,9 @@
-import { type FSWatcher, watch as watchPath } from "node:fs";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { existsSync, type FSWatcher, watch as watchPath } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { log, preview, printable, reasonFields } from "@beamish/actors/internal";
 import { type Settings, settingsOf, type UpgradeOptions } from "../upgrade.ts";
-import { pathOf, reloadInto, sourceAt } from "./reload.ts";
+import { sourceAt } from "./files.ts";
+import { pathOf, reloadInto } from "./reload.ts";
 import { Revision } from "./revision.ts";
 
 /** A file that is reloaded on each save. */
@@ -35,7 +35,7 @@ class FileWatcher implements Watcher {
   readonly #files = new Set<string>();
   /** Folders, since a save by rename replaces the file that a watch was on. */
   #folders = new Map<string, FSWatcher>();
-  /** After a failure the cure may be a file that didn't exist, so any new file counts. */
+  /** Until a reload has succeeded, the cure may be a file that didn't exist, so any new file counts. */
   #broken = false;
   #closed = false;
   #debounce: NodeJS.Timeout | undefined;
@@ -47,13 +47,15 @@ class FileWatcher implements Watcher {
 
   async reload(): Promise<void> {
     const revision = new Revision();
+    this.#broken = true;
     try {
       for (const report of await reloadInto(revision, this.#path, this.#settings)) {
         const what = `${preview(report.name)} from ${printable(this.#path)}, in ${report.instances} instances`;
         log("info", { upgrade: report }, `Swapped ${what}`);
       }
+      this.#broken = false;
     } finally {
-      this.#follow([sourceAt(this.#path), ...[...revision.found.keys()].map((url) => fileURLToPath(url))]);
+      this.#follow([sourceAt(this.#path), ...revision.survey.paths]);
     }
   }
 
@@ -65,7 +67,8 @@ class FileWatcher implements Watcher {
     // Afresh each time, since a folder may have been replaced too, and the old ones last, to leave no gap.
     const old = this.#folders;
     this.#folders = new Map();
-    for (const folder of new Set([...this.#files].map(dirname))) this.#watchFolder(folder);
+    for (const folder of new Set([...this.#files].map(nearestFolder))) this.#watchFolder(folder);
+    if ([...this.#folders.keys()].some((folder) => !old.has(folder))) this.#onChange();
     for (const watcher of old.values()) watcher.close();
   }
 
@@ -73,8 +76,9 @@ class FileWatcher implements Watcher {
     const warn = (error: unknown): void => log("warn", reasonFields(error), `Can't watch ${printable(folder)}`);
     try {
       const watcher = watchPath(folder, { persistent: false }, (event, name) => {
-        const created = this.#broken && event === "rename";
-        if (name === null || created || this.#files.has(join(folder, name))) this.#onChange();
+        // A folder that is moved or removed is told of by its own name.
+        const moved = event === "rename" && (this.#broken || name === basename(folder));
+        if (name === null || moved || this.#files.has(join(folder, name))) this.#onChange();
       });
       this.#folders.set(folder, watcher.on("error", warn));
     } catch (error) {
@@ -90,9 +94,7 @@ class FileWatcher implements Watcher {
   async #onQuiet(): Promise<void> {
     try {
       await this.reload();
-      this.#broken = false;
     } catch (error) {
-      this.#broken = true;
       log("error", reasonFields(error), (error as Error).message);
     }
   }
@@ -106,4 +108,10 @@ class FileWatcher implements Watcher {
   [Symbol.dispose](): void {
     this.close();
   }
+}
+
+/** A build may remove a whole folder, whose return only the one above it sees. */
+function nearestFolder(path: string): string {
+  const folder = dirname(path);
+  return folder === path || existsSync(folder) ? folder : nearestFolder(folder);
 }
