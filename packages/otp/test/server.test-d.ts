@@ -84,3 +84,16 @@ const Stepwise = defineServer({
   calls: { ms: (ctx) => ctx.state.ms },
 });
 expectTypeOf(Stepwise.at("stepwise").call("ms")).toEqualTypeOf<Op<number>>();
+
+// A migration may come before `init`, and takes the old state's type from its annotation.
+const Migrated = defineServer({
+  name: "Counter",
+  version: 2,
+  migrate: (old: { count: number }, from) => ({ total: old.count + from, log: [] }),
+  init: (total: number, _ctx) => ({ total, log: [] as string[] }),
+  calls: { log: (ctx) => ctx.state.log },
+});
+expectTypeOf(Migrated.at("counter").call("log")).toEqualTypeOf<Op<string[]>>();
+
+// @ts-expect-error: a migration gives this version's state
+defineServer({ name: "Counter", init: () => ({ total: 0 }), migrate: (count: number) => ({ count }) });

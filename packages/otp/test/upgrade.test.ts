@@ -572,3 +572,110 @@ describe("sys", () => {
     expect(await root.children()).toMatchObject([{ status: "running" }]);
   });
 });
+
+describe("an async handler that upgrades its own server", () => {
+  test("may do so twice", () =>
+    simulate(async () => {
+      const [V1, V2, V3] = [version(1), version(2), version(3)];
+      const box = await V1.start();
+      await box.call("run", async () => {
+        await upgrade(V1, V2);
+        await upgrade(V2, V3);
+      });
+      expect(await box.call("version")).toBe(3);
+    }));
+
+  test("may do so after an unrelated upgrade has come and gone", () =>
+    simulate(async (sim) => {
+      const [V1, V2] = [version(1), version(2)];
+      const box = await V1.start();
+      const done = box.call("run", async () => {
+        await sim.sleep(10);
+        await upgrade(V1, V2);
+      });
+      await sim.settle();
+      await upgrade(version(1), version(2));
+      await done;
+      expect(await box.call("version")).toBe(2);
+    }));
+});
+
+describe("a rollback", () => {
+  const refuse = () => {
+    throw new Error("read-only");
+  };
+
+  test.each([
+    ["a sealed array", () => Object.seal([1, 2])],
+    ["an array that can't grow", () => Object.preventExtensions([1, 2])],
+    ["a read-only map", () => Object.assign(new Map([[1, 2]]), { set: refuse, clear: refuse })],
+    ["a read-only set", () => Object.assign(new Set([1]), { add: refuse, clear: refuse })],
+  ])("copes with %s", (_what, make) =>
+    simulate(async () => {
+      const V1 = version(1);
+      const box = await V1.start({ held: make(), after: { n: 1 } });
+      const V2 = migrating(2, (state) => {
+        state.after.n++;
+        throw new Error("no");
+      });
+      await expect(upgrade(V1, V2).then()).rejects.toMatchObject({ code: "upgrade_failed" });
+      const { held, after } = await box.call("state");
+      expect([[...held], after]).toEqual([[...make()], { n: 1 }]);
+    }),
+  );
+
+  test("leaves shared memory to the other threads", async () => {
+    const shared = new Int32Array(new SharedArrayBuffer(4));
+    const V1 = version(1);
+    await V1.start({ shared });
+    const V2 = migrating(2, () => {
+      Atomics.add(shared, 0, 1);
+      throw new Error("no");
+    });
+    await expect(upgrade(V1, V2)).rejects.toMatchObject({ code: "upgrade_failed" });
+    expect(shared[0]).toBe(1);
+  });
+});
+
+test("an upgrade can't drop a request from the instances that `next` has led to", async () => {
+  const [V1, V2, V3] = [version(1), version(2), version(3, { calls: { extra() {} } })];
+  await upgrade(V2, V3);
+  await expect(upgrade(V1, V2)).rejects.toThrow(/drops .*extra/);
+});
+
+test("a suspended machine that is moved keeps its postponed events until it resumes, also through an upgrade", () =>
+  simulate(async (sim) => {
+    const handled = [];
+    const door = (number) =>
+      defineMachine({
+        name: "Door",
+        init: () => ({ state: "shut", data: null }),
+        states: {
+          shut: { casts: { pass: (ctx) => ctx.postpone() } },
+          open: { casts: { pass: () => void handled.push(number) } },
+        },
+      });
+    const V1 = door(1);
+    const machine = await V1.start();
+    machine.cast("pass");
+    await sys.suspend(machine);
+    await sys.replaceState(machine, () => ({ state: "open", data: null }));
+    await upgrade(V1, door(2));
+    await sim.settle();
+    expect(handled).toEqual([]);
+    await sys.resume(machine);
+    await sim.settle();
+    expect(handled).toEqual([2]);
+  }));
+
+test("wrong values in a definition or a replacement are named", async () => {
+  class Handlers {
+    read() {}
+  }
+  for (const calls of [new Handlers(), new Map([["read", () => {}]])]) {
+    expect(() => defineServer({ name: "Box", init() {}, calls })).toThrow(/calls must be an object whose functions/);
+  }
+  expect(() => version(Infinity)).toThrow(/version must be a whole number/);
+  const box = await version(1).start();
+  await expect(sys.replaceState(box, function* () {})).rejects.toMatchObject({ code: "invalid_argument" });
+});

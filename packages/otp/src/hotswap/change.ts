@@ -21,7 +21,8 @@ export class Change {
     this.old = currentOf(old);
     this.next = next;
     if (old.kind !== next.kind) throw this.failure(`a ${old.kind} can't become a ${next.kind}`);
-    const dropped = onlyIn(this.old, next);
+    // Whatever `next` has itself been upgraded to is switched too.
+    const dropped = [...new Set([...onlyIn(this.old, next), ...onlyIn(currentOf(next), next)])];
     if (dropped.length > 0 && !allowDropped) {
       throw this.failure(`the new version drops ${preview(dropped)}; if that is meant, pass { allowDropped: true }`);
     }

@@ -87,8 +87,8 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
     commit(changes, cohort, states);
   } finally {
     cancelDeadline();
-    snapshot?.restore();
     cohort.dissolve();
+    snapshot?.restore();
   }
   const reports = changes.map((change) => change.report(self.runtime.clock.now() - began));
   if (heard.upgrade) for (const report of reports) emit("upgrade", report);

@@ -1,4 +1,4 @@
-import { checkCount, checkFunction, checkObject, checkOptions, checkText, preview } from "@beamish/actors/internal";
+import { checkFunction, checkObject, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
 import type { Version } from "./lineage.ts";
 
 /** Any callback, once its types have done their work. */
@@ -74,8 +74,11 @@ export function swapFields(
   where: string,
   { version, migrate, revert }: Spec,
 ): Pick<Code, (typeof SWAP_FIELDS)[number]> {
+  if (version !== undefined && !(Number.isInteger(version) && (version as number) >= 0)) {
+    throw invalid(`${where}: version`, "a whole number of at least 0", version);
+  }
   return {
-    version: version === undefined ? undefined : checkCount(`${where}: version`, version, 0),
+    version: version as number | undefined,
     migrate: optionalCallback(`${where}: migrate`, migrate),
     revert: optionalCallback(`${where}: revert`, revert),
   };
@@ -87,8 +90,16 @@ export function optionalCallback(what: string, callback: unknown): Callback | un
 
 export function handlerTable(what: string, table: unknown = {}): Map<string, Callback> {
   checkObject(what, table);
+  if (inheritsMethods(table as object)) throw invalid(what, "an object whose functions are its own properties", table);
   const entries = Object.entries(table as Record<string, Callback>);
   return new Map(
     entries.map(([request, handler]) => [request, checkFunction(`${what}.${request}`, handler).bind(table)]),
   );
+}
+
+/** As a `Map` or an instance of a class does. They would be left out of the table without a word. */
+function inheritsMethods(table: object): boolean {
+  const prototype = Object.getPrototypeOf(table);
+  if (prototype === null || Object.getPrototypeOf(prototype) === null) return false;
+  return Object.getOwnPropertyNames(prototype).some((key) => key !== "constructor");
 }

@@ -1,4 +1,4 @@
-import { Call, contentsOf, NOTHING, preview } from "@beamish/actors/internal";
+import { Call, contentsOf, log, NOTHING, type Process, preview, reasonFields } from "@beamish/actors/internal";
 import type { Code } from "./code.ts";
 
 const LONGEST_FIELD = 2000;
@@ -20,4 +20,16 @@ function shown({ formatState }: Code, state: unknown): string {
     // Neither the state nor the error: both may hold what the hook was there to hide.
     return "[formatState threw]";
   }
+}
+
+/** For a server that crashed, and was ended by something else before it could exit with that reason. */
+export function logLostReason(server: Process, reason: unknown, report: object): void {
+  const fields = { ...server.logFields(), ...reasonFields(reason), ...report };
+  log("error", fields, `Server ${server.describe()} was already stopping with ${preview(reason)}`);
+}
+
+/** For a `ctx.fail` outside a call. */
+export function warnOfFailure(server: Process, error: unknown): void {
+  const text = `Server ${server.describe()} failed with no caller to tell: ${preview(error)}`;
+  log("warn", { ...server.logFields(), ...reasonFields(error) }, text);
 }

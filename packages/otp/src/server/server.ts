@@ -14,14 +14,11 @@ import {
   Cast,
   type ExitHook,
   isOrderly,
-  log,
   NOTHING,
   type Peer,
   type Process,
-  preview,
   type RequestContext,
   type Routine,
-  reasonFields,
   running,
   SUSPENDED,
   SYSTEM,
@@ -30,7 +27,7 @@ import {
 } from "@beamish/actors/internal";
 import type { Callback, Code } from "./code.ts";
 import { Context } from "./context.ts";
-import { crashReport } from "./crash-report.ts";
+import { crashReport, logLostReason, warnOfFailure } from "./crash-report.ts";
 import { isUnfinished, outcomeOf, stepsWithin } from "./eventually.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
@@ -85,7 +82,7 @@ export class Server implements Behaviour, ExitHook {
 
   /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
   get isBetweenMessages(): boolean {
-    return this.phase === "new" || (this.job === null && this.ctx.steps === null);
+    return this.phase === "new" || (this.job === null && (this.ctx.steps === null || this.ctx.suspended));
   }
 
   // The loop
@@ -118,7 +115,7 @@ export class Server implements Behaviour, ExitHook {
     const { ctx } = this;
     if (ctx.stopping !== null) {
       this.job = this.terminate(ctx.stopping.reason);
-    } else if (ctx.steps !== null) {
+    } else if (ctx.steps !== null && !ctx.suspended) {
       const step = ctx.steps.shift();
       if (ctx.steps.size === 0) ctx.steps = null;
       if (typeof step === "function") this.run(step, undefined);
@@ -221,13 +218,7 @@ export class Server implements Behaviour, ExitHook {
   private concludeWithout(result: Refusal | Deferred): void {
     if (result instanceof Deferred) return;
     if (this.ctx.message instanceof Call) this.ctx.message.reject(result.error);
-    else this.warnOfFailure(result.error);
-  }
-
-  private warnOfFailure(error: unknown): void {
-    const { process } = this;
-    const text = `Server ${process.describe()} failed with no caller to tell: ${preview(error)}`;
-    log("warn", { ...process.logFields(), ...reasonFields(error) }, text);
+    else warnOfFailure(this.process, result.error);
   }
 
   // System requests
@@ -292,8 +283,7 @@ export class Server implements Behaviour, ExitHook {
     this.hold?.stops(this);
     const intended = ctx.stopping;
     if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
-      const fields = { ...process.logFields(), ...reasonFields(intended.reason), ...this.crashReport() };
-      log("error", fields, `Server ${process.describe()} was already stopping with ${preview(intended.reason)}`);
+      logLostReason(process, intended.reason, this.crashReport());
     }
     if (ctx.message instanceof Call) ctx.message.bounce("exited", reason);
     ctx.message = NOTHING;

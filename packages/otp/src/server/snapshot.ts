@@ -29,39 +29,45 @@ export class Snapshot {
 function remember(value: object, reach: (value: unknown) => void): (() => void) | undefined {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === Object.prototype || prototype === null) return rememberObject(value, reach);
-  if (Array.isArray(value)) {
-    const items = value.slice();
-    items.forEach(reach);
-    return () => {
-      if (Object.isFrozen(value)) return;
-      value.length = 0;
-      Object.assign(value, items).length = items.length;
-    };
-  }
-  if (value instanceof Map) {
-    const entries = [...value];
+  if (Array.isArray(value)) return rememberArray(value, reach);
+  // Through the prototypes: a subclass, or a library that freezes collections, may have methods that throw.
+  if (types.isMap(value)) {
+    const entries = [...Map.prototype.entries.call(value)];
     for (const entry of entries) entry.forEach(reach);
     return () => {
-      value.clear();
-      for (const [key, item] of entries) value.set(key, item);
+      Map.prototype.clear.call(value);
+      for (const [key, item] of entries) Map.prototype.set.call(value, key, item);
     };
   }
-  if (value instanceof Set) {
-    const items = [...value];
+  if (types.isSet(value)) {
+    const items = [...Set.prototype.values.call(value)];
     items.forEach(reach);
     return () => {
-      value.clear();
-      for (const item of items) value.add(item);
+      Set.prototype.clear.call(value);
+      for (const item of items) Set.prototype.add.call(value, item);
     };
   }
-  if (value instanceof Date) {
+  if (types.isDate(value)) {
     const time = value.getTime();
-    return () => value.setTime(time);
+    return () => Date.prototype.setTime.call(value, time);
   }
-  if (value instanceof ArrayBuffer && value.byteLength > 0) return rememberBytes(new Uint8Array(value));
-  if (ArrayBuffer.isView(value) && value.byteLength > 0) {
+  if (types.isArrayBuffer(value) && value.byteLength > 0) return rememberBytes(new Uint8Array(value));
+  // Shared memory is left alone, since other threads go on writing to it.
+  if (ArrayBuffer.isView(value) && value.byteLength > 0 && !types.isSharedArrayBuffer(value.buffer)) {
     return rememberBytes(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   }
+}
+
+function rememberArray(array: unknown[], reach: (value: unknown) => void): () => void {
+  // Unlike `slice`, this calls no subclass's constructor.
+  const items = ([] as unknown[]).concat(array);
+  items.forEach(reach);
+  return () => {
+    // Emptying it restores its holes, but one that can't grow could never be filled again.
+    if (Object.isExtensible(array)) Reflect.set(array, "length", 0);
+    items.forEach((item, index) => void Reflect.set(array, index, item));
+    Reflect.set(array, "length", items.length);
+  };
 }
 
 function rememberObject(object: object, reach: (value: unknown) => void): () => void {

@@ -1,8 +1,9 @@
 /** Requests to the behaviour itself, which no handler sees. They wait their turn in the mailbox, as in OTP's `sys`. */
 
 import { BeamishError } from "@beamish/actors";
-import { Call, type Cast, isThenable } from "@beamish/actors/internal";
+import { Call, type Cast } from "@beamish/actors/internal";
 import type { Context } from "./context.ts";
+import { isUnfinished } from "./eventually.ts";
 import { Snapshot } from "./snapshot.ts";
 import { unhandled } from "./unhandled.ts";
 
@@ -42,7 +43,9 @@ function replaceState(ctx: Context, replace: (state: unknown) => unknown): unkno
   const snapshot = new Snapshot([state]);
   try {
     const replacement = checkReplacement(where, state, replace(state));
-    if (isThenable(replacement)) throw new BeamishError("invalid_argument", `${where}: the function must not be async`);
+    if (replacement !== state && isUnfinished(replacement)) {
+      throw new BeamishError("invalid_argument", `${where}: the function must not be async, or a generator`);
+    }
     view.write(ctx as Context<never>, view.check(where, replacement));
     return replacement;
   } catch (error) {
