@@ -138,6 +138,19 @@ describe("a slow step", () => {
     ]);
   });
 
+  test("isn't blamed on the process whose event an async listener heard", async () => {
+    const [runner, heard] = [await Runner.start(), hear("slowStep")];
+    configure({ slowStep: THRESHOLD });
+    const listened = new Promise((resolve) => events.once("spawn", () => delay(1).then(() => resolve(spin(200)))));
+    await runner.call("run", async () => {
+      await delay(1);
+      spawn(function* () {});
+    });
+    await listened;
+    await settle();
+    expect(heard).toEqual([]);
+  });
+
   test("isn't reported for code outside any process, or once it is turned off", async () => {
     const runner = await Runner.start();
     configure({ slowStep: THRESHOLD });
@@ -321,6 +334,15 @@ describe("request context", () => {
   const as = (user, work) => named.run(user, () => unnamed.run(user, work));
   const seen = () => [named.getStore(), unnamed.getStore()];
 
+  test("that a handler enters stays with that handler", async () => {
+    const store = new AsyncLocalStorage();
+    onTestFinished(() => store.disable());
+    configure({ context: [store] });
+    const runner = await Runner.start();
+    await runner.call("run", () => store.enterWith("secret"));
+    expect(await new Promise((resolve) => send(runner.pid, () => resolve(store.getStore())))).toBeUndefined();
+  });
+
   test("stays behind unless it is asked for", async () => {
     const runner = await Runner.start();
     expect(await as("ada", () => runner.call("run", seen))).toEqual([undefined, undefined]);
@@ -409,3 +431,20 @@ test.each([{ slowStep: -1 }, { longMailbox: 1.5 }, { context: {} }, { context: [
     expect(() => configure(setting)).toThrow(Object.keys(setting)[0]);
   },
 );
+
+test("a machine's timeout appears in a trace as what it is, without the timer behind it", async () => {
+  const recording = record();
+  const Lamp = defineMachine({
+    name: "Lamp",
+    init: () => ({ state: "on", data: null }),
+    states: { on: { enter: (ctx) => ctx.setStateTimeout(1, "dim"), timeout: (ctx) => ctx.stop() } },
+  });
+  await exited((await Lamp.start()).pid);
+  const sent = recording.entries().filter(({ kind }) => kind === "send");
+  expect(sent).toMatchObject([{ text: "TimeoutEvent { timeout: { kind: 'state', payload: 'dim' } }" }]);
+});
+
+test("the format functions refuse what only looks like a tree or a trace", () => {
+  expect(() => formatTree({ id: "a", children: [null] })).toThrow(/formatTree: tree must be/);
+  expect(() => formatTrace([{ from: 1, to: 1 }])).toThrow(/formatTrace: entries must be/);
+});

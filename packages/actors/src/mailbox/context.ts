@@ -1,3 +1,5 @@
+import { AsyncResource } from "node:async_hooks";
+
 /** An `AsyncLocalStorage`, or anything that reads and sets a value for the present async context as one does. */
 export interface ContextStore {
   getStore(): unknown;
@@ -19,10 +21,12 @@ function capture(stores: readonly ContextStore[]): RequestContext {
 }
 
 export function withinContext<R>(context: RequestContext, work: () => R): R {
-  return context.reduce<() => R>(
+  const enter = context.reduce<() => R>(
     (inner, [store, value]) =>
       () =>
         store.run(value, inner),
     work,
-  )();
+  );
+  // A scope of its own, or on Node 20 an `enterWith` in the work would stay in the one that all processes share.
+  return new AsyncResource("BeamishRequest", { requireManualDestroy: true }).runInAsyncScope(enter);
 }

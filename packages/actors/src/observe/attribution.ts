@@ -5,6 +5,7 @@
 
 import { promiseHooks } from "node:v8";
 import { type Process, running } from "../process/process.ts";
+import { continuation } from "../report/tap.ts";
 import { observe } from "./observers.ts";
 
 /** Hears of each stretch of a process's async code. */
@@ -15,12 +16,12 @@ export interface Continuations {
 
 const makers = new WeakMap<object, Process>();
 const users = new Set<Continuations>();
-let continuing: Process | null = null;
+const continuing = continuation as { process: Process | null };
 let stop: (() => void) | null = null;
 
 /** The process whose code this is, as far as can be told. */
 export function acting(): Process | null {
-  return running.process ?? continuing;
+  return running.process ?? continuing.process;
 }
 
 /** Returns the way to stop. */
@@ -30,19 +31,21 @@ export function attribute(user: Continuations): () => void {
   return () => {
     if (!users.delete(user) || users.size > 0) return;
     stop?.();
-    stop = continuing = null;
+    stop = continuing.process = null;
   };
 }
 
 function start(): () => void {
+  continuing.process = null;
   const stopHooks = promiseHooks.createHook({
     init(promise) {
       const maker = acting();
       if (maker !== null) makers.set(promise, maker);
     },
     before(promise) {
-      continuing = makers.get(promise) ?? null;
-      if (continuing !== null) for (const user of users) user.began?.(continuing);
+      const maker = makers.get(promise) ?? null;
+      continuing.process = maker;
+      if (maker !== null) for (const user of users) user.began?.(maker);
     },
     after: endContinuation,
   });
@@ -55,7 +58,7 @@ function start(): () => void {
 }
 
 function endContinuation(): void {
-  if (continuing === null) return;
-  continuing = null;
+  if (continuing.process === null) return;
+  continuing.process = null;
   for (const user of users) user.ended?.();
 }

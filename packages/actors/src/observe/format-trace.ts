@@ -5,10 +5,15 @@ import type { TraceEntry, TraceParty } from "./trace.ts";
 
 /** Shows a trace's entries, one to a line or as a Mermaid sequence diagram. */
 export function formatTrace(entries: readonly TraceEntry[], format: Format = "text"): string {
-  if (!Array.isArray(entries) || !entries.every((entry) => entry?.from && entry.to)) {
+  if (!Array.isArray(entries) || !entries.every(isEntry)) {
     throw invalid("formatTrace: entries", "what a trace's `entries()` gives", entries);
   }
   return (checkFormat("formatTrace: format", format) === "text" ? entries.map(lineOf) : diagramOf(entries)).join("\n");
+}
+
+function isEntry(entry: TraceEntry | undefined): boolean {
+  const texts = [entry?.kind, entry?.text, entry?.from?.pid, entry?.to?.pid];
+  return typeof entry?.time === "number" && texts.every((text) => typeof text === "string");
 }
 
 function nameOf({ pid, name }: TraceParty): string {

@@ -5,6 +5,7 @@ import { turn } from "../scheduler/scheduler.ts";
 import type { Pid } from "../types/address.ts";
 import type { Overflow } from "../types/process.ts";
 import { log, reasonFields } from "./log.ts";
+import { continuation } from "./tap.ts";
 
 /** What each of the {@link events} carries. */
 export interface Events {
@@ -134,8 +135,10 @@ export function emit<Name extends EventName>(name: Name, event: Events[Name]): v
   if (isLoss) reportingLoss = true;
   // Listeners belong to no process: a call from one mustn't count as made by whoever has the turn.
   const { process } = turn;
-  turn.process = null;
+  const continuing = continuation.process;
+  turn.process = continuation.process = null;
   emitter.emit(name, event);
   turn.process = process;
+  continuation.process = continuing;
   if (isLoss) reportingLoss = false;
 }

@@ -14,3 +14,6 @@ export interface Observer<P, C> {
 
 /** Null unless something is watching, so that the kernel pays one comparison at each of these points. */
 export const tap: { observer: Required<Observer<unknown, unknown>> | null } = { observer: null };
+
+/** The process whose async code is running, while an observer is working that out. */
+export const continuation: { process: object | null } = { process: null };

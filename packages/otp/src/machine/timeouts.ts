@@ -1,23 +1,25 @@
 import type { Alarm, ExitHook, Process } from "@beamish/actors/internal";
 import type { MachineTimeout } from "../types/machine.ts";
 
-/** A timeout, which is also the message that its machine gets. */
+/** A timeout, as the message that its machine gets. Traces, events and crash reports show it, so it holds no more. */
 export class TimeoutEvent {
-  readonly key: string;
   readonly timeout: MachineTimeout;
-  alarm: Alarm | null = null;
-  /** Once it has reached a handler, it can be postponed, and no longer cancelled. */
-  delivered = false;
 
   constructor(timeout: MachineTimeout) {
-    this.key = timeout.kind === "named" ? `named ${timeout.name}` : timeout.kind;
     this.timeout = timeout;
+  }
+
+  get key(): string {
+    return this.timeout.kind === "named" ? `named ${this.timeout.name}` : this.timeout.kind;
   }
 }
 
+/** Once a timeout has reached a handler, it can be postponed, and no longer cancelled. */
+const delivered = new WeakSet<TimeoutEvent>();
+
 /** A machine's pending timeouts. One that is cancelled after it has fired is recognised in the mailbox, and dropped. */
 export class MachineTimeouts implements ExitHook {
-  private readonly pending = new Map<string, TimeoutEvent>();
+  private readonly pending = new Map<string, { readonly event: TimeoutEvent; readonly alarm: Alarm | null }>();
   private readonly process: Process;
 
   constructor(process: Process) {
@@ -27,10 +29,11 @@ export class MachineTimeouts implements ExitHook {
 
   /** A timeout of 0 gets no timer: the machine queues it ahead of the mailbox, as gen_statem does. */
   set(event: TimeoutEvent, ms: number): void {
-    this.cancel(event.key);
+    const { key } = event;
+    this.cancel(key);
     if (ms === Infinity || !this.process.alive) return;
-    this.pending.set(event.key, event);
-    if (ms > 0) event.alarm = this.process.runtime.timers.after(ms, () => this.process.post(event));
+    const alarm = ms > 0 ? this.process.runtime.timers.after(ms, () => this.process.post(event)) : null;
+    this.pending.set(key, { event, alarm });
   }
 
   cancel(key: string): void {
@@ -40,8 +43,11 @@ export class MachineTimeouts implements ExitHook {
 
   /** Whether this timeout still counts. */
   deliver(event: TimeoutEvent): boolean {
-    if (this.pending.get(event.key) === event) event.delivered = this.pending.delete(event.key);
-    return event.delivered;
+    const { key } = event;
+    if (this.pending.get(key)?.event !== event) return delivered.has(event);
+    this.pending.delete(key);
+    delivered.add(event);
+    return true;
   }
 
   onExit(): void {

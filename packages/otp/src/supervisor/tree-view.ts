@@ -37,11 +37,16 @@ function branchOf(peer: Peer | null): Pick<TreeNode, "strategy" | "children"> {
 
 /** Draws a tree, for a terminal or as a Mermaid flowchart. */
 export function formatTree(tree: TreeNode, format: "text" | "mermaid" = "text"): string {
-  if (typeof tree?.id !== "string") throw invalid("formatTree: tree", "what `supervisionTree` gives", tree);
+  if (!isTree(tree)) throw invalid("formatTree: tree", "what `supervisionTree` gives", tree);
   const lines: string[] = [];
   if (checkFormat("formatTree: format", format) === "text") drawText(tree, "", "", lines);
   else drawMermaid(tree, "n", lines);
   return (format === "text" ? lines : ["flowchart TD", ...lines]).join("\n");
+}
+
+function isTree(node: TreeNode | undefined): boolean {
+  const children = node?.children ?? [];
+  return typeof node?.id === "string" && Array.isArray(children) && children.every(isTree);
 }
 
 function captionOf({ id, pid, status, strategy, restarts }: TreeNode): string {
