@@ -88,6 +88,13 @@ describe.skipIf(noNats)("a node on NATS", () => {
     await expect(clusterOn(plain).join("a")).rejects.toMatchObject(failure("can't connect"));
   });
 
+  test("exits if the client gives up", async () => {
+    const own = await ownServer();
+    const node = await startNode({ name: "a", transport: nats({ servers: own.address, reconnect: false }) });
+    await own.kill();
+    expect([await exited(node.pid), nodeName()]).toEqual([code("noconnection"), undefined]);
+  });
+
   test("delivers what it has sent before it stops, and the others hear of that at once", async () => {
     const cluster = clusterOn(server());
     await cluster.fork("b");

@@ -320,6 +320,10 @@ for (const { transport, skip } of transports) {
       expect(await me.next()).toMatchObject({ type: "DOWN", reason: "noconnection" });
       monitorNode(me.pid, nowhere.node);
       expect(await me.next()).toEqual({ type: "NODEDOWN", node: nowhere.node, reason: "unreachable" });
+
+      const lost = new Promise((resolve) => events.once("deadLetter", resolve));
+      send(nowhere, "hello");
+      expect(await lost).toMatchObject({ message: "hello", reason: "noconnection" });
     });
 
     test("this node's own name is an address too", async () => {

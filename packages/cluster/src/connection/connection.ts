@@ -1,7 +1,16 @@
 /** All that two nodes have between them, from one handshake until the first loss. A reconnection is a new one. */
 
 import { offer } from "@beamish/actors";
-import { Cast, dispatch, dropRefused, isLocal, type Operation, type Peer, SYSTEM } from "@beamish/actors/internal";
+import {
+  Cast,
+  deadLetter,
+  dispatch,
+  dropRefused,
+  isLocal,
+  type Operation,
+  type Peer,
+  SYSTEM,
+} from "@beamish/actors/internal";
 import { Refusal } from "@beamish/otp/internal";
 import { Decoder } from "../wire/decoder.ts";
 import type { Identities } from "../wire/format.ts";
@@ -43,6 +52,8 @@ export class Connection implements SessionOwner {
   readonly settled: Promise<void>;
   private settle = (): void => {};
   private readonly host: Host;
+  /** What was sent before the handshake. If that fails, these are known never to have left. */
+  private early: [to: Peer, message: unknown][] = [];
 
   constructor(node: string, route: Route, host: Host) {
     this.node = node;
@@ -56,6 +67,15 @@ export class Connection implements SessionOwner {
     this.settled = new Promise((resolve) => {
       this.settle = resolve;
     });
+  }
+
+  /** Sends a plain message or a cast. Throws `unsendable`. */
+  mail(to: Peer, message: unknown): void {
+    const { outbox, session } = this;
+    if (message instanceof Cast)
+      outbox.send(Signal.cast, [to, message.type !== undefined, message.request, message.payload]);
+    else outbox.send(Signal.send, [to, message]);
+    if (session.state === "opening") this.early.push([to, message]);
   }
 
   /** Resolves once the other node has all that has been sent so far, or the connection has ended. */
@@ -153,6 +173,7 @@ export class Connection implements SessionOwner {
   private becomeReady(): void {
     if (this.ready) return;
     this.ready = true;
+    this.early = [];
     this.settle();
     this.host.onReady(this);
   }
@@ -164,6 +185,7 @@ export class Connection implements SessionOwner {
     this.links.onClose();
     this.watches.onClose();
     this.host.onClosed(this, reason);
+    if (!this.session.hasOpened) for (const [to, message] of this.early) deadLetter(to, message, "noconnection");
   }
 }
 

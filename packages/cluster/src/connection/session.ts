@@ -60,6 +60,10 @@ export class Session {
     this.ticker = realSetTimeout(inCleanContext, interval, () => this.tick()).unref();
   }
 
+  get hasOpened(): boolean {
+    return this.otherTag !== 0;
+  }
+
   sayHello(): void {
     this.transmit(Kind.hello, packetFor(), 0);
     this.route.probe?.(() => {

@@ -142,7 +142,7 @@ export class Node implements Host, Switchboard, OtherNodes {
     inCleanContext(() => {
       let connection: Connection | undefined;
       try {
-        const packet = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+        const packet = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
         const header = readHeader(packet);
         connection = this.connectionFor(node, route, header);
         if (connection === undefined) disown(route, header);

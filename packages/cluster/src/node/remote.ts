@@ -3,7 +3,6 @@
 import { inspect } from "node:util";
 import type { Op } from "@beamish/actors";
 import {
-  Cast,
   deadLetter,
   type ExitHook,
   FarPeer,
@@ -53,8 +52,6 @@ export class RemotePeer extends FarPeer {
     const connection = this.#dial();
     if (connection === undefined) {
       deadLetter(this, message, this.#absence());
-    } else if (message instanceof Cast) {
-      connection.outbox.send(Signal.cast, [this, message.type !== undefined, message.request, message.payload]);
     } else if (message instanceof FarCall && message.target === this) {
       const { type, request, payload } = message;
       connection.outbox.send(Signal.call, [
@@ -65,7 +62,7 @@ export class RemotePeer extends FarPeer {
         payload,
       ]);
     } else {
-      connection.outbox.send(Signal.send, [this, message]);
+      connection.mail(this, message);
     }
     return true;
   }

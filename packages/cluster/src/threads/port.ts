@@ -3,7 +3,7 @@ import { realSetTimeout } from "@beamish/actors/internal";
 import type { DownReason, Route } from "../connection/route.ts";
 import type { Node } from "../node/node.ts";
 
-/** Moving memory to another thread has a fixed cost, which copying beats for a small packet. */
+/** A smaller packet goes as a string, which spares both threads an `ArrayBuffer` of its own. */
 const WORTH_MOVING = 8 * 1024;
 const REDIAL_MS = 50;
 
@@ -52,8 +52,9 @@ export class Port implements Route {
   }
 
   transmit(packet: Buffer): void {
-    if (packet.length < WORTH_MOVING) this.port.postMessage(packet);
-    else this.port.postMessage(packet, [packet.buffer as ArrayBuffer]);
+    const ownsItsMemory = packet.length >= WORTH_MOVING && packet.length === packet.buffer.byteLength;
+    if (ownsItsMemory) this.port.postMessage(packet, [packet.buffer as ArrayBuffer]);
+    else this.port.postMessage(packet.toString("latin1"));
   }
 
   closed(reason: DownReason): void {
@@ -65,7 +66,8 @@ export class Port implements Route {
     return this.node.ports.get(this.other) === this;
   }
 
-  private receive(packet: Uint8Array): void {
-    if (this.isOpen) this.node.receive(this.other, this, packet);
+  private receive(packet: Uint8Array | string): void {
+    if (!this.isOpen) return;
+    this.node.receive(this.other, this, typeof packet === "string" ? Buffer.from(packet, "latin1") : packet);
   }
 }

@@ -37,9 +37,9 @@ export interface Header {
   readonly received: number;
 }
 
-/** A packet with room for its header. It has its memory to itself, so that a port can copy or move just that. */
+/** A packet with room for its header. A small one is a view of Node's shared pool. */
 export function packetFor(body?: Uint8Array): Buffer {
-  const packet = Buffer.allocUnsafeSlow(HEADER_SIZE + (body?.length ?? 0));
+  const packet = Buffer.allocUnsafe(HEADER_SIZE + (body?.length ?? 0));
   if (body !== undefined) packet.set(body, HEADER_SIZE);
   return packet;
 }
