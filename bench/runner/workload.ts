@@ -47,6 +47,11 @@ export const workloadNames = [
   "million",
   "upgrade",
   "reload",
+  "thread-fanout",
+  "thread-call",
+  "thread-casts",
+  "nats-call",
+  "nats-casts",
 ];
 
 export function workloadUrl(name: string): URL {

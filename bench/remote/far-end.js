@@ -1,0 +1,27 @@
+// The other thread of counters.js.
+import { parentPort, workerData } from "node:worker_threads";
+
+const { way, servers } = workerData;
+
+let total = 0;
+function handle({ type, id, n }, respond) {
+  total += n;
+  if (type === "add") respond({ id, total });
+}
+
+if (way === "bare port") {
+  const respond = (reply) => parentPort.postMessage(reply);
+  parentPort.on("message", (request) => handle(request, respond));
+} else if (way === "bare nats") {
+  const { connect } = await import("@nats-io/transport-node");
+  const client = await connect({ servers });
+  const respond = (reply) => client.publish("near", JSON.stringify(reply));
+  client.subscribe("far", { callback: (_error, message) => handle(message.json(), respond) });
+  await client.flush();
+} else {
+  const { nats, startNode } = await import("beamish/cluster");
+  const { Counter } = await import("../workloads/shared.js");
+  await Counter.start(undefined, { name: "counter" });
+  if (way === "nats") await startNode({ name: "far", transport: nats({ servers }) });
+}
+parentPort.postMessage("ready");
