@@ -7,7 +7,7 @@
 import { tap } from "../report/tap.ts";
 import { Backlog, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
-import { type Letter, Skipped, typeOf } from "./skipped.ts";
+import { NOWHERE, Skipped, typeOf } from "./skipped.ts";
 
 export class Mailbox {
   size = 0;
@@ -34,29 +34,30 @@ export class Mailbox {
 
   take(): unknown {
     if (this.size === 0) return NOTHING;
-    return this.taken(this.skipped === null ? this.shift() : this.unskip(this.skipped.oldest as Letter));
+    return this.taken(this.skipped === null ? this.shift() : this.unskip(this.skipped.oldest()));
   }
 
   takeOfTypes(types: readonly unknown[]): unknown {
-    const letter = this.skipped === null ? null : this.skipped.oldestOfTypes(types);
-    if (letter !== null) return this.taken(this.unskip(letter));
+    const place = this.skipped === null ? NOWHERE : this.skipped.oldestOfTypes(types);
+    if (place !== NOWHERE) return this.taken(this.unskip(place));
     while (this.first !== NOTHING) {
-      if (types.includes(typeOf(this.first))) return this.taken(this.shift());
-      this.skip();
+      const type = typeOf(this.first);
+      if (types.includes(type)) return this.taken(this.shift());
+      this.skip(type);
     }
     return NOTHING;
   }
 
   takeMatching(matches: (message: unknown) => unknown): unknown {
-    const letter = this.skipped === null ? null : this.skipped.oldestMatching(matches);
-    return letter === null ? this.takeNewMatching(matches) : this.taken(this.unskip(letter));
+    const place = this.skipped === null ? NOWHERE : this.skipped.oldestMatching(matches);
+    return place === NOWHERE ? this.takeNewMatching(matches) : this.taken(this.unskip(place));
   }
 
   /** Goes on with a search that found nothing: only what has come since is looked at. */
   takeNewMatching(matches: (message: unknown) => unknown): unknown {
     while (this.first !== NOTHING) {
       if (matches(this.first)) return this.taken(this.shift());
-      this.skip();
+      this.skip(typeOf(this.first));
     }
     return NOTHING;
   }
@@ -79,13 +80,15 @@ export class Mailbox {
   /** Removes the oldest message that matches, if any, without disturbing a waiting receive. */
   discard(matches: (message: unknown) => boolean): void {
     const message = this.extract(matches);
-    if (message !== NOTHING) this.taken(message);
+    if (message === NOTHING) return;
+    this.size--;
+    this.bound?.left(message);
   }
 
   /** Skips nothing: a search may be under way, and it wouldn't look at what was skipped for it. */
   private extract(matches: (message: unknown) => boolean): unknown {
-    const letter = this.skipped === null ? null : this.skipped.oldestMatching(matches);
-    if (letter !== null) return this.unskip(letter);
+    const place = this.skipped === null ? NOWHERE : this.skipped.oldestMatching(matches);
+    if (place !== NOWHERE) return this.unskip(place);
     if (this.first !== NOTHING && matches(this.first)) return this.shift();
     const { rest } = this;
     if (rest === null) return NOTHING;
@@ -105,19 +108,15 @@ export class Mailbox {
     return first;
   }
 
-  private skip(): void {
-    // In this order, a message whose `type` getter throws stays where it was.
-    const skipped = this.skipped ?? new Skipped();
-    skipped.add(this.first);
-    this.skipped = skipped;
-    this.shift();
+  private skip(type: unknown): void {
+    this.skipped ??= new Skipped();
+    this.skipped.add(this.shift(), type);
   }
 
-  private unskip(letter: Letter): unknown {
+  private unskip(place: number): unknown {
     const skipped = this.skipped as Skipped;
-    skipped.remove(letter);
-    if (skipped.oldest === null) this.skipped = null;
-    return letter.message;
+    if (skipped.size === 1) this.skipped = null;
+    return skipped.remove(place);
   }
 
   private taken(message: unknown): unknown {

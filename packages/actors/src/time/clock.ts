@@ -13,22 +13,39 @@ export interface Clock {
 /** Node fires a longer timeout at once. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-/** Real time. A set alarm keeps Node alive. */
+/**
+ * Real time. A set alarm keeps Node alive. A call that outlasts its slice sets the alarm and soon clears it, so Node's
+ * timer is only unref'd then, and serves the next alarm too if it is due early enough.
+ */
 export class RealClock implements Clock {
-  private alarm: NodeJS.Timeout | undefined = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  /** The alarm that the timer was made for, until it fires. */
+  private timerFor = Infinity;
+  private ring: (() => void) | null = null;
 
   now(): number {
     return realNow();
   }
 
   setAlarm(time: number, ring: () => void): void {
-    this.clearAlarm();
+    this.ring = ring;
+    if (this.timerFor <= time) {
+      this.timer?.ref();
+      return;
+    }
+    realClearTimeout(this.timer);
     const delay = Math.min(Math.max(Math.ceil(time - realNow()), 1), LONGEST_TIMEOUT);
-    this.alarm = realSetTimeout(inCleanContext, delay, ring);
+    this.timer = realSetTimeout(inCleanContext, delay, this.onTimer);
+    this.timerFor = time;
   }
 
   clearAlarm(): void {
-    realClearTimeout(this.alarm);
-    this.alarm = undefined;
+    this.ring = null;
+    this.timer?.unref();
   }
+
+  private readonly onTimer = (): void => {
+    this.timerFor = Infinity;
+    this.ring?.();
+  };
 }
