@@ -7,8 +7,11 @@ const [size, count] = numbers.map(Number);
 const exported = (await import(module)).default;
 const run = exported.sides?.[side] ?? exported;
 
-await run({ size, count: Math.ceil(count / 4) });
+const warmUp = () => run({ size, count: Math.ceil(count / 4) });
+await warmUp();
+// A full collection drops much of the optimised code, so a second warm-up follows it.
 globalThis.gc();
+await warmUp();
 const result = await run({ size, count });
 
 const measurement = typeof result === "number" ? { value: result } : result;

@@ -39,7 +39,7 @@ export default {
   title: ({ size }) => `a spawn, reply and exit, in waves of ${figure(size)}`,
   unit: "ns",
   size: 1000,
-  count: 300_000,
+  count: 1_000_000,
   grows: "size",
   sides: {
     Beamish: (sizes) => inGenerator(parent, sizes),

@@ -57,7 +57,7 @@ export default {
   title: ({ size }) => `a hop in a ring of ${figure(size)} processes`,
   unit: "ns",
   size: 1000,
-  count: 2_000_000,
+  count: 5_000_000,
   grows: "size",
   sides: {
     Beamish: (sizes) => inGenerator(leader, sizes),

@@ -16,6 +16,11 @@ export function inAsync(body, ...args) {
   return resultOf((keep) => async (self) => keep(await body(self, ...args)));
 }
 
+/** Runs a body with nothing around it, since each level of `yield*` adds to every wait. Gives what it reports. */
+export function reportOf(body, ...args) {
+  return resultOf((keep) => (self) => body(self, ...args, keep));
+}
+
 async function resultOf(wrap) {
   let result;
   const reason = await exited(spawn(wrap((value) => (result = value))));

@@ -8,6 +8,7 @@ import { preview } from "../base/preview.ts";
 import { typeOf } from "../mailbox/skipped.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
+import { Promised } from "../ops/promised.ts";
 import { Receive, type Selector, selectorOf } from "../ops/receive.ts";
 import { Sleep } from "../ops/sleep.ts";
 import { Monitor } from "../process/monitor.ts";
@@ -20,6 +21,7 @@ import { claimThread } from "../process/sole-copy.ts";
 import { emit, heard } from "../report/events.ts";
 import { logger } from "../report/log.ts";
 import { tap } from "../report/tap.ts";
+import type { Op } from "../types/op.ts";
 import type { Down } from "../types/signals.ts";
 import { settings } from "./settings.ts";
 
@@ -27,10 +29,15 @@ import { settings } from "./settings.ts";
 export class SelfProcess extends Process {
   #lastReceive: Receive | null = null;
 
-  receive(selector?: unknown, options?: unknown): Receive {
-    if (selector === undefined && options === undefined && this.behaviour === null) return this.openReceive(null, null);
+  receive(selector?: unknown, options?: unknown): Op<unknown> {
+    const isPlain = selector === undefined && options === undefined && this.behaviour === null;
+    const receive = isPlain ? this.openReceive(null, null) : this.openSelective(selector, options);
+    return this.hasRoutine ? receive : new Promised(receive);
+  }
+
+  private openSelective(selector: unknown, options: unknown): Receive {
     if (options === undefined && typeof selector === "object" && selector !== null && !Array.isArray(selector)) {
-      return this.receive(undefined, selector);
+      return this.openSelective(undefined, selector);
     }
     const timeout = timeoutOf("receive", options, Infinity);
     return this.openReceive(selectorOf(this, selector), timeout === Infinity ? null : timeout);

@@ -109,7 +109,7 @@ export class Mailbox {
   }
 
   private skip(type: unknown): void {
-    this.skipped ??= new Skipped();
+    this.skipped ??= new Skipped(this.size);
     this.skipped.add(this.shift(), type);
   }
 

@@ -11,6 +11,7 @@ import { isLocal, type Process, running } from "../process/process.ts";
 import { log, reasonFields } from "../report/log.ts";
 import type { Op } from "../types/op.ts";
 import { Call } from "./call.ts";
+import { Promised } from "./promised.ts";
 
 /** A peer on another node. It makes the waits that are aimed at it, since their ends must reach that node too. */
 export abstract class FarPeer extends Peer {
@@ -25,11 +26,11 @@ function isOpenServer(to: unknown): to is Process {
 }
 
 /** Begins a call. Every way in which it can go wrong is a failure of the result, not a throw. */
-export function call<T>(to: unknown, request: string, payload: unknown, timeout: number): Call<T> {
+export function call<T>(to: unknown, request: string, payload: unknown, timeout: number): Op<T> {
   if (!isOpenServer(to) || to === running.process) return callAny(to, request, payload, timeout);
   const made = new Call<T>(to, request, payload, timeout);
   to.enqueue(made);
-  return made;
+  return running.process === null ? new Promised(made) : made;
 }
 
 export function callAny<T>(

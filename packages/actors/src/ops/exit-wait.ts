@@ -1,6 +1,7 @@
 import type { ExitHook, Peer } from "../process/peer.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { Operation } from "./operation.ts";
+import type { Resolver } from "./thenable.ts";
 
 /** Waits for a process to exit, and gives the reason. */
 export class ExitWait extends Operation<unknown> implements ExitHook {
@@ -30,6 +31,11 @@ export class ExitWait extends Operation<unknown> implements ExitHook {
   override onSettled(listener: () => void): void {
     this.reattach();
     super.onSettled(listener);
+  }
+
+  override pipeTo(resolve: Resolver<unknown>): void {
+    this.reattach();
+    super.pipeTo(resolve);
   }
 
   private reattach(): void {

@@ -9,13 +9,13 @@ import { inspect } from "node:util";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
-import { currentRuntime, type Process, running } from "../process/process.ts";
+import { currentRuntime, type Process, realScheduler, running } from "../process/process.ts";
 import type { Wait } from "../process/process-fields.ts";
 import { SUSPENDED } from "../process/routine.ts";
 import { log, reasonFields } from "../report/log.ts";
 import type { Op } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
-import { Thenable } from "./thenable.ts";
+import { type Resolver, Thenable } from "./thenable.ts";
 
 const PENDING = 0;
 const FULFILLED = 1;
@@ -31,6 +31,8 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** Whether anyone has waited for it. */
   observed = false;
   private waiter: Process | null = null;
+  /** The first to await it, kept apart from the listeners to spare an awaited call an array and two closures. */
+  private awaiter: Resolver<T> | null = null;
   private listeners: (() => void)[] | null = null;
 
   get pending(): boolean {
@@ -43,7 +45,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   /** Whether something other than a generator is waiting. */
   protected get isAwaited(): boolean {
-    return this.listeners !== null;
+    return this.awaiter !== null || this.listeners !== null;
   }
 
   resolve(value: T): void {
@@ -72,11 +74,12 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.state = state;
     this.result = result;
     this.release();
-    const { waiter, listeners } = this;
+    const { waiter, awaiter, listeners } = this;
     if (waiter !== null) {
       this.waiter = null;
       waiter.wake();
     }
+    if (awaiter !== null) this.resumeAwaiter(awaiter);
     if (listeners !== null) this.notify(listeners);
     if (state !== FULFILLED && !this.observed) this.logUnlessObserved();
   }
@@ -134,7 +137,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     const { waiter } = this;
     if (waiter !== null && waiter === running.process) {
       this.waiter = null;
-      if (this.listeners === null) this.abandoned(waiter);
+      if (!this.isAwaited) this.abandoned(waiter);
     }
     return { done: true, value: value as T };
   }
@@ -162,14 +165,25 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   // As a promise
 
-  toPromise(): Promise<T> {
-    // Promises run in microtasks, which would starve the event loop if they could go on once the slice is spent.
+  /** By way of the scheduler: promises run in microtasks, which would starve the event loop once the slice is spent. */
+  pipeTo(resolve: Resolver<T>): void {
     const { scheduler } = currentRuntime();
-    if (this.state === FULFILLED && scheduler.hasTime()) return Promise.resolve(this.result as T);
-    return new Promise((resolve) => {
-      const handOver = (): void => resolve(this.state === FULFILLED ? (this.result as T) : this.rejection());
-      this.onSettled(scheduler.resumption(handOver, this));
-    });
+    if (scheduler === realScheduler && this.state === PENDING && !this.isAwaited) {
+      this.observed = true;
+      this.awaiter = resolve;
+    } else {
+      this.onSettled(scheduler.resumption(this.handOver.bind(this, resolve), this));
+    }
+  }
+
+  private resumeAwaiter(resolve: Resolver<T>): void {
+    this.awaiter = null;
+    if (realScheduler.hasTime()) this.handOver(resolve);
+    else realScheduler.later(this.handOver.bind(this, resolve));
+  }
+
+  private handOver(resolve: Resolver<T>): void {
+    resolve(this.state === FULFILLED ? (this.result as T) : this.rejection());
   }
 
   private async rejection(): Promise<never> {

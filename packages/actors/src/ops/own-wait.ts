@@ -2,6 +2,7 @@ import { BeamishError } from "../base/errors.ts";
 import { type ExitHook, exitedError } from "../process/peer.ts";
 import { type Process, running } from "../process/process.ts";
 import { Operation, throwOutsideProcess } from "./operation.ts";
+import type { Resolver } from "./thenable.ts";
 
 /**
  * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so it gets
@@ -33,9 +34,9 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
     if (this.isAwaited) this.interrupt();
   }
 
-  override toPromise(): Promise<T> {
+  override pipeTo(resolve: Resolver<T>): void {
     if (this.pending && this.process.exited && !this.process.extras?.interrupted) this.interrupt();
-    return super.toPromise();
+    super.pipeTo(resolve);
   }
 
   private interrupt(): void {

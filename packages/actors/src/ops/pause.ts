@@ -1,6 +1,7 @@
 import { type Process, running } from "../process/process.ts";
 import type { Runnable } from "../scheduler/scheduler.ts";
 import { OwnWait } from "./own-wait.ts";
+import type { Resolver } from "./thenable.ts";
 
 /** Stands in the run queue itself, and is over when it reaches the front. */
 export class Pause extends OwnWait<void> implements Runnable {
@@ -18,9 +19,9 @@ export class Pause extends OwnWait<void> implements Runnable {
     return this.giveWay(this.process);
   }
 
-  override toPromise(): Promise<void> {
+  override pipeTo(resolve: Resolver<void>): void {
     if (this.pending && !this.observed) this.process.runtime.scheduler.schedule(this);
-    return super.toPromise();
+    super.pipeTo(resolve);
   }
 
   run(): void {

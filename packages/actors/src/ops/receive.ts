@@ -18,7 +18,7 @@ import type { Timed } from "../time/timeouts.ts";
 import { type Op, TIMEOUT } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { OwnWait, throwForeign } from "./own-wait.ts";
-import { Thenable } from "./thenable.ts";
+import { type Resolver, Thenable } from "./thenable.ts";
 
 type Predicate = (message: unknown) => unknown;
 
@@ -94,7 +94,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
       this.close();
       return message;
     }
-    this.process.listening = true;
+    this.process.listen();
     if (this.limit !== null) return this.waitWithin(this.limit);
     this.stage = SEARCHED;
     return NOTHING;
@@ -113,7 +113,6 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
 
   private waitWithin(limit: number): unknown {
     if (limit === 0 || this.stage === EXPIRED) {
-      this.process.listening = false;
       this.close();
       return TIMEOUT;
     }
@@ -163,22 +162,26 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
 
   // As a promise
 
-  toPromise(): Promise<unknown> {
+  pipeTo(resolve: Resolver<unknown>): void {
+    this.awaited ??= this.beginAwaiting();
+    this.awaited.pipeTo(resolve);
+  }
+
+  private beginAwaiting(): Awaited {
     const { process } = this;
-    if (this.awaited !== null) return this.awaited.toPromise();
-    this.awaited = new Awaited(process);
+    const awaited = new Awaited(process);
     if (!process.alive) {
       // Its process's exit will end it, if that is still to come.
-      process.watch(this.awaited);
+      process.watch(awaited);
     } else if (this.stage === CLOSED) {
-      this.awaited.fail(this.abandonment());
+      awaited.fail(this.abandonment());
     } else if (process.mailbox.size === 0 && this.limit === null) {
       this.attempt();
     } else {
       this.stage = WAITED;
       process.wake();
     }
-    return this.awaited.toPromise();
+    return awaited;
   }
 
   poll(): void {

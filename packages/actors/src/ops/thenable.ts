@@ -1,6 +1,15 @@
+/** Settles a promise. A failure is passed as a promise that rejects. */
+export type Resolver<T> = (outcome: T | Promise<never>) => void;
+
 /** All of a promise's methods, from a promise that is made only if someone uses one. */
 export abstract class Thenable<T> implements Promise<T> {
-  abstract toPromise(): Promise<T>;
+  /** Something has begun to await this, and is to be given the outcome. */
+  abstract pipeTo(resolve: Resolver<T>): void;
+  abstract [Symbol.iterator](): Iterator<never, T, unknown>;
+
+  toPromise(): Promise<T> {
+    return new Promise((resolve) => this.pipeTo(resolve));
+  }
 
   // biome-ignore lint/suspicious/noThenProperty: being awaitable is the point
   then<A = T, B = never>(

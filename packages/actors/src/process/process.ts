@@ -32,12 +32,16 @@ const ALIVE = 0;
 const EXITING = 1;
 const EXITED = 2;
 
+// One number, where two booleans would each cost a generic truth test on every message.
+const RESTING = 0;
+/** The next message will wake it. */
+const LISTENING = 1;
+const SCHEDULED = 2;
+
 export class Process extends ProcessFields<Process> implements Runnable {
   readonly id: number;
   private state = ALIVE;
-  scheduled = false;
-  /** Whether the next message should wake it. */
-  listening = false;
+  private readiness = RESTING;
   #reason: unknown = undefined;
   #body: AnyBody | null;
   #entry: Entry | null;
@@ -67,6 +71,15 @@ export class Process extends ProcessFields<Process> implements Runnable {
     return this.state === EXITED;
   }
 
+  get scheduled(): boolean {
+    return this.readiness === SCHEDULED;
+  }
+
+  /** Whether it runs a generator or a behaviour, and not an async function. */
+  get hasRoutine(): boolean {
+    return this.#routine !== null;
+  }
+
   ensureExtras(): Extras {
     this.extras ??= new Extras();
     return this.extras;
@@ -81,22 +94,25 @@ export class Process extends ProcessFields<Process> implements Runnable {
   // Turns
 
   wake(): void {
-    if (this.scheduled) return;
-    this.scheduled = true;
+    if (this.readiness === SCHEDULED) return;
+    this.readiness = SCHEDULED;
     this.runtime.scheduler.schedule(this);
   }
 
+  /** Asks to be woken by the next message. Each turn must ask again. */
+  listen(): void {
+    if (this.readiness === RESTING) this.readiness = LISTENING;
+  }
+
   run(): void {
-    this.scheduled = false;
+    this.readiness = RESTING;
     running.process = this;
     tap.observer?.turnBegan(this);
     if (this.state === ALIVE) {
       try {
         this.takeTurn();
       } catch (error) {
-        this.#routine = null;
-        if (this.alive) this.end(error);
-        else this.threwWhileExiting(error);
+        this.threw(error);
       }
     }
     if (this.state === EXITING) this.finish();
@@ -129,6 +145,12 @@ export class Process extends ProcessFields<Process> implements Runnable {
       (value) => this.returned(value),
       (error) => this.end(error),
     );
+  }
+
+  private threw(error: unknown): void {
+    this.#routine = null;
+    if (this.alive) this.end(error);
+    else this.threwWhileExiting(error);
   }
 
   private returned(value: unknown): void {
@@ -171,10 +193,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
   /** Queues a message for a process that is known to be alive and to have room. */
   enqueue(message: unknown): void {
     this.mailbox.push(message);
-    if (this.listening) {
-      this.listening = false;
-      this.wake();
-    }
+    if (this.readiness === LISTENING) this.wake();
     tap.observer?.mail(this, message);
   }
 
@@ -312,8 +331,10 @@ export function isLocal(value: unknown): value is Process {
 /** The process whose turn it is. An async function is known as its process's only up to its first `await`. */
 export const running = turn as { process: Process | null };
 
+export const realScheduler = new EventLoopScheduler();
+
 /** The runtime of code outside any process. A simulation puts its own here while it runs. */
-export const outside = { runtime: new Runtime<Process>(new EventLoopScheduler(), new RealClock(), Math.random) };
+export const outside = { runtime: new Runtime<Process>(realScheduler, new RealClock(), Math.random) };
 
 export function currentRuntime(): Runtime<Process> {
   return running.process === null ? outside.runtime : running.process.runtime;

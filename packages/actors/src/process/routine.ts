@@ -34,7 +34,11 @@ const resume: Routine["next"] = (function* () {})().next;
 
 /** Runs a generator until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
 export function advance(generator: Routine): IteratorResult<unknown, unknown> {
-  let step = resume.call(generator);
+  const step = resume.call(generator);
+  return step === SUSPENDED || step.done ? step : rebuke(generator, step);
+}
+
+function rebuke(generator: Routine, step: IteratorResult<unknown, unknown>): IteratorResult<unknown, unknown> {
   while (step !== SUSPENDED && !step.done) step = generator.throw(starless(step.value));
   return step;
 }

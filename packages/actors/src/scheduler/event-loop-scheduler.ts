@@ -42,7 +42,7 @@ export class EventLoopScheduler implements Scheduler {
     else this.last.nextInLine = runnable;
     this.last = runnable;
     this.runQueueLength++;
-    if (this.awake) return;
+    if (this.awake === true) return;
     this.awake = true;
     resolved.then(this.enter);
   }

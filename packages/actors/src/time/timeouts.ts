@@ -28,7 +28,7 @@ export class Timeouts {
   start(wait: Timed): void {
     if (wait.timeout === Infinity) return;
     wait.slot = this.unarmed.push(wait) - 1;
-    if (this.armingDue) return;
+    if (this.armingDue === true) return;
     this.armingDue = true;
     this.scheduler.later(this.arm);
   }

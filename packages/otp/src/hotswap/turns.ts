@@ -17,7 +17,7 @@ import { awaiterAmong } from "./awaiter.ts";
 const line = (): Set<Process> => new Set();
 
 /** The waits of async handlers that are known to lead to an upgrade. */
-const awaited = new WeakMap<object, Turn<unknown>>();
+const awaited = new WeakMap<object, object>();
 
 class Turn<T> extends Operation<T> {
   override async toPromise(): Promise<T> {

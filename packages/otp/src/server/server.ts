@@ -147,7 +147,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private rest(): IteratorResult<unknown> {
-    this.process.listening = true;
+    this.process.listen();
     this.ctx.idleTimer?.start();
     return SUSPENDED;
   }
