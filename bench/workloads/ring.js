@@ -1,6 +1,7 @@
 // `size` processes pass a number round, adding one at each of about `count` hops. Building the ring isn't timed.
 import { send, spawn } from "beamish";
 import { check, figure, stopwatch } from "../meters.js";
+import { bareRing } from "./bare-ring.js";
 import { inAsync, inGenerator, stopAll } from "./shared.js";
 
 function* member(self, next) {
@@ -62,6 +63,7 @@ export default {
   sides: {
     Beamish: (sizes) => inGenerator(leader, sizes),
     "Beamish, async": (sizes) => inAsync(asyncLeader, sizes),
+    "bare generators": bareRing,
   },
   beam: "ring",
   targets: [{ peer: "BEAM", times: 4 }],

@@ -67,7 +67,10 @@ for (const { transport, skip } of transports) {
       await expect(offer(pid, bad)).rejects.toMatchObject(error);
       await expect(b.call("echo", bad)).rejects.toMatchObject(error);
       await expect(b.stop(bad)).rejects.toMatchObject(error);
+      const reasons = [];
+      events.once("deadLetter", ({ reason }) => reasons.push(reason));
       b.cast("note", bad);
+      expect(reasons).toEqual(["unsendable"]);
       expect(logs.at(-1)).toContain(".list[0].callback");
       await expect((await startOn("b", Counter, 0)).call("giveFunction")).rejects.toEqual(code("unsendable"));
       expect(await b.call("seen")).toEqual([]);

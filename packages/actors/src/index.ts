@@ -10,7 +10,7 @@ export { BeamishError, type ErrorCode } from "./base/errors.ts";
 export type { ContextStore } from "./mailbox/context.ts";
 export { formatTrace } from "./observe/format-trace.ts";
 export { type Metrics, metrics, type ProcessMetrics } from "./observe/metrics.ts";
-export { type Trace, type TraceEntry, type TraceOptions, trace } from "./observe/trace.ts";
+export { type Trace, type TraceEntry, type TraceOptions, type TraceParty, trace } from "./observe/trace.ts";
 export { type Events, events, type UpgradeReport } from "./report/events.ts";
 export type { Address, Name, Pid, Via } from "./types/address.ts";
 export { type Op, type Steps, TIMEOUT, type TimeoutOptions } from "./types/op.ts";

@@ -1,17 +1,17 @@
 /** What the layers above build on. Users can't import this, and nothing here may appear in a public type. */
 
 export { saveConfiguration } from "./api/configure.ts";
-export { checkBody, create, launch } from "./api/self.ts";
+export { checkBody, create } from "./api/self.ts";
 export { checkSpawnOptions, launchWith, SPAWN_OPTIONS } from "./api/spawn.ts";
 export * from "./base/check.ts";
 export { inCleanContext } from "./base/clean-context.ts";
 export { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from "./base/kinds.ts";
 export { preview, printable } from "./base/preview.ts";
 export { Queue } from "./base/queue.ts";
+export { realClearTimeout, realNow, realSetImmediate, realSetTimeout } from "./base/real-time.ts";
 export { NOTHING } from "./mailbox/backlog.ts";
 export { type RequestContext, withinContext } from "./mailbox/context.ts";
 export { Cast, contentsOf, SYSTEM, summaryOf } from "./mailbox/envelope.ts";
-export { acting, attribute } from "./observe/attribution.ts";
 export { checkFormat, mermaidText } from "./observe/diagram.ts";
 export { observe } from "./observe/observers.ts";
 export { Call } from "./ops/call.ts";
@@ -20,7 +20,6 @@ export { ExitWait } from "./ops/exit-wait.ts";
 export { attempt, failed, Operation } from "./ops/operation.ts";
 export { OwnWait } from "./ops/own-wait.ts";
 export { PromiseWait } from "./ops/promise-wait.ts";
-export { Thenable } from "./ops/thenable.ts";
 export type { Behaviour } from "./process/behaviour.ts";
 export { deadLetter } from "./process/dead-letter.ts";
 export { Monitor } from "./process/monitor.ts";
@@ -33,7 +32,7 @@ export { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from ".
 export { Runtime } from "./process/runtime.ts";
 export { emit, heard } from "./report/events.ts";
 export { log, logger, reasonFields } from "./report/log.ts";
+export { tap } from "./report/tap.ts";
 export type { Runnable, Scheduler } from "./scheduler/scheduler.ts";
 export type { Alarm } from "./time/alarm-heap.ts";
 export type { Clock } from "./time/clock.ts";
-export { realClearTimeout, realNow, realSetImmediate, realSetTimeout } from "./time/real-time.ts";

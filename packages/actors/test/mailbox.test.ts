@@ -100,6 +100,21 @@ test.each([
   await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
+test("a long mailbox that is searched and then drained acts as a list does", async () => {
+  const sends = fc.array(fc.record({ op: fc.constant("send"), type }), { minLength: 100, maxLength: 200 });
+  const takes = commands.map((script) => script.filter(({ op }) => op !== "send"));
+  const property = fc.asyncProperty(
+    sends,
+    fc.array(takes, { minLength: 8, maxLength: 8 }),
+    commands,
+    async (...parts) => {
+      const script = [parts[0], { op: "types", types: [] }, parts[1], parts[2]].flat(2);
+      expect(await new Promise((done) => spawnWith({}, bodies.generator, script, done))).toEqual(model(script));
+    },
+  );
+  await fc.assert(property, { seed: 3, numRuns: 50 });
+});
+
 test("a waiting receive takes the first match, however the messages are batched", async () => {
   const property = fc.asyncProperty(fc.array(fc.array(type)), fc.boolean(), async (batches, byType) => {
     const got = [];

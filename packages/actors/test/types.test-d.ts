@@ -101,3 +101,17 @@ spawn(async (self: Self<Add | Exit | Down>) => {
   expectTypeOf(await self.receive("DOWN")).toEqualTypeOf<Down>();
   for await (const message of self) expectTypeOf(message).toEqualTypeOf<Add | Exit | Down>();
 });
+
+// A process may accept more than its name promises, and never less.
+spawnWith({ name: name<number>("narrow") }, function* (_self: Self<number | string>) {});
+// @ts-expect-error: the name lets a string through
+spawnWith({ name: name<number | string>("wide") }, function* (_self: Self<number>) {});
+spawnWith({ name: name<unknown>("untyped") }, function* (_self: Self<number>) {});
+spawnWith({ name: name<number>("any") }, function* (_self: Self) {});
+
+// Where the pid goes doesn't decide what the body receives.
+const _anyPids: Pid[] = [
+  spawn(function* (self) {
+    expectTypeOf(yield* self.receive()).toEqualTypeOf<unknown>();
+  }),
+];

@@ -1,7 +1,7 @@
 /** What the cluster builds on. Users can't import this, and nothing here may appear in a public type. */
 
 export { type OtherNodes, sharedGroups } from "./directory/group-table.ts";
-export { checkSpec, type Launch, Spec } from "./server/child-spec.ts";
+export { checkSpec, type Launch } from "./server/child-spec.ts";
 export { compile } from "./server/code.ts";
 export type { Context } from "./server/context.ts";
 export { ServerDoors } from "./server/doors.ts";

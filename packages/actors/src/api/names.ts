@@ -3,7 +3,7 @@ import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { bind, checkLocalPid, checkName, lookup, unbind } from "../process/names.ts";
 import { currentRuntime } from "../process/process.ts";
-import type { AnyName, Name, Pid, Via } from "../types/address.ts";
+import type { AnyName, Name, NameFor, Pid } from "../types/address.ts";
 
 /** Types a name, so that only `M` can be sent to it, and only a process that accepts `M` can take it. */
 export function name<M>(text: string): Name<M> {
@@ -14,7 +14,7 @@ export function name<M>(text: string): Name<M> {
  * Binds a name to a process until that exits. Throws `name_taken` if the name is bound or the process has one,
  * and `noproc` if the process has exited.
  */
-export function register<M = never>(name: AnyName<M>, pid: Pid<NoInfer<M>>): void {
+export function register<M>(name: NameFor<NoInfer<M>>, pid: Pid<M>): void {
   const checked = checkName("register: name", name);
   const process = checkLocalPid("register: pid", pid);
   if (!process.alive)
@@ -32,7 +32,7 @@ export function unregister(name: AnyName): void {
 }
 
 /** The process that has this name, if any. */
-export function whereis<M>(name: Name<M> | Via<M> | string): Pid<M> | undefined {
+export function whereis<M>(name: AnyName<M> | string): Pid<M> | undefined {
   return lookup(checkName("whereis: name", name));
 }
 

@@ -10,7 +10,7 @@ import { create, launch, link } from "./self.ts";
 export const SPAWN_OPTIONS = ["link", "name", "label", "mailbox"] as const;
 
 /** Starts a process that runs `body(self, ...args)`. The body begins later, never on the caller's stack. */
-export function spawn<M, A extends unknown[]>(body: Body<M, A>, ...args: A): Pid<M> {
+export function spawn<M, A extends unknown[]>(body: Body<M, A>, ...args: A): Pid<NoInfer<M>> {
   return launch(create("spawn", currentRuntime(), body, args));
 }
 
@@ -19,7 +19,7 @@ export function spawnWith<M, A extends unknown[]>(
   options: SpawnOptions<NoInfer<M>>,
   body: Body<M, A>,
   ...args: A
-): Pid<M> {
+): Pid<NoInfer<M>> {
   checkOptions("spawnWith", options, SPAWN_OPTIONS);
   return launchWith("spawnWith", create("spawnWith", currentRuntime(), body, args), options as SpawnOptions);
 }

@@ -1,12 +1,10 @@
 import { checkDuration, invalid } from "../base/check.ts";
-import { preview } from "../base/preview.ts";
 import { FarPeer } from "../ops/dispatch.ts";
-import { deadLetter } from "../process/dead-letter.ts";
+import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
 import { dropRefused } from "../process/overflow.ts";
 import type { ExitHook } from "../process/peer.ts";
 import { currentRuntime, Process } from "../process/process.ts";
-import { log, reasonFields } from "../report/log.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Address } from "../types/address.ts";
 
@@ -75,8 +73,7 @@ class MessageTimer implements Timer, ExitHook {
       const target = resolve("timer", to);
       if (!target.deliver(message)) dropRefused(target, message);
     } catch (error) {
-      log("error", reasonFields(error), `A timer's message to ${preview(to)} was dropped: ${preview(error)}`);
-      deadLetter(preview(to), message, "noconnection");
+      dropUnsent("A timer's message", to, message, error);
     }
   }
 }

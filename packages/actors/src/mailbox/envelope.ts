@@ -6,6 +6,9 @@ import { captureContext, type RequestContext } from "./context.ts";
 
 export type DeadLetterReason = Events["deadLetter"]["reason"];
 
+/** A call that can't travel rejects at its sender, and never becomes a dead letter. */
+export type BounceReason = Exclude<DeadLetterReason, "unsendable">;
+
 export const ENVELOPE: unique symbol = Symbol("envelope");
 
 /** The `type` under which a mailbox indexes system requests, so that a suspended behaviour can pick them out. */
@@ -21,7 +24,7 @@ export interface Envelope {
   /** How it appears in events and logs. */
   contents(): { type: "call" | "cast"; request: string; payload: unknown };
   /** Tells the sender, if one is waiting, that it won't be handled. */
-  bounce(reason: DeadLetterReason, cause: unknown): void;
+  bounce(reason: BounceReason, cause: unknown): void;
 }
 
 export class Cast implements Envelope {

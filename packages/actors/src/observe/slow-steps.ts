@@ -1,8 +1,8 @@
+import { realNow } from "../base/real-time.ts";
 import { contentsOf, summaryOf } from "../mailbox/envelope.ts";
 import type { Process } from "../process/process.ts";
 import { emit, heard } from "../report/events.ts";
 import { log } from "../report/log.ts";
-import { realNow } from "../time/real-time.ts";
 import { attribute } from "./attribution.ts";
 import { observe } from "./observers.ts";
 

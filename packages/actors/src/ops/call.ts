@@ -7,7 +7,7 @@
 import { BeamishError, type ErrorCode } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
-import { type DeadLetterReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
+import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
 import { currentRuntime, isLocal, Process, running } from "../process/process.ts";
 import { tap } from "../report/tap.ts";
@@ -123,7 +123,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     this.bounce("exited", reason);
   }
 
-  bounce(reason: DeadLetterReason, cause: unknown): void {
+  bounce(reason: BounceReason, cause: unknown): void {
     if (reason === "exited") this.failWith(reason, `failed: it exited with ${preview(cause)}`, { cause });
     else if (reason === "noproc") this.failWith(reason, "failed: there is no such process");
     else if (reason === "overloaded") this.failWith(reason, "failed: its mailbox is full");

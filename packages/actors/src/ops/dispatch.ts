@@ -2,13 +2,12 @@
 
 import { preview } from "../base/preview.ts";
 import { Cast, type SYSTEM } from "../mailbox/envelope.ts";
-import { deadLetter } from "../process/dead-letter.ts";
+import { deadLetter, dropUnsent } from "../process/dead-letter.ts";
 import { resolve } from "../process/names.ts";
 import { outsider } from "../process/nobody.ts";
 import { dropRefused } from "../process/overflow.ts";
 import { Peer } from "../process/peer.ts";
 import { isLocal, type Process, running } from "../process/process.ts";
-import { log, reasonFields } from "../report/log.ts";
 import type { Op } from "../types/op.ts";
 import { Call } from "./call.ts";
 import { Promised } from "./promised.ts";
@@ -66,8 +65,7 @@ export function castAny(to: unknown, request: string, payload: unknown, type?: t
   try {
     dispatch(resolve("cast", to), made);
   } catch (error) {
-    log("error", reasonFields(error), `Cast ${preview(request)} to ${preview(to)} was dropped: ${preview(error)}`);
-    deadLetter(preview(to), made, "noconnection");
+    dropUnsent(`Cast ${preview(request)}`, to, made, error);
   }
 }
 

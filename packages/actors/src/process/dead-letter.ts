@@ -1,9 +1,19 @@
+import { BeamishError } from "../base/errors.ts";
+import { preview } from "../base/preview.ts";
 import { contentsOf, type DeadLetterReason, isEnvelope } from "../mailbox/envelope.ts";
 import { emit, heard } from "../report/events.ts";
+import { log, reasonFields } from "../report/log.ts";
 import type { Peer } from "./peer.ts";
 
 /** Accounts for a message that no process will handle. */
 export function deadLetter(to: Peer | string, message: unknown, reason: DeadLetterReason, cause?: unknown): void {
-  if (isEnvelope(message)) message.bounce(reason, cause);
+  if (isEnvelope(message) && reason !== "unsendable") message.bounce(reason, cause);
   if (heard.deadLetter) emit("deadLetter", { to, message: contentsOf(message), reason });
+}
+
+/** Accounts for a message that couldn't leave for another node, and whose sender can't be told with a throw. */
+export function dropUnsent(what: string, to: unknown, message: unknown, error: unknown): void {
+  log("error", reasonFields(error), `${what} to ${preview(to)} was dropped: ${preview(error)}`);
+  const isUnsendable = error instanceof BeamishError && error.code === "unsendable";
+  deadLetter(preview(to), message, isUnsendable ? "unsendable" : "noconnection");
 }

@@ -10,7 +10,8 @@ import { assertSoleCopy } from "./sole-copy.ts";
 
 /** A name that a layer above keeps. It must forget its process when that exits. */
 export abstract class NameSlot implements Via<unknown> {
-  declare readonly "~via": (message: unknown) => void;
+  declare readonly "~leads": (message: unknown) => void;
+  declare readonly "~promises": never;
 
   /** Its holder, if that is alive. */
   abstract lookup(): Peer | undefined;

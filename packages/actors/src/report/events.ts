@@ -18,7 +18,7 @@ export interface Events {
   deadLetter: {
     readonly to: Pid | string;
     readonly message: unknown;
-    readonly reason: "noproc" | "exited" | "overloaded" | "unhandled" | "noconnection";
+    readonly reason: "noproc" | "exited" | "overloaded" | "unhandled" | "noconnection" | "unsendable";
   };
   /** A message met a full mailbox. `message` is the one that was refused or dropped. */
   overflow: { readonly pid: Pid; readonly message: unknown; readonly overflow: Overflow };

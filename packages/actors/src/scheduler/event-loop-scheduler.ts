@@ -7,7 +7,7 @@
  */
 
 import { inCleanContext } from "../base/clean-context.ts";
-import { realNow, realSetImmediate } from "../time/real-time.ts";
+import { realNow, realSetImmediate } from "../base/real-time.ts";
 import type { Runnable, Scheduler } from "./scheduler.ts";
 
 const SLICE_MS = 2;

@@ -1,5 +1,5 @@
 import { inCleanContext } from "../base/clean-context.ts";
-import { realClearTimeout, realNow, realSetTimeout } from "./real-time.ts";
+import { realClearTimeout, realNow, realSetTimeout } from "../base/real-time.ts";
 
 /** The seam through which the kernel knows the time. A clock has one alarm. */
 export interface Clock {

@@ -1,4 +1,4 @@
-import type { AnyName, Pid } from "./address.ts";
+import type { NameFor, Pid } from "./address.ts";
 
 /** What a full mailbox does with one more message. */
 export type Overflow = "reject" | "drop-newest" | "drop-oldest";
@@ -15,14 +15,11 @@ export interface SpawnOptions<M = unknown> {
   /** A process to link to before the new one runs. */
   readonly link?: Pid | undefined;
   /** A name to register before the new process runs. */
-  readonly name?: AnyName<NameFor<M>> | undefined;
+  readonly name?: NameFor<M> | undefined;
   /** Shown in logs and by `inspect`. It needn't be unique. */
   readonly label?: string | undefined;
   readonly mailbox?: MailboxOptions | undefined;
 }
-
-/** A process that accepts anything may take any name. */
-export type NameFor<M> = unknown extends M ? never : M;
 
 /** What a waiting process waits for. */
 export type WaitingOn =

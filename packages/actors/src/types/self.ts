@@ -50,7 +50,7 @@ export interface Self<in out M = unknown> extends Pid<M> {
   /** Removes a link, if there is one. */
   unlink(pid: Pid): void;
   /** Spawns a process and links to it in one step. */
-  spawnLink<N, A extends unknown[]>(body: Body<N, A>, ...args: A): Pid<N>;
+  spawnLink<N, A extends unknown[]>(body: Body<N, A>, ...args: A): Pid<NoInfer<N>>;
   /** Turns exit signals, other than a direct `"kill"`, into `EXIT` messages. */
   trapExits(this: Pid<Exit>, on?: boolean): void;
 

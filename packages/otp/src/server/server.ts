@@ -23,6 +23,7 @@ import {
   SUSPENDED,
   SYSTEM,
   summaryOf,
+  tap,
   withinContext,
 } from "@beamish/actors/internal";
 import type { Callback, Code } from "./code.ts";
@@ -119,7 +120,7 @@ export class Server implements Behaviour, ExitHook {
       const step = ctx.steps.shift();
       if (ctx.steps.size === 0) ctx.steps = null;
       if (typeof step === "function") this.run(step, undefined);
-      else this.handle(step.message);
+      else this.replay(step.message);
     } else {
       const { mailbox } = this.process;
       const message = ctx.suspended ? mailbox.takeOfTypes(SYSTEM_ONLY) : mailbox.take();
@@ -127,6 +128,11 @@ export class Server implements Behaviour, ExitHook {
       this.handle(message);
     }
     return true;
+  }
+
+  private replay(message: unknown): void {
+    tap.observer?.took(message);
+    this.handle(message);
   }
 
   private beginIdle(): boolean {
