@@ -12,7 +12,7 @@ export default {
   title: () => "a server call with await from plain code, default timeout armed",
   unit: "ns",
   size: 1,
-  count: 2_000_000,
+  count: 1_000_000,
   grows: "count",
   sides: {
     Beamish: ({ count }) => withCounter((counter) => callAll(counter, count)),

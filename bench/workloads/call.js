@@ -18,7 +18,7 @@ export default {
   title: () => "a server call from a process, default timeout armed",
   unit: "ns",
   size: 1,
-  count: 2_000_000,
+  count: 1_000_000,
   grows: "count",
   sides: {
     Beamish: ({ count }) => withCounter((counter) => reportOf(caller, counter, count)),
