@@ -15,6 +15,7 @@ import {
 } from "beamish";
 import { defineServer, type From, reply } from "beamish/otp";
 import { simulate } from "beamish/testing";
+import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 
@@ -686,4 +687,29 @@ describe("the crash report", () => {
     expect(logs).toHaveLength(1);
     expect(JSON.stringify(logs)).not.toContain("hunter2");
   });
+});
+
+test("any mix of casts, calls and messages that queues up is handled in order, each by its own handler", async () => {
+  const note = (kind) => (ctx, payload) => void ctx.state.push([kind, payload]);
+  const Recorder = defineServer({
+    name: "Recorder",
+    init: () => [],
+    calls: { call: note("call"), read: (ctx) => ctx.state },
+    casts: { a: note("a"), b: note("b") },
+    info: note("info"),
+  });
+  const script = fc.array(
+    fc.tuple(fc.constantFrom("a", "b", "call", "info"), fc.constantFrom(null, undefined, "a", 1)),
+    { size: "medium" },
+  );
+  const property = fc.asyncProperty(script, async (sent) => {
+    const recorder = await Recorder.start();
+    for (const [kind, payload] of sent) {
+      if (kind === "info") send(recorder.pid, payload);
+      else if (kind === "call") recorder.call(kind, payload);
+      else recorder.cast(kind, payload);
+    }
+    expect(await recorder.call("read")).toEqual(sent);
+  });
+  await fc.assert(property, { seed: 1 });
 });

@@ -4,8 +4,8 @@ import { Cast } from "./envelope.ts";
 /** No message. Any other value, `undefined` too, can be one. */
 export const NOTHING: unique symbol = Symbol("nothing");
 
-/** Followed in the queue by a cast's request and its payload. */
-const CAST = Symbol("cast");
+/** Followed in the queue by a request, and then by the payloads of its casts; or by null, and then by other messages. */
+const RUN = Symbol("run");
 
 /**
  * The messages that wait behind a mailbox's first. Casts come in floods, and are kept without their envelopes:
@@ -15,31 +15,43 @@ export class Backlog {
   private readonly queue = new Queue<unknown>();
   /** What `extract` looked at and put back. The oldest is last. */
   private front: unknown[] | null = null;
+  /** The request of the run at each end of the queue. */
+  private pushing: string | null = null;
+  private shifting: string | null = null;
 
   get isEmpty(): boolean {
     return this.queue.size === 0 && this.front === null;
   }
 
   push(message: unknown): void {
-    const { queue } = this;
-    if (Cast.isBare(message)) {
-      queue.push(CAST);
-      queue.push(message.request);
-      queue.push(message.payload);
-    } else {
-      queue.push(message);
-    }
+    const isCast = Cast.isBare(message);
+    const request = isCast ? message.request : null;
+    if (request !== this.pushing) this.beginRun(request);
+    this.queue.push(isCast ? message.payload : message);
+  }
+
+  private beginRun(request: string | null): void {
+    this.pushing = request;
+    this.queue.push(RUN);
+    this.queue.push(request);
   }
 
   /** It must not be empty. */
   shift(): unknown {
-    const { queue, front } = this;
-    if (front !== null) {
-      if (front.length === 1) this.front = null;
-      return front.pop();
-    }
-    const message = queue.shift();
-    return message === CAST ? new Cast(queue.shift() as string, queue.shift(), undefined, null) : message;
+    if (this.front !== null) return this.shiftFront(this.front);
+    let item = this.queue.shift();
+    if (item === RUN) item = this.enterRun();
+    return this.shifting === null ? item : new Cast(this.shifting, item, undefined, null);
+  }
+
+  private enterRun(): unknown {
+    this.shifting = this.queue.shift() as string | null;
+    return this.queue.shift();
+  }
+
+  private shiftFront(front: unknown[]): unknown {
+    if (front.length === 1) this.front = null;
+    return front.pop();
   }
 
   /** Removes the oldest message that matches, in time proportional to its position. */

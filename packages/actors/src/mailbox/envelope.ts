@@ -42,7 +42,9 @@ export class Cast implements Envelope {
 
   /** Whether a message is a cast that its request and payload describe in full. */
   static isBare(message: unknown): message is Cast {
-    return isCast(message) && message.type === undefined && message.context === null;
+    return (
+      isCast(message) && message.type === undefined && message.context === null && typeof message.request === "string"
+    );
   }
 
   get [ENVELOPE](): true {

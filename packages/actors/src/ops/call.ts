@@ -71,7 +71,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   protected override release(): void {
     this.timeouts.stop(this);
     tap.observer?.settled(this);
-    if (this.deferred) this.target.unwatch(this);
+    if (this.deferred === true) this.target.unwatch(this);
   }
 
   protected override beforeSuspending(process: Process): void {

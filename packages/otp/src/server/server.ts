@@ -114,6 +114,15 @@ export class Server implements Behaviour, ExitHook {
 
   private beginNext(): boolean {
     const { ctx } = this;
+    if (ctx.stopping !== null || ctx.steps !== null || ctx.suspended === true) return this.beginOtherThanMail();
+    const message = this.process.mailbox.take();
+    if (message === NOTHING) return this.beginIdle();
+    this.handle(message);
+    return true;
+  }
+
+  private beginOtherThanMail(): boolean {
+    const { ctx } = this;
     if (ctx.stopping !== null) {
       this.job = this.terminate(ctx.stopping.reason);
     } else if (ctx.steps !== null && !ctx.suspended) {
@@ -122,9 +131,8 @@ export class Server implements Behaviour, ExitHook {
       if (typeof step === "function") this.run(step, undefined);
       else this.replay(step.message);
     } else {
-      const { mailbox } = this.process;
-      const message = ctx.suspended ? mailbox.takeOfTypes(SYSTEM_ONLY) : mailbox.take();
-      if (message === NOTHING) return !ctx.suspended && this.beginIdle();
+      const message = this.process.mailbox.takeOfTypes(SYSTEM_ONLY);
+      if (message === NOTHING) return false;
       this.handle(message);
     }
     return true;
@@ -202,7 +210,7 @@ export class Server implements Behaviour, ExitHook {
 
   private run(callback: Callback, argument: unknown): void {
     const result = callback(this.ctx as never, argument as never);
-    if (isUnfinished(result)) this.job = this.concludeLater(result);
+    if (typeof result === "object" && isUnfinished(result)) this.job = this.concludeLater(result);
     else this.conclude(result);
   }
 
