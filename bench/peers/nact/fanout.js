@@ -7,6 +7,7 @@ function worker({ parent, n }, ctx) {
 }
 
 // The workers are the system's children: nact copies an actor's table of children for each message that it handles.
+// They are named, since nact's own random names collide in this many.
 export default async function fanout({ size, count }) {
   const system = start();
   let done;
@@ -20,7 +21,7 @@ export default async function fanout({ size, count }) {
   const elapsed = stopwatch();
   for (let wave = 0; wave < waves; wave++) {
     done = deferred();
-    for (let n = 1; n <= size; n++) dispatch(spawnStateless(system, worker), { parent, n });
+    for (let n = 1; n <= size; n++) dispatch(spawnStateless(system, worker, `w${wave}-${n}`), { parent, n });
     check(await done.promise, sumTo(size));
   }
   const ns = elapsed(waves * size);
