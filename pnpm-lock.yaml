@@ -92,6 +92,15 @@ importers:
         specifier: workspace:*
         version: link:../actors
 
+  packages/testing:
+    dependencies:
+      '@beamish/actors':
+        specifier: workspace:*
+        version: link:../actors
+      pino:
+        specifier: ^10.4.0
+        version: 10.4.0
+
   test: {}
 
 packages:

@@ -9,7 +9,7 @@ import { constantBindings } from "./scripts/constant-bindings.ts";
  */
 const layers = {
   actors: "packages/actors/src",
-  testing: "packages/actors/src/testing",
+  testing: "packages/testing/src",
   otp: "packages/otp/src",
   cluster: "packages/cluster/src",
 };

@@ -6,7 +6,7 @@ const read = (file: string) => readFileSync(new URL(file, dist), "utf8");
 
 test("the kernel is built into one chunk, which its two entries share", () => {
   const holdingKernel = readdirSync(dist).filter(
-    (file) => file.endsWith(".js") && /#region packages\/actors\/src\/(?!testing\/)/.test(read(file)),
+    (file) => file.endsWith(".js") && /#region packages\/actors\/src\//.test(read(file)),
   );
   expect(holdingKernel).toEqual(["actors-core.js"]);
   for (const entry of ["actors.js", "actors-internal.js"]) expect(read(entry)).toContain('from "./actors-core.js"');

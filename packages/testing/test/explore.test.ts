@@ -2,7 +2,7 @@ import { exited, formatTrace, isAlive, register, send, sendExit, spawn, spawnWit
 import { defineServer, Registry, reply, Supervisor } from "beamish/otp";
 import { explore, simulate } from "beamish/testing";
 import { describe, expect, test } from "vitest";
-import { collector, failure, idle } from "./support.ts";
+import { collector, failure, idle } from "../../actors/test/support.ts";
 
 const Cell = defineServer({
   name: "Cell",

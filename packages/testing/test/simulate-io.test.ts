@@ -15,7 +15,7 @@ import { spawnWith } from "beamish";
 import { defineServer } from "beamish/otp";
 import { simulate } from "beamish/testing";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { failure, freshRuntime } from "./support.ts";
+import { failure, freshRuntime } from "../../actors/test/support.ts";
 
 freshRuntime();
 const file = new URL(import.meta.url);

@@ -22,7 +22,16 @@ import { defineServer, Supervisor, Task, upgrade } from "beamish/otp";
 import { explore, SimulationError, simulate } from "beamish/testing";
 import { pino } from "pino";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { collector, failure, freshRuntime, idle, isCollected, program, record, settle } from "./support.ts";
+import {
+  collector,
+  failure,
+  freshRuntime,
+  idle,
+  isCollected,
+  program,
+  record,
+  settle,
+} from "../../actors/test/support.ts";
 
 const logs = freshRuntime();
 const HOUR = 3_600_000;
