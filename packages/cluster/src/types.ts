@@ -86,7 +86,7 @@ export interface SingletonSpec {
 }
 
 /** The type of `Singleton`. A handle is for this node's candidate, and `globalName` leads to the owner. */
-export interface SingletonDoors {
+export interface SingletonApi {
   /** Stands for the name. If that is free, the child is running by the time that this resolves. */
   start(spec: SingletonSpec, options?: StartOptions): Op<Handle>;
   /** The `id` is the global name by default. */

@@ -4,7 +4,7 @@ export { type OtherNodes, sharedGroups } from "./directory/group-table.ts";
 export { checkSpec, type Launch } from "./server/child-spec.ts";
 export { compile } from "./server/code.ts";
 export type { Context } from "./server/context.ts";
-export { ServerDoors } from "./server/doors.ts";
+export { ServerDefinition } from "./server/definition.ts";
 export { BaseHandle } from "./server/handle.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
 export { START_OPTIONS, unlinkParent } from "./server/start.ts";

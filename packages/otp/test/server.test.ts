@@ -18,6 +18,7 @@ import { simulate } from "beamish/testing";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
+import { gate } from "./workers.ts";
 
 const logs = freshRuntime();
 
@@ -41,14 +42,6 @@ const failureOf = (op: Op<unknown>) =>
     () => expect.unreachable(),
     (error) => error,
   );
-
-function gate() {
-  let open = () => {};
-  const opened = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  return { open, opened };
-}
 
 describe.each([
   ["plain", (work) => work],

@@ -3,6 +3,7 @@ import { defineMachine, defineModule, defineServer, reply, Supervisor, sys, upgr
 import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime, settle } from "../../../test/support/index.ts";
+import { gate } from "./workers.ts";
 
 freshRuntime();
 
@@ -21,14 +22,6 @@ function version(number, more = {}) {
 
 const migrating = (number, migrate) => version(number, { fields: { migrate } });
 const wrap = (old, from) => ({ old, from });
-
-function gate() {
-  let open = () => {};
-  const opened = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  return { open, opened };
-}
 
 describe("an upgrade", () => {
   test("migrates every instance, and reports what changed", async () => {

@@ -43,10 +43,11 @@ export function boom(): never {
   throw new Error("boom");
 }
 
+/** A promise that the test resolves, with `open`. */
 export function gate() {
   let open: (value?: unknown) => void;
   const opened = new Promise((resolve) => (open = resolve));
-  return { open, wait: () => opened };
+  return { open, opened, wait: () => opened };
 }
 
 export async function statuses(supervisor) {

@@ -1,8 +1,8 @@
 import { BeamishError } from "@beamish/actors";
 import { checkCount, preview } from "@beamish/actors/internal";
+import { runExclusively } from "./exclusive.ts";
 import { SimulationError } from "./failure.ts";
 import { settingsOf } from "./settings.ts";
-import { runInTurn } from "./turns.ts";
 import type { Exploration, ExploreOptions, Scenario } from "./types.ts";
 
 /** Simulates a scenario under one seed after another. Rejects at the first that fails, with a `SimulationError`. */
@@ -11,7 +11,7 @@ export async function explore(scenario: Scenario, options: ExploreOptions = {}):
   const runs = checkCount("explore: runs", options.runs ?? 100, 1);
   let [steps, kills] = [0, 0];
   for (let run = 0; run < runs; run++) {
-    const { verdict, history } = await runInTurn("explore", scenario, { ...settings, seed: settings.seed + run });
+    const { verdict, history } = await runExclusively("explore", scenario, { ...settings, seed: settings.seed + run });
     if (verdict !== null) throw new SimulationError(verdict, history);
     steps += history.steps;
     kills += history.kills.length;

@@ -41,7 +41,7 @@ const FETCH_CHANNEL = "undici:request:create";
 
 export class RealWork {
   /** Whether a microtask or a tick may have been queued since this was last cleared. */
-  stirred = false;
+  microtasksQueued = false;
   /** Whether the clock has had to wait for any whose timing the seed can't repeat. */
   happened = false;
   private readonly runtime: Process["runtime"];
@@ -52,11 +52,11 @@ export class RealWork {
 
   private readonly beginnings = createHook({
     init: (id, type, _trigger, resource) => {
-      this.stirred = true;
+      this.microtasksQueued = true;
       if (type !== "PROMISE") this.began(id, type, resource);
     },
     promiseResolve: () => {
-      this.stirred = true;
+      this.microtasksQueued = true;
     },
   });
 

@@ -38,7 +38,7 @@ export interface Outcome {
 }
 
 /** So that real timers, a test runner's among them, are served even if no step makes a promise. */
-const STEPS_BETWEEN_BREATHS = 1024;
+const STEPS_BETWEEN_FLUSHES = 1024;
 /** How long processes that never rest may go on after the scenario has returned. */
 const AFTERMATH_STEPS = 10_000;
 
@@ -159,7 +159,7 @@ export class Simulation {
 
   private async drive(): Promise<void> {
     const { scheduler, clock, controls, realWork } = this;
-    await breathe();
+    await flushMicrotasks();
     while (!this.isOver) {
       if (this.isOutOfSteps()) return;
       if (controls.killer.isDue()) this.perform(this.kernel, () => controls.killer.strike());
@@ -172,7 +172,7 @@ export class Simulation {
       else this.giveUp("stuck", `The scenario is stuck at ${clock.now()} ms: nothing can run, and no timer is set.`);
       // An exit signal that the scenario sends gives its host's pid away.
       if (this.host?.alive === false) this.threw(exitedError("The scenario", this.host.reason));
-      if (this.needsBreath()) await breathe();
+      if (this.needsFlush()) await flushMicrotasks();
     }
   }
 
@@ -194,7 +194,7 @@ export class Simulation {
 
   private perform(strand: Strand, step: () => void): void {
     this.steps++;
-    this.realWork.stirred = false;
+    this.realWork.microtasksQueued = false;
     try {
       inCleanContext(() => strand.run(step));
     } catch (error) {
@@ -202,18 +202,18 @@ export class Simulation {
     }
   }
 
-  private needsBreath(): boolean {
-    return this.realWork.stirred || this.steps % STEPS_BETWEEN_BREATHS === 0;
+  private needsFlush(): boolean {
+    return this.realWork.microtasksQueued || this.steps % STEPS_BETWEEN_FLUSHES === 0;
   }
 
   /** Returns once a strand is ready, or the work is done. */
   private async waitForRealWork(): Promise<void> {
     const { realWork, scheduler, settings } = this;
     const since = realNow() - this.heldFor;
-    await breathe();
+    await flushMicrotasks();
     while (scheduler.ready.length === 0 && realWork.isBusy && !this.isOver) {
       if (realNow() - since > settings.ioTimeout) this.giveUpOnRealWork();
-      else await (realWork.isImminent ? breathe() : new Promise((resolve) => realSetTimeout(resolve, 1)));
+      else await (realWork.isImminent ? flushMicrotasks() : new Promise((resolve) => realSetTimeout(resolve, 1)));
     }
     this.heldFor = realNow() - since;
   }
@@ -247,7 +247,7 @@ export class Simulation {
       if (scheduler.ready.length > 0) this.takeStep();
       else if (scheduler.hasChores) this.perform(this.kernel, () => scheduler.doChores());
       else return;
-      if (this.needsBreath()) await breathe();
+      if (this.needsFlush()) await flushMicrotasks();
     }
   }
 
@@ -265,7 +265,7 @@ export class Simulation {
       const { spawns } = scheduler.runtime.totals;
       // An async scenario's waits are left pending: failing them would raise rejections that nothing handles.
       if (strand !== scheduler.scenario || host !== null) this.perform(strand, step);
-      if (this.needsBreath()) await breathe();
+      if (this.needsFlush()) await flushMicrotasks();
       if (scheduler.runtime.totals.spawns > spawns) this.perform(this.kernel, killAll);
     }
     scheduler.close();
@@ -273,6 +273,6 @@ export class Simulation {
 }
 
 /** Ends once the microtask queue is empty. */
-function breathe(): Promise<void> {
+function flushMicrotasks(): Promise<void> {
   return new Promise((resolve) => realSetImmediate(resolve));
 }

@@ -1,7 +1,7 @@
 import { ExitWait } from "../ops/exit-wait.ts";
 import { attempt } from "../ops/operation.ts";
 import { checkLocalPid, checkPid } from "../process/names.ts";
-import { Nobody, outsider } from "../process/nobody.ts";
+import { NoProcess, noProcess } from "../process/no-process.ts";
 import { running } from "../process/process.ts";
 import type { Pid } from "../types/address.ts";
 import type { Op } from "../types/op.ts";
@@ -13,7 +13,7 @@ import { checkReason, type SelfProcess } from "./self.ts";
  */
 export function sendExit(pid: Pid, reason: unknown): void {
   if (running.process !== null) (running.process as SelfProcess).sendExit(pid, reason);
-  else checkPid("sendExit: pid", pid).exitSignal(outsider, checkReason(reason));
+  else checkPid("sendExit: pid", pid).exitSignal(noProcess, checkReason(reason));
 }
 
 /** Waits for a process to exit, and gives its reason, also long afterwards. */
@@ -23,5 +23,5 @@ export function exited(pid: Pid): Op<unknown> {
 
 /** Whether a process on this node has yet to exit. */
 export function isAlive(pid: Pid): boolean {
-  return !(pid instanceof Nobody) && checkLocalPid("isAlive: pid", pid).alive;
+  return !(pid instanceof NoProcess) && checkLocalPid("isAlive: pid", pid).alive;
 }

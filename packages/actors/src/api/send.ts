@@ -1,11 +1,11 @@
 import { timeoutOf } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
-import { FarPeer } from "../ops/dispatch.ts";
+import { RemotePeer } from "../ops/dispatch.ts";
 import { Offer } from "../ops/offer.ts";
 import { attempt, Operation } from "../ops/operation.ts";
 import { resolve } from "../process/names.ts";
-import { Nobody } from "../process/nobody.ts";
+import { NoProcess } from "../process/no-process.ts";
 import { overloadedError } from "../process/overflow.ts";
 import type { Peer } from "../process/peer.ts";
 import { isLocal } from "../process/process.ts";
@@ -24,7 +24,7 @@ export function send<M>(to: Address<M>, message: NoInfer<M>): void {
 
 function recipientAt(to: unknown): Peer {
   const target = resolve("send", to);
-  if (target === to || !(target instanceof Nobody)) return target;
+  if (target === to || !(target instanceof NoProcess)) return target;
   throw new BeamishError("noproc", `send: no process is registered as ${preview(to)}`);
 }
 
@@ -38,7 +38,7 @@ export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: TimeoutO
 
 function offerTo(target: Peer, message: unknown, timeout: number): Op<void> {
   if (isLocal(target) && target.alive && target.mailbox.isFull) return new Offer(target, message, timeout);
-  if (!isLocal(target) && target instanceof FarPeer) return target.offer(message, timeout);
+  if (!isLocal(target) && target instanceof RemotePeer) return target.offer(message, timeout);
 
   const done = new Operation<void>();
   if (!target.alive) done.fail(new BeamishError("noproc", `offer: there is no process at ${target.describe()}`));

@@ -11,7 +11,7 @@ import { timersForNames } from "./timers.ts";
 const DEFAULT_TIMEOUT = 5000;
 
 /** Shutdowns that overlap leave each other alone. */
-const reapers = new WeakSet<Process>();
+const coordinators = new WeakSet<Process>();
 
 /**
  * Ends every process: servers and supervision trees in order, newest first, and then the plain processes, with the
@@ -19,21 +19,21 @@ const reapers = new WeakSet<Process>();
  * Afterwards you can spawn again.
  */
 export function shutdown(options?: TimeoutOptions): Op<void> {
-  return attempt(() => startReaper(timeoutOf("shutdown", options, DEFAULT_TIMEOUT)));
+  return attempt(() => beginShutdown(timeoutOf("shutdown", options, DEFAULT_TIMEOUT)));
 }
 
-function startReaper(timeout: number): Op<void> {
+function beginShutdown(timeout: number): Op<void> {
   const done = new Operation<void>();
   // Not through `spawn`: this must work at the process limit too.
-  const reaper = launch(new SelfProcess(currentRuntime(), new Entry(reap, [timeout])));
-  reapers.add(reaper);
-  reaper.watch({ onExit: () => done.resolve() });
+  const coordinator = launch(new SelfProcess(currentRuntime(), new Entry(stopEverything, [timeout])));
+  coordinators.add(coordinator);
+  coordinator.watch({ onExit: () => done.resolve() });
   return done;
 }
 
-function* reap(self: SelfProcess, timeout: number): Steps {
+function* stopEverything(self: SelfProcess, timeout: number): Steps {
   const { processes, timers } = self.runtime;
-  const others = (): Process[] => processes.toArray().filter((process) => !reapers.has(process));
+  const others = (): Process[] => processes.toArray().filter((process) => !coordinators.has(process));
   let overdue = false;
   const killAll = (): void => {
     for (const process of others()) process.endQuietly("killed");
@@ -45,7 +45,7 @@ function* reap(self: SelfProcess, timeout: number): Steps {
     killAll();
   });
 
-  // Also if the reaper is killed, or the deadline would strike processes of a later day.
+  // Also if the coordinator is killed, or the deadline would strike processes of a later day.
   self.watch({ onExit: () => timers.cancel(deadline) });
 
   // A round may leave orphans, or processes that were spawned during it.

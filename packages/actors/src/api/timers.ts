@@ -1,5 +1,5 @@
 import { checkDuration, invalid } from "../base/check.ts";
-import { FarPeer } from "../ops/dispatch.ts";
+import { RemotePeer } from "../ops/dispatch.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
 import { dropRefused } from "../process/overflow.ts";
@@ -43,7 +43,7 @@ class MessageTimer implements Timer, ExitHook {
     this.message = message;
     this.alarm = this.runtime.timers.after(ms, () => this.fire());
     if (!(to instanceof Process)) this.runtime.local(timersForNames).add(this);
-    if (to instanceof Process || to instanceof FarPeer) to.watch(this);
+    if (to instanceof Process || to instanceof RemotePeer) to.watch(this);
   }
 
   cancel(): boolean {
@@ -52,7 +52,7 @@ class MessageTimer implements Timer, ExitHook {
     const { to } = this;
     this.alarm = this.to = this.message = null;
     if (!(to instanceof Process)) this.runtime.local(timersForNames).delete(this);
-    if (to instanceof Process || to instanceof FarPeer) to.unwatch(this);
+    if (to instanceof Process || to instanceof RemotePeer) to.unwatch(this);
     return true;
   }
 

@@ -3,18 +3,18 @@ import { checkChoice, checkCount, checkOptions } from "../base/check.ts";
 import type { MailboxOptions, Overflow } from "../types/process.ts";
 
 /** A sender waiting for room. */
-export interface Applicant extends Chained<Applicant> {
+export interface BlockedSender extends Chained<BlockedSender> {
   /** Delivers the message, and leaves the line. */
   admit(): void;
 }
 
-/** What only a bounded mailbox needs. Applicants wait only while the mailbox is full. */
+/** What only a bounded mailbox needs. Senders wait only while the mailbox is full. */
 export class Bound {
   readonly limit: number;
   readonly overflow: Overflow;
   /** The signals now in the mailbox. They look like any message, but don't count and can't be dropped. */
   readonly signals = new Set<unknown>();
-  readonly applicants = new Chain<Applicant>();
+  readonly blockedSenders = new Chain<BlockedSender>();
   /** What to run when each of these messages leaves the mailbox. */
   readonly receipts = new Map<unknown, () => void>();
   /** Overload comes in floods, so it is logged once. */
@@ -30,7 +30,7 @@ export class Bound {
   /** A message has been taken, which may make room. */
   left(message: unknown): void {
     this.acknowledge(message);
-    if (!this.signals.delete(message)) this.applicants.oldest?.admit();
+    if (!this.signals.delete(message)) this.blockedSenders.oldest?.admit();
   }
 
   acknowledge(message: unknown): void {

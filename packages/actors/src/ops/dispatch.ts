@@ -4,7 +4,7 @@ import { preview } from "../base/preview.ts";
 import { Cast, type SYSTEM } from "../mailbox/envelope.ts";
 import { deadLetter, dropUnsent } from "../process/dead-letter.ts";
 import { resolve } from "../process/names.ts";
-import { outsider } from "../process/nobody.ts";
+import { noProcess } from "../process/no-process.ts";
 import { dropRefused } from "../process/overflow.ts";
 import { Peer } from "../process/peer.ts";
 import { isLocal, type Process, running } from "../process/process.ts";
@@ -13,7 +13,7 @@ import { Call } from "./call.ts";
 import { Promised } from "./promised.ts";
 
 /** A peer on another node. It makes the waits that are aimed at it, since their ends must reach that node too. */
-export abstract class FarPeer extends Peer {
+export abstract class RemotePeer extends Peer {
   /** The call is then delivered as any other is. */
   abstract createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T>;
   abstract offer(message: unknown, timeout: number): Op<void>;
@@ -43,13 +43,13 @@ export function callAny<T>(
   try {
     const target = resolve("call", to);
     made =
-      !isLocal(target) && target instanceof FarPeer
+      !isLocal(target) && target instanceof RemotePeer
         ? target.createCall<T>(request, payload, timeout, type)
         : new Call<T>(target, request, payload, timeout, type);
     if (made.target === running.process) made.failWith("deadlock", "would deadlock: it is calling itself");
     else dispatch(made.target, made as Call);
   } catch (error) {
-    made ??= new Call<T>(outsider, request, payload, timeout, type);
+    made ??= new Call<T>(noProcess, request, payload, timeout, type);
     made.reject(error);
   }
   return made;

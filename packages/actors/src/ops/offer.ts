@@ -1,5 +1,5 @@
 import { BeamishError } from "../base/errors.ts";
-import type { Applicant, Bound } from "../mailbox/bound.ts";
+import type { BlockedSender, Bound } from "../mailbox/bound.ts";
 import { type ExitHook, exitedError, type Peer } from "../process/peer.ts";
 import { type Process, running } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
@@ -7,9 +7,9 @@ import type { WaitingOn } from "../types/process.ts";
 import { Operation } from "./operation.ts";
 
 /** A message waiting for room in a full mailbox. If the offer fails, the message was not delivered. */
-export class Offer extends Operation<void> implements Applicant, ExitHook {
-  older: Applicant | null = null;
-  newer: Applicant | null = null;
+export class Offer extends Operation<void> implements BlockedSender, ExitHook {
+  older: BlockedSender | null = null;
+  newer: BlockedSender | null = null;
   private readonly sender = running.process;
   private readonly target: Process;
   private readonly message: unknown;
@@ -23,7 +23,7 @@ export class Offer extends Operation<void> implements Applicant, ExitHook {
       const why = `the mailbox of ${target.describe()} was still full after ${timeout} ms`;
       this.fail(new BeamishError("timeout", `offer: ${why}`));
     });
-    (target.mailbox.bound as Bound).applicants.add(this);
+    (target.mailbox.bound as Bound).blockedSenders.add(this);
     target.watch(this);
   }
 
@@ -42,7 +42,7 @@ export class Offer extends Operation<void> implements Applicant, ExitHook {
 
   protected override release(): void {
     const { target } = this;
-    (target.mailbox.bound as Bound).applicants.remove(this);
+    (target.mailbox.bound as Bound).blockedSenders.remove(this);
     target.runtime.timers.cancel(this.alarm);
     target.unwatch(this);
   }

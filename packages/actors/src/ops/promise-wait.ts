@@ -2,30 +2,30 @@ import type { Process } from "../process/process.ts";
 import { OwnWait } from "./own-wait.ts";
 
 /** The promise's only way to its wait. It is cut at an exit, or a long-lived promise would keep the dead process. */
-interface Tether<T> {
+interface Subscription<T> {
   wait: PromiseWait<T> | null;
 }
 
 export class PromiseWait<T> extends OwnWait<T> {
-  private readonly tether: Tether<T> = { wait: this };
+  private readonly subscription: Subscription<T> = { wait: this };
   /** Settles just after the work does. */
   readonly after: Promise<void>;
 
   constructor(process: Process, work: T | PromiseLike<T>) {
     super(process);
     process.watch(this);
-    this.after = follow(work, this.tether);
+    this.after = follow(work, this.subscription);
   }
 
   protected override release(): void {
-    this.tether.wait = null;
+    this.subscription.wait = null;
     this.process.unwatch(this);
   }
 }
 
-function follow<T>(work: T | PromiseLike<T>, tether: Tether<T>): Promise<void> {
+function follow<T>(work: T | PromiseLike<T>, subscription: Subscription<T>): Promise<void> {
   return Promise.resolve(work).then(
-    (value) => tether.wait?.resolve(value),
-    (error) => tether.wait?.reject(error),
+    (value) => subscription.wait?.resolve(value),
+    (error) => subscription.wait?.reject(error),
   );
 }

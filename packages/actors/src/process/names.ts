@@ -3,15 +3,15 @@ import { checkText, invalid } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import type { Via } from "../types/address.ts";
-import { Nobody } from "./nobody.ts";
+import { NoProcess } from "./no-process.ts";
 import { Peer } from "./peer.ts";
 import { currentRuntime, Process } from "./process.ts";
 import { assertSoleCopy } from "./sole-copy.ts";
 
 /** A name that a layer above keeps. It must forget its process when that exits. */
 export abstract class NameSlot implements Via<unknown> {
-  declare readonly "~leads": (message: unknown) => void;
-  declare readonly "~promises": never;
+  declare readonly "~delivers": (message: unknown) => void;
+  declare readonly "~requires": never;
 
   /** Its holder, if that is alive. */
   abstract lookup(): Peer | undefined;
@@ -67,10 +67,11 @@ export function unbind(name: LocalName, holder: Peer): void {
   }
 }
 
-/** The peer at an address. An unbound name gives a {@link Nobody}. */
+/** The peer at an address. An unbound name gives a {@link NoProcess}. */
 export function resolve(where: string, address: unknown): Peer {
   if (address instanceof Peer) return address;
-  if (typeof address === "string" || address instanceof NameSlot) return lookup(address) ?? new Nobody(String(address));
+  if (typeof address === "string" || address instanceof NameSlot)
+    return lookup(address) ?? new NoProcess(String(address));
   const { node, name } = checkAddress(where, address) as { node: string; name: string };
   const { remoteNames } = currentRuntime();
   if (remoteNames !== null) return remoteNames(node, name);

@@ -35,15 +35,18 @@ const resume: Routine["next"] = (function* () {})().next;
 /** Runs a generator until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
 export function advance(generator: Routine): IteratorResult<unknown, unknown> {
   const step = resume.call(generator);
-  return step === SUSPENDED || step.done ? step : rebuke(generator, step);
+  return step === SUSPENDED || step.done ? step : refuseBareYields(generator, step);
 }
 
-function rebuke(generator: Routine, step: IteratorResult<unknown, unknown>): IteratorResult<unknown, unknown> {
-  while (step !== SUSPENDED && !step.done) step = generator.throw(starless(step.value));
+function refuseBareYields(
+  generator: Routine,
+  step: IteratorResult<unknown, unknown>,
+): IteratorResult<unknown, unknown> {
+  while (step !== SUSPENDED && !step.done) step = generator.throw(bareYieldError(step.value));
   return step;
 }
 
-function starless(yielded: unknown): BeamishError {
+function bareYieldError(yielded: unknown): BeamishError {
   const advice =
     yielded instanceof Promise
       ? "wait for a promise with `yield* self.wait(promise)`"

@@ -9,34 +9,34 @@ export interface Pid<in M = never> {
 }
 
 /** As a destination, a name serves for any part of `M`. These two are for the compiler, and absent at run time. */
-interface Leading<in M> {
-  readonly "~leads": (message: M) => void;
+interface Destination<in M> {
+  readonly "~delivers": (message: M) => void;
 }
 
 /** As a label, it needs a process that accepts all of `M`, unless it is untyped. */
-interface Promising<out M> {
-  readonly "~promises": M;
+interface Binding<out M> {
+  readonly "~requires": M;
 }
 
-type Promised<M> = unknown extends M ? never : M;
+type MustAccept<M> = unknown extends M ? never : M;
 
 /** A registered name whose process accepts `M`. At run time it is the plain string. */
-export type Name<M = unknown> = string & Leading<M> & Promising<Promised<M>>;
+export type Name<M = unknown> = string & Destination<M> & Binding<MustAccept<M>>;
 
 /** A name that is kept somewhere else, such as a Registry's key. */
-export interface Via<M = unknown> extends Leading<M>, Promising<Promised<M>> {
+export interface Via<M = unknown> extends Destination<M>, Binding<MustAccept<M>> {
   toString(): string;
 }
 
 /** A string that is not a typed `Name`, so that a typed one can't pass for it and skip the check. */
-type PlainName = string & { readonly "~leads"?: never };
+type PlainName = string & { readonly "~delivers"?: never };
 
 /** Any name to which an `M` can be sent. */
-export type AnyName<M = never> = Leading<M> | PlainName;
+export type AnyName<M = never> = Destination<M> | PlainName;
 
 /** Any name that a process that accepts `M` can take. */
-export type NameFor<M> = Promising<M> | PlainName;
+export type NameFor<M> = Binding<M> | PlainName;
 
 /** Where to send an `M`: a pid, a name, or a name on another node. */
 export type Address<M = never> =
-  Pid<M> | AnyName<M> | { readonly node: string; readonly name: (string & Leading<M>) | PlainName };
+  Pid<M> | AnyName<M> | { readonly node: string; readonly name: (string & Destination<M>) | PlainName };

@@ -1,7 +1,7 @@
 import type { Pid } from "@beamish/actors";
 import { checkLocalPid, checkPid, checkText, type ExitHook, type Process } from "@beamish/actors/internal";
 import { thisNode } from "../node/node.ts";
-import { RemotePeer } from "../node/remote.ts";
+import { RemotePid } from "../node/remote.ts";
 import type { NodeDown, NodeMonitor, NodeUp } from "../types.ts";
 
 /** This node's name, if a node is running on this thread. */
@@ -12,7 +12,7 @@ export function nodeName(): string | undefined {
 /** The name of the node that a process is on. For a local one, that is `nodeName()`. */
 export function nodeOf(pid: Pid): string | undefined {
   const peer = checkPid("nodeOf: pid", pid);
-  return peer instanceof RemotePeer ? peer.identity.node : nodeName();
+  return peer instanceof RemotePid ? peer.identity.node : nodeName();
 }
 
 /** The other nodes that are connected now, sorted. */

@@ -1,9 +1,9 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
 import { attempt, checkCount, checkOptions, invalid, Operation, preview } from "@beamish/actors/internal";
-import { type Context, compile, ServerDoors } from "@beamish/otp/internal";
-import { checkPatience, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
+import { type Context, compile, ServerDefinition } from "@beamish/otp/internal";
+import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
-import { Joiner, type Member } from "../node/network.ts";
+import { BaseTransport, type Member } from "../node/network.ts";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
 import type { NodeHandle, NodeOptions } from "../types.ts";
 
@@ -14,7 +14,7 @@ const SMALLEST_BUFFER = 1024 * 1024;
 interface Plan {
   readonly node: Node;
   readonly name: string;
-  readonly transport: Joiner | undefined;
+  readonly transport: BaseTransport | undefined;
   readonly heartbeatTimeout: number;
 }
 
@@ -67,16 +67,16 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
     const { transport, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
     const name = checkClusterWideName("startNode: name", options.name);
     const patience = options.heartbeatTimeout ?? DEFAULT_HEARTBEAT_TIMEOUT;
-    const heartbeatTimeout = checkPatience("startNode: heartbeatTimeout", patience, AN_HOUR);
+    const heartbeatTimeout = checkFailureTimeout("startNode: heartbeatTimeout", patience, AN_HOUR);
     checkCount("startNode: maxBuffer", maxBuffer, SMALLEST_BUFFER);
-    if (transport !== undefined && !(transport instanceof Joiner)) {
+    if (transport !== undefined && !(transport instanceof BaseTransport)) {
       throw invalid("startNode: transport", "what `nats(options)` returned", transport);
     }
     const node = thisNode();
     assertVacant(node, name);
 
-    const doors = new ServerDoors(code, (keeper) => new KeeperHandle(keeper as never, name));
-    const launch = doors.launch({ node, name, transport, heartbeatTimeout } satisfies Plan, { timeout });
+    const definition = new ServerDefinition(code, (keeper) => new KeeperHandle(keeper as never, name));
+    const launch = definition.launch({ node, name, transport, heartbeatTimeout } satisfies Plan, { timeout });
     if (node.origin === "thread") node.maxBuffer = options.maxBuffer ?? node.maxBuffer;
     else node.begin(name, maxBuffer, "started");
     node.keeper = launch.process;

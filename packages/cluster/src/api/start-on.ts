@@ -1,26 +1,26 @@
 import { BeamishError, type Op } from "@beamish/actors";
 import { attempt, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
 import type { Definition, StartOptions } from "@beamish/otp";
-import { type BaseHandle, ServerDoors, START_OPTIONS } from "@beamish/otp/internal";
-import { FarRequest } from "../node/far-waits.ts";
+import { type BaseHandle, ServerDefinition, START_OPTIONS } from "@beamish/otp/internal";
 import { thisNode } from "../node/node.ts";
+import { RemoteRequest } from "../node/remote-waits.ts";
 import { Signal } from "../wire/signals.ts";
 
-function checkBehaviour(what: string, behaviour: unknown): ServerDoors<BaseHandle> {
-  if (behaviour instanceof ServerDoors && behaviour.code.kind !== "built-in") return behaviour;
+function checkBehaviour(what: string, behaviour: unknown): ServerDefinition<BaseHandle> {
+  if (behaviour instanceof ServerDefinition && behaviour.code.kind !== "built-in") return behaviour;
   throw invalid(what, "what `defineServer` or `defineMachine` returned", behaviour);
 }
 
 /** Lets other nodes start this server or machine here, by its `name`. Returns the way to withdraw it. */
 export function expose<A, Calls, Casts, M>(behaviour: Definition<A, Calls, Casts, M>): () => void {
-  const doors = checkBehaviour("expose: behaviour", behaviour);
+  const definition = checkBehaviour("expose: behaviour", behaviour);
   const { behaviours } = thisNode().exposed;
-  if ((behaviours.get(doors.name) ?? doors) !== doors) {
-    throw new BeamishError("name_taken", `expose: another behaviour is exposed as ${preview(doors.name)}`);
+  if ((behaviours.get(definition.name) ?? definition) !== definition) {
+    throw new BeamishError("name_taken", `expose: another behaviour is exposed as ${preview(definition.name)}`);
   }
-  behaviours.set(doors.name, doors);
+  behaviours.set(definition.name, definition);
   return () => {
-    if (behaviours.get(doors.name) === doors) behaviours.delete(doors.name);
+    if (behaviours.get(definition.name) === definition) behaviours.delete(definition.name);
   };
 }
 
@@ -34,14 +34,15 @@ export function startOn<Args extends [arg?: unknown, options?: unknown], H>(
   ...args: NoInfer<Args>
 ): Op<H> {
   return attempt(() => {
-    const doors = checkBehaviour("startOn: behaviour", behaviour);
+    const definition = checkBehaviour("startOn: behaviour", behaviour);
     const [arg, options = {}] = args as [unknown?, StartOptions?];
     checkOptions("startOn", options, START_OPTIONS);
-    if (checkText("startOn: node", node) === thisNode().name) return doors.start(arg, options) as Op<H>;
+    if (checkText("startOn: node", node) === thisNode().name) return definition.start(arg, options) as Op<H>;
     const connection = thisNode().dial(node);
-    const subject = `Starting ${preview(doors.name)} on ${preview(node)}`;
-    return new FarRequest(subject, { kind: "promise" }, (pid) => doors.at(pid) as H).begin(connection?.requests, (id) =>
-      connection?.outbox.send(Signal.start, [id, doors.name, arg, options]),
+    const subject = `Starting ${preview(definition.name)} on ${preview(node)}`;
+    return new RemoteRequest(subject, { kind: "promise" }, (pid) => definition.at(pid) as H).begin(
+      connection?.requests,
+      (id) => connection?.outbox.send(Signal.start, [id, definition.name, arg, options]),
     );
   });
 }

@@ -27,7 +27,7 @@ import { Watches } from "./watches.ts";
 export interface Host {
   readonly identities: Identities;
   readonly maxBuffer: number;
-  /** The local process that a pid or a name from another node means, or else a `Nobody`. */
+  /** The local process that a pid or a name from another node means, or else a `NoProcess`. */
   locate(target: Peer): Peer;
   /** Starts an exposed behaviour. The operation gives its pid. */
   start(behaviour: string, arg: unknown, options: object): { operation: Operation<unknown>; abort(): void };

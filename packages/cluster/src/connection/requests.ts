@@ -6,7 +6,7 @@ import { type Outcome, Signal } from "../wire/signals.ts";
 import type { Outbox } from "./outbox.ts";
 
 /** Something here that waits for the other node. */
-export interface Asker {
+export interface Requester {
   conclude(outcome: Outcome, value: unknown): void;
 }
 
@@ -23,12 +23,12 @@ export class IncomingCall extends Call {
 
 interface Service {
   readonly operation: Operation<unknown>;
-  /** Undoes what has begun, if the asker gives up. */
+  /** Undoes what has begun, if the requester gives up. */
   readonly abort: (() => void) | undefined;
 }
 
 export class Requests {
-  private readonly asked = new Map<number, Asker>();
+  private readonly asked = new Map<number, Requester>();
   private readonly served = new Map<number, Service>();
   private readonly outbox: Outbox;
   private made = 0;
@@ -40,20 +40,20 @@ export class Requests {
   // Asking
 
   /** Gives the id for a request that is about to be sent. */
-  open(asker: Asker): number {
-    this.asked.set(++this.made, asker);
+  open(requester: Requester): number {
+    this.asked.set(++this.made, requester);
     return this.made;
   }
 
-  /** The asker has settled. Unless the other node settled it, that node is told to let go. */
+  /** The requester has settled. Unless the other node settled it, that node is told to let go. */
   release(id: number): void {
     if (this.asked.delete(id)) this.outbox.send(Signal.cancel, [id]);
   }
 
   onReply(id: number, outcome: Outcome, value: unknown): void {
-    const asker = this.asked.get(id);
+    const requester = this.asked.get(id);
     this.asked.delete(id);
-    asker?.conclude(outcome, value);
+    requester?.conclude(outcome, value);
   }
 
   // Serving

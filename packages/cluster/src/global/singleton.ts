@@ -12,14 +12,14 @@ import {
   preview,
 } from "@beamish/actors/internal";
 import type { ChildOptions, ChildSpec, StartOptions } from "@beamish/otp";
-import { BaseHandle, Child, type Context, checkSpec, compile, Notice, ServerDoors } from "@beamish/otp/internal";
-import { checkPatience } from "../node/keeper.ts";
+import { BaseHandle, Child, type Context, checkSpec, compile, Notice, ServerDefinition } from "@beamish/otp/internal";
+import { checkFailureTimeout } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import type { Store } from "../node/network.ts";
 import { thisNode } from "../node/node.ts";
-import type { SingletonDoors, SingletonSpec } from "../types.ts";
+import type { SingletonApi, SingletonSpec } from "../types.ts";
+import { ASK_AT, Leadership } from "./leadership.ts";
 import { Lease } from "./lease.ts";
-import { ASK_AT, Tenure } from "./tenure.ts";
 
 const DEFAULT_LEASE = 10_000;
 const AN_HOUR = 3_600_000;
@@ -38,7 +38,7 @@ class Candidate implements ExitHook {
   private readonly ctx: Context;
   private readonly store: Store;
   private lease: Lease;
-  private tenure: Tenure | null = null;
+  private leadership: Leadership | null = null;
   private alarm: Alarm | null = null;
 
   constructor(plan: Plan, ctx: Context) {
@@ -58,12 +58,12 @@ class Candidate implements ExitHook {
     ctx.process.watch(this);
     // An owner that hangs in init would otherwise keep the stop waiting for ever.
     ctx.onStopQueued = () => {
-      if (this.tenure?.child.status === "starting") this.tenure.child.askToStop();
+      if (this.leadership?.child.status === "starting") this.leadership.child.askToStop();
     };
   }
 
   get status(): object {
-    return { name: this.plan.name, token: this.tenure === null ? undefined : this.lease.token };
+    return { name: this.plan.name, token: this.leadership === null ? undefined : this.lease.token };
   }
 
   *handle(message: unknown): Steps {
@@ -81,7 +81,7 @@ class Candidate implements ExitHook {
   *look(): Steps {
     const won = yield* this.ctx.self.wait(this.lease.acquire().catch(() => false));
     // The answer may have come too late to be of use.
-    if (won && this.lease.spent < ASK_AT && !this.ctx.stopQueued) yield* this.takeOffice();
+    if (won && this.lease.spent < ASK_AT && !this.ctx.stopQueued) yield* this.becomeOwner();
     else this.lookLater();
   }
 
@@ -90,16 +90,16 @@ class Candidate implements ExitHook {
     this.alarm = process.runtime.timers.after(this.plan.lease / LOOKS_IN_A_LEASE, () => process.post(LOOK));
   }
 
-  private *takeOffice(): Steps {
+  private *becomeOwner(): Steps {
     const { plan, lease, ctx } = this;
     try {
       const child = new Child(checkSpec("Singleton: what `child` returns", plan.child(lease.token)), ctx.process);
-      this.tenure = new Tenure(lease, child, () => ctx.process.post(LAPSED));
-      const launch = this.tenure.start();
+      this.leadership = new Leadership(lease, child, () => ctx.process.post(LAPSED));
+      const launch = this.leadership.start();
       if (child.process !== null) this.node.own(plan.name, child.process, lease.token);
       yield* launch;
     } catch (error) {
-      if (this.tenure?.lapsed || ctx.stopQueued) return;
+      if (this.leadership?.lapsed || ctx.stopQueued) return;
       yield* this.stepDown();
       throw error instanceof BeamishError && error.code === "start_failed" ? error.cause : error;
     }
@@ -107,18 +107,18 @@ class Candidate implements ExitHook {
 
   /** The lease is renewed until the owner is gone, and only then given back. */
   *stepDown(): Steps {
-    if (this.tenure !== null) yield* this.tenure.child.stop();
-    this.tenure?.end();
-    this.tenure = null;
+    if (this.leadership !== null) yield* this.leadership.child.stop();
+    this.leadership?.end();
+    this.leadership = null;
     yield* this.ctx.self.wait(this.lease.release());
   }
 
-  /** Only a candidate that was killed still has a tenure here. */
+  /** Only a candidate that was killed is still the leader here. */
   onExit(): void {
     this.ctx.process.runtime.timers.cancel(this.alarm);
-    if (this.tenure === null) return;
-    this.tenure.kill();
-    this.tenure.end();
+    if (this.leadership === null) return;
+    this.leadership.kill();
+    this.leadership.end();
     void this.lease.release();
   }
 }
@@ -140,22 +140,22 @@ function checkPlan(spec: SingletonSpec): Plan {
   return {
     name: checkClusterWideName("Singleton: name", spec.name),
     child: checkFunction("Singleton: child", spec.child),
-    lease: checkPatience("Singleton: lease", spec.lease ?? DEFAULT_LEASE, AN_HOUR),
+    lease: checkFailureTimeout("Singleton: lease", spec.lease ?? DEFAULT_LEASE, AN_HOUR),
   };
 }
 
-const doors = new ServerDoors(code, (address) => new BaseHandle(address));
+const definition = new ServerDefinition(code, (address) => new BaseHandle(address));
 
 function start(spec: SingletonSpec, options?: StartOptions): Op<BaseHandle> {
-  return attempt(() => doors.start(checkPlan(spec), options));
+  return attempt(() => definition.start(checkPlan(spec), options));
 }
 
 function child(spec: SingletonSpec, options: ChildOptions = {}): ChildSpec<BaseHandle> {
   const plan = checkPlan(spec);
   checkObject("Singleton.child: options", options);
   // The owner's own spec says how long it gets to stop.
-  return doors.child(plan, { ...options, id: options.id ?? plan.name, shutdown: options.shutdown ?? Infinity });
+  return definition.child(plan, { ...options, id: options.id ?? plan.name, shutdown: options.shutdown ?? Infinity });
 }
 
 /** A process with a global name, which runs on one node at a time. Start it on every node that may take over. */
-export const Singleton = { start, child } as SingletonDoors;
+export const Singleton = { start, child } as SingletonApi;

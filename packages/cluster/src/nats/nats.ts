@@ -1,10 +1,10 @@
 import { BeamishError } from "@beamish/actors";
 import { checkCount, checkObject, invalid, preview } from "@beamish/actors/internal";
-import { Joiner, type Member } from "../node/network.ts";
+import { BaseTransport, type Member } from "../node/network.ts";
 import type { NatsOptions, Transport } from "../types.ts";
 import { NatsNetwork } from "./nats-network.ts";
 
-class NatsTransport extends Joiner {
+class NatsTransport extends BaseTransport {
   readonly #cluster: string;
   readonly #replicas: number;
   // Truly private, so that no log or crash report shows a password.

@@ -6,7 +6,7 @@ import { BaseHandle } from "@beamish/otp/internal";
 
 export const DEFAULT_HEARTBEAT_TIMEOUT = 10_000;
 /** Below this, a pause for garbage collection would pass for a failure. */
-const SHORTEST_PATIENCE = 100;
+const SHORTEST_TIMEOUT = 100;
 
 export class KeeperHandle extends BaseHandle {
   readonly name: string;
@@ -18,7 +18,7 @@ export class KeeperHandle extends BaseHandle {
 }
 
 /** For the time after which a node or an owner is given up. */
-export function checkPatience(what: string, ms: unknown, longest: number): number {
-  if (isDuration(ms) && ms >= SHORTEST_PATIENCE && ms <= longest) return ms;
-  throw invalid(what, `a number of milliseconds from ${SHORTEST_PATIENCE} to ${longest}`, ms);
+export function checkFailureTimeout(what: string, ms: unknown, longest: number): number {
+  if (isDuration(ms) && ms >= SHORTEST_TIMEOUT && ms <= longest) return ms;
+  throw invalid(what, `a number of milliseconds from ${SHORTEST_TIMEOUT} to ${longest}`, ms);
 }

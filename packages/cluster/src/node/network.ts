@@ -37,7 +37,7 @@ export interface Member {
 }
 
 /** The inside of a `Transport`. */
-export abstract class Joiner implements Transport {
+export abstract class BaseTransport implements Transport {
   declare readonly "~transport": true;
 
   /** Claims the member's name, and meets the nodes that are there. It gives the way to leave in order. */

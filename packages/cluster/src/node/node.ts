@@ -6,8 +6,8 @@ import {
   inCleanContext,
   isLocal,
   log,
-  Nobody,
-  outsider,
+  NoProcess,
+  noProcess,
   type Peer,
   type Process,
   preview,
@@ -24,7 +24,7 @@ import { Signal } from "../wire/signals.ts";
 import { Exposed } from "./exposed.ts";
 import { IdentityTable } from "./identity-table.ts";
 import type { Network } from "./network.ts";
-import { RemotePeer, type Switchboard } from "./remote.ts";
+import { type Dialer, RemotePid } from "./remote.ts";
 
 export const DEFAULT_MAX_BUFFER = 64 * 1024 * 1024;
 /** Bad packets may come in floods. */
@@ -39,7 +39,7 @@ export function thisNode(): Node {
   return currentRuntime().local(create);
 }
 
-export class Node implements Host, Switchboard, OtherNodes {
+export class Node implements Host, Dialer, OtherNodes {
   name: string | undefined = undefined;
   origin: Origin = "started";
   /** The process that `startNode` made. */
@@ -187,12 +187,12 @@ export class Node implements Host, Switchboard, OtherNodes {
 
   locate(target: Peer): Peer {
     if (isLocal(target)) return target;
-    const id = target instanceof RemotePeer ? target.identity.id : undefined;
-    return typeof id === "string" ? this.registered(id) : outsider;
+    const id = target instanceof RemotePid ? target.identity.id : undefined;
+    return typeof id === "string" ? this.registered(id) : noProcess;
   }
 
   private registered(name: string): Peer {
-    return this.runtime.names.get(name) ?? new Nobody(name);
+    return this.runtime.names.get(name) ?? new NoProcess(name);
   }
 
   start(behaviour: string, arg: unknown, options: object): ReturnType<Host["start"]> {

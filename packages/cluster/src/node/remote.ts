@@ -5,19 +5,19 @@ import type { Op } from "@beamish/actors";
 import {
   deadLetter,
   type ExitHook,
-  FarPeer,
   type Peer,
   preview,
   printable,
+  RemotePeer,
   type SYSTEM,
 } from "@beamish/actors/internal";
 import { Deferred, Refusal } from "@beamish/otp/internal";
 import type { Connection } from "../connection/connection.ts";
 import type { Identity } from "../wire/format.ts";
 import { Signal } from "../wire/signals.ts";
-import { FarCall, FarRequest } from "./far-waits.ts";
+import { RemoteCall, RemoteRequest } from "./remote-waits.ts";
 
-export interface Switchboard {
+export interface Dialer {
   /** This node's name, while it has one. */
   readonly name: string | undefined;
   /** The connection to a node, which is begun if need be. There is none if there is no way to that node. */
@@ -26,17 +26,17 @@ export interface Switchboard {
 }
 
 /** A pid or a registered name. It keeps no state of its own, so nothing holds it once the program lets go. */
-export class RemotePeer extends FarPeer {
+export class RemotePid extends RemotePeer {
   /** Its only visible field, so that a test's deep comparison tells two apart, and goes no further. */
   readonly id: string;
   readonly #identity: Identity;
-  readonly #switchboard: Switchboard;
+  readonly #dialer: Dialer;
 
-  constructor(id: string, identity: Identity, switchboard: Switchboard) {
+  constructor(id: string, identity: Identity, dialer: Dialer) {
     super();
     this.id = id;
     this.#identity = identity;
-    this.#switchboard = switchboard;
+    this.#dialer = dialer;
   }
 
   get identity(): Identity {
@@ -52,7 +52,7 @@ export class RemotePeer extends FarPeer {
     const connection = this.#dial();
     if (connection === undefined) {
       deadLetter(this, message, this.#absence());
-    } else if (message instanceof FarCall && message.target === this) {
+    } else if (message instanceof RemoteCall && message.target === this) {
       const { type, request, payload } = message;
       connection.outbox.send(Signal.call, [
         message.enter(connection.requests),
@@ -71,13 +71,13 @@ export class RemotePeer extends FarPeer {
     this.deliver(signal);
   }
 
-  createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): FarCall<T> {
-    return new FarCall<T>(this, request, payload, timeout, type);
+  createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): RemoteCall<T> {
+    return new RemoteCall<T>(this, request, payload, timeout, type);
   }
 
   offer(message: unknown, timeout: number): Op<void> {
     const connection = this.#dial();
-    return new FarRequest<void>(`offer to ${this}`, { kind: "offer", to: this }, () => {}).begin(
+    return new RemoteRequest<void>(`offer to ${this}`, { kind: "offer", to: this }, () => {}).begin(
       connection?.requests,
       (id) => connection?.outbox.send(Signal.offer, [id, this, message, timeout]),
     );
@@ -122,33 +122,33 @@ export class RemotePeer extends FarPeer {
   }
 
   #dial(): Connection | undefined {
-    return this.#switchboard.dial(this.#identity.node);
+    return this.#dialer.dial(this.#identity.node);
   }
 
   #connection(): Connection | undefined {
-    return this.#switchboard.connectionTo(this.#identity.node);
+    return this.#dialer.connectionTo(this.#identity.node);
   }
 
   /** A pid with this node's own name is one whose process is long gone, or was in an earlier life. */
   #absence(): "noproc" | "noconnection" {
-    return this.#identity.node === this.#switchboard.name ? "noproc" : "noconnection";
+    return this.#identity.node === this.#dialer.name ? "noproc" : "noconnection";
   }
 }
 
 /** Its answer goes to the node of the server that deferred it, which takes only the first. */
 export class RemoteFrom extends Deferred {
   readonly #identity: Identity;
-  readonly #switchboard: Switchboard;
+  readonly #dialer: Dialer;
 
-  constructor(identity: Identity, switchboard: Switchboard) {
+  constructor(identity: Identity, dialer: Dialer) {
     super(null);
     this.#identity = identity;
-    this.#switchboard = switchboard;
+    this.#dialer = dialer;
   }
 
   override answer(value: unknown): void {
     const fails = value instanceof Refusal;
-    this.#switchboard.dial(this.#identity.node)?.outbox.send(Signal.answer, [this, fails, fails ? value.error : value]);
+    this.#dialer.dial(this.#identity.node)?.outbox.send(Signal.answer, [this, fails, fails ? value.error : value]);
   }
 }
 

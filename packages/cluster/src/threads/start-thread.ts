@@ -4,8 +4,8 @@ import type { WorkerOptions } from "node:worker_threads";
 import type { Op } from "@beamish/actors";
 import { attempt, checkOptions, invalid } from "@beamish/actors/internal";
 import type { ChildSpec } from "@beamish/otp";
-import { type Context, compile, ServerDoors } from "@beamish/otp/internal";
-import { checkPatience, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
+import { type Context, compile, ServerDefinition } from "@beamish/otp/internal";
+import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import type { NodeHandle, ThreadChildOptions, ThreadOptions } from "../types.ts";
 import { assertNameFree, RunningThread, type ThreadPlan } from "./running-thread.ts";
@@ -29,7 +29,7 @@ function planFor(where: string, module: unknown, options: ThreadOptions): Thread
   return {
     url: urlOf(where, module),
     name: checkClusterWideName(`${where}: name`, options.name),
-    heartbeatTimeout: checkPatience(`${where}: heartbeatTimeout`, heartbeatTimeout, Infinity),
+    heartbeatTimeout: checkFailureTimeout(`${where}: heartbeatTimeout`, heartbeatTimeout, Infinity),
     worker: { workerData, env, execArgv, resourceLimits } as WorkerOptions,
   };
 }
@@ -45,8 +45,8 @@ function urlOf(where: string, module: unknown): string {
   );
 }
 
-function doorsFor({ name }: ThreadPlan): ServerDoors<NodeHandle> {
-  return new ServerDoors(code, (keeper) => new KeeperHandle(keeper as never, name) as NodeHandle);
+function definitionFor({ name }: ThreadPlan): ServerDefinition<NodeHandle> {
+  return new ServerDefinition(code, (keeper) => new KeeperHandle(keeper as never, name) as NodeHandle);
 }
 
 /**
@@ -58,7 +58,11 @@ export function startThread(module: URL | string, options: ThreadOptions): Op<No
     checkOptions("startThread", options, [...OPTIONS, "link"]);
     const plan = planFor("startThread", module, options);
     assertNameFree(plan.name);
-    return doorsFor(plan).start(plan, { link: options.link, timeout: options.timeout, label: `Thread ${plan.name}` });
+    return definitionFor(plan).start(plan, {
+      link: options.link,
+      timeout: options.timeout,
+      label: `Thread ${plan.name}`,
+    });
   });
 }
 
@@ -70,6 +74,6 @@ export const Thread = {
     const plan = planFor("Thread.child", module, options);
     const { id = plan.name, restart, shutdown, significant, backoff, timeout } = options;
     const label = `Thread ${plan.name}`;
-    return doorsFor(plan).child(plan, { id, restart, shutdown, significant, backoff, timeout, label });
+    return definitionFor(plan).child(plan, { id, restart, shutdown, significant, backoff, timeout, label });
   },
 };

@@ -19,7 +19,7 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 const STANDARD_ERROR_FIELDS = ["name", "message", "stack", "code", "cause", "errors"];
 
 /** Thrown from where the trouble is. It gathers its path on the way out, so a good message pays nothing for one. */
-class Obstacle {
+class Unsendable {
   readonly what: string;
   readonly path: string[] = [];
 
@@ -29,10 +29,10 @@ class Obstacle {
 }
 
 /** Too large or too deep. */
-class Excess extends Obstacle {}
+class OverLimit extends Unsendable {}
 
 function within(error: unknown, step: string): unknown {
-  if (error instanceof Obstacle) error.path.unshift(step);
+  if (error instanceof Unsendable) error.path.unshift(step);
   return error;
 }
 
@@ -52,7 +52,7 @@ export class Encoder {
 
   /** Writes a byte and then the values. If one can't travel, it throws `unsendable` and has written nothing. */
   record(type: number, values: readonly unknown[]): void {
-    if (this.limit !== 0) throw unsendable(new Obstacle("a getter that itself sends to the same node"));
+    if (this.limit !== 0) throw unsendable(new Unsendable("a getter that itself sends to the same node"));
     const start = this.length;
     this.limit = start + LARGEST_MESSAGE;
     try {
@@ -85,11 +85,11 @@ export class Encoder {
     else if (typeof value === "bigint") {
       this.byte(Tag.bigint);
       this.text(value.toString(16));
-    } else throw new Obstacle(`a ${typeof value}`);
+    } else throw new Unsendable(`a ${typeof value}`);
   }
 
   private composite(value: object, depth: number): void {
-    if (depth > DEEPEST_NESTING) throw new Excess(`a cycle, or more than ${DEEPEST_NESTING} levels of nesting`);
+    if (depth > DEEPEST_NESTING) throw new OverLimit(`a cycle, or more than ${DEEPEST_NESTING} levels of nesting`);
     const prototype = Object.getPrototypeOf(value);
     if (prototype === Object.prototype) this.fields(Tag.object, value, depth);
     else if (Array.isArray(value)) this.items(Tag.array, value, depth);
@@ -119,7 +119,7 @@ export class Encoder {
       // A plain object from another realm, as under Jest.
       this.fields(Tag.object, value, depth);
     } else {
-      throw new Obstacle(`an instance of ${printable(String(prototype.constructor?.name || "a class"))}`);
+      throw new Unsendable(`an instance of ${printable(String(prototype.constructor?.name || "a class"))}`);
     }
   }
 
@@ -164,7 +164,7 @@ export class Encoder {
   private binary(value: ArrayBufferView | ArrayBuffer): void {
     const name = Buffer.isBuffer(value) ? "Buffer" : Reflect.get(value, Symbol.toStringTag);
     const kind = BINARY_KINDS.indexOf(name);
-    if (kind === -1) throw new Obstacle(`an instance of ${name}`);
+    if (kind === -1) throw new Unsendable(`an instance of ${name}`);
     const bytes = ArrayBuffer.isView(value)
       ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
       : new Uint8Array(value);
@@ -206,7 +206,7 @@ export class Encoder {
       this.value(value, depth);
     } catch (error) {
       // Only the outermost error forgives excess, or a cycle of errors would be unrolled as far as the limits allow.
-      if (typeof value === "string" || (this.errorsOpen > 1 && error instanceof Excess)) throw error;
+      if (typeof value === "string" || (this.errorsOpen > 1 && error instanceof OverLimit)) throw error;
       this.length = start;
       this.text(preview(value));
     }
@@ -277,13 +277,13 @@ export class Encoder {
   }
 
   private checkSize(more: number): void {
-    if (this.length + more > this.limit) throw new Excess(`more than the limit of ${LARGEST_MESSAGE} bytes`);
+    if (this.length + more > this.limit) throw new OverLimit(`more than the limit of ${LARGEST_MESSAGE} bytes`);
   }
 }
 
 function unsendable(error: unknown): BeamishError {
   const subject = "This can't be sent to another node";
-  if (!(error instanceof Obstacle)) {
+  if (!(error instanceof Unsendable)) {
     return new BeamishError("unsendable", `${subject}: reading it threw ${preview(error)}`, { cause: error });
   }
   const { what, path } = error;

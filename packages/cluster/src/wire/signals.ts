@@ -1,6 +1,6 @@
 /** What nodes say to each other. A signal is its type, in one byte, and then the values that its shape lists. */
 
-import { FarPeer, isDuration, Peer } from "@beamish/actors/internal";
+import { isDuration, Peer, RemotePeer } from "@beamish/actors/internal";
 import { Deferred } from "@beamish/otp/internal";
 import type { Decoder } from "./decoder.ts";
 import { Malformed } from "./format.ts";
@@ -36,7 +36,7 @@ const serial = (value: unknown): value is number => Number.isSafeInteger(value);
 const key = (value: unknown): value is string | number => text(value) || Number.isFinite(value);
 const options = (value: unknown): value is object => typeof value === "object" && value !== null;
 const peer = (value: unknown): value is Peer => value instanceof Peer;
-const farPeer = (value: unknown): value is Peer => value instanceof FarPeer;
+const remotePeer = (value: unknown): value is Peer => value instanceof RemotePeer;
 const deferred = (value: unknown): value is Deferred => value instanceof Deferred;
 
 /** How a request ended: with a value, with an error, or without being handled, for one of the kernel's reasons. */
@@ -63,10 +63,10 @@ const SHAPES = {
   /** From, to, reason. */
   [Signal.exit]: [peer, peer, anything],
   /** These four start with from and to. */
-  [Signal.link]: [farPeer, peer],
-  [Signal.unlink]: [farPeer, peer, serial],
-  [Signal.unlinked]: [farPeer, peer, serial],
-  [Signal.linkBroke]: [farPeer, peer, anything],
+  [Signal.link]: [remotePeer, peer],
+  [Signal.unlink]: [remotePeer, peer, serial],
+  [Signal.unlinked]: [remotePeer, peer, serial],
+  [Signal.linkBroke]: [remotePeer, peer, anything],
   /** These three start with the monitor's id. */
   [Signal.watch]: [serial, peer],
   [Signal.unwatch]: [serial],

@@ -15,7 +15,7 @@ import {
 } from "@beamish/actors/internal";
 import type { Spec } from "../server/child-spec.ts";
 import type { Code } from "../server/code.ts";
-import { ServerDoors } from "../server/doors.ts";
+import { ServerDefinition } from "../server/definition.ts";
 import type { BaseHandle } from "../server/handle.ts";
 import { contextOf } from "../server/server.ts";
 import type { ChildOptions } from "../types/child.ts";
@@ -52,8 +52,8 @@ export class Tables<T extends ExitHook> {
   }
 }
 
-/** Doors whose argument is the name to register. */
-export class DirectoryDoors<H extends BaseHandle> extends ServerDoors<H> {
+/** A behaviour whose argument is the name to register. */
+export class DirectoryDefinition<H extends BaseHandle> extends ServerDefinition<H> {
   override start(name?: unknown, options: StartOptions = {}): Op<H> {
     return attempt(() => super.start(undefined, this.named(name, options)));
   }

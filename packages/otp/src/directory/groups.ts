@@ -2,8 +2,8 @@ import type { Pid } from "@beamish/actors";
 import { checkPid, dropRefused, isLocal, type Peer } from "@beamish/actors/internal";
 import { compile } from "../server/code.ts";
 import { BaseHandle } from "../server/handle.ts";
-import type { GroupsDoors, GroupsHandle, Key } from "../types/directory.ts";
-import { checkKey, DirectoryDoors, Tables } from "./directory.ts";
+import type { GroupsApi, GroupsHandle, Key } from "../types/directory.ts";
+import { checkKey, DirectoryDefinition, Tables } from "./directory.ts";
 import { GroupTable } from "./group-table.ts";
 
 const code = compile({ name: "Groups", init: () => {} });
@@ -34,4 +34,4 @@ class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined
 }
 
 /** Named groups of processes, for publish and subscribe. A process leaves its groups when it exits. */
-export const Groups = new DirectoryDoors(code, (address) => new Handle(address)) as unknown as GroupsDoors;
+export const Groups = new DirectoryDefinition(code, (address) => new Handle(address)) as unknown as GroupsApi;

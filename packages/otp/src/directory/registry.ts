@@ -8,8 +8,8 @@ import { type Deferred, Refusal } from "../server/reply.ts";
 import { contextOf } from "../server/server.ts";
 import { DynamicHandle } from "../supervisor/dynamic-supervisor.ts";
 import type { ChildSpec } from "../types/child.ts";
-import type { Key, RegistryDoors, RegistryHandle } from "../types/directory.ts";
-import { checkKey, DirectoryDoors, Tables } from "./directory.ts";
+import type { Key, RegistryApi, RegistryHandle } from "../types/directory.ts";
+import { checkKey, DirectoryDefinition, Tables } from "./directory.ts";
 import { KeyTable } from "./key-table.ts";
 
 interface StartRequest {
@@ -127,4 +127,4 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
 }
 
 /** Unique keys for processes, such as one for each user or room. A key is freed when its holder exits. */
-export const Registry = new DirectoryDoors(code, (address) => new Handle(address)) as unknown as RegistryDoors;
+export const Registry = new DirectoryDefinition(code, (address) => new Handle(address)) as unknown as RegistryApi;

@@ -1,13 +1,13 @@
 import { BeamishError, type UpgradeReport } from "@beamish/actors";
 import { preview } from "@beamish/actors/internal";
 import type { Code } from "../server/code.ts";
-import { ServerDoors } from "../server/doors.ts";
+import { ServerDefinition } from "../server/definition.ts";
 import { currentOf, lineageOf, type Version } from "../server/lineage.ts";
 import { type ModuleCode, moduleCodes } from "./module.ts";
 
 /** The code behind what `defineServer`, `defineMachine` or `defineModule` returned. */
 export function versionOf(definition: unknown): Version | undefined {
-  const version = definition instanceof ServerDoors ? definition.code : moduleCodes.get(definition as object);
+  const version = definition instanceof ServerDefinition ? definition.code : moduleCodes.get(definition as object);
   return version?.kind === "built-in" ? undefined : version;
 }
 

@@ -2,7 +2,7 @@
  * The instances that an upgrade switches, and how they are all brought to rest at one moment.
  *
  * Holding each as it finishes its message isn't enough: a busy one may be waiting for a reply from a held one. And one
- * slow instance shouldn't stop the others for long. So when patience runs out, held instances are let go until the slow
+ * slow instance shouldn't stop the others for long. So after a while, held instances are let go until the slow
  * ones are done, and then held again. Those that were slow least recently go first: they are likeliest to be callees.
  */
 
@@ -10,9 +10,9 @@ import type { Steps } from "@beamish/actors";
 import { Operation, type Process } from "@beamish/actors/internal";
 import { activeHold, type Hold, Server } from "../server/server.ts";
 import type { Change } from "./change.ts";
-import { isAwaitingUpgrade } from "./turns.ts";
+import { isAwaitingUpgrade } from "./upgrade-queue.ts";
 
-const FIRST_PATIENCE_MS = 10;
+const FIRST_WAIT_MS = 10;
 
 interface Member {
   readonly change: Change;
@@ -60,10 +60,10 @@ export class Cohort implements Hold {
 
   *gather(): Steps {
     // Doubling, it soon outlasts handlers that are slow without waiting for anyone here.
-    for (let patience = FIRST_PATIENCE_MS; ; patience *= 2) {
+    for (let ms = FIRST_WAIT_MS; ; ms *= 2) {
       this.holdAll();
       if (this.busy.size === 0) break;
-      for (yield* this.wait(patience); this.busy.size > 0; yield* this.wait(patience)) this.releaseNextRank();
+      for (yield* this.wait(ms); this.busy.size > 0; yield* this.wait(ms)) this.releaseNextRank();
     }
     this.frozen = true;
   }

@@ -18,7 +18,7 @@ import { Snapshot } from "../server/snapshot.ts";
 import { checkReplacement } from "../server/system.ts";
 import { Change, numberOf, versionOf } from "./change.ts";
 import { Cohort } from "./cohort.ts";
-import { deadline, inTurn } from "./turns.ts";
+import { deadline, queueUpgrade } from "./upgrade-queue.ts";
 
 /** How to upgrade. */
 export interface UpgradeOptions {
@@ -49,7 +49,7 @@ export function upgrade(old: object, next: object, options: UpgradeOptions = {})
   return attempt(() => {
     const pair: Pair = [checkDefinition("upgrade: old", old), checkDefinition("upgrade: next", next)];
     const settings = settingsOf("upgrade", options);
-    return inTurn(function* (self) {
+    return queueUpgrade(function* (self) {
       return (yield* swap(self, [pair], settings))[0] as UpgradeReport;
     });
   });

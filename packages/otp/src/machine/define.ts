@@ -2,10 +2,10 @@ import type { Steps } from "@beamish/actors";
 import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
-import { ServerDoors } from "../server/doors.ts";
+import { ServerDefinition } from "../server/definition.ts";
 import { outcomeOf } from "../server/eventually.ts";
 import { CallHandle } from "../server/handle.ts";
-import { witnessed } from "../server/lineage.ts";
+import { recordDefinition } from "../server/lineage.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
 import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
@@ -17,7 +17,7 @@ const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState"
 export function defineMachine<A, N extends string, D, States, Any>(
   spec: MachineSpec<A, N, D, States, Any>,
 ): Definition<A, MachineRequests<States, Any, "calls">, MachineRequests<States, Any, "casts">> {
-  return new ServerDoors(witnessed(compile(spec)), (address) => new CallHandle(address)) as never;
+  return new ServerDefinition(recordDefinition(compile(spec)), (address) => new CallHandle(address)) as never;
 }
 
 function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): MachineCode {

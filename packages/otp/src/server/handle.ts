@@ -6,12 +6,12 @@ import {
   cast,
   castAny,
   checkAddress,
-  FarPeer,
   failed,
   lookup,
   NameSlot,
   Peer,
   Process,
+  RemotePeer,
   resolve,
   SYSTEM,
   timeoutOf,
@@ -51,7 +51,7 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
   protected askToStop(target: Peer, reason: unknown): void {
     if (target instanceof Process && target.behaviour === null) target.exitSignal(target, reason);
     // Not as a cast, which would swallow the error for a reason that can't travel.
-    else if (target instanceof FarPeer) target.post(new Cast("stop", reason, SYSTEM));
+    else if (target instanceof RemotePeer) target.post(new Cast("stop", reason, SYSTEM));
     else castAny(target, "stop", reason, SYSTEM);
   }
 

@@ -41,9 +41,9 @@ export function succeed(old: Version, next: Version): void {
 }
 
 /** Reloads that are evaluating files, each with the servers and machines that have been defined meanwhile. */
-export const witnesses = new Set<Set<Version>>();
+export const definitionRecorders = new Set<Set<Version>>();
 
-export function witnessed<V extends Version>(version: V): V {
-  for (const seen of witnesses) seen.add(version);
+export function recordDefinition<V extends Version>(version: V): V {
+  for (const seen of definitionRecorders) seen.add(version);
   return version;
 }

@@ -14,7 +14,7 @@ import {
 import { Spec } from "../server/child-spec.ts";
 import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
 import { supervisions } from "./supervision.ts";
-import { supervisorDoors } from "./supervisor.ts";
+import { supervisorDefinition } from "./supervisor.ts";
 
 /** How to run an application. */
 export interface ApplicationOptions {
@@ -40,7 +40,7 @@ export function runApplication(tree: SupervisorSpec, options: ApplicationOptions
     if (tree instanceof Spec) throw invalid("runApplication: tree", "`{ children }`, not a child spec", tree.id);
     checkOptions("runApplication", options, ["name", "deadline"]);
     const deadline = checkDuration("runApplication: deadline", options.deadline ?? 25_000);
-    const start = supervisorDoors.launch(supervisorDoors.prepare(tree), { name: options.name });
+    const start = supervisorDefinition.launch(supervisorDefinition.prepare(tree), { name: options.name });
     new Application(start.process, deadline, () => start.fulfilled);
     return start as Op<unknown> as Op<SupervisorHandle>;
   });

@@ -25,7 +25,7 @@ import type { ChildInfo } from "../types/child.ts";
 /** What a child's record tells its supervisor. It is stale if the child has been stopped or started since. */
 export class Notice {
   readonly child: Child;
-  readonly kind: "exited" | "failed" | "rested";
+  readonly kind: "exited" | "failed" | "backedOff";
   readonly reason: unknown;
   private readonly epoch: number;
 
@@ -120,7 +120,7 @@ export class Child implements ExitHook {
   }
 
   /** Waits out the child's backoff, and returns how long that is. */
-  rest(): number {
+  backOff(): number {
     const { min, max, stableAfter } = this.spec.backoff as { min: number; max: number; stableAfter: number };
     const { clock, timers, random } = this.supervisor.runtime;
     if (this.runningSince !== null && clock.now() - this.runningSince >= stableAfter) this.failuresInARow = 0;
@@ -129,7 +129,7 @@ export class Child implements ExitHook {
     const delay = shortest + random() * (longest - shortest);
     this.become("restarting");
     this.retrying = true;
-    this.alarm = timers.after(delay, () => this.notify("rested"));
+    this.alarm = timers.after(delay, () => this.notify("backedOff"));
     return delay;
   }
 

@@ -37,7 +37,7 @@ export class DynamicSupervision extends Supervision {
   }
 
   onNotice({ child, kind, reason }: Notice): Steps | undefined {
-    if (kind === "rested") this.startAgain(child);
+    if (kind === "backedOff") this.startAgain(child);
     else if (kind === "exited" && !child.restartsAfter(reason)) this.all.delete(child);
     else if (child.process !== null && orphansOf.get(child.process)?.length)
       return this.restartAfterOrphans(child, reason);
@@ -53,7 +53,7 @@ export class DynamicSupervision extends Supervision {
     if (!this.mayRestart(child, reason)) return;
     const { backoff } = child.spec;
     child.cause = reason;
-    this.logRestart(child, reason, backoff === null ? 0 : child.rest());
+    this.logRestart(child, reason, backoff === null ? 0 : child.backOff());
     if (backoff === null) this.startAgain(child);
   }
 

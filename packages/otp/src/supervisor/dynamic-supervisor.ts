@@ -1,9 +1,9 @@
 import type { Op, Pid } from "@beamish/actors";
 import { attempt, checkCount, checkOptions, checkPid, type Peer } from "@beamish/actors/internal";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
-import { ServerDoors } from "../server/doors.ts";
+import { ServerDefinition } from "../server/definition.ts";
 import type { ChildSpec } from "../types/child.ts";
-import type { Doors } from "../types/server.ts";
+import type { Startable } from "../types/server.ts";
 import type { DynamicSupervisorHandle, DynamicSupervisorSpec } from "../types/supervisor.ts";
 import { type DynamicLimits, DynamicSupervision } from "./dynamic-supervision.ts";
 import { limitsOf } from "./intensity.ts";
@@ -29,7 +29,7 @@ export class DynamicHandle extends ParentHandle implements DynamicSupervisorHand
   }
 }
 
-class DynamicDoors extends ServerDoors<DynamicHandle> {
+class DynamicDefinition extends ServerDefinition<DynamicHandle> {
   override readonly shutdown = Infinity;
 
   protected override prepare(arg: unknown = {}): DynamicLimits {
@@ -41,7 +41,10 @@ class DynamicDoors extends ServerDoors<DynamicHandle> {
 }
 
 /** Supervises children that are started on demand, each on its own. They start and stop concurrently. */
-export const DynamicSupervisor = new DynamicDoors(code, (address) => new DynamicHandle(address)) as unknown as Doors<
+export const DynamicSupervisor = new DynamicDefinition(
+  code,
+  (address) => new DynamicHandle(address),
+) as unknown as Startable<
   DynamicSupervisorSpec | undefined,
   DynamicSupervisorHandle,
   DynamicSupervisorHandle<Pid | undefined>

@@ -47,7 +47,7 @@ export class OrderedSupervision extends Supervision {
   // Restarts
 
   *onNotice({ child, kind, reason }: Notice): Steps {
-    if (kind === "rested") {
+    if (kind === "backedOff") {
       child.retrying = false;
       yield* this.startWaiting(this.groupOf(child));
       return;
@@ -66,7 +66,7 @@ export class OrderedSupervision extends Supervision {
       member.become("restarting");
       member.cause = reason;
     }
-    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.rest());
+    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.backOff());
     if (!child.retrying) yield* this.startWaiting(group);
   }
 

@@ -1,10 +1,10 @@
 import type { Op, Pid } from "@beamish/actors";
 import { attempt, call, checkText } from "@beamish/actors/internal";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
-import { ServerDoors } from "../server/doors.ts";
+import { ServerDefinition } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";
 import type { ChildInfo, ChildSpec } from "../types/child.ts";
-import type { Doors } from "../types/server.ts";
+import type { Startable } from "../types/server.ts";
 import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
 import { OrderedSupervision } from "./ordered-supervision.ts";
 import { supervisorCode } from "./supervision.ts";
@@ -50,7 +50,7 @@ class OrderedHandle extends ParentHandle implements SupervisorHandle<Pid | undef
   }
 }
 
-class SupervisorDoors extends ServerDoors<OrderedHandle> {
+class SupervisorDefinition extends ServerDefinition<OrderedHandle> {
   override readonly shutdown = Infinity;
 
   override prepare(spec: unknown): Tree {
@@ -58,10 +58,10 @@ class SupervisorDoors extends ServerDoors<OrderedHandle> {
   }
 }
 
-export const supervisorDoors = new SupervisorDoors(code, (address) => new OrderedHandle(address));
+export const supervisorDefinition = new SupervisorDefinition(code, (address) => new OrderedHandle(address));
 
 /** Starts children in order, restarts them by a strategy, and stops them in reverse. */
-export const Supervisor = supervisorDoors as unknown as Doors<
+export const Supervisor = supervisorDefinition as unknown as Startable<
   SupervisorSpec,
   SupervisorHandle,
   SupervisorHandle<Pid | undefined>

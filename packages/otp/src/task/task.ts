@@ -13,11 +13,11 @@ import {
   timeoutOf,
 } from "@beamish/actors/internal";
 import { type Launch, type Launcher, Spec } from "../server/child-spec.ts";
-import { WORKER_SHUTDOWN } from "../server/doors.ts";
+import { WORKER_SHUTDOWN } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";
 import type { ChildOptions } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
-import type { TaskDoors, TaskHandle } from "../types/task.ts";
+import type { TaskApi, TaskHandle } from "../types/task.ts";
 import { map } from "./map.ts";
 import { cancelTask, outcomeOfTask, runTask } from "./run.ts";
 
@@ -86,4 +86,4 @@ function child(work: unknown, options?: ChildOptions): Spec<Handle> {
 }
 
 /** An async function or a generator as a process, with a result to wait for. Its `AbortSignal` is `self.signal`. */
-export const Task = { start, child, at, map } as unknown as TaskDoors;
+export const Task = { start, child, at, map } as unknown as TaskApi;

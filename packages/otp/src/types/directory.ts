@@ -34,14 +34,14 @@ export interface GroupsHandle<M = unknown, P = Pid> extends Handle<P> {
 type Unnamed<Options> = Omit<Options, "name">;
 
 /** The type of `Registry`. Its argument is the name to register it under. */
-export interface RegistryDoors {
+export interface RegistryApi {
   start<M = unknown>(name?: string, options?: Unnamed<StartOptions>): Op<RegistryHandle<M>>;
   child<M = unknown>(name?: string, options?: Unnamed<ChildOptions>): ChildSpec<RegistryHandle<M>>;
   at<M = unknown>(address: Address): RegistryHandle<M, Pid | undefined>;
 }
 
 /** The type of `Groups`. Its argument is the name to register it under. Those of one name on all nodes act as one. */
-export interface GroupsDoors {
+export interface GroupsApi {
   start<M = unknown>(name?: string, options?: Unnamed<StartOptions>): Op<GroupsHandle<M>>;
   child<M = unknown>(name?: string, options?: Unnamed<ChildOptions>): ChildSpec<GroupsHandle<M>>;
   at<M = unknown>(address: Address): GroupsHandle<M, Pid | undefined>;

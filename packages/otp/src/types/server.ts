@@ -117,8 +117,8 @@ export interface StartOptions<M = unknown> extends SpawnOptions<M>, TimeoutOptio
 /** The argument may be left out when `init` takes none. */
 export type ArgumentAnd<A, Options> = undefined extends A ? [arg?: A, options?: Options] : [arg: A, options?: Options];
 
-/** The three doors of every behaviour. The handle that was `Started` has a pid; one that is `Found` may have none. */
-export interface Doors<A, Started, Found, M = unknown> {
+/** How every behaviour is started and found. The handle that was `Started` has a pid; one that is `Found` may have none. */
+export interface Startable<A, Started, Found, M = unknown> {
   /** Starts an instance, and waits for its `init`. If that fails, the process and its name are gone. */
   start(...args: ArgumentAnd<A, StartOptions<M>>): Op<Started>;
   /** Describes an instance as a supervisor's child. Throws for an invalid option. */
@@ -129,6 +129,6 @@ export interface Doors<A, Started, Found, M = unknown> {
 
 /** What `defineServer` and `defineMachine` make. */
 export interface Definition<A, Calls, Casts, M = unknown>
-  extends Doors<A, ServerHandle<Calls, Casts, Pid<M>>, ServerHandle<Calls, Casts, Pid<M> | undefined>, M> {
+  extends Startable<A, ServerHandle<Calls, Casts, Pid<M>>, ServerHandle<Calls, Casts, Pid<M> | undefined>, M> {
   readonly name: string;
 }

@@ -31,7 +31,7 @@ export type MapOutcome<I, T> = PromiseSettledResult<T> & { readonly item: I };
 type Items<I> = Iterable<I> | AsyncIterable<I>;
 
 /** The type of `Task`. */
-export interface TaskDoors {
+export interface TaskApi {
   /** Runs `work` as a process. A `timeout` limits the whole run. */
   start<T, M>(work: (self: Self<M>) => Eventually<T>, options?: StartOptions<NoInfer<M>>): Op<TaskHandle<T, Pid<M>>>;
   /** Describes `work`, or any process body, as a supervisor's child. */

@@ -3,8 +3,8 @@ import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { BeamishError, type Op, type Steps, type UpgradeReport } from "@beamish/actors";
 import { attempt, invalid, type Process, PromiseWait, preview, printable } from "@beamish/actors/internal";
-import { deadline, inTurn } from "../turns.ts";
 import { type Pair, type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
+import { deadline, queueUpgrade } from "../upgrade-queue.ts";
 import { sourceAt } from "./files.ts";
 import { assertNoneLeftBehind, oneForEachLineage } from "./pairing.ts";
 import { Revision } from "./revision.ts";
@@ -19,7 +19,7 @@ export function reload(file: URL | string, options: UpgradeOptions = {}): Op<Upg
 }
 
 export function reloadInto(revision: Revision, path: string, settings: Settings): Op<UpgradeReport[]> {
-  return inTurn(function* (self) {
+  return queueUpgrade(function* (self) {
     try {
       const pairs = yield* load(self, revision, path, settings.timeout);
       const reports = pairs.length === 0 ? [] : yield* swap(self, pairs, settings);

@@ -1,4 +1,4 @@
-import { type Version, witnesses } from "../../server/lineage.ts";
+import { definitionRecorders, type Version } from "../../server/lineage.ts";
 import { versionOf } from "../change.ts";
 import type { Pair } from "../upgrade.ts";
 import { hashOf } from "./files.ts";
@@ -47,9 +47,9 @@ export class Revision {
     const { survey, fresh } = this;
     for (const file of stale) fresh.set(file, newInstanceOf(file));
     redirect(currentRedirects(), Object.fromEntries(fresh));
-    witnesses.add(this.defined);
+    definitionRecorders.add(this.defined);
     await import(fresh.get(entry) as string);
-    witnesses.delete(this.defined);
+    definitionRecorders.delete(this.defined);
     for (const file of stale) {
       if (hashOf(new URL(file)) !== survey.found.get(file)?.hash)
         throw new Error(`${file} was saved again while it was being loaded`);
@@ -72,7 +72,7 @@ export class Revision {
 
   /** Whether or not it was adopted. */
   close(): void {
-    witnesses.delete(this.defined);
+    definitionRecorders.delete(this.defined);
     if (this.fresh.size > 0) redirect(currentRedirects(), {});
   }
 }

@@ -7,8 +7,8 @@ import type { Scenario } from "./types.ts";
 let active: Simulation | null = null;
 let last: Promise<unknown> | undefined;
 
-/** Simulations take turns, because a thread has one configuration and one `events`. */
-export function runInTurn(where: string, scenario: Scenario, settings: Settings): Promise<Outcome> {
+/** Simulations run one at a time, because a thread has one configuration and one `events`. */
+export function runExclusively(where: string, scenario: Scenario, settings: Settings): Promise<Outcome> {
   if (active !== null && strandIn(active.scheduler.runtime) !== undefined) {
     throw new BeamishError("invalid_argument", `${where}: simulations don't nest; call it outside the scenario`);
   }

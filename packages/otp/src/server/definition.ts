@@ -9,7 +9,7 @@ import { Start } from "./start.ts";
 export const WORKER_SHUTDOWN = 5000;
 
 /** `start`, `child` and `at`, for any behaviour that is a server inside. */
-export class ServerDoors<H> implements Launcher<H> {
+export class ServerDefinition<H> implements Launcher<H> {
   readonly name: string;
   readonly code: Code;
   readonly shutdown: number = WORKER_SHUTDOWN;

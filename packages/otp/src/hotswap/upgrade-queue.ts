@@ -1,4 +1,4 @@
-/** Upgrades take turns. Each runs in a process of its own, so that its caller's death can't leave it half done. */
+/** Upgrades run one at a time. Each runs in a process of its own, so that its caller's death can't leave it half done. */
 
 import type { Op, Steps } from "@beamish/actors";
 import {
@@ -19,7 +19,7 @@ const line = (): Set<Process> => new Set();
 /** The waits of async handlers that are known to lead to an upgrade. */
 const awaited = new WeakMap<object, object>();
 
-class Turn<T> extends Operation<T> {
+class PendingUpgrade<T> extends Operation<T> {
   override async toPromise(): Promise<T> {
     const result = super.toPromise();
     const { processes } = currentRuntime();
@@ -33,35 +33,40 @@ class Turn<T> extends Operation<T> {
 }
 
 export function isAwaitingUpgrade({ waiting }: Process): boolean {
-  const turn = waiting instanceof PromiseWait ? awaited.get(waiting) : waiting;
-  return turn instanceof Turn && turn.pending;
+  const result = waiting instanceof PromiseWait ? awaited.get(waiting) : waiting;
+  return result instanceof PendingUpgrade && result.pending;
 }
 
-export function inTurn<T>(work: (self: Process) => Steps<T>): Op<T> {
+export function queueUpgrade<T>(work: (self: Process) => Steps<T>): Op<T> {
   const runtime = currentRuntime();
-  const turn = new Turn<T>();
+  const result = new PendingUpgrade<T>();
   const queue = runtime.local(line);
-  const process = create("upgrade", runtime, takeTurn, [queue, work, turn]);
+  const process = create("upgrade", runtime, runQueued, [queue, work, result]);
   queue.add(launchWith("upgrade", process, { label: "upgrade" }));
   process.watch({
     onExit(_process, reason) {
       queue.delete(process);
-      if (turn.pending) turn.reject(reason instanceof Error ? reason : exitedError("The upgrade", reason));
+      if (result.pending) result.reject(reason instanceof Error ? reason : exitedError("The upgrade", reason));
     },
   });
-  return turn;
+  return result;
 }
 
-function* takeTurn<T>(self: Process, queue: Set<Process>, work: (self: Process) => Steps<T>, turn: Turn<T>): Steps {
+function* runQueued<T>(
+  self: Process,
+  queue: Set<Process>,
+  work: (self: Process) => Steps<T>,
+  result: PendingUpgrade<T>,
+): Steps {
   // Not only for the one just ahead, which may be killed while an earlier one is still at work.
   for (const earlier of queue) {
     if (earlier === self) break;
     yield* new ExitWait(earlier);
   }
   try {
-    turn.resolve(yield* work(self));
+    result.resolve(yield* work(self));
   } catch (error) {
-    turn.reject(error);
+    result.reject(error);
   }
 }
 

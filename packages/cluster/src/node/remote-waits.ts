@@ -2,10 +2,10 @@
 
 import { BeamishError, type WaitingOn } from "@beamish/actors";
 import { Call, exitedError, Operation, type Process, running } from "@beamish/actors/internal";
-import type { Asker, Requests } from "../connection/requests.ts";
+import type { Requester, Requests } from "../connection/requests.ts";
 import type { Outcome } from "../wire/signals.ts";
 
-export class FarCall<T> extends Call<T> implements Asker {
+export class RemoteCall<T> extends Call<T> implements Requester {
   private requests: Requests | null = null;
   private id = 0;
 
@@ -30,8 +30,8 @@ export class FarCall<T> extends Call<T> implements Asker {
 }
 
 /** An offer or a start. */
-export class FarRequest<T> extends Operation<T> implements Asker {
-  private readonly asker = running.process;
+export class RemoteRequest<T> extends Operation<T> implements Requester {
+  private readonly requester = running.process;
   private readonly subject: string;
   private readonly waitsOn: WaitingOn;
   private readonly convert: (value: unknown) => T;
@@ -68,7 +68,7 @@ export class FarRequest<T> extends Operation<T> implements Asker {
   }
 
   protected override abandoned(process: Process): void {
-    if (process === this.asker) this.fail(exitedError(`${this.subject}: ${process.describe()}`, process.reason));
+    if (process === this.requester) this.fail(exitedError(`${this.subject}: ${process.describe()}`, process.reason));
   }
 
   protected override release(): void {

@@ -3,7 +3,7 @@ import { deadLetter } from "./dead-letter.ts";
 import { type ExitHook, Peer } from "./peer.ts";
 
 /** Stands where a pid is needed and there is no process: for code outside any process, and for an unbound name. */
-export class Nobody extends Peer {
+export class NoProcess extends Peer {
   private readonly name: string | undefined;
 
   constructor(name?: string) {
@@ -47,4 +47,4 @@ export class Nobody extends Peer {
 }
 
 /** The sender of an exit signal that came from outside any process. */
-export const outsider: Peer = new Nobody();
+export const noProcess: Peer = new NoProcess();

@@ -7,7 +7,7 @@ export const ASK_AT = 0.6;
 const KILL_AT = 0.8;
 
 /** One spell as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
-export class Tenure {
+export class Leadership {
   readonly child: Child;
   /** Whether the owner has been told to go because of the lease. */
   lapsed = false;
