@@ -4,8 +4,8 @@ import { constantBindings } from "./scripts/constant-bindings.ts";
 
 /**
  * Each layer is bundled alone and imports the others from `dist`, so there is exactly one copy of each.
- * Its `index.ts` becomes `dist/<layer>.js`, which `exports` in package.json may name. Its `internal.ts`, if it has
- * one, becomes `dist/<layer>-internal.js`, which only other layers can reach.
+ * Its `index.ts` becomes `dist/<layer>.js`, which `exports` in package.json may name. Its private entries, such as
+ * `internal.ts`, become `dist/<layer>-internal.js` and so on, which only other layers can reach.
  */
 const layers = {
   actors: "packages/actors/src",
@@ -16,6 +16,8 @@ const layers = {
 
 /** A thread starts from this file. It is built with its layer, whose state it must share with the user's module. */
 const threadMain = { "thread-main": "packages/cluster/src/threads/thread-main.ts" };
+
+const PRIVATE_ENTRIES = ["internal", "seams", "util"];
 
 const ANY_ENTRY = /^(beamish$|beamish\/|@beamish\/)/;
 const PUBLIC_ENTRY = /^(beamish$|beamish\/|@beamish\/[^/]+$)/;
@@ -35,21 +37,22 @@ const common = {
 } satisfies UserConfig;
 
 function code(layer: string, folder: string): UserConfig {
-  const internal = `${folder}/internal.ts`;
-  const hasInternal = existsSync(internal);
-  // Both entries re-export one chunk: a call within a module is cheaper than a call through an import.
-  const oneChunk = { codeSplitting: { groups: [{ name: "core", test: /(?<!src[\\/](index|internal))\.ts$/ }] } };
+  const others = PRIVATE_ENTRIES.filter((entry) => existsSync(`${folder}/${entry}.ts`));
+  // The entries all re-export one chunk: a call within a module is cheaper than a call through an import.
+  const oneChunk = {
+    codeSplitting: { groups: [{ name: "core", test: /(?<!src[\\/](index|internal|seams|util))\.ts$/ }] },
+  };
   return {
     ...common,
     entry: {
       [layer]: `${folder}/index.ts`,
-      ...(hasInternal && { [`${layer}-internal`]: internal }),
+      ...Object.fromEntries(others.map((entry) => [`${layer}-${entry}`, `${folder}/${entry}.ts`])),
       ...(layer === "cluster" && threadMain),
     },
     dts: false,
     plugins: [{ name: "constant-bindings", renderChunk: constantBindings }],
     deps: { neverBundle: ANY_ENTRY },
-    outputOptions: { paths: pathInDist, chunkFileNames: `${layer}-[name].js`, ...(hasInternal && oneChunk) },
+    outputOptions: { paths: pathInDist, chunkFileNames: `${layer}-[name].js`, ...(others.length > 0 && oneChunk) },
   };
 }
 

@@ -4,12 +4,13 @@ import { expect, test } from "vitest";
 const dist = new URL("../../dist/", import.meta.url);
 const read = (file: string) => readFileSync(new URL(file, dist), "utf8");
 
-test("the kernel is built into one chunk, which its two entries share", () => {
+test("the kernel is built into one chunk, which its entries share", () => {
   const holdingKernel = readdirSync(dist).filter(
     (file) => file.endsWith(".js") && /#region packages\/actors\/src\//.test(read(file)),
   );
   expect(holdingKernel).toEqual(["actors-core.js"]);
-  for (const entry of ["actors.js", "actors-internal.js"]) expect(read(entry)).toContain('from "./actors-core.js"');
+  for (const entry of ["actors.js", "actors-internal.js", "actors-seams.js", "actors-util.js"])
+    expect(read(entry)).toContain('from "./actors-core.js"');
 });
 
 test("no built file imports a workspace package, which users don't have", () => {

@@ -1,38 +1,33 @@
-/** What the layers above build on. Users can't import this, and nothing here may appear in a public type. */
+/**
+ * What behaviours build on. Users can't import this, and nothing here may appear in a public type.
+ * A process shows here only as the read-only `LocalProcess`, under the name `Process`.
+ */
 
-export { saveConfiguration } from "./api/configure.ts";
-export { checkBody, create } from "./api/self.ts";
-export { checkSpawnOptions, launchWith, SPAWN_OPTIONS } from "./api/spawn.ts";
-export * from "./base/check.ts";
-export { inCleanContext } from "./base/clean-context.ts";
-export { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from "./base/kinds.ts";
-export { preview, printable } from "./base/preview.ts";
-export { Queue } from "./base/queue.ts";
-export { realClearTimeout, realNow, realSetImmediate, realSetTimeout } from "./base/real-time.ts";
+// Processes
+
+export { checkLocalPid, currentRuntime, isLocal, runningProcess } from "./api/narrowed.ts";
+export { startChild } from "./api/start-child.ts";
+export type { AnyBody, Routine } from "./base/routine.ts";
+export { advance, SUSPENDED } from "./base/routine.ts";
+export type { Behaviour, LocalProcess as Process, RuntimeView as Runtime } from "./process/local-process.ts";
+export { NameSlot, pidAt, resolve } from "./process/names.ts";
+export type { ExitHook, Peer } from "./process/peer.ts";
+
+// Mail
+
 export { NOTHING } from "./mailbox/backlog.ts";
-export { type RequestContext, withinContext } from "./mailbox/context.ts";
-export { Cast, contentsOf, SYSTEM, summaryOf } from "./mailbox/envelope.ts";
-export { checkFormat, mermaidText } from "./observe/diagram.ts";
-export { observe } from "./observe/observers.ts";
-export { Call } from "./ops/call.ts";
-export { call, callAny, cast, castAny, dispatch, RemotePeer } from "./ops/dispatch.ts";
-export { ExitWait } from "./ops/exit-wait.ts";
-export { attempt, failed, Operation } from "./ops/operation.ts";
-export { OwnWait } from "./ops/own-wait.ts";
-export { PromiseWait } from "./ops/promise-wait.ts";
-export type { Behaviour } from "./process/behaviour.ts";
+export type { RequestContext } from "./mailbox/context.ts";
+export { Cast, isCast } from "./mailbox/envelope.ts";
+export { type Call, isCall } from "./ops/call.ts";
+export { call, cast, requestStop, systemCall } from "./ops/dispatch.ts";
 export { deadLetter } from "./process/dead-letter.ts";
-export { Monitor } from "./process/monitor.ts";
-export { checkAddress, checkLocalPid, checkName, checkPid, lookup, NameSlot, resolve } from "./process/names.ts";
-export { NoProcess, noProcess } from "./process/no-process.ts";
-export { dropRefused } from "./process/overflow.ts";
-export { type ExitHook, exitedError, Peer } from "./process/peer.ts";
-export { currentRuntime, isLocal, outside, Process, running } from "./process/process.ts";
-export { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "./process/routine.ts";
-export { Runtime } from "./process/runtime.ts";
-export { emit, heard } from "./report/events.ts";
-export { log, logger, reasonFields } from "./report/log.ts";
-export { tap } from "./report/tap.ts";
-export type { Runnable, Scheduler } from "./scheduler/scheduler.ts";
+export { deliverOrDrop } from "./process/overflow.ts";
+export { emit } from "./report/events.ts";
+
+// Waits
+
+export { findAwaiter } from "./ops/awaiter.ts";
+export { attempt, Operation } from "./ops/operation.ts";
+export { outcomeOf } from "./ops/outcome.ts";
+export { PeerWait } from "./ops/peer-wait.ts";
 export type { Alarm } from "./time/alarm-heap.ts";
-export type { Clock } from "./time/clock.ts";

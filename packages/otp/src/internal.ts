@@ -7,5 +7,5 @@ export type { Context } from "./server/context.ts";
 export { ServerDefinition } from "./server/definition.ts";
 export { BaseHandle } from "./server/handle.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
-export { START_OPTIONS, unlinkParent } from "./server/start.ts";
+export { START_OPTIONS } from "./server/start.ts";
 export { Child, Notice, orphansOf } from "./supervisor/child.ts";

@@ -1,5 +1,5 @@
 import { BeamishError } from "@beamish/actors";
-import { checkCount, preview } from "@beamish/actors/internal";
+import { checkCount, preview } from "@beamish/actors/util";
 import { runExclusively } from "./exclusive.ts";
 import { SimulationError } from "./failure.ts";
 import { settingsOf } from "./settings.ts";

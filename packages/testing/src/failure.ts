@@ -1,5 +1,5 @@
 import { BeamishError, formatTrace, type TraceEntry } from "@beamish/actors";
-import { printable } from "@beamish/actors/internal";
+import { printable } from "@beamish/actors/util";
 import type { LogEntry } from "./types.ts";
 
 /** Why a run failed. */

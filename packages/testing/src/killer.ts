@@ -1,5 +1,5 @@
 import { inspect, sendExit } from "@beamish/actors";
-import type { Process } from "@beamish/actors/internal";
+import type { Process, Runtime } from "@beamish/actors/internal";
 import { type Random, randomFor, someChance } from "./random.ts";
 import type { Settings } from "./settings.ts";
 
@@ -11,11 +11,11 @@ export class Killer {
   /** Each kill, in words. */
   readonly kills: string[] = [];
   private readonly settings: Settings;
-  private readonly runtime: Process["runtime"];
+  private readonly runtime: Runtime;
   private readonly random: Random;
   private readonly chance: number;
 
-  constructor(settings: Settings, runtime: Process["runtime"]) {
+  constructor(settings: Settings, runtime: Runtime) {
     this.settings = settings;
     this.runtime = runtime;
     this.random = randomFor("kills", settings.seed);
@@ -29,8 +29,8 @@ export class Killer {
   }
 
   strike(): void {
-    const candidates = this.runtime.processes
-      .toArray()
+    const candidates = this.runtime
+      .allProcesses()
       .filter((process) => process.alive && !this.spared.has(process) && this.settings.isVictim?.(inspect(process)));
     const victim = candidates[Math.floor(this.random() * candidates.length)];
     if (victim === undefined) return;

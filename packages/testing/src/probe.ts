@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { BeamishError, type Op, type Self, type SpawnOptions, type Steps, spawnWith } from "@beamish/actors";
-import { attempt, checkDuration, checkOptions, type Process, preview, timeoutOf } from "@beamish/actors/internal";
+import { attempt, type Process } from "@beamish/actors/internal";
+import { checkDuration, checkOptions, preview, timeoutOf } from "@beamish/actors/util";
 import { Pending } from "./waits.ts";
 
 const DEFAULT_TIMEOUT = 5000;

@@ -3,7 +3,8 @@
 import { createHook } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { Socket } from "node:net";
-import { Call, observe, type Process } from "@beamish/actors/internal";
+import { isCall, type Runtime } from "@beamish/actors/internal";
+import { observe } from "@beamish/actors/seams";
 import { type Strand, strandIn } from "./strand.ts";
 
 interface Work {
@@ -44,7 +45,7 @@ export class RealWork {
   microtasksQueued = false;
   /** Whether the clock has had to wait for any whose timing the seed can't repeat. */
   happened = false;
-  private readonly runtime: Process["runtime"];
+  private readonly runtime: Runtime;
   private readonly all = new Set<Work>();
   private readonly requests = new Set<number>();
   private readonly stopObserving: () => void;
@@ -66,7 +67,7 @@ export class RealWork {
     destroy: (id) => this.requests.delete(id),
   });
 
-  constructor(runtime: Process["runtime"]) {
+  constructor(runtime: Runtime) {
     this.runtime = runtime;
     // Node opens these on first use, and they stay open.
     void [process.stdout, process.stderr];
@@ -75,7 +76,7 @@ export class RealWork {
     this.stopWatchingWrites = watchWrites((socket) => this.wrote(socket));
     this.stopObserving = observe({
       mail: (to, message) => {
-        if (to.runtime === runtime || !(message instanceof Call)) return;
+        if (to.runtime === runtime || !isCall(message)) return;
         this.holdWhile(`a call to ${to.describe()}, which is outside the simulation`, () => message.pending);
       },
     });

@@ -4,14 +4,8 @@
  * whatever the choice, which keeps the order from one sender.
  */
 
-import {
-  isLocal,
-  type Operation,
-  type Process,
-  type Runnable,
-  Runtime,
-  type Scheduler,
-} from "@beamish/actors/internal";
+import { isLocal, type Operation, type Process, type Runtime } from "@beamish/actors/internal";
+import { createRuntime, type Runnable, type Scheduler } from "@beamish/actors/seams";
 import { randomFor } from "./random.ts";
 import { Strand, strandIn } from "./strand.ts";
 import { type Strategy, strategyFor } from "./strategies.ts";
@@ -19,7 +13,7 @@ import type { VirtualClock } from "./virtual-clock.ts";
 
 export class SeededScheduler implements Scheduler {
   runQueueLength = 0;
-  readonly runtime: Process["runtime"];
+  readonly runtime: Runtime;
   readonly strategy: Strategy;
   readonly scenario: Strand;
   /** The strands that have a step to take, longest waiting first. */
@@ -30,7 +24,7 @@ export class SeededScheduler implements Scheduler {
   private closed = false;
 
   constructor(seed: number, clock: VirtualClock) {
-    this.runtime = new Runtime<Process>(this, clock, randomFor("jitter", seed));
+    this.runtime = createRuntime(this, clock, randomFor("jitter", seed));
     this.strategy = strategyFor(seed);
     this.scenario = new Strand(this.runtime, null);
   }

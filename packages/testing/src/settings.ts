@@ -7,7 +7,7 @@ import {
   checkName,
   checkOptions,
   invalid,
-} from "@beamish/actors/internal";
+} from "@beamish/actors/util";
 import type { SimulateOptions } from "./types.ts";
 
 const OPTIONS = ["seed", "kill", "maxKills", "allowCrashes", "maxSteps", "ioTimeout"];

@@ -1,5 +1,6 @@
 import type { Op, SpawnOptions } from "@beamish/actors";
-import { attempt, checkBoolean, checkDuration, invalid, isThenable } from "@beamish/actors/internal";
+import { attempt } from "@beamish/actors/internal";
+import { checkBoolean, checkDuration, invalid, isThenable } from "@beamish/actors/util";
 import { Killer } from "./killer.ts";
 import { ProbeProcess } from "./probe.ts";
 import { randomFor } from "./random.ts";

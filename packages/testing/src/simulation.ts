@@ -5,20 +5,19 @@
  */
 
 import { type Steps, trace } from "@beamish/actors";
+import { Operation, type Process } from "@beamish/actors/internal";
+import { createUnlisted } from "@beamish/actors/seams";
 import {
-  create,
   exitedError,
   inCleanContext,
   invalid,
   isAsyncGenerator,
   isGenerator,
-  Operation,
-  type Process,
   preview,
   realNow,
   realSetImmediate,
   realSetTimeout,
-} from "@beamish/actors/internal";
+} from "@beamish/actors/util";
 import { Crashes } from "./crashes.ts";
 import type { History, Verdict } from "./failure.ts";
 import { RealWork } from "./real-work.ts";
@@ -125,7 +124,7 @@ export class Simulation {
       }
       yield* new Operation<void>();
     }
-    this.host = create("simulate", scheduler.runtime, scenario, []);
+    this.host = createUnlisted(scheduler.runtime, scenario);
     scheduler.adopt(this.host);
     this.host.wake();
   }
@@ -254,19 +253,23 @@ export class Simulation {
   /** Kills every process, so that `finally` blocks run and signals abort. */
   private async tearDown(): Promise<void> {
     const { scheduler, host } = this;
-    const { processes } = scheduler.runtime;
-    if (host !== null && !host.exited) processes.add(host);
+    const { runtime } = scheduler;
     const killAll = (): void => {
-      for (const process of processes.toArray()) process.endQuietly("killed");
+      for (const process of runtime.allProcesses()) process.endQuietly("killed");
+      host?.endQuietly("killed");
     };
     this.perform(this.kernel, killAll);
-    for (let left = AFTERMATH_STEPS + processes.size * 10; left > 0 && scheduler.ready.length > 0; left--) {
+    for (
+      let left = AFTERMATH_STEPS + runtime.allProcesses().length * 10;
+      left > 0 && scheduler.ready.length > 0;
+      left--
+    ) {
       const [strand, step] = scheduler.next();
-      const { spawns } = scheduler.runtime.totals;
+      const { spawns } = runtime.totals;
       // An async scenario's waits are left pending: failing them would raise rejections that nothing handles.
       if (strand !== scheduler.scenario || host !== null) this.perform(strand, step);
       if (this.needsFlush()) await flushMicrotasks();
-      if (scheduler.runtime.totals.spawns > spawns) this.perform(this.kernel, killAll);
+      if (runtime.totals.spawns > spawns) this.perform(this.kernel, killAll);
     }
     scheduler.close();
   }

@@ -6,10 +6,12 @@
  */
 
 import { AsyncLocalStorage } from "node:async_hooks";
-import { type Operation, outside, type Process, Queue } from "@beamish/actors/internal";
+import type { Operation, Process, Runtime } from "@beamish/actors/internal";
+import { routeRuntimes } from "@beamish/actors/seams";
+import { Queue } from "@beamish/actors/util";
 
 export class Strand {
-  readonly runtime: Process["runtime"];
+  readonly runtime: Runtime;
   /** Null for the scenario. */
   readonly process: Process | null;
   /** What it can do next. These keep their order, as they do under the real scheduler. */
@@ -21,7 +23,7 @@ export class Strand {
   /** This belongs to the strategy. */
   priority: number | undefined = undefined;
 
-  constructor(runtime: Process["runtime"], process: Process | null) {
+  constructor(runtime: Runtime, process: Process | null) {
     this.runtime = runtime;
     this.process = process;
   }
@@ -42,17 +44,16 @@ export function currentStrand(): Strand | undefined {
 }
 
 /** The current strand, if the code that is running belongs to this runtime's simulation. */
-export function strandIn(runtime: Process["runtime"]): Strand | undefined {
+export function strandIn(runtime: Runtime): Strand | undefined {
   const strand = storage.getStore();
   return strand?.runtime === runtime ? strand : undefined;
 }
 
-let routing = false;
-
 /** For good, since code from a simulation can wake at any later time. */
 export function routeRuntimesByStrand(): void {
-  if (routing) return;
-  routing = true;
-  const real = outside.runtime;
-  Object.defineProperty(outside, "runtime", { get: () => storage.getStore()?.runtime ?? real });
+  routeRuntimes(runtimeOfStrand);
+}
+
+function runtimeOfStrand(): Runtime | undefined {
+  return storage.getStore()?.runtime;
 }

@@ -1,13 +1,15 @@
 /** What a simulation shares with the rest of its thread: the settings, the logger and the listeners. */
 
 import { configure, events } from "@beamish/actors";
-import { logger, type Process, saveConfiguration } from "@beamish/actors/internal";
+import type { Runtime } from "@beamish/actors/internal";
+import { saveConfiguration } from "@beamish/actors/seams";
+import { logger } from "@beamish/actors/util";
 import { type Logger, pino } from "pino";
 import { strandIn } from "./strand.ts";
 import type { LogEntry } from "./types.ts";
 
 /** Sends the simulation's log, and no one else's, to `write`. Returns the way to put the configuration back. */
-export function captureLog(runtime: Process["runtime"], write: (entry: LogEntry) => void): () => void {
+export function captureLog(runtime: Runtime, write: (entry: LogEntry) => void): () => void {
   const restore = saveConfiguration();
   const real = logger();
   let captured: Logger | undefined;

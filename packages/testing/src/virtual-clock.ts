@@ -1,4 +1,4 @@
-import type { Clock } from "@beamish/actors/internal";
+import type { Clock } from "@beamish/actors/seams";
 
 /** Time that passes only in jumps to the alarm. */
 export class VirtualClock implements Clock {

@@ -1,7 +1,8 @@
 /** Who is waiting for what, in words. */
 
 import { inspect, type Pid, type WaitingOn } from "@beamish/actors";
-import { Operation, Peer, type Process, preview } from "@beamish/actors/internal";
+import { Operation, type Peer, type Process } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import type { SeededScheduler } from "./seeded-scheduler.ts";
 import type { Strand } from "./strand.ts";
 
@@ -21,7 +22,7 @@ const HINT = "(Give a promise to `sim.real` if it is for real work that is unref
 
 /** A line for the scenario and for each process. `host` is the process of a scenario that is a generator. */
 export function describeWaits(scheduler: SeededScheduler, host: Process | null): string[] {
-  const living = scheduler.runtime.processes.toArray().filter(({ alive }) => alive);
+  const living = scheduler.runtime.allProcesses().filter(({ alive }) => alive);
   // Those that only wait for mail are the least likely to matter.
   const isIdle = (process: Process): boolean => inspect(process).waitingOn?.kind === "receive";
   const shown = [...living.filter((process) => !isIdle(process)), ...living.filter(isIdle)].slice(0, MOST_LINES);
@@ -67,5 +68,5 @@ function inWords(wait: WaitingOn): string {
 }
 
 function nameOf(pid: Pid): string {
-  return pid instanceof Peer ? pid.describe() : String(pid);
+  return (pid as Peer).describe();
 }

@@ -1,10 +1,9 @@
 import type { Logger } from "pino";
 import { checkCount, checkDuration, checkOptions, invalid } from "../base/check.ts";
-import { type ContextStore, carried } from "../mailbox/context.ts";
 import { watchLongMailboxes } from "../observe/long-mailboxes.ts";
 import { watchSlowSteps } from "../observe/slow-steps.ts";
-import { setLogger } from "../report/log.ts";
-import { settings } from "./settings.ts";
+import { type Settings, thread } from "../thread/thread.ts";
+import type { ContextStore } from "../types/context.ts";
 
 /** Settings for the whole thread. One that is left out stays as it is. */
 export interface Configuration {
@@ -23,52 +22,45 @@ export interface Configuration {
 /** Changes settings, at any time. If one is invalid, none changes. */
 export function configure(options: Configuration): void {
   checkOptions("configure", options, ["logger", "maxProcesses", "slowStep", "longMailbox", "context"]);
-  const { logger, maxProcesses = settings.maxProcesses, slowStep, longMailbox, context } = options;
+  const { settings } = thread;
+  const { logger = settings.logger, maxProcesses = settings.maxProcesses } = options;
+  const {
+    slowStep = settings.slowStep,
+    longMailbox = settings.longMailbox,
+    context = settings.context ?? [],
+  } = options;
   if (logger !== undefined && !hasMethods(logger, ["child", "info", "warn", "error"])) {
     throw invalid("configure: logger", "a pino logger", logger);
   }
   checkCount("configure: maxProcesses", maxProcesses, 1);
-  if (slowStep !== undefined) checkDuration("configure: slowStep", slowStep);
-  if (longMailbox !== undefined) checkCount("configure: longMailbox", longMailbox, 0);
-  if (
-    context !== undefined &&
-    !(Array.isArray(context) && context.every((store) => hasMethods(store, ["getStore", "run"])))
-  ) {
+  checkDuration("configure: slowStep", slowStep);
+  checkCount("configure: longMailbox", longMailbox, 0);
+  if (!Array.isArray(context) || !context.every((store) => hasMethods(store, ["getStore", "run"]))) {
     throw invalid("configure: context", "an array of AsyncLocalStorage instances", context);
   }
-
-  if (logger !== undefined) setLogger(logger);
-  settings.maxProcesses = maxProcesses;
-  if (slowStep !== undefined) setWatch(watchSlowSteps, slowStep);
-  if (longMailbox !== undefined) setWatch(watchLongMailboxes, longMailbox);
-  if (context !== undefined) carried.stores = context.length === 0 ? null : [...context];
-  Object.assign(given, Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)));
+  apply({ logger, maxProcesses, slowStep, longMailbox, context: context.length === 0 ? null : [...context] });
 }
-
-const given: Configuration = {
-  maxProcesses: settings.maxProcesses,
-  slowStep: Infinity,
-  longMailbox: Infinity,
-  context: [],
-};
 
 /** Returns the way to put every setting back as it is now. */
 export function saveConfiguration(): () => void {
-  const { logger, ...rest } = given;
-  return () => {
-    configure(rest);
-    setLogger(logger);
-    Object.assign(given, { logger });
-  };
+  const saved = { ...thread.settings };
+  return () => apply(saved);
 }
 
-type Watch = (threshold: number) => () => void;
+function apply(next: Settings): void {
+  const { slowStep, longMailbox } = next;
+  setWatch("slowStep", next, slowStep !== Infinity && (() => watchSlowSteps(slowStep)));
+  setWatch("longMailbox", next, longMailbox !== Infinity && (() => watchLongMailboxes(longMailbox)));
+  Object.assign(thread.settings, next);
+}
 
-const stops = new Map<Watch, (() => void) | null>();
-
-function setWatch(watch: Watch, threshold: number): void {
-  stops.get(watch)?.();
-  stops.set(watch, threshold === Infinity ? null : watch(threshold));
+/** `start` is false for a watch that is to be off. */
+function setWatch(setting: keyof Settings, next: Settings, start: false | (() => () => void)): void {
+  const { settings, stopWatch } = thread;
+  if (next[setting] === settings[setting]) return;
+  stopWatch.get(setting)?.();
+  if (start === false) stopWatch.delete(setting);
+  else stopWatch.set(setting, start());
 }
 
 function hasMethods(object: unknown, methods: string[]): boolean {

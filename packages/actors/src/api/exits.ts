@@ -2,7 +2,8 @@ import { ExitWait } from "../ops/exit-wait.ts";
 import { attempt } from "../ops/operation.ts";
 import { checkLocalPid, checkPid } from "../process/names.ts";
 import { NoProcess, noProcess } from "../process/no-process.ts";
-import { running } from "../process/process.ts";
+import { runningProcess } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import type { Pid } from "../types/address.ts";
 import type { Op } from "../types/op.ts";
 import { checkReason, type SelfProcess } from "./self.ts";
@@ -12,7 +13,7 @@ import { checkReason, type SelfProcess } from "./self.ts";
  * From outside a process, or after an `await`, the sender shows as `<0.0>`: there, use `self.sendExit`.
  */
 export function sendExit(pid: Pid, reason: unknown): void {
-  if (running.process !== null) (running.process as SelfProcess).sendExit(pid, reason);
+  if (thread.running !== null) (runningProcess() as SelfProcess).sendExit(pid, reason);
   else checkPid("sendExit: pid", pid).exitSignal(noProcess, checkReason(reason));
 }
 

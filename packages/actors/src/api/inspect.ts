@@ -1,7 +1,8 @@
 import { OwnWait } from "../ops/own-wait.ts";
 import { Monitor } from "../process/monitor.ts";
 import { checkLocalPid } from "../process/names.ts";
-import { currentRuntime, type Process, running } from "../process/process.ts";
+import { currentRuntime, type Process } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import type { Pid } from "../types/address.ts";
 import type { ProcessInfo, WaitingOn } from "../types/process.ts";
 
@@ -32,7 +33,7 @@ export function inspect(pid: Pid): ProcessInfo {
 
 function statusOf(process: Process): Pick<ProcessInfo, "status" | "waitingOn" | "reason"> {
   if (!process.alive) return { status: "exited", reason: process.reason };
-  if (process === running.process) return { status: "running" };
+  if (process === thread.running) return { status: "running" };
   if (process.scheduled) return { status: "runnable" };
   return { status: "waiting", waitingOn: waitingOn(process) };
 }

@@ -5,6 +5,7 @@ import { checkBoolean, checkDuration, checkOptions, invalid, isDuration, timeout
 import { BeamishError } from "../base/errors.ts";
 import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
+import { type AnyBody, Entry } from "../base/routine.ts";
 import { typeOf } from "../mailbox/skipped.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
@@ -15,15 +16,13 @@ import { Monitor } from "../process/monitor.ts";
 import { checkPid, resolve } from "../process/names.ts";
 import { exitedError, type Peer } from "../process/peer.ts";
 import { Process } from "../process/process.ts";
-import { type AnyBody, Entry } from "../process/routine.ts";
 import type { Runtime } from "../process/runtime.ts";
 import { claimThread } from "../process/sole-copy.ts";
-import { emit, heard } from "../report/events.ts";
+import { emit } from "../report/events.ts";
 import { logger } from "../report/log.ts";
-import { tap } from "../report/tap.ts";
+import { thread } from "../thread/thread.ts";
 import type { Op } from "../types/op.ts";
 import type { Down } from "../types/signals.ts";
-import { settings } from "./settings.ts";
 
 /** The untyped side of `Self`, where each method is documented. */
 export class SelfProcess extends Process {
@@ -150,23 +149,26 @@ export class SelfProcess extends Process {
 
 /** Makes a process that nothing knows of yet. Dropping it leaves no trace. */
 export function create(where: string, runtime: Runtime<Process>, body: unknown, args: unknown[]): SelfProcess {
-  if (runtime.pidsMade === 0) claimThread();
-  if (runtime.processes.size >= settings.maxProcesses) {
+  const { maxProcesses } = thread.settings;
+  if (runtime.processes.size >= maxProcesses) {
     const advice = "look for a leak with `processes()`, or raise it with `configure({ maxProcesses })`";
-    throw new BeamishError(
-      "system_limit",
-      `${where}: the limit of ${settings.maxProcesses} processes is reached; ${advice}`,
-    );
+    throw new BeamishError("system_limit", `${where}: the limit of ${maxProcesses} processes is reached; ${advice}`);
   }
-  return new SelfProcess(runtime, new Entry(checkBody(where, body), args));
+  return createPastLimit(runtime, checkBody(where, body), args);
+}
+
+/** For a process that takes the place of another, or that Beamish needs in order to answer a request. */
+export function createPastLimit(runtime: Runtime<Process>, body: AnyBody, args: unknown[]): SelfProcess {
+  if (runtime.pidsMade === 0) claimThread();
+  return new SelfProcess(runtime, new Entry(body, args));
 }
 
 export function launch<P extends Process>(process: P): P {
   process.runtime.processes.add(process);
   process.runtime.totals.spawns++;
   process.wake();
-  tap.observer?.spawned(process);
-  if (heard.spawn) emit("spawn", { pid: process });
+  thread.observer?.spawned(process);
+  if (thread.listening.spawn) emit("spawn", { pid: process });
   return process;
 }
 

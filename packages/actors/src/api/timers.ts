@@ -2,17 +2,12 @@ import { checkDuration, invalid } from "../base/check.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
-import { dropRefused } from "../process/overflow.ts";
+import { deliverOrDrop } from "../process/overflow.ts";
 import type { ExitHook } from "../process/peer.ts";
 import { currentRuntime, Process } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Address } from "../types/address.ts";
-
-/** A message that is yet to be sent. It keeps Node alive until then. */
-export interface Timer {
-  /** Returns whether it was still pending. */
-  cancel(): boolean;
-}
+import type { Timer } from "../types/timer.ts";
 
 /** Sends a message after `ms`. A name is looked up then. A timer for a pid ends when that process exits. */
 export function sendAfter<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
@@ -70,8 +65,7 @@ class MessageTimer implements Timer, ExitHook {
       this.cancel();
     }
     try {
-      const target = resolve("timer", to);
-      if (!target.deliver(message)) dropRefused(target, message);
+      deliverOrDrop(resolve("timer", to), message);
     } catch (error) {
       dropUnsent("A timer's message", to, message, error);
     }

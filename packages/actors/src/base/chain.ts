@@ -17,9 +17,10 @@ export class Chain<T extends Chained<T>> {
     this.size++;
   }
 
-  /** The item must be in this chain. */
+  /** Does nothing for an item that is in no chain. */
   remove(item: T): void {
     const { older, newer } = item;
+    if (older === null && this.oldest !== item) return;
     if (older === null) this.oldest = newer;
     else older.newer = newer;
     if (newer === null) this.newest = older;

@@ -39,3 +39,12 @@ export class BeamishError extends Error {
 }
 
 Object.defineProperty(BeamishError.prototype, "name", { value: "BeamishError", writable: true, configurable: true });
+
+/** Whether any value, however odd, is one of our errors with this code. */
+export function hasCode(value: unknown, code: ErrorCode): value is BeamishError {
+  try {
+    return value instanceof BeamishError && value.code === code;
+  } catch {
+    return false;
+  }
+}

@@ -12,6 +12,15 @@ export function isAsyncGenerator(value: unknown): boolean {
   return tagOf(value) === "AsyncGenerator";
 }
 
+/** Whether a callback has returned work in progress, not its result. */
+export function isUnfinished(result: unknown): boolean {
+  return (
+    typeof result === "object" &&
+    result !== null &&
+    (isThenable(result) || isGenerator(result) || isAsyncGenerator(result))
+  );
+}
+
 function tagOf(value: unknown): unknown {
   return (value as { [Symbol.toStringTag]?: unknown } | null | undefined)?.[Symbol.toStringTag];
 }

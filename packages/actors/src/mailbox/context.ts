@@ -1,32 +1,51 @@
 import { AsyncResource } from "node:async_hooks";
+import { advance, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
+import { thread } from "../thread/thread.ts";
+import type { ContextStore } from "../types/context.ts";
+import type { Steps } from "../types/op.ts";
 
-/** An `AsyncLocalStorage`, or anything that reads and sets a value for the present async context as one does. */
-export interface ContextStore {
-  getStore(): unknown;
-  run<R>(value: unknown, work: () => R): R;
+/** The values that a call's or cast's sender had in the stores that travel with requests. */
+export class RequestContext {
+  private readonly values: readonly (readonly [ContextStore, unknown])[];
+
+  constructor(stores: readonly ContextStore[]) {
+    this.values = stores.map((store) => [store, store.getStore()]);
+  }
+
+  run<R>(work: () => R): R {
+    const enter = this.values.reduce<() => R>(
+      (inner, [store, value]) =>
+        () =>
+          store.run(value, inner),
+      work,
+    );
+    // A scope of its own, or on Node 20 an `enterWith` in the work would stay in the one that all processes share.
+    const scope = new AsyncResource("BeamishRequest", { requireManualDestroy: true });
+    try {
+      return scope.runInAsyncScope(enter);
+    } finally {
+      scope.emitDestroy();
+    }
+  }
+
+  /** A generator, unlike an async function, takes the context of whoever resumes it, so each step is given it afresh. */
+  *drive(job: Routine): Steps {
+    try {
+      while (this.run(() => advance(job)) === SUSPENDED) yield* SUSPEND_ONCE;
+    } finally {
+      this.run(() => unwind(job));
+    }
+  }
 }
 
-/** The values that a call's or cast's sender had. */
-export type RequestContext = readonly (readonly [ContextStore, unknown])[];
-
-/** The stores that travel with requests. Null while there are none. */
-export const carried: { stores: readonly ContextStore[] | null } = { stores: null };
+const SUSPEND_ONCE: Iterable<never> = {
+  [Symbol.iterator]() {
+    const steps = [{ done: true, value: undefined } as const, SUSPENDED];
+    return { next: () => steps.pop() as IteratorResult<never> };
+  },
+};
 
 export function captureContext(): RequestContext | null {
-  return carried.stores === null ? null : capture(carried.stores);
-}
-
-function capture(stores: readonly ContextStore[]): RequestContext {
-  return stores.map((store) => [store, store.getStore()]);
-}
-
-export function withinContext<R>(context: RequestContext, work: () => R): R {
-  const enter = context.reduce<() => R>(
-    (inner, [store, value]) =>
-      () =>
-        store.run(value, inner),
-    work,
-  );
-  // A scope of its own, or on Node 20 an `enterWith` in the work would stay in the one that all processes share.
-  return new AsyncResource("BeamishRequest", { requireManualDestroy: true }).runInAsyncScope(enter);
+  const stores = thread.settings.context;
+  return stores === null ? null : new RequestContext(stores);
 }

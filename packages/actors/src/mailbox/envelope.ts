@@ -1,7 +1,7 @@
 /** Calls and casts: messages for a behaviour, which its callbacks' own receives never see. */
 
 import { preview } from "../base/preview.ts";
-import type { Events } from "../report/events.ts";
+import type { Events } from "../types/events.ts";
 import { captureContext, type RequestContext } from "./context.ts";
 
 export type DeadLetterReason = Events["deadLetter"]["reason"];
@@ -70,7 +70,7 @@ export function contentsOf(message: unknown): unknown {
   return isEnvelope(message) ? message.contents() : message;
 }
 
-function isCast(message: unknown): message is Cast {
+export function isCast(message: unknown): message is Cast {
   try {
     return message instanceof Cast;
   } catch {

@@ -4,10 +4,13 @@
  * Most mailboxes hold at most one message and are never searched, so `skipped` and `rest` are null while empty.
  */
 
-import { tap } from "../report/tap.ts";
+import { thread } from "../thread/thread.ts";
 import { Backlog, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
+import { SYSTEM } from "./envelope.ts";
 import { NOWHERE, Skipped, typeOf } from "./skipped.ts";
+
+const SYSTEM_ONLY = [SYSTEM];
 
 export class Mailbox {
   size = 0;
@@ -46,6 +49,11 @@ export class Mailbox {
       this.skip(type);
     }
     return NOTHING;
+  }
+
+  /** Takes the oldest request that is for a behaviour itself. */
+  takeSystem(): unknown {
+    return this.takeOfTypes(SYSTEM_ONLY);
   }
 
   takeMatching(matches: (message: unknown) => unknown): unknown {
@@ -122,7 +130,7 @@ export class Mailbox {
   private taken(message: unknown): unknown {
     this.size--;
     this.takenCount++;
-    tap.observer?.took(message);
+    thread.observer?.took(message);
     if (this.bound !== null) this.bound.left(message);
     return message;
   }

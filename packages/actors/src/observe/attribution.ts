@@ -4,8 +4,8 @@
  */
 
 import { promiseHooks } from "node:v8";
-import { type Process, running } from "../process/process.ts";
-import { continuation } from "../report/tap.ts";
+import type { Process } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import { observe } from "./observers.ts";
 
 /** Hears of each stretch of a process's async code. */
@@ -15,28 +15,26 @@ export interface Continuations {
 }
 
 const makers = new WeakMap<object, Process>();
-const users = new Set<Continuations>();
-const continuing = continuation as { process: Process | null };
-let stop: (() => void) | null = null;
+const users = thread.attribution.users as Set<Continuations>;
 
 /** The process whose code this is, as far as can be told. */
 export function acting(): Process | null {
-  return running.process ?? continuing.process;
+  return (thread.running ?? thread.continuing) as Process | null;
 }
 
 /** Returns the way to stop. */
 export function attribute(user: Continuations): () => void {
   users.add(user);
-  stop ??= start();
+  thread.attribution.stop ??= start();
   return () => {
     if (!users.delete(user) || users.size > 0) return;
-    stop?.();
-    stop = continuing.process = null;
+    thread.attribution.stop?.();
+    thread.attribution.stop = thread.continuing = null;
   };
 }
 
 function start(): () => void {
-  continuing.process = null;
+  thread.continuing = null;
   const stopHooks = promiseHooks.createHook({
     init(promise) {
       const maker = acting();
@@ -44,7 +42,7 @@ function start(): () => void {
     },
     before(promise) {
       const maker = makers.get(promise) ?? null;
-      continuing.process = maker;
+      thread.continuing = maker;
       if (maker !== null) for (const user of users) user.began?.(maker);
     },
     after: endContinuation,
@@ -58,7 +56,7 @@ function start(): () => void {
 }
 
 function endContinuation(): void {
-  if (continuing.process === null) return;
-  continuing.process = null;
+  if (thread.continuing === null) return;
+  thread.continuing = null;
   for (const user of users) user.ended?.();
 }

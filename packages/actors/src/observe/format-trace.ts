@@ -1,6 +1,6 @@
 import { invalid } from "../base/check.ts";
+import { checkFormat, type Format, mermaidText } from "../base/diagram.ts";
 import { printable } from "../base/preview.ts";
-import { checkFormat, type Format, mermaidText } from "./diagram.ts";
 import type { TraceEntry, TraceParty } from "./trace.ts";
 
 /** Shows a trace's entries, one to a line or as a Mermaid sequence diagram. */

@@ -1,5 +1,5 @@
 import type { Process } from "../process/process.ts";
-import { emit, heard } from "../report/events.ts";
+import { emit } from "../report/events.ts";
 import { log } from "../report/log.ts";
 import { observe } from "./observers.ts";
 
@@ -19,7 +19,7 @@ export function watchLongMailboxes(threshold: number): () => void {
         { ...process.logFields(), length },
         activity === undefined ? text : `${text}: it has been ${activity}`,
       );
-      if (heard.longMailbox) emit("longMailbox", { pid: process, length });
+      emit("longMailbox", { pid: process, length });
     },
   });
 }

@@ -1,21 +1,28 @@
 import type { Call } from "../ops/call.ts";
+import type { ExitHook } from "../process/peer.ts";
 import type { Process } from "../process/process.ts";
-import { type Observer, tap } from "../report/tap.ts";
+import { reportFault } from "../report/guard.ts";
+import type { Observer } from "../thread/observer.ts";
+import { thread } from "../thread/thread.ts";
 
-export type KernelObserver = Observer<Process, Call>;
+export type KernelObserver<P = Process> = Observer<P, Call, ExitHook>;
 
-/** Replaced and never changed, so that an observer may leave while it is being told. */
-let observers: readonly KernelObserver[] = [];
-
-const toAll =
-  (method: keyof KernelObserver) =>
-  (first: unknown, second?: unknown): void => {
-    for (const observer of observers) observer[method]?.(first as never, second);
+function toAll(method: keyof KernelObserver): (first: unknown, second?: unknown) => void {
+  return (first, second) => {
+    for (const observer of thread.observers) {
+      try {
+        observer[method]?.(first, second);
+      } catch (error) {
+        reportFault(error);
+      }
+    }
   };
+}
 
-const everyone: typeof tap.observer = {
+const everyone: typeof thread.observer = {
   spawned: toAll("spawned"),
   exited: toAll("exited"),
+  watchedAfterExit: toAll("watchedAfterExit"),
   mail: toAll("mail"),
   took: toAll("took"),
   settled: toAll("settled"),
@@ -25,10 +32,10 @@ const everyone: typeof tap.observer = {
 
 /** Returns the way to stop. */
 export function observe(observer: KernelObserver): () => void {
-  observers = [...observers, observer];
-  tap.observer = everyone;
+  thread.observers = [...thread.observers, observer];
+  thread.observer = everyone;
   return () => {
-    observers = observers.filter((other) => other !== observer);
-    if (observers.length === 0) tap.observer = null;
+    thread.observers = thread.observers.filter((other) => other !== observer);
+    if (thread.observers.length === 0) thread.observer = null;
   };
 }

@@ -1,7 +1,7 @@
 import { realNow } from "../base/real-time.ts";
 import { contentsOf, summaryOf } from "../mailbox/envelope.ts";
 import type { Process } from "../process/process.ts";
-import { emit, heard } from "../report/events.ts";
+import { emit } from "../report/events.ts";
 import { log } from "../report/log.ts";
 import { attribute } from "./attribution.ts";
 import { observe } from "./observers.ts";
@@ -28,7 +28,7 @@ export function watchSlowSteps(threshold: number): () => void {
     const handling = lastTaken.has(process) ? `handling ${summaryOf(message)}` : "before its first message";
     const text = `Process ${process.describe()} held the thread for ${Math.round(duration)} ms, ${handling}`;
     log("warn", { ...process.logFields(), duration }, text);
-    if (heard.slowStep) emit("slowStep", { pid: process, duration, message: contentsOf(message) });
+    emit("slowStep", { pid: process, duration, message: contentsOf(message) });
   }
 
   // First, so that a turn ends the continuation that it interrupts before it begins its own step.

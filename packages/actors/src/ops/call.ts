@@ -9,8 +9,8 @@ import { preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
 import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
-import { currentRuntime, isLocal, Process, running } from "../process/process.ts";
-import { tap } from "../report/tap.ts";
+import { currentRuntime, isLocal, Process, runningProcess } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
 import type { WaitingOn } from "../types/process.ts";
@@ -18,7 +18,7 @@ import { findCycle } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
 
 /** How long a failed call may wait for its caller to finish with other calls, before it is logged as ignored. */
-const PATIENCE_MS = 5000;
+const LOG_DELAY_MS = 5000;
 
 export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, ExitHook {
   readonly target: Peer;
@@ -27,7 +27,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   readonly type: typeof SYSTEM | undefined;
   readonly context = captureContext();
   /** Null where it isn't known: outside any process, or after an `await`. */
-  caller: Peer | null = running.process;
+  caller: Peer | null = runningProcess();
   /** Whether its handler has left the reply for later. */
   deferred = false;
 
@@ -70,7 +70,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   protected override release(): void {
     this.timeouts.stop(this);
-    tap.observer?.settled(this);
+    thread.observer?.settled(this);
     if (this.deferred === true) this.target.unwatch(this);
   }
 
@@ -136,10 +136,18 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     const { caller } = this;
     const { clock, scheduler } = currentRuntime();
     const other = caller instanceof Process && !this.observed ? caller.waiting : null;
-    if (other instanceof Call && clock.now() - since < PATIENCE_MS) {
+    if (other instanceof Call && clock.now() - since < LOG_DELAY_MS) {
       other.onSettled(() => scheduler.later(() => this.logIfIgnored(since)));
     } else {
       super.logIfIgnored();
     }
+  }
+}
+
+export function isCall(message: unknown): message is Call {
+  try {
+    return message instanceof Call;
+  } catch {
+    return false; // A revoked proxy.
   }
 }

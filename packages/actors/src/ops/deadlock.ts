@@ -1,6 +1,6 @@
+import type { Wait } from "../process/local-process.ts";
 import type { Peer } from "../process/peer.ts";
 import { Process } from "../process/process.ts";
-import type { Wait } from "../process/process-fields.ts";
 
 /** The processes that would wait for each other if `process` began this wait, starting and ending with it. */
 export function findCycle(process: Process, wait: Wait): Peer[] | null {

@@ -1,13 +1,14 @@
 /** Sending calls and casts to a behaviour, wherever it is. */
 
 import { preview } from "../base/preview.ts";
-import { Cast, type SYSTEM } from "../mailbox/envelope.ts";
+import { Cast, SYSTEM } from "../mailbox/envelope.ts";
 import { deadLetter, dropUnsent } from "../process/dead-letter.ts";
 import { resolve } from "../process/names.ts";
 import { noProcess } from "../process/no-process.ts";
 import { dropRefused } from "../process/overflow.ts";
 import { Peer } from "../process/peer.ts";
-import { isLocal, type Process, running } from "../process/process.ts";
+import { isLocal, type Process } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import type { Op } from "../types/op.ts";
 import { Call } from "./call.ts";
 import { Promised } from "./promised.ts";
@@ -26,19 +27,18 @@ function isOpenServer(to: unknown): to is Process {
 
 /** Begins a call. Every way in which it can go wrong is a failure of the result, not a throw. */
 export function call<T>(to: unknown, request: string, payload: unknown, timeout: number): Op<T> {
-  if (!isOpenServer(to) || to === running.process) return callAny(to, request, payload, timeout);
+  if (!isOpenServer(to) || to === thread.running) return callAny(to, request, payload, timeout);
   const made = new Call<T>(to, request, payload, timeout);
   to.enqueue(made);
-  return running.process === null ? new Promised(made) : made;
+  return thread.running === null ? new Promised(made) : made;
 }
 
-export function callAny<T>(
-  to: unknown,
-  request: string,
-  payload: unknown,
-  timeout: number,
-  type?: typeof SYSTEM,
-): Call<T> {
+/** A call for the behaviour itself, which no handler sees. */
+export function systemCall<T>(to: unknown, request: string, payload: unknown, timeout: number): Call<T> {
+  return callAny(to, request, payload, timeout, SYSTEM);
+}
+
+function callAny<T>(to: unknown, request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T> {
   let made: Call<T> | undefined;
   try {
     const target = resolve("call", to);
@@ -46,7 +46,7 @@ export function callAny<T>(
       !isLocal(target) && target instanceof RemotePeer
         ? target.createCall<T>(request, payload, timeout, type)
         : new Call<T>(target, request, payload, timeout, type);
-    if (made.target === running.process) made.failWith("deadlock", "would deadlock: it is calling itself");
+    if (made.target === thread.running) made.failWith("deadlock", "would deadlock: it is calling itself");
     else dispatch(made.target, made as Call);
   } catch (error) {
     made ??= new Call<T>(noProcess, request, payload, timeout, type);
@@ -60,13 +60,23 @@ export function cast(to: unknown, request: string, payload: unknown): void {
   else castAny(to, request, payload);
 }
 
-export function castAny(to: unknown, request: string, payload: unknown, type?: typeof SYSTEM): void {
-  const made = new Cast(request, payload, type);
+function castAny(to: unknown, request: string, payload: unknown): void {
+  const made = new Cast(request, payload);
   try {
     dispatch(resolve("cast", to), made);
   } catch (error) {
     dropUnsent(`Cast ${preview(request)}`, to, made, error);
   }
+}
+
+/**
+ * Asks a behaviour to stop after the messages that it has queued. A plain process is sent the reason as an exit signal.
+ * Throws for a reason that can't travel to another node.
+ */
+export function requestStop(target: Peer, reason: unknown, from: Peer = target): void {
+  if (!target.alive) return;
+  if (isLocal(target) && target.behaviour === null) target.exitSignal(from, reason);
+  else dispatch(target, new Cast("stop", reason, SYSTEM));
 }
 
 export function dispatch(target: Peer, request: Call | Cast): void {

@@ -8,11 +8,13 @@
 import { inspect } from "node:util";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { SUSPENDED } from "../base/routine.ts";
+import type { LocalProcess, Wait } from "../process/local-process.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
-import { currentRuntime, type Process, realScheduler, running } from "../process/process.ts";
-import type { Wait } from "../process/process-fields.ts";
-import { SUSPENDED } from "../process/routine.ts";
+import { currentRuntime, type Process, realScheduler, runningProcess } from "../process/process.ts";
+import { runGuarded } from "../report/guard.ts";
 import { log, reasonFields } from "../report/log.ts";
+import { thread } from "../thread/thread.ts";
 import type { Op } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { type Resolver, Thenable } from "./thenable.ts";
@@ -61,7 +63,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.settle(FAILED, error);
   }
 
-  /** Runs `listener`, on the stack of whoever settles this, or at once. It must not throw. */
+  /** Runs `listener`, on the stack of whoever settles this, or at once. */
   onSettled(listener: () => void): void {
     this.observed = true;
     if (this.state !== PENDING) listener();
@@ -86,17 +88,17 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   private notify(listeners: (() => void)[]): void {
     this.listeners = null;
-    for (const listener of listeners) listener();
+    for (const listener of listeners) runGuarded(listener);
   }
 
   /** Lets go of whatever the operation held while it was pending. */
   protected release(): void {}
 
   /** A generator is about to wait. This may settle the operation. */
-  protected beforeSuspending(_process: Process): void {}
+  protected beforeSuspending(_process: LocalProcess): void {}
 
   /** The only process that waited has exited. */
-  protected abandoned(_process: Process): void {}
+  protected abandoned(_process: LocalProcess): void {}
 
   waitingOn(): WaitingOn {
     return { kind: "promise" };
@@ -122,7 +124,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   }
 
   next(): IteratorResult<never, T> {
-    const process = running.process ?? throwOutsideProcess();
+    const process = runningProcess() ?? throwOutsideProcess();
     if (!process.alive) return SUSPENDED;
     this.observed = true;
     if (this.state === PENDING) return this.suspend(process);
@@ -135,7 +137,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** Called when the waiting generator is unwound. */
   return(value?: T): IteratorResult<never, T> {
     const { waiter } = this;
-    if (waiter !== null && waiter === running.process) {
+    if (waiter !== null && waiter === thread.running) {
       this.waiter = null;
       if (!this.isAwaited) this.abandoned(waiter);
     }

@@ -1,6 +1,7 @@
 import { BeamishError } from "../base/errors.ts";
 import { type ExitHook, exitedError } from "../process/peer.ts";
-import { type Process, running } from "../process/process.ts";
+import { type Process, runningProcess } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import { Operation, throwOutsideProcess } from "./operation.ts";
 import type { Resolver } from "./thenable.ts";
 
@@ -25,7 +26,7 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
   }
 
   override next(): IteratorResult<never, T> {
-    if (running.process !== this.process) throwForeign(this.process);
+    if (thread.running !== this.process) throwForeign(this.process);
     return super.next();
   }
 
@@ -48,7 +49,7 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
 
 /** An inner body that uses the outer one's `self` by mistake must not disturb the outer process. */
 export function throwForeign(owner: Process): never {
-  const { process } = running;
+  const process = runningProcess();
   if (process === null) throwOutsideProcess();
   const why = `can't wait on the \`self\` of ${owner.describe()}: use its own`;
   throw new BeamishError("bad_wait", `Process ${process.describe()} ${why}`);

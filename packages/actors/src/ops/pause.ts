@@ -1,5 +1,6 @@
-import { type Process, running } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import type { Runnable } from "../scheduler/scheduler.ts";
+import { thread } from "../thread/thread.ts";
 import { OwnWait } from "./own-wait.ts";
 import type { Resolver } from "./thenable.ts";
 
@@ -14,7 +15,7 @@ export class Pause extends OwnWait<void> implements Runnable {
 
   /** A generator needs no stand-in: its own process goes to the back. */
   override next(): IteratorResult<never, void> {
-    if (!this.pending || !this.process.alive || running.process !== this.process) return super.next();
+    if (!this.pending || !this.process.alive || thread.running !== this.process) return super.next();
     this.resolve();
     return this.giveWay(this.process);
   }

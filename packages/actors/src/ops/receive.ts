@@ -8,11 +8,11 @@
 
 import { invalid } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
+import { SUSPENDED } from "../base/routine.ts";
 import { NOTHING } from "../mailbox/backlog.ts";
 import { isEnvelope } from "../mailbox/envelope.ts";
-import { type Process, running } from "../process/process.ts";
-import type { OpenReceive } from "../process/process-fields.ts";
-import { SUSPENDED } from "../process/routine.ts";
+import type { OpenReceive, Process } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
 import { type Op, TIMEOUT } from "../types/op.ts";
@@ -135,7 +135,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
 
   next(): IteratorResult<never, unknown> {
     const { process } = this;
-    if (running.process !== process || this.stage === CLOSED || !process.alive) return this.nextOutOfOrder();
+    if (thread.running !== process || this.stage === CLOSED || !process.alive) return this.nextOutOfOrder();
     // Polling an empty mailbox must give way too, or it would never fill.
     if (this.stage === FRESH && (process.mailbox.size > 0 || this.limit === 0) && this.givesWay()) return SUSPENDED;
     const message = this.attempt();
@@ -151,7 +151,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
 
   private nextOutOfOrder(): IteratorResult<never, unknown> {
     const { process } = this;
-    if (running.process !== process) {
+    if (thread.running !== process) {
       // Left open, it would be blamed on the owner as a receive that was never waited for.
       if (this.stage === FRESH) this.close();
       throwForeign(process);
@@ -204,7 +204,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   /** A process makes one receive at a time. The loser of a `Promise.race` ends here, before it can take a message. */
   supersede(): void {
     const { process } = this;
-    if (running.process !== null && running.process !== process) throwForeign(process);
+    if (thread.running !== null && thread.running !== process) throwForeign(process);
     if (!process.alive) {
       this.onExit();
       return;

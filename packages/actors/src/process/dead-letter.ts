@@ -1,14 +1,15 @@
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { contentsOf, type DeadLetterReason, isEnvelope } from "../mailbox/envelope.ts";
-import { emit, heard } from "../report/events.ts";
+import { emit } from "../report/events.ts";
 import { log, reasonFields } from "../report/log.ts";
+import { thread } from "../thread/thread.ts";
 import type { Peer } from "./peer.ts";
 
 /** Accounts for a message that no process will handle. */
 export function deadLetter(to: Peer | string, message: unknown, reason: DeadLetterReason, cause?: unknown): void {
   if (isEnvelope(message) && reason !== "unsendable") message.bounce(reason, cause);
-  if (heard.deadLetter) emit("deadLetter", { to, message: contentsOf(message), reason });
+  if (thread.listening.deadLetter) emit("deadLetter", { to, message: contentsOf(message), reason });
 }
 
 /** Accounts for a message that couldn't leave for another node, and whose sender can't be told with a throw. */

@@ -1,10 +1,10 @@
-import { inspect } from "node:util";
+import { Printable } from "../base/printable.ts";
 import type { Down, Ref } from "../types/signals.ts";
 import type { ExitHook, Peer } from "./peer.ts";
 import type { Process } from "./process.ts";
 
 /** One process watching another. It hooks the exits of both, so that neither is kept by the other. */
-export class Monitor implements Ref, ExitHook {
+export class Monitor extends Printable implements Ref, ExitHook {
   declare readonly "~ref": true;
   private readonly id: number;
   watcher: Process | null;
@@ -13,6 +13,7 @@ export class Monitor implements Ref, ExitHook {
   fired = false;
 
   constructor(watcher: Process, target: Peer) {
+    super();
     this.id = ++watcher.runtime.refsMade;
     this.watcher = watcher;
     this.target = target;
@@ -38,13 +39,5 @@ export class Monitor implements Ref, ExitHook {
 
   toString(): string {
     return `#Ref<${this.id}>`;
-  }
-
-  toJSON(): string {
-    return this.toString();
-  }
-
-  [inspect.custom](): string {
-    return this.toString();
   }
 }

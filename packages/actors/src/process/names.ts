@@ -1,29 +1,25 @@
-import { inspect } from "node:util";
 import { checkText, invalid } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { Printable } from "../base/printable.ts";
 import type { Via } from "../types/address.ts";
+import type { LocalProcess } from "./local-process.ts";
 import { NoProcess } from "./no-process.ts";
 import { Peer } from "./peer.ts";
 import { currentRuntime, Process } from "./process.ts";
 import { assertSoleCopy } from "./sole-copy.ts";
 
 /** A name that a layer above keeps. It must forget its process when that exits. */
-export abstract class NameSlot implements Via<unknown> {
+export abstract class NameSlot extends Printable implements Via<unknown> {
   declare readonly "~delivers": (message: unknown) => void;
   declare readonly "~requires": never;
 
   /** Its holder, if that is alive. */
   abstract lookup(): Peer | undefined;
   /** Called only while it has no holder. */
-  abstract bind(process: Process): void;
+  abstract bind(process: LocalProcess): void;
   /** Called only while it has a holder. */
   abstract unbind(): void;
-  abstract toString(): string;
-
-  [inspect.custom](): string {
-    return this.toString();
-  }
 }
 
 export type LocalName = string | NameSlot;
@@ -76,6 +72,12 @@ export function resolve(where: string, address: unknown): Peer {
   const { remoteNames } = currentRuntime();
   if (remoteNames !== null) return remoteNames(node, name);
   throw new BeamishError("noconnection", `${where}: can't reach node ${preview(node)}, as no node is running here`);
+}
+
+/** The pid at an address, as far as this node can tell without asking another. */
+export function pidAt(address: unknown): Peer | undefined {
+  if (address instanceof Peer) return address;
+  return typeof address === "string" || address instanceof NameSlot ? lookup(address) : undefined;
 }
 
 export function checkAddress(where: string, address: unknown): unknown {

@@ -1,6 +1,6 @@
 import { preview } from "../base/preview.ts";
 import { deadLetter } from "./dead-letter.ts";
-import { type ExitHook, Peer } from "./peer.ts";
+import { type ExitHook, Peer, runExitHook } from "./peer.ts";
 
 /** Stands where a pid is needed and there is no process: for code outside any process, and for an unbound name. */
 export class NoProcess extends Peer {
@@ -29,7 +29,7 @@ export class NoProcess extends Peer {
   }
 
   watch(hook: ExitHook): void {
-    hook.onExit(this, "noproc");
+    runExitHook(hook, this, "noproc");
   }
 
   exitSignal(): void {}

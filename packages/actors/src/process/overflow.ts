@@ -2,8 +2,9 @@ import { BeamishError } from "../base/errors.ts";
 import type { Bound } from "../mailbox/bound.ts";
 import { contentsOf } from "../mailbox/envelope.ts";
 import type { Mailbox } from "../mailbox/mailbox.ts";
-import { emit, heard } from "../report/events.ts";
+import { emit } from "../report/events.ts";
 import { log } from "../report/log.ts";
+import { thread } from "../thread/thread.ts";
 import { deadLetter } from "./dead-letter.ts";
 import type { Peer } from "./peer.ts";
 
@@ -15,7 +16,7 @@ export function overflow(owner: Peer, mailbox: Mailbox, message: unknown): boole
     lost = mailbox.evict();
     owner.deliver(message);
   }
-  if (heard.overflow) emit("overflow", { pid: owner, message: contentsOf(lost), overflow: policy });
+  if (thread.listening.overflow) emit("overflow", { pid: owner, message: contentsOf(lost), overflow: policy });
   if (policy === "reject") return false;
   deadLetter(owner, lost, "overloaded");
   return true;
@@ -27,7 +28,12 @@ export function overloadedError(subject: string, owner: Peer): BeamishError {
   return new BeamishError("overloaded", `${subject}: the mailbox of ${owner.describe()} is full${limit}`);
 }
 
-/** Accounts for a refused message whose sender can't be told, such as a cast or a timer's. */
+/** Sends a message whose sender can't be told of a full mailbox, such as a timer's or a broadcast. */
+export function deliverOrDrop(owner: Peer, message: unknown): void {
+  if (!owner.deliver(message)) dropRefused(owner, message);
+}
+
+/** Accounts for a refused message whose sender can't be told. */
 export function dropRefused(owner: Peer, message: unknown): void {
   const bound = boundOf(owner);
   deadLetter(owner, message, "overloaded");

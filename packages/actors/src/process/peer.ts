@@ -1,18 +1,28 @@
-import { inspect } from "node:util";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { Printable } from "../base/printable.ts";
+import { reportFault } from "../report/guard.ts";
 import type { Pid } from "../types/address.ts";
 
-/** Hears once that a process has exited. It runs inside the kernel, so it must not throw or run users' code. */
+/** Hears once that a process has exited. It runs inside the kernel, so it must not run users' code. */
 export interface ExitHook {
   onExit(peer: Peer, reason: unknown): void;
+}
+
+/** The one way in which exit hooks are run. One that throws is logged, and keeps no other from running. */
+export function runExitHook(hook: ExitHook, peer: Peer, reason: unknown): void {
+  try {
+    hook.onExit(peer, reason);
+  } catch (error) {
+    reportFault(error);
+  }
 }
 
 /**
  * What every pid is inside. This is the seam for other nodes: a local process is one kind of peer, and anything else
  * with these methods can be sent to, called, linked and monitored in the same way.
  */
-export abstract class Peer implements Pid<unknown> {
+export abstract class Peer extends Printable implements Pid<unknown> {
   declare readonly "~accepts": (message: unknown) => void;
 
   /** False once the process is known to be gone. */
@@ -35,18 +45,8 @@ export abstract class Peer implements Pid<unknown> {
   abstract watch(hook: ExitHook): void;
   abstract unwatch(hook: ExitHook): void;
 
-  abstract toString(): string;
-
   /** The pid, with whatever else helps a person to recognise the process. */
   describe(): string {
-    return this.toString();
-  }
-
-  toJSON(): string {
-    return this.toString();
-  }
-
-  [inspect.custom](): string {
     return this.toString();
   }
 }

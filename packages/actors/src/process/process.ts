@@ -6,24 +6,31 @@
  * - It is in the scheduler's line exactly while `scheduled`. A needless turn is harmless: each wait checks for itself
  *   whether it is over.
  * - Everything that it holds (timers, monitors, waits) is one of its `hooks`, and lets go when it exits.
+ * - What it refers to is in private fields. A pid is the process itself, and a test's `toMatchObject({ pid })` walks
+ *   every field that it can see: that would be the whole runtime.
  */
 
 import { BeamishError } from "../base/errors.ts";
-import { isAsyncGenerator, isError, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
-import { preview, printable } from "../base/preview.ts";
-import { excluding, includes, including } from "../base/small-set.ts";
-import { emit, heard } from "../report/events.ts";
-import { isLogged, log, reasonFields } from "../report/log.ts";
-import { tap } from "../report/tap.ts";
+import { isAsyncGenerator, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
+import { printable } from "../base/preview.ts";
+import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
+import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
+import { Mailbox } from "../mailbox/mailbox.ts";
+import { emit } from "../report/events.ts";
+import { runGuarded } from "../report/guard.ts";
 import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
-import { type Runnable, turn } from "../scheduler/scheduler.ts";
+import type { Runnable } from "../scheduler/scheduler.ts";
+import { thread } from "../thread/thread.ts";
 import { RealClock } from "../time/clock.ts";
-import type { Behaviour } from "./behaviour.ts";
+import type { WaitingOn } from "../types/process.ts";
+import type { Timer } from "../types/timer.ts";
+import { reportCrash, reportThrowWhileExiting } from "./crash.ts";
 import { deadLetter } from "./dead-letter.ts";
+import { Extras } from "./extras.ts";
+import type { Behaviour, LocalProcess, Wait } from "./local-process.ts";
 import { overflow } from "./overflow.ts";
-import { type ExitHook, exitedError, type Peer } from "./peer.ts";
-import { Extras, ProcessFields } from "./process-fields.ts";
-import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "./routine.ts";
+import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
+import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
 
 const LOCAL = Symbol("local");
@@ -38,24 +45,122 @@ const RESTING = 0;
 const LISTENING = 1;
 const SCHEDULED = 2;
 
-export class Process extends ProcessFields<Process> implements Runnable {
+/** A receive that has been made and hasn't ended. */
+export interface OpenReceive extends ExitHook {
+  waitingOn(): WaitingOn;
+  /** Ends it, for another is about to be made. Throws if nobody ever waited for it. */
+  supersede(): void;
+  /** Gives an awaited receive its turn. */
+  poll(): void;
+  /** Throws if nobody ever waited for it. */
+  assertAwaited(): void;
+}
+
+export class Process extends Peer implements LocalProcess, Runnable {
   readonly id: number;
   private state = ALIVE;
   private readiness = RESTING;
+  readonly #runtime: Runtime<Process>;
+  readonly #mailbox = new Mailbox();
   #reason: unknown = undefined;
   #body: AnyBody | null;
   #entry: Entry | null;
   #routine: Routine | null = null;
+  #behaviour: Behaviour | null = null;
+  #waiting: Wait | null = null;
+  #receiving: OpenReceive | null = null;
+  #links: SmallSet<Peer> = null;
+  #hooks: SmallSet<ExitHook> = null;
+  #extras: Extras | null = null;
+  #nextInLine: Runnable | null = null;
+  #older: Process | null = null;
+  #newer: Process | null = null;
 
   constructor(runtime: Runtime<Process>, entry: Entry) {
-    super(runtime);
+    super();
     this.id = ++runtime.pidsMade;
+    this.#runtime = runtime;
     this.#body = entry.body;
     this.#entry = entry;
   }
 
+  // What the rest of the kernel writes: an operation the first two, the scheduler the third, and the runtime the others
+
+  get waiting(): Wait | null {
+    return this.#waiting;
+  }
+  set waiting(value: Wait | null) {
+    this.#waiting = value;
+  }
+
+  get receiving(): OpenReceive | null {
+    return this.#receiving;
+  }
+  set receiving(value: OpenReceive | null) {
+    this.#receiving = value;
+  }
+
+  get nextInLine(): Runnable | null {
+    return this.#nextInLine;
+  }
+  set nextInLine(value: Runnable | null) {
+    this.#nextInLine = value;
+  }
+
+  get older(): Process | null {
+    return this.#older;
+  }
+  set older(value: Process | null) {
+    this.#older = value;
+  }
+
+  get newer(): Process | null {
+    return this.#newer;
+  }
+  set newer(value: Process | null) {
+    this.#newer = value;
+  }
+
+  // What it only reads
+
+  get runtime(): Runtime<Process> {
+    return this.#runtime;
+  }
+
+  get mailbox(): Mailbox {
+    return this.#mailbox;
+  }
+
+  get behaviour(): Behaviour | null {
+    return this.#behaviour;
+  }
+
+  get links(): SmallSet<Peer> {
+    return this.#links;
+  }
+
+  get hooks(): SmallSet<ExitHook> {
+    return this.#hooks;
+  }
+
+  get extras(): Extras | null {
+    return this.#extras;
+  }
+
   get reason(): unknown {
     return this.#reason;
+  }
+
+  get parent(): Peer | null {
+    return this.#extras?.parent ?? null;
+  }
+
+  get registeredName(): string | undefined {
+    return this.#extras?.name;
+  }
+
+  get trapsExits(): boolean {
+    return this.#extras?.trapping === true;
   }
 
   get [LOCAL](): true {
@@ -66,7 +171,6 @@ export class Process extends ProcessFields<Process> implements Runnable {
     return this.state === ALIVE;
   }
 
-  /** Whether its exit is complete, and everyone has been told. */
   get exited(): boolean {
     return this.state === EXITED;
   }
@@ -81,13 +185,13 @@ export class Process extends ProcessFields<Process> implements Runnable {
   }
 
   ensureExtras(): Extras {
-    this.extras ??= new Extras();
-    return this.extras;
+    this.#extras ??= new Extras();
+    return this.#extras;
   }
 
   /** Makes a process that hasn't started run a behaviour, in place of its body. */
   adopt(behaviour: Behaviour): void {
-    this.behaviour = this.#routine = behaviour;
+    this.#behaviour = this.#routine = behaviour;
     this.#body = this.#entry = null;
   }
 
@@ -96,18 +200,17 @@ export class Process extends ProcessFields<Process> implements Runnable {
   wake(): void {
     if (this.readiness === SCHEDULED) return;
     this.readiness = SCHEDULED;
-    this.runtime.scheduler.schedule(this);
+    this.#runtime.scheduler.schedule(this);
   }
 
-  /** Asks to be woken by the next message. Each turn must ask again. */
   listen(): void {
     if (this.readiness === RESTING) this.readiness = LISTENING;
   }
 
   run(): void {
     this.readiness = RESTING;
-    running.process = this;
-    tap.observer?.turnBegan(this);
+    thread.running = this;
+    thread.observer?.turnBegan(this);
     if (this.state === ALIVE) {
       try {
         this.takeTurn();
@@ -116,15 +219,15 @@ export class Process extends ProcessFields<Process> implements Runnable {
       }
     }
     if (this.state === EXITING) this.finish();
-    running.process = null;
-    tap.observer?.turnEnded(this);
+    thread.running = null;
+    thread.observer?.turnEnded(this);
   }
 
   private takeTurn(): void {
     if (this.#entry !== null) this.enter(this.#entry);
-    else if (this.receiving !== null) this.receiving.poll();
+    else if (this.#receiving !== null) this.#receiving.poll();
     if (this.#routine === null) return;
-    const step = this.behaviour === null ? advance(this.#routine) : this.behaviour.next();
+    const step = this.#behaviour === null ? advance(this.#routine) : this.#behaviour.next();
     if (step === SUSPENDED) return;
     this.#routine = null;
     this.returned(step.value);
@@ -150,13 +253,13 @@ export class Process extends ProcessFields<Process> implements Runnable {
   private threw(error: unknown): void {
     this.#routine = null;
     if (this.alive) this.end(error);
-    else this.threwWhileExiting(error);
+    else reportThrowWhileExiting(this, error);
   }
 
   private returned(value: unknown): void {
     if (this.state !== ALIVE) return;
     try {
-      this.receiving?.assertAwaited();
+      this.#receiving?.assertAwaited();
     } catch (error) {
       this.end(error);
       return;
@@ -165,36 +268,45 @@ export class Process extends ProcessFields<Process> implements Runnable {
       this.#entry = value;
       this.wake();
     } else {
+      this.#extras?.onReturn?.(this, value);
       this.end("normal");
     }
   }
 
+  after(ms: number, ring: () => void): Timer {
+    return new ProcessTimer(this, ms, ring);
+  }
+
   // Mail
 
+  replayed(message: unknown): void {
+    thread.observer?.took(message);
+  }
+
   deliver(message: unknown): boolean {
-    if (this.state !== ALIVE || this.mailbox.isFull) return this.turnAway(message);
+    if (this.state !== ALIVE || this.#mailbox.isFull) return this.turnAway(message);
     this.enqueue(message);
     return true;
   }
 
   private turnAway(message: unknown): boolean {
-    if (this.state === ALIVE) return overflow(this, this.mailbox, message);
-    tap.observer?.mail(this, message);
+    if (this.state === ALIVE) return overflow(this, this.#mailbox, message);
+    thread.observer?.mail(this, message);
     deadLetter(this, message, "noproc");
     return true;
   }
 
   post(signal: unknown): void {
     if (this.state !== ALIVE) return;
-    this.mailbox.bound?.signals.add(signal);
+    this.#mailbox.bound?.signals.add(signal);
     this.enqueue(signal);
   }
 
   /** Queues a message for a process that is known to be alive and to have room. */
   enqueue(message: unknown): void {
-    this.mailbox.push(message);
+    this.#mailbox.push(message);
     if (this.readiness === LISTENING) this.wake();
-    tap.observer?.mail(this, message);
+    thread.observer?.mail(this, message);
   }
 
   // Signals
@@ -205,16 +317,23 @@ export class Process extends ProcessFields<Process> implements Runnable {
   }
 
   addLink(from: Peer): void {
-    if (this.state === ALIVE) this.links = including(this.links, from);
+    if (this.state === ALIVE) this.#links = including(this.#links, from);
     else from.linkBroke(this, "noproc");
   }
 
   removeLink(from: Peer): void {
-    this.links = excluding(this.links, from);
+    this.#links = excluding(this.#links, from);
+  }
+
+  unlinkParent(): void {
+    const { parent } = this;
+    if (parent === null) return;
+    this.removeLink(parent);
+    parent.removeLink(this);
   }
 
   linkBroke(from: Peer, reason: unknown): void {
-    if (!includes(this.links, from)) return;
+    if (!includes(this.#links, from)) return;
     this.removeLink(from);
     if (this.handles(from, reason) || reason === "normal") return;
     // A crash is logged where it began. Only one that no process here has logged is logged again.
@@ -223,45 +342,41 @@ export class Process extends ProcessFields<Process> implements Runnable {
   }
 
   private handles(from: Peer, reason: unknown): boolean {
-    if (this.state !== ALIVE || this.behaviour?.absorbs(from, reason)) return true;
-    if (!this.extras?.trapping) return false;
+    if (this.state !== ALIVE || this.#behaviour?.absorbs(from, reason)) return true;
+    if (!this.trapsExits) return false;
     this.post({ type: "EXIT", pid: from, reason });
     return true;
   }
 
   watch(hook: ExitHook): void {
-    if (this.state === EXITED) hook.onExit(this, this.#reason);
-    else this.hooks = including(this.hooks, hook);
+    if (this.state !== EXITED) {
+      this.#hooks = including(this.#hooks, hook);
+      return;
+    }
+    thread.observer?.watchedAfterExit(this, hook);
+    runExitHook(hook, this, this.#reason);
   }
 
   unwatch(hook: ExitHook): void {
-    this.hooks = excluding(this.hooks, hook);
+    this.#hooks = excluding(this.#hooks, hook);
   }
 
   // The end
 
-  /** `site` holds the stack of an exit whose reason has none. */
   end(reason: unknown, site?: Error): void {
     if (this.state !== ALIVE) return;
     this.endQuietly(reason);
     if (isOrderly(reason)) return;
-    this.runtime.totals.crashes++;
-    if (isLogged("error")) this.logCrash(reason, site);
-    if (heard.crash) emit("crash", { pid: this, reason });
-  }
-
-  private logCrash(reason: unknown, site: Error | undefined): void {
-    const where = isError(reason) ? undefined : site?.stack;
-    const fields = { ...this.logFields(), ...reasonFields(reason), stack: where, ...this.behaviour?.crashReport() };
-    log("error", fields, `Process ${this.describe()} exited with ${preview(reason)}`);
+    this.#runtime.totals.crashes++;
+    reportCrash(this, site);
   }
 
   endQuietly(reason: unknown): void {
     if (this.state !== ALIVE) return;
     this.state = EXITING;
     this.#reason = reason;
-    if (this.extras?.name !== undefined) this.runtime.names.delete(this.extras.name);
-    if (running.process !== this) this.wake();
+    if (this.#extras?.name !== undefined) this.#runtime.names.delete(this.#extras.name);
+    if (thread.running !== this) this.wake();
   }
 
   private finish(): void {
@@ -269,18 +384,18 @@ export class Process extends ProcessFields<Process> implements Runnable {
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
     this.state = EXITED;
-    this.runtime.processes.remove(this);
-    this.runtime.totals.messages += mailbox.takenCount;
-    tap.observer?.exited(this);
-    this.#entry = this.#routine = this.behaviour = this.waiting = this.receiving = this.links = this.hooks = null;
+    this.#runtime.processes.remove(this);
+    this.#runtime.totals.messages += mailbox.takenCount;
+    thread.observer?.exited(this);
+    this.#entry = this.#routine = this.#behaviour = this.#waiting = this.#receiving = this.#links = this.#hooks = null;
 
-    receiving?.onExit(this, reason);
-    if (links !== null) for (const peer of links) peer.linkBroke(this, reason);
-    if (hooks !== null) for (const hook of hooks) hook.onExit(this, reason);
+    if (receiving !== null) runExitHook(receiving, this, reason);
+    if (links !== null) for (const peer of links) runGuarded(() => peer.linkBroke(this, reason));
+    if (hooks !== null) for (const hook of hooks) runExitHook(hook, this, reason);
     while (mailbox.size > 0) deadLetter(this, mailbox.take(), "exited", reason);
     extras?.abort?.abort(exitedError(`Process ${this.describe()}`, reason));
-    if (heard.exit) emit("exit", { pid: this, reason });
-    if (extras !== null) extras.parent = null;
+    if (thread.listening.exit) emit("exit", { pid: this, reason });
+    if (extras !== null) extras.parent = extras.onReturn = null;
     this.#body = null;
   }
 
@@ -288,16 +403,8 @@ export class Process extends ProcessFields<Process> implements Runnable {
     try {
       unwind(routine);
     } catch (error) {
-      this.threwWhileExiting(error);
+      reportThrowWhileExiting(this, error);
     }
-  }
-
-  /** Too late to be the reason, but not to be lost. The exit's own unwinding is no news. */
-  private threwWhileExiting(error: unknown): void {
-    const isUnwinding = isError(error) && error instanceof BeamishError && error.code === "exited";
-    if (Object.is(error, this.#reason) || (isUnwinding && Object.is(error.cause, this.#reason))) return;
-    const fields = { ...this.logFields(), ...reasonFields(error) };
-    log("error", fields, `A finally block threw while process ${this.describe()} was exiting`);
   }
 
   // For people
@@ -306,9 +413,8 @@ export class Process extends ProcessFields<Process> implements Runnable {
     return `<0.${this.id}>`;
   }
 
-  /** The best that it has of a name, a label and the name of its body. */
   title(): string | undefined {
-    return this.extras?.name ?? this.extras?.alias ?? this.extras?.label ?? (this.#body?.name || undefined);
+    return this.#extras?.name ?? this.#extras?.alias ?? this.#extras?.label ?? (this.#body?.name || undefined);
   }
 
   override describe(): string {
@@ -318,7 +424,7 @@ export class Process extends ProcessFields<Process> implements Runnable {
 
   /** Not `pid` and `name`, which pino uses for the OS process and the logger. */
   logFields(): object {
-    const { name, alias, label } = this.extras ?? {};
+    const { name, alias, label } = this.#extras ?? {};
     return { process: this.toString(), processName: name ?? alias, label };
   }
 }
@@ -329,13 +435,15 @@ export function isLocal(value: unknown): value is Process {
 }
 
 /** The process whose turn it is. An async function is known as its process's only up to its first `await`. */
-export const running = turn as { process: Process | null };
+export function runningProcess(): Process | null {
+  return thread.running as Process | null;
+}
 
 export const realScheduler = new EventLoopScheduler();
-
-/** The runtime of code outside any process. A simulation puts its own here while it runs. */
-export const outside = { runtime: new Runtime<Process>(realScheduler, new RealClock(), Math.random) };
+const realRuntime = new Runtime<Process>(realScheduler, new RealClock(), Math.random);
 
 export function currentRuntime(): Runtime<Process> {
-  return running.process === null ? outside.runtime : running.process.runtime;
+  const process = runningProcess();
+  if (process !== null) return process.runtime;
+  return (thread.simulatedRuntime?.() as Runtime<Process> | undefined) ?? realRuntime;
 }

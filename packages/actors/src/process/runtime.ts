@@ -3,18 +3,14 @@ import type { Scheduler } from "../scheduler/scheduler.ts";
 import type { Clock } from "../time/clock.ts";
 import { Timeouts } from "../time/timeouts.ts";
 import { Timers } from "../time/timers.ts";
-import type { Peer } from "./peer.ts";
+import type { LocalProcess, RemoteNames, RuntimeView } from "./local-process.ts";
 
-/** Finds what stands for a name on another node. */
-export type RemoteNames = (node: string, name: string) => Peer;
-
-/** All that one world of processes shares. A thread has one, and a simulation brings its own. */
-export class Runtime<P extends Chained<P>> {
+/** All that one world of processes shares. `P` is the class of a process, which is defined on top of this. */
+export class Runtime<P extends LocalProcess & Chained<P>> implements RuntimeView {
   readonly scheduler: Scheduler;
   readonly clock: Clock;
   readonly timers: Timers;
   readonly timeouts: Timeouts;
-  /** A number in [0, 1), for jitter. */
   readonly random: () => number;
 
   readonly processes = new Chain<P>();
@@ -35,7 +31,22 @@ export class Runtime<P extends Chained<P>> {
     this.random = random;
   }
 
-  /** The one value that `create` makes for this runtime. Layers above keep their state here, not in a module. */
+  allProcesses(): P[] {
+    return this.processes.toArray();
+  }
+
+  whereis(name: string): P | undefined {
+    return this.names.get(name);
+  }
+
+  routeRemoteNames(route: RemoteNames | null): void {
+    this.remoteNames = route;
+  }
+
+  countRestart(): void {
+    this.totals.restarts++;
+  }
+
   local<T>(create: () => T): T {
     if (!this.locals.has(create)) this.locals.set(create, create());
     return this.locals.get(create) as T;

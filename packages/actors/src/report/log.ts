@@ -1,20 +1,13 @@
 import { destination, type Logger, pino } from "pino";
 import { isError } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
-
-let chosen: Logger | undefined;
-let fallback: Logger | undefined;
-
-/** `undefined` goes back to the default. */
-export function setLogger(logger: Logger | undefined): void {
-  chosen = logger;
-}
+import { thread } from "../thread/thread.ts";
 
 export function logger(): Logger {
-  if (chosen !== undefined) return chosen;
+  if (thread.settings.logger !== undefined) return thread.settings.logger;
   // Synchronous, so that a crash is on stderr even if the program ends in the same tick.
-  fallback ??= pino({ name: "beamish" }, destination({ fd: 2, sync: true }));
-  return fallback;
+  thread.defaultLogger ??= pino({ name: "beamish" }, destination({ fd: 2, sync: true }));
+  return thread.defaultLogger;
 }
 
 type Level = "info" | "warn" | "error";

@@ -8,6 +8,7 @@
 
 import { inCleanContext } from "../base/clean-context.ts";
 import { realNow, realSetImmediate } from "../base/real-time.ts";
+import { reportFault, runGuarded } from "../report/guard.ts";
 import type { Runnable, Scheduler } from "./scheduler.ts";
 
 const SLICE_MS = 2;
@@ -84,7 +85,11 @@ export class EventLoopScheduler implements Scheduler {
       runnable.nextInLine = null;
       this.runQueueLength--;
       this.budget = TURN_BUDGET;
-      runnable.run();
+      try {
+        runnable.run();
+      } catch (error) {
+        reportFault(error);
+      }
     }
     this.awake = false;
   };
@@ -112,7 +117,7 @@ export class EventLoopScheduler implements Scheduler {
     this.stepsToReading = 0;
     const { postponed } = this;
     this.postponed = [];
-    for (const work of postponed) work();
+    for (const work of postponed) runGuarded(work);
     if (!this.stalled) return;
     this.stalled = false;
     resolved.then(this.enter);

@@ -20,6 +20,3 @@ export interface Scheduler {
   /** Called where `operation` is awaited. Gives what to call once it has settled, so that `resume` runs in its turn. */
   resumption(resume: () => void, operation: object): () => void;
 }
-
-/** Whose turn it is, on this thread. */
-export const turn: { process: Runnable | null } = { process: null };

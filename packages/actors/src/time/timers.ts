@@ -1,3 +1,4 @@
+import { runGuarded } from "../report/guard.ts";
 import { type Alarm, AlarmHeap } from "./alarm-heap.ts";
 import type { Clock } from "./clock.ts";
 
@@ -12,7 +13,6 @@ export class Timers {
     this.clock = clock;
   }
 
-  /** `ring` must not throw. */
   after(ms: number, ring: () => void): Alarm {
     return this.at(this.clock.now() + ms, ring);
   }
@@ -42,7 +42,7 @@ export class Timers {
     const now = this.clock.now();
     for (let alarm = heap.earliest; alarm !== undefined && alarm.time <= now; alarm = heap.earliest) {
       heap.remove(alarm);
-      alarm.ring();
+      runGuarded(alarm.ring);
     }
     this.setClock(heap.earliest?.time ?? Infinity);
   };

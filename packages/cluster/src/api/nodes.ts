@@ -1,5 +1,6 @@
 import type { Pid } from "@beamish/actors";
-import { checkLocalPid, checkPid, checkText, type ExitHook, type Process } from "@beamish/actors/internal";
+import { checkLocalPid, type ExitHook, type Process } from "@beamish/actors/internal";
+import { checkPid, checkText } from "@beamish/actors/util";
 import { thisNode } from "../node/node.ts";
 import { RemotePid } from "../node/remote.ts";
 import type { NodeDown, NodeMonitor, NodeUp } from "../types.ts";

@@ -1,5 +1,6 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
-import { attempt, checkCount, checkOptions, invalid, Operation, preview } from "@beamish/actors/internal";
+import { attempt, Operation, requestStop } from "@beamish/actors/internal";
+import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { type Context, compile, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
@@ -27,7 +28,7 @@ const code = compile({
     const node = thisNode();
     node.stopping = true;
     for (const dependent of [...node.dependents].reverse()) {
-      dependent.behaviour?.stopAfterQueue("shutdown");
+      requestStop(dependent, "shutdown");
       await exited(dependent);
     }
     await node.drained();

@@ -1,5 +1,6 @@
 import { BeamishError, type Op } from "@beamish/actors";
-import { attempt, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
+import { attempt } from "@beamish/actors/internal";
+import { checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import type { Definition, StartOptions } from "@beamish/otp";
 import { type BaseHandle, ServerDefinition, START_OPTIONS } from "@beamish/otp/internal";
 import { thisNode } from "../node/node.ts";

@@ -4,13 +4,13 @@ import { offer } from "@beamish/actors";
 import {
   Cast,
   deadLetter,
-  dispatch,
-  dropRefused,
-  isLocal,
+  deliverOrDrop,
+  isCast,
   type Operation,
   type Peer,
-  SYSTEM,
+  requestStop,
 } from "@beamish/actors/internal";
+import { dispatch, SYSTEM } from "@beamish/actors/seams";
 import { Refusal } from "@beamish/otp/internal";
 import { Decoder } from "../wire/decoder.ts";
 import type { Identities } from "../wire/format.ts";
@@ -72,8 +72,7 @@ export class Connection implements SessionOwner {
   /** Sends a plain message or a cast. Throws `unsendable`. */
   mail(to: Peer, message: unknown): void {
     const { outbox, session } = this;
-    if (message instanceof Cast)
-      outbox.send(Signal.cast, [to, message.type !== undefined, message.request, message.payload]);
+    if (isCast(message)) outbox.send(Signal.cast, [to, message.type !== undefined, message.request, message.payload]);
     else outbox.send(Signal.send, [to, message]);
     if (session.state === "opening") this.early.push([to, message]);
   }
@@ -93,7 +92,7 @@ export class Connection implements SessionOwner {
     const { host, links, watches, requests, roster } = this;
     switch (type) {
       case Signal.send:
-        deliver(host.locate(values[0]), values[1]);
+        deliverOrDrop(host.locate(values[0]), values[1]);
         break;
       case Signal.cast:
         cast(host.locate(values[0]), values[1], values[2] as string, values[3]);
@@ -189,13 +188,7 @@ export class Connection implements SessionOwner {
   }
 }
 
-function deliver(target: Peer, message: unknown): void {
-  if (!target.deliver(message)) dropRefused(target, message);
-}
-
 function cast(target: Peer, system: boolean, request: string, payload: unknown): void {
-  // A handle's `stop` can't know from afar whether it is for a server or for a task.
-  const stopsTask = system && request === "stop" && isLocal(target) && target.behaviour === null;
-  if (stopsTask) target.exitSignal(target, payload);
+  if (system && request === "stop") requestStop(target, payload);
   else dispatch(target, new Cast(request, payload, system ? SYSTEM : undefined));
 }

@@ -1,5 +1,5 @@
 import { BeamishError } from "@beamish/actors";
-import { isOrderly, preview } from "@beamish/actors/internal";
+import { isOrderly, preview } from "@beamish/actors/util";
 import { Encoder } from "../wire/encoder.ts";
 import type { Identities } from "../wire/format.ts";
 import type { SignalType, ValuesOf } from "../wire/signals.ts";

@@ -1,7 +1,9 @@
 /** The calls, offers and starts that cross one connection. However one ends, on either side, both sides forget it. */
 
 import { BeamishError } from "@beamish/actors";
-import { Call, log, type Operation, reasonFields } from "@beamish/actors/internal";
+import { isCall, type Operation } from "@beamish/actors/internal";
+import { Call } from "@beamish/actors/seams";
+import { log, reasonFields } from "@beamish/actors/util";
 import { type Outcome, Signal } from "../wire/signals.ts";
 import type { Outbox } from "./outbox.ts";
 
@@ -73,7 +75,7 @@ export class Requests {
     try {
       this.outbox.send(Signal.reply, [id, operation.fulfilled ? "value" : "error", operation.result]);
     } catch (cause) {
-      const subject = operation instanceof Call ? `The reply of ${operation.target.describe()}` : "A reply";
+      const subject = isCall(operation) ? `The reply of ${operation.target.describe()}` : "A reply";
       const error = new BeamishError("unsendable", `${subject} was dropped. ${(cause as Error).message}`);
       log("error", reasonFields(error), error.message);
       this.outbox.send(Signal.reply, [id, "error", error]);

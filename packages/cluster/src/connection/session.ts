@@ -10,7 +10,7 @@
  */
 
 import { randomInt } from "node:crypto";
-import { inCleanContext, Queue, realClearTimeout, realSetTimeout } from "@beamish/actors/internal";
+import { inCleanContext, Queue, realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 import { LARGEST_MESSAGE, Malformed } from "../wire/format.ts";
 import { HEADER_SIZE, type Header, Kind, packetFor, writeHeader } from "../wire/packet.ts";
 import type { DownReason, Route } from "./route.ts";

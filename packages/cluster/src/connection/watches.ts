@@ -1,4 +1,5 @@
 import type { ExitHook, Peer } from "@beamish/actors/internal";
+import { runExitHook } from "@beamish/actors/seams";
 import { Signal } from "../wire/signals.ts";
 import type { Outbox } from "./outbox.ts";
 
@@ -61,7 +62,8 @@ export class Watches {
   }
 
   onDown(id: number, pid: Peer, reason: unknown): void {
-    this.forget(id)?.hook.onExit(pid, reason);
+    const watch = this.forget(id);
+    if (watch !== undefined) runExitHook(watch.hook, pid, reason);
   }
 
   onClose(): void {

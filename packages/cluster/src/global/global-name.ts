@@ -1,5 +1,6 @@
 import { BeamishError, type Via } from "@beamish/actors";
-import { NameSlot, type Peer, preview } from "@beamish/actors/internal";
+import { NameSlot, type Peer } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import { checkClusterWideName } from "../node/names.ts";
 import { thisNode } from "../node/node.ts";
 

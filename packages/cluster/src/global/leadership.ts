@@ -1,4 +1,6 @@
-import { observe, type Process, realClearTimeout, realSetTimeout } from "@beamish/actors/internal";
+import type { Process } from "@beamish/actors/internal";
+import { observe } from "@beamish/actors/seams";
+import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
 import type { Lease } from "./lease.ts";
 
@@ -6,7 +8,7 @@ import type { Lease } from "./lease.ts";
 export const ASK_AT = 0.6;
 const KILL_AT = 0.8;
 
-/** One spell as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
+/** One period as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
 export class Leadership {
   readonly child: Child;
   /** Whether the owner has been told to go because of the lease. */
@@ -86,8 +88,8 @@ function treeOf(root: Process): Set<Process> {
   };
   addOrphans(root);
   // Oldest first, so a parent comes before its children.
-  for (const process of root.runtime.processes.toArray()) {
-    if (tree.has(process.extras?.parent as Process)) tree.add(process);
+  for (const process of root.runtime.allProcesses()) {
+    if (tree.has(process.parent as Process)) tree.add(process);
   }
   return tree;
 }

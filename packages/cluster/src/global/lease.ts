@@ -6,7 +6,7 @@
  */
 
 import { randomUUID } from "node:crypto";
-import { realNow } from "@beamish/actors/internal";
+import { realNow } from "@beamish/actors/util";
 import type { Store } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
 

@@ -1,16 +1,8 @@
 /** A candidate for a global name. It is a server that waits for the lease, and while it has that, parents the owner. */
 
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
-import {
-  type Alarm,
-  attempt,
-  checkFunction,
-  checkObject,
-  checkOptions,
-  type ExitHook,
-  log,
-  preview,
-} from "@beamish/actors/internal";
+import { attempt, type ExitHook } from "@beamish/actors/internal";
+import { checkFunction, checkObject, checkOptions, log, preview } from "@beamish/actors/util";
 import type { ChildOptions, ChildSpec, StartOptions } from "@beamish/otp";
 import { BaseHandle, Child, type Context, checkSpec, compile, Notice, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout } from "../node/keeper.ts";
@@ -39,7 +31,6 @@ class Candidate implements ExitHook {
   private readonly store: Store;
   private lease: Lease;
   private leadership: Leadership | null = null;
-  private alarm: Alarm | null = null;
 
   constructor(plan: Plan, ctx: Context) {
     const where = `Singleton ${preview(plan.name)}`;
@@ -87,7 +78,7 @@ class Candidate implements ExitHook {
 
   private lookLater(): void {
     const { process } = this.ctx;
-    this.alarm = process.runtime.timers.after(this.plan.lease / LOOKS_IN_A_LEASE, () => process.post(LOOK));
+    process.after(this.plan.lease / LOOKS_IN_A_LEASE, () => process.post(LOOK));
   }
 
   private *becomeOwner(): Steps {
@@ -115,7 +106,6 @@ class Candidate implements ExitHook {
 
   /** Only a candidate that was killed is still the leader here. */
   onExit(): void {
-    this.ctx.process.runtime.timers.cancel(this.alarm);
     if (this.leadership === null) return;
     this.leadership.kill();
     this.leadership.end();

@@ -1,7 +1,7 @@
 /** A node's place on NATS: its name, its routes to the others, and how it finds them. */
 
 import { BeamishError } from "@beamish/actors";
-import { log, preview, realNow, reasonFields } from "@beamish/actors/internal";
+import { log, preview, realNow, reasonFields } from "@beamish/actors/util";
 import type { Kvm } from "@nats-io/kv";
 import type { Msg, NatsConnection } from "@nats-io/transport-node";
 import type { Route } from "../connection/route.ts";

@@ -1,5 +1,5 @@
 import { BeamishError } from "@beamish/actors";
-import { checkCount, checkObject, invalid, preview } from "@beamish/actors/internal";
+import { checkCount, checkObject, invalid, preview } from "@beamish/actors/util";
 import { BaseTransport, type Member } from "../node/network.ts";
 import type { NatsOptions, Transport } from "../types.ts";
 import { NatsNetwork } from "./nats-network.ts";

@@ -1,5 +1,6 @@
 import { BeamishError } from "@beamish/actors";
-import { Operation, preview } from "@beamish/actors/internal";
+import { Operation } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import type { BaseHandle, Launch, ServerDefinition } from "@beamish/otp/internal";
 
 /** The behaviours that other nodes may start here, by name. */

@@ -4,7 +4,8 @@
  */
 
 import { randomInt } from "node:crypto";
-import { type Call, isLocal, Monitor, NoProcess, noProcess } from "@beamish/actors/internal";
+import { type Call, isLocal } from "@beamish/actors/internal";
+import { Monitor, NoProcess, noProcess } from "@beamish/actors/seams";
 import { Deferred } from "@beamish/otp/internal";
 import { type Identities, type Identity, Malformed } from "../wire/format.ts";
 import { type Dialer, RemoteFrom, RemotePid, RemoteRef } from "./remote.ts";

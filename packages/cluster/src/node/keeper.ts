@@ -1,7 +1,7 @@
 /** What the processes that keep a node and a thread share. Each is a server, so trees and `shutdown` stop it in order. */
 
 import type { Pid } from "@beamish/actors";
-import { invalid, isDuration } from "@beamish/actors/internal";
+import { invalid, isDuration } from "@beamish/actors/util";
 import { BaseHandle } from "@beamish/otp/internal";
 
 export const DEFAULT_HEARTBEAT_TIMEOUT = 10_000;

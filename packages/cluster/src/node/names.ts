@@ -1,4 +1,4 @@
-import { invalid, printable } from "@beamish/actors/internal";
+import { invalid, printable } from "@beamish/actors/util";
 
 const LONGEST_NAME = 100;
 

@@ -1,18 +1,9 @@
 /** This thread as a node. There is one for each runtime, which lasts through all its lives and between them. */
 
 import { BeamishError } from "@beamish/actors";
-import {
-  currentRuntime,
-  inCleanContext,
-  isLocal,
-  log,
-  NoProcess,
-  noProcess,
-  type Peer,
-  type Process,
-  preview,
-  realNow,
-} from "@beamish/actors/internal";
+import { currentRuntime, isLocal, type Peer, type Process } from "@beamish/actors/internal";
+import { NoProcess, noProcess } from "@beamish/actors/seams";
+import { inCleanContext, log, preview, realNow } from "@beamish/actors/util";
 import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
 import { Connection, type Host } from "../connection/connection.ts";
 import type { Ownership } from "../connection/roster.ts";
@@ -72,8 +63,9 @@ export class Node implements Host, Dialer, OtherNodes {
     this.stopping = false;
     this.identities.beginLife();
     this.runtime.local(sharedGroups).others = this;
-    this.runtime.remoteNames = (node, name) =>
-      node === this.name ? this.registered(name) : this.identities.named(node, name);
+    this.runtime.routeRemoteNames((node, name) =>
+      node === this.name ? this.registered(name) : this.identities.named(node, name),
+    );
   }
 
   /** A thread only leaves the network: it is a node for as long as it runs. */
@@ -84,7 +76,7 @@ export class Node implements Host, Dialer, OtherNodes {
     this.closeNetworkConnections("stopped");
     if (this.origin === "thread") return;
     this.name = undefined;
-    this.runtime.remoteNames = null;
+    this.runtime.routeRemoteNames(null);
   }
 
   closeNetworkConnections(reason: DownReason): void {
@@ -192,7 +184,7 @@ export class Node implements Host, Dialer, OtherNodes {
   }
 
   private registered(name: string): Peer {
-    return this.runtime.names.get(name) ?? new NoProcess(name);
+    return this.runtime.whereis(name) ?? new NoProcess(name);
   }
 
   start(behaviour: string, arg: unknown, options: object): ReturnType<Host["start"]> {

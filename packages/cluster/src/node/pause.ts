@@ -1,4 +1,4 @@
-import { realClearTimeout, realSetTimeout } from "@beamish/actors/internal";
+import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 
 /** Resolves after `ms` of real time, or as soon as `signal` aborts. */
 export function pause(ms: number, signal: AbortSignal): Promise<void> {

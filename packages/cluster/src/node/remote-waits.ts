@@ -1,7 +1,9 @@
 /** Waits for another node. Each tells its connection when it ends, so that a timeout leaves nothing on either side. */
 
 import { BeamishError, type WaitingOn } from "@beamish/actors";
-import { Call, exitedError, Operation, type Process, running } from "@beamish/actors/internal";
+import { Operation, type Process, runningProcess } from "@beamish/actors/internal";
+import { Call } from "@beamish/actors/seams";
+import { exitedError } from "@beamish/actors/util";
 import type { Requester, Requests } from "../connection/requests.ts";
 import type { Outcome } from "../wire/signals.ts";
 
@@ -31,7 +33,7 @@ export class RemoteCall<T> extends Call<T> implements Requester {
 
 /** An offer or a start. */
 export class RemoteRequest<T> extends Operation<T> implements Requester {
-  private readonly requester = running.process;
+  private readonly requester = runningProcess();
   private readonly subject: string;
   private readonly waitsOn: WaitingOn;
   private readonly convert: (value: unknown) => T;

@@ -1,16 +1,9 @@
 /** What stands here for a process, a deferred reply or a monitor on another node. */
 
-import { inspect } from "node:util";
 import type { Op } from "@beamish/actors";
-import {
-  deadLetter,
-  type ExitHook,
-  type Peer,
-  preview,
-  printable,
-  RemotePeer,
-  type SYSTEM,
-} from "@beamish/actors/internal";
+import { deadLetter, type ExitHook, type Peer } from "@beamish/actors/internal";
+import { RemotePeer, runExitHook, type SYSTEM } from "@beamish/actors/seams";
+import { Printable, preview, printable } from "@beamish/actors/util";
 import { Deferred, Refusal } from "@beamish/otp/internal";
 import type { Connection } from "../connection/connection.ts";
 import type { Identity } from "../wire/format.ts";
@@ -108,7 +101,7 @@ export class RemotePid extends RemotePeer {
 
   watch(hook: ExitHook): void {
     const connection = this.#dial();
-    if (connection === undefined) hook.onExit(this, this.#absence());
+    if (connection === undefined) runExitHook(hook, this, this.#absence());
     else connection.watches.watch(this, hook);
   }
 
@@ -153,22 +146,15 @@ export class RemoteFrom extends Deferred {
 }
 
 /** It can be compared and sent on, as when a `DOWN` is forwarded. */
-export class RemoteRef {
+export class RemoteRef extends Printable {
   readonly id: string;
 
   constructor({ node, id }: Identity) {
+    super();
     this.id = `${printable(node)}.${id}`;
   }
 
   toString(): string {
     return `#Ref<${this.id}>`;
-  }
-
-  toJSON(): string {
-    return this.toString();
-  }
-
-  [inspect.custom](): string {
-    return this.toString();
   }
 }

@@ -1,5 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
-import { realSetTimeout } from "@beamish/actors/internal";
+import { realSetTimeout } from "@beamish/actors/util";
 import type { DownReason, Route } from "../connection/route.ts";
 import type { Node } from "../node/node.ts";
 

@@ -1,8 +1,8 @@
 import { extname } from "node:path";
 import { MessageChannel, type MessagePort, Worker, type WorkerOptions } from "node:worker_threads";
 import { BeamishError } from "@beamish/actors";
-import { currentRuntime, type ExitHook, type Process, preview } from "@beamish/actors/internal";
-import { unlinkParent } from "@beamish/otp/internal";
+import { currentRuntime, type ExitHook, type Process } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
 import type { Boot, Order, Report } from "./orders.ts";
 import { Port } from "./port.ts";
@@ -119,7 +119,7 @@ export class RunningThread implements ExitHook {
 
   private end(reason: unknown): void {
     // Its starter hears of a failed start from the start itself, so the link mustn't kill it too.
-    if (this.phase === "loading" && this.keeper.alive) unlinkParent(this.keeper);
+    if (this.phase === "loading" && this.keeper.alive) this.keeper.unlinkParent();
     this.keeper.end(reason);
   }
 }

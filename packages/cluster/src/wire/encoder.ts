@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { BeamishError } from "@beamish/actors";
-import { isError, preview, printable } from "@beamish/actors/internal";
+import { isError, preview, printable } from "@beamish/actors/util";
 import {
   BINARY_KINDS,
   DEEPEST_NESTING,

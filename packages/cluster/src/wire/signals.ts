@@ -1,6 +1,7 @@
 /** What nodes say to each other. A signal is its type, in one byte, and then the values that its shape lists. */
 
-import { isDuration, Peer, RemotePeer } from "@beamish/actors/internal";
+import { Peer, RemotePeer } from "@beamish/actors/seams";
+import { isDuration } from "@beamish/actors/util";
 import { Deferred } from "@beamish/otp/internal";
 import type { Decoder } from "./decoder.ts";
 import { Malformed } from "./format.ts";

@@ -4,15 +4,8 @@
  */
 
 import { BeamishError, type Op } from "@beamish/actors";
-import {
-  attempt,
-  checkObject,
-  checkText,
-  type ExitHook,
-  invalid,
-  type Process,
-  preview,
-} from "@beamish/actors/internal";
+import { attempt, type ExitHook, type Process } from "@beamish/actors/internal";
+import { checkObject, checkText, invalid, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Code } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";

@@ -20,7 +20,7 @@ export class GroupTable implements ExitHook {
   private readonly shared: ReturnType<typeof sharedGroups>;
 
   constructor(owner: Process) {
-    this.scope = owner.extras?.name;
+    this.scope = owner.registeredName;
     this.shared = owner.runtime.local(sharedGroups);
     if (this.scope !== undefined) this.shared.tables.add(this);
   }

@@ -1,5 +1,6 @@
 import type { Pid } from "@beamish/actors";
-import { checkPid, dropRefused, isLocal, type Peer } from "@beamish/actors/internal";
+import { deliverOrDrop, isLocal, type Peer } from "@beamish/actors/internal";
+import { checkPid } from "@beamish/actors/util";
 import { compile } from "../server/code.ts";
 import { BaseHandle } from "../server/handle.ts";
 import type { GroupsApi, GroupsHandle, Key } from "../types/directory.ts";
@@ -26,9 +27,7 @@ class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined
     const members = tables.of(this).members(checkKey("broadcast: group", group));
     // Other nodes first: a message that can't travel then throws before anyone has it.
     for (const member of members) if (!isLocal(member)) member.deliver(message);
-    for (const member of members) {
-      if (isLocal(member) && !member.deliver(message)) dropRefused(member, message);
-    }
+    for (const member of members) if (isLocal(member)) deliverOrDrop(member, message);
     return members.length;
   }
 }

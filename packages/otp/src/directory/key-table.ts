@@ -1,4 +1,4 @@
-import type { ExitHook, Process } from "@beamish/actors/internal";
+import { type ExitHook, type Process, requestStop } from "@beamish/actors/internal";
 import type { Deferred } from "../server/reply.ts";
 import type { Key } from "../types/directory.ts";
 
@@ -44,8 +44,7 @@ export class KeyTable implements ExitHook {
   onExit(): void {
     for (const [key, holder] of this.entries()) {
       this.unbind(key);
-      if (holder.behaviour === null) holder.exitSignal(this.registry, "shutdown");
-      else holder.behaviour.stopAfterQueue("shutdown");
+      requestStop(holder, "shutdown", this.registry);
     }
   }
 }

@@ -1,5 +1,6 @@
-import { BeamishError, type Op, type Pid, type Self, type Steps } from "@beamish/actors";
-import { attempt, call, ExitWait, invalid, NameSlot, Operation, Process, preview } from "@beamish/actors/internal";
+import { BeamishError, exited, type Op, type Pid, type Self, type Steps } from "@beamish/actors";
+import { attempt, call, isLocal, NameSlot, Operation, type Process } from "@beamish/actors/internal";
+import { invalid, preview } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { compile } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
@@ -48,8 +49,8 @@ function* startHolder(_self: Self, table: KeyTable, request: StartRequest): Step
 
 function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest): Steps {
   for (let holder = table.holderOf(slot.key); holder !== undefined; holder = table.holderOf(slot.key)) {
-    if (!isStopping(holder)) return;
-    yield* new ExitWait(holder);
+    if (!contextOf(holder)?.isStopping) return;
+    yield* exited(holder);
   }
   try {
     const named = spec.named(slot);
@@ -60,12 +61,6 @@ function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest
     const lostRace = code === "already_started" || (code === "max_children" && table.holderOf(slot.key) !== undefined);
     if (!lostRace) throw error;
   }
-}
-
-/** A server on its way out still has its key, but will handle nothing more. */
-function isStopping(holder: Process): boolean {
-  const ctx = contextOf(holder);
-  return ctx !== undefined && (ctx.stopQueued || ctx.stopping !== null);
 }
 
 /** One key of the registry at an address, which is looked up on each use. */
@@ -93,7 +88,7 @@ class KeySlot extends NameSlot {
 
   toString(): string {
     const { address } = this.registry;
-    const name = address instanceof Process ? address.extras?.name : undefined;
+    const name = isLocal(address) ? address.registeredName : undefined;
     return `${name ?? String(address)}[${preview(this.key)}]`;
   }
 }
@@ -116,7 +111,7 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
       }
       const table = tables.of(this);
       const holder = table.waiting.has(key) ? undefined : table.holderOf(key);
-      if (holder === undefined || isStopping(holder)) {
+      if (holder === undefined || contextOf(holder)?.isStopping) {
         return call<H>(this.address, "getOrStart", { slot, spec, supervisor } satisfies StartRequest, Infinity);
       }
       const found = new Operation<H>();

@@ -1,5 +1,5 @@
 import { BeamishError, type UpgradeReport } from "@beamish/actors";
-import { preview } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import type { Code } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { currentOf, lineageOf, type Version } from "../server/lineage.ts";

@@ -7,7 +7,7 @@
  */
 
 import type { Steps } from "@beamish/actors";
-import { Operation, type Process } from "@beamish/actors/internal";
+import { Operation, type Runtime } from "@beamish/actors/internal";
 import { activeHold, type Hold, Server } from "../server/server.ts";
 import type { Change } from "./change.ts";
 import { isAwaitingUpgrade } from "./upgrade-queue.ts";
@@ -25,17 +25,17 @@ export class Cohort implements Hold {
   /** The held ones that have yet to come to rest. */
   readonly busy = new Set<Server>();
   private readonly changes: readonly Change[];
-  private readonly runtime: Process["runtime"];
+  private readonly runtime: Runtime;
   /** Once all are at rest, nothing of theirs runs until they are released. */
   private frozen = false;
   private waits = 0;
   private rested: Operation<void> | null = null;
 
-  constructor(changes: readonly Change[], runtime: Process["runtime"]) {
+  constructor(changes: readonly Change[], runtime: Runtime) {
     this.changes = changes;
     this.runtime = runtime;
     runtime.local(activeHold).hold = this;
-    for (const { behaviour } of runtime.processes.toArray()) if (behaviour instanceof Server) this.admit(behaviour);
+    for (const { behaviour } of runtime.allProcesses()) if (behaviour instanceof Server) this.admit(behaviour);
   }
 
   admit(server: Server): void {

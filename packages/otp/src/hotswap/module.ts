@@ -1,5 +1,5 @@
 import { BeamishError } from "@beamish/actors";
-import { checkObject, checkOptions, checkText, preview } from "@beamish/actors/internal";
+import { checkObject, checkOptions, checkText, preview } from "@beamish/actors/util";
 import { type Callback, handlerTable, swapFields } from "../server/code.ts";
 import { currentOf, type Version } from "../server/lineage.ts";
 

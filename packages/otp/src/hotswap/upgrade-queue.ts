@@ -1,17 +1,8 @@
 /** Upgrades run one at a time. Each runs in a process of its own, so that its caller's death can't leave it half done. */
 
-import type { Op, Steps } from "@beamish/actors";
-import {
-  create,
-  currentRuntime,
-  ExitWait,
-  exitedError,
-  launchWith,
-  Operation,
-  type Process,
-  PromiseWait,
-} from "@beamish/actors/internal";
-import { awaiterAmong } from "./awaiter.ts";
+import { exited, type Op, type Steps } from "@beamish/actors";
+import { currentRuntime, findAwaiter, Operation, type Process, startChild } from "@beamish/actors/internal";
+import { exitedError, isError } from "@beamish/actors/util";
 
 /** The processes of the upgrades that have yet to end, oldest first. */
 const line = (): Set<Process> => new Set();
@@ -20,33 +11,27 @@ const line = (): Set<Process> => new Set();
 const awaited = new WeakMap<object, object>();
 
 class PendingUpgrade<T> extends Operation<T> {
-  override async toPromise(): Promise<T> {
-    const result = super.toPromise();
-    const { processes } = currentRuntime();
-    // Two ticks, by when this function's promise is chained to whoever awaits it.
-    await null;
-    await null;
-    const wait = awaiterAmong(processes.toArray().filter(({ behaviour }) => behaviour !== null))?.waiting;
-    if (wait != null) awaited.set(wait, this);
-    return await result;
+  override toPromise(): Promise<T> {
+    const runtime = currentRuntime();
+    const servers = (): Process[] => runtime.allProcesses().filter(({ behaviour }) => behaviour !== null);
+    return findAwaiter(super.toPromise(), servers, ({ waiting }) => awaited.set(waiting as object, this));
   }
 }
 
 export function isAwaitingUpgrade({ waiting }: Process): boolean {
-  const result = waiting instanceof PromiseWait ? awaited.get(waiting) : waiting;
-  return result instanceof PendingUpgrade && result.pending;
+  const upgrade = waiting === null ? undefined : (awaited.get(waiting) ?? waiting);
+  return upgrade instanceof PendingUpgrade && upgrade.pending;
 }
 
 export function queueUpgrade<T>(work: (self: Process) => Steps<T>): Op<T> {
-  const runtime = currentRuntime();
   const result = new PendingUpgrade<T>();
-  const queue = runtime.local(line);
-  const process = create("upgrade", runtime, runQueued, [queue, work, result]);
-  queue.add(launchWith("upgrade", process, { label: "upgrade" }));
+  const queue = currentRuntime().local(line);
+  const process = startChild("upgrade", { label: "upgrade", body: (self) => runQueued(self, queue, work, result) });
+  queue.add(process);
   process.watch({
     onExit(_process, reason) {
       queue.delete(process);
-      if (result.pending) result.reject(reason instanceof Error ? reason : exitedError("The upgrade", reason));
+      if (result.pending) result.reject(isError(reason) ? reason : exitedError("The upgrade", reason));
     },
   });
   return result;
@@ -56,23 +41,16 @@ function* runQueued<T>(
   self: Process,
   queue: Set<Process>,
   work: (self: Process) => Steps<T>,
-  result: PendingUpgrade<T>,
+  result: Operation<T>,
 ): Steps {
   // Not only for the one just ahead, which may be killed while an earlier one is still at work.
   for (const earlier of queue) {
     if (earlier === self) break;
-    yield* new ExitWait(earlier);
+    yield* exited(earlier);
   }
   try {
     result.resolve(yield* work(self));
   } catch (error) {
     result.reject(error);
   }
-}
-
-/** Ends an upgrade's process with the error that `explain` gives, unless the result is called first. */
-export function deadline(self: Process, ms: number, explain: () => Error): () => void {
-  const { timers } = self.runtime;
-  const alarm = timers.after(ms, () => self.endQuietly(explain()));
-  return () => timers.cancel(alarm);
 }

@@ -1,24 +1,14 @@
 import type { Op, Steps, UpgradeReport } from "@beamish/actors";
-import {
-  attempt,
-  checkBoolean,
-  checkDuration,
-  checkOptions,
-  emit,
-  heard,
-  invalid,
-  type Process,
-  preview,
-} from "@beamish/actors/internal";
+import { attempt, emit, outcomeOf, type Process } from "@beamish/actors/internal";
+import { checkBoolean, checkDuration, checkOptions, invalid, isUnfinished, preview } from "@beamish/actors/util";
 import type { Code } from "../server/code.ts";
-import { isUnfinished, outcomeOf } from "../server/eventually.ts";
 import { succeed, type Version } from "../server/lineage.ts";
 import type { Server } from "../server/server.ts";
 import { Snapshot } from "../server/snapshot.ts";
 import { checkReplacement } from "../server/system.ts";
 import { Change, numberOf, versionOf } from "./change.ts";
 import { Cohort } from "./cohort.ts";
-import { deadline, queueUpgrade } from "./upgrade-queue.ts";
+import { queueUpgrade } from "./upgrade-queue.ts";
 
 /** How to upgrade. */
 export interface UpgradeOptions {
@@ -70,7 +60,8 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
   const cohort = new Cohort(changes, self.runtime);
   let migrating: Server | undefined;
   let snapshot: Snapshot | undefined;
-  const cancelDeadline = deadline(self, settings.timeout, () => overdue(changes, cohort, migrating, settings.timeout));
+  const { timeout } = settings;
+  const deadline = self.after(timeout, () => self.endQuietly(overdue(changes, cohort, migrating, timeout)));
   try {
     yield* cohort.gather();
     const stateful = [...cohort.members].filter(([server]) => server.hasState);
@@ -86,12 +77,12 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
     snapshot = undefined;
     commit(changes, cohort, states);
   } finally {
-    cancelDeadline();
+    deadline.cancel();
     cohort.dissolve();
     snapshot?.restore();
   }
   const reports = changes.map((change) => change.report(self.runtime.clock.now() - began));
-  if (heard.upgrade) for (const report of reports) emit("upgrade", report);
+  for (const report of reports) emit("upgrade", report);
   return reports;
 }
 

@@ -1,12 +1,6 @@
 import { offer, type Pid } from "@beamish/actors";
-import {
-  checkCount,
-  checkLocalPid,
-  checkOptions,
-  type ExitHook,
-  type Operation,
-  type Process,
-} from "@beamish/actors/internal";
+import { checkLocalPid, type ExitHook, type Operation, type Process } from "@beamish/actors/internal";
+import { checkCount, checkOptions } from "@beamish/actors/util";
 import { openSource, type Source } from "./source.ts";
 
 /** A source that is being fed into a mailbox. */

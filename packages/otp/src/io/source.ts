@@ -1,6 +1,6 @@
 import { Interface } from "node:readline";
 import { Duplex, Readable } from "node:stream";
-import { invalid, log, preview, reasonFields } from "@beamish/actors/internal";
+import { invalid, log, preview, reasonFields } from "@beamish/actors/util";
 
 /** Anything iterable, in one shape. */
 export interface Source {

@@ -1,4 +1,4 @@
-import { checkChoice, checkObject, checkOptions, invalid, preview } from "@beamish/actors/internal";
+import { checkChoice, checkObject, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { type Callback, handlerTable, optionalCallback } from "../server/code.ts";
 
 /** The handlers of one state, with those of `anyState` filled in. */

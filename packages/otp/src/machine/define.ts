@@ -1,9 +1,9 @@
 import type { Steps } from "@beamish/actors";
-import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
+import { outcomeOf } from "@beamish/actors/internal";
+import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
 import { ServerDefinition } from "../server/definition.ts";
-import { outcomeOf } from "../server/eventually.ts";
 import { CallHandle } from "../server/handle.ts";
 import { recordDefinition } from "../server/lineage.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";

@@ -6,10 +6,10 @@
  */
 
 import { BeamishError, type Self, type Steps } from "@beamish/actors";
-import { Call, Cast, checkChoice, checkDuration, checkText, preview } from "@beamish/actors/internal";
+import { Cast, isCall, isCast, outcomeOf } from "@beamish/actors/internal";
+import { checkChoice, checkDuration, checkText, isUnfinished, preview } from "@beamish/actors/util";
 import type { Callback, Code } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
-import { isUnfinished, outcomeOf } from "../server/eventually.ts";
 import { unhandled } from "../server/unhandled.ts";
 import type { MachineContext, MachineState, MachineTimeout } from "../types/machine.ts";
 import type { Failure, From, Postponed } from "../types/server.ts";
@@ -160,7 +160,7 @@ export class Machine implements MachineContext<string, unknown> {
     const { target, postpone, inserted, stateTimeout } = this.#transition as Transition;
     this.#transition = null;
     if (postpone) {
-      if (event instanceof Call) event.defer();
+      if (isCall(event)) event.defer();
       this.#postponed.push(event);
     }
     if (target !== this.state) {
@@ -190,7 +190,7 @@ export class Machine implements MachineContext<string, unknown> {
     if (previous === null && this.#ahead.length === 0) return;
     if (previous === null) {
       const event = this.#ahead.pop();
-      if (event instanceof Call) event.resume();
+      if (isCall(event)) event.resume();
       this.#server.replay(event);
     }
     this.#previous = null;
@@ -208,7 +208,7 @@ export class Machine implements MachineContext<string, unknown> {
 }
 
 function handlerFor(handlers: StateHandlers, event: unknown): [Callback | undefined, unknown] {
-  if (event instanceof Call) return [handlers.calls.get(event.request), event.payload];
-  if (event instanceof Cast) return [handlers.casts.get(event.request), event.payload];
+  if (isCall(event)) return [handlers.calls.get(event.request), event.payload];
+  if (isCast(event)) return [handlers.casts.get(event.request), event.payload];
   return event instanceof TimeoutEvent ? [handlers.timeout, event.timeout] : [handlers.info, event];
 }

@@ -1,4 +1,5 @@
-import type { Alarm, ExitHook, Process } from "@beamish/actors/internal";
+import type { Timer } from "@beamish/actors";
+import type { Process } from "@beamish/actors/internal";
 import type { MachineTimeout } from "../types/machine.ts";
 
 /** A timeout, as the message that its machine gets. Traces, events and crash reports show it, so it holds no more. */
@@ -18,13 +19,12 @@ export class TimeoutEvent {
 const delivered = new WeakSet<TimeoutEvent>();
 
 /** A machine's pending timeouts. One that is cancelled after it has fired is recognised in the mailbox, and dropped. */
-export class MachineTimeouts implements ExitHook {
-  private readonly pending = new Map<string, { readonly event: TimeoutEvent; readonly alarm: Alarm | null }>();
+export class MachineTimeouts {
+  private readonly pending = new Map<string, { readonly event: TimeoutEvent; readonly timer: Timer | null }>();
   private readonly process: Process;
 
   constructor(process: Process) {
     this.process = process;
-    process.watch(this);
   }
 
   /** A timeout of 0 gets no timer: the machine queues it ahead of the mailbox, as gen_statem does. */
@@ -32,12 +32,12 @@ export class MachineTimeouts implements ExitHook {
     const { key } = event;
     this.cancel(key);
     if (ms === Infinity || !this.process.alive) return;
-    const alarm = ms > 0 ? this.process.runtime.timers.after(ms, () => this.process.post(event)) : null;
-    this.pending.set(key, { event, alarm });
+    const timer = ms > 0 ? this.process.after(ms, () => this.process.post(event)) : null;
+    this.pending.set(key, { event, timer });
   }
 
   cancel(key: string): void {
-    this.process.runtime.timers.cancel(this.pending.get(key)?.alarm ?? null);
+    this.pending.get(key)?.timer?.cancel();
     this.pending.delete(key);
   }
 
@@ -48,9 +48,5 @@ export class MachineTimeouts implements ExitHook {
     this.pending.delete(key);
     delivered.add(event);
     return true;
-  }
-
-  onExit(): void {
-    for (const key of this.pending.keys()) this.cancel(key);
   }
 }

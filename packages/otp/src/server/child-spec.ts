@@ -1,3 +1,4 @@
+import type { Operation, Process } from "@beamish/actors/internal";
 import {
   checkBoolean,
   checkChoice,
@@ -8,10 +9,8 @@ import {
   checkText,
   invalid,
   isDuration,
-  type Operation,
-  type Process,
   preview,
-} from "@beamish/actors/internal";
+} from "@beamish/actors/util";
 import type { Backoff, ChildOptions, ChildSpec, Restart } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
 

@@ -1,4 +1,4 @@
-import { checkFunction, checkObject, checkOptions, checkText, invalid, preview } from "@beamish/actors/internal";
+import { checkFunction, checkObject, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import type { Version } from "./lineage.ts";
 
 /** Any callback, once its types have done their work. */

@@ -1,5 +1,6 @@
 import { BeamishError, type Self } from "@beamish/actors";
-import { Call, checkDuration, checkFunction, NOTHING, type Process, Queue } from "@beamish/actors/internal";
+import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
+import { checkDuration, checkFunction, Queue } from "@beamish/actors/util";
 import type { Failure, From, ServerContext } from "../types/server.ts";
 import type { Callback, Code } from "./code.ts";
 import { IdleTimer } from "./idle-timer.ts";
@@ -35,8 +36,13 @@ export class Context<S = unknown> implements ServerContext<S> {
     return this.process as unknown as Self;
   }
 
+  /** A server on its way out still has its name, but will take no new work. */
+  get isStopping(): boolean {
+    return this.stopQueued || this.stopping !== null;
+  }
+
   defer<T>(): From<T> {
-    if (this.message instanceof Call) return new Deferred(this.message) as From<unknown> as From<T>;
+    if (isCall(this.message)) return new Deferred(this.message) as From<unknown> as From<T>;
     throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
   }
 

@@ -1,4 +1,5 @@
-import { Call, contentsOf, log, NOTHING, type Process, preview, reasonFields } from "@beamish/actors/internal";
+import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
+import { contentsOf, log, preview, reasonFields } from "@beamish/actors/util";
 import type { Code } from "./code.ts";
 
 const LONGEST_FIELD = 2000;
@@ -8,7 +9,7 @@ export function crashReport(code: Code, message: unknown, state: unknown): objec
   return {
     server: code.name,
     lastMessage: message === NOTHING ? undefined : preview(contentsOf(message), LONGEST_FIELD),
-    caller: message instanceof Call ? (message.caller?.describe() ?? "not known") : undefined,
+    caller: isCall(message) ? (message.caller?.describe() ?? "not known") : undefined,
     state: state === NOTHING ? undefined : shown(code, state),
   };
 }

@@ -4,7 +4,7 @@ import type { ChildOptions } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
 import { type Launch, type Launcher, Spec } from "./child-spec.ts";
 import type { Code } from "./code.ts";
-import { Start } from "./start.ts";
+import { startServer } from "./start.ts";
 
 export const WORKER_SHUTDOWN = 5000;
 
@@ -30,7 +30,7 @@ export class ServerDefinition<H> implements Launcher<H> {
   }
 
   launch(arg: unknown, options: StartOptions): Launch<H> {
-    return new Start(this.code, arg, options, this.at);
+    return startServer(this.code, arg, options, this.at);
   }
 
   /** Checks the argument before any process exists, and gives what `init` gets. */

@@ -1,21 +1,6 @@
-import { BeamishError, type Op, type Pid, type TimeoutOptions } from "@beamish/actors";
-import {
-  attempt,
-  Cast,
-  call,
-  cast,
-  castAny,
-  checkAddress,
-  failed,
-  lookup,
-  NameSlot,
-  Peer,
-  Process,
-  RemotePeer,
-  resolve,
-  SYSTEM,
-  timeoutOf,
-} from "@beamish/actors/internal";
+import type { Op, Pid, TimeoutOptions } from "@beamish/actors";
+import { attempt, call, cast, pidAt, requestStop, resolve } from "@beamish/actors/internal";
+import { checkAddress, hasCode, timeoutOf } from "@beamish/actors/util";
 import type { Handle } from "../types/server.ts";
 import { Stop } from "./stop.ts";
 
@@ -30,9 +15,7 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
   }
 
   get pid(): Pid<unknown> | undefined {
-    const { address } = this;
-    if (address instanceof Peer) return address;
-    return typeof address === "string" || address instanceof NameSlot ? lookup(address) : undefined;
+    return pidAt(this.address);
   }
 
   stop(reason: unknown = "normal", options?: TimeoutOptions): Op<void> {
@@ -40,7 +23,7 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
       const target = resolve("stop", this.address);
       const stop = new Stop(target, reason, timeoutOf("stop", options, Infinity));
       try {
-        this.askToStop(target, reason);
+        requestStop(target, reason);
       } catch (error) {
         stop.reject(error);
       }
@@ -48,18 +31,11 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
     });
   }
 
-  protected askToStop(target: Peer, reason: unknown): void {
-    if (target instanceof Process && target.behaviour === null) target.exitSignal(target, reason);
-    // Not as a cast, which would swallow the error for a reason that can't travel.
-    else if (target instanceof RemotePeer) target.post(new Cast("stop", reason, SYSTEM));
-    else castAny(target, "stop", reason, SYSTEM);
-  }
-
   async [Symbol.asyncDispose](): Promise<void> {
     try {
       await this.stop();
     } catch (error) {
-      if (!(error instanceof BeamishError && error.code === "noproc")) throw error;
+      if (!hasCode(error, "noproc")) throw error;
     }
   }
 }
@@ -71,11 +47,7 @@ export class CallHandle extends BaseHandle {
   }
 
   private callWith(request: string, payload: unknown, options: TimeoutOptions): Op<unknown> {
-    try {
-      return call(this.address, request, payload, timeoutOf("call", options, CALL_TIMEOUT));
-    } catch (error) {
-      return failed(error);
-    }
+    return attempt(() => call(this.address, request, payload, timeoutOf("call", options, CALL_TIMEOUT)));
   }
 
   cast(request: string, payload?: unknown): void {

@@ -1,4 +1,5 @@
-import { type Call, invalid } from "@beamish/actors/internal";
+import type { Call } from "@beamish/actors/internal";
+import { invalid } from "@beamish/actors/util";
 import type { Failure, From } from "../types/server.ts";
 
 /** The inside of a `From`. It isn't the call itself, which an async handler would await by returning it. */

@@ -10,39 +10,32 @@ import type { Steps } from "@beamish/actors";
 import {
   advance,
   type Behaviour,
-  Call,
-  Cast,
+  type Call,
+  type Cast,
   type ExitHook,
-  isOrderly,
+  isCall,
+  isCast,
+  isLocal,
   NOTHING,
+  outcomeOf,
   type Peer,
   type Process,
   type RequestContext,
   type Routine,
-  running,
+  requestStop,
+  runningProcess,
   SUSPENDED,
-  SYSTEM,
-  summaryOf,
-  tap,
-  withinContext,
 } from "@beamish/actors/internal";
+import { isOrderly, isUnfinished, summaryOf } from "@beamish/actors/util";
 import type { Callback, Code } from "./code.ts";
 import { Context } from "./context.ts";
 import { crashReport, logLostReason, warnOfFailure } from "./crash-report.ts";
-import { isUnfinished, outcomeOf, stepsWithin } from "./eventually.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
 import { handleSystem } from "./system.ts";
 import { unhandled, unknownRequest } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
-
-/** Hears how `init` went. */
-export interface Starter {
-  started(): void;
-  /** The process is about to exit. */
-  failing(): void;
-}
 
 /** Keeps servers between messages, for an upgrade. */
 export interface Hold {
@@ -54,8 +47,6 @@ export interface Hold {
 
 /** The hold of the upgrade that is under way in a runtime. */
 export const activeHold = (): { hold: Hold | null } => ({ hold: null });
-
-const SYSTEM_ONLY = [SYSTEM];
 
 type Phase = "new" | "init" | "serving" | "terminate";
 
@@ -70,10 +61,10 @@ export class Server implements Behaviour, ExitHook {
   /** What `self.exit` threw, which is not itself the reason. */
   private unwinding: Error | null = null;
 
-  constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
+  constructor(process: Process, code: Code, arg: unknown, onStarted: () => void) {
     this.process = process;
     this.ctx = new Context(process, currentOf(code));
-    this.job = this.init(arg, starter);
+    this.job = this.init(arg, onStarted);
     process.watch(this);
   }
 
@@ -131,7 +122,7 @@ export class Server implements Behaviour, ExitHook {
       if (typeof step === "function") this.run(step, undefined);
       else this.replay(step.message);
     } else {
-      const message = this.process.mailbox.takeOfTypes(SYSTEM_ONLY);
+      const message = this.process.mailbox.takeSystem();
       if (message === NOTHING) return false;
       this.handle(message);
     }
@@ -139,7 +130,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private replay(message: unknown): void {
-    tap.observer?.took(message);
+    this.process.replayed(message);
     this.handle(message);
   }
 
@@ -179,8 +170,8 @@ export class Server implements Behaviour, ExitHook {
   private handle(message: unknown): void {
     const { ctx } = this;
     ctx.message = message;
-    if (message instanceof Cast) this.handleRequest(message, ctx.code.casts);
-    else if (!(message instanceof Call)) this.handleInfo(message);
+    if (isCast(message)) this.handleRequest(message, ctx.code.casts);
+    else if (!isCall(message)) this.handleInfo(message);
     else if (message.pending || !message.withdrawn) this.handleRequest(message, ctx.code.calls);
   }
 
@@ -197,8 +188,8 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private runWithin(context: RequestContext, handler: Callback, payload: unknown): void {
-    withinContext(context, () => this.run(handler, payload));
-    if (this.job !== null) this.job = stepsWithin(context, this.job);
+    context.run(() => this.run(handler, payload));
+    if (this.job !== null) this.job = context.drive(this.job);
   }
 
   private handleInfo(message: unknown): void {
@@ -225,40 +216,43 @@ export class Server implements Behaviour, ExitHook {
     const { message } = this.ctx;
     if (typeof result === "object" && (result instanceof Refusal || result instanceof Deferred))
       this.concludeWithout(result);
-    else if (message instanceof Call && !(result === undefined && message.deferred)) message.resolve(result);
+    else if (isCall(message) && !(result === undefined && message.deferred)) message.resolve(result);
   }
 
   /** A callback has ended without a reply. */
   private concludeWithout(result: Refusal | Deferred): void {
     if (result instanceof Deferred) return;
-    if (this.ctx.message instanceof Call) this.ctx.message.reject(result.error);
+    if (isCall(this.ctx.message)) this.ctx.message.reject(result.error);
     else warnOfFailure(this.process, result.error);
   }
 
   // System requests
 
   system(request: Call | Cast): void {
+    const isStop = request.request === "stop";
+    if (isStop && this.ctx.stopQueued) return;
     this.process.post(request);
-    if (request.request !== "stop" || this.ctx.stopQueued) return;
+    if (!isStop) return;
     this.ctx.stopQueued = true;
     this.ctx.onStopQueued?.();
   }
 
   // Beginning and end
 
-  private *init(arg: unknown, starter: Starter): Steps {
+  private *init(arg: unknown, onStarted: () => void): Steps {
     const { ctx, process } = this;
     this.phase = "init";
     try {
       ctx.state = yield* outcomeOf(process, ctx.code.init(arg as never, ctx as never));
       this.conclude(undefined);
     } catch (error) {
-      starter.failing();
+      // The starter hears of a failed start from the start itself, so the link mustn't kill it too.
+      process.unlinkParent();
       process.end(this.reasonFor(error), this.unwinding ?? undefined);
       return;
     }
     this.phase = "serving";
-    starter.started();
+    onStarted();
   }
 
   private crash(error: unknown): void {
@@ -287,8 +281,8 @@ export class Server implements Behaviour, ExitHook {
 
   /** The parent's crash was logged as the parent's. */
   private followsParent(reason: unknown): boolean {
-    const parent = this.process.extras?.parent as Process | null | undefined;
-    return parent != null && !parent.alive && Object.is(parent.reason, reason);
+    const { parent } = this.process;
+    return isLocal(parent) && !parent.alive && Object.is(parent.reason, reason);
   }
 
   onExit(_process: Peer, reason: unknown): void {
@@ -299,25 +293,21 @@ export class Server implements Behaviour, ExitHook {
     if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
       logLostReason(process, intended.reason, this.crashReport());
     }
-    if (ctx.message instanceof Call) ctx.message.bounce("exited", reason);
+    if (isCall(ctx.message)) ctx.message.bounce("exited", reason);
     ctx.message = NOTHING;
   }
 
   // What the kernel asks
 
   absorbs(from: Peer, reason: unknown): boolean {
-    const { extras } = this.process;
-    if (from !== extras?.parent) return !extras?.trapping && (this.ctx.stopQueued || this.phase === "terminate");
-    this.stopAfterQueue(reason);
+    const { process, ctx } = this;
+    if (from !== process.parent) return !process.trapsExits && (ctx.stopQueued || this.phase === "terminate");
+    requestStop(process, reason);
     return true;
   }
 
-  stopAfterQueue(reason: unknown): void {
-    if (!this.ctx.stopQueued) this.system(new Cast("stop", reason, SYSTEM));
-  }
-
   interceptExit(reason: unknown, unwinding: Error): boolean {
-    if (this.phase === "terminate" || (this.job === null && running.process !== this.process)) return false;
+    if (this.phase === "terminate" || (this.job === null && runningProcess() !== this.process)) return false;
     if (this.unwinding === null) this.ctx.stopping = { reason };
     this.unwinding ??= unwinding;
     return true;

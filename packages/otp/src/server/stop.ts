@@ -1,40 +1,25 @@
-import { BeamishError, type WaitingOn } from "@beamish/actors";
-import {
-  type Alarm,
-  currentRuntime,
-  type ExitHook,
-  exitedError,
-  isOrderly,
-  Operation,
-  type Peer,
-  Process,
-  preview,
-  running,
-} from "@beamish/actors/internal";
+import { BeamishError } from "@beamish/actors";
+import { isLocal, type Peer, PeerWait, runningProcess } from "@beamish/actors/internal";
+import { exitedError, isOrderly, preview } from "@beamish/actors/util";
 
 /** Waits for a process that has been asked to stop. It fails if the process crashes instead. */
-export class Stop extends Operation<void> implements ExitHook {
-  private readonly timers = currentRuntime().timers;
-  private readonly target: Peer;
+export class Stop extends PeerWait<void> {
   private readonly reason: unknown;
-  private readonly alarm: Alarm;
 
   constructor(target: Peer, reason: unknown, timeout: number) {
-    super();
+    super(target, "exit");
     if (!target.alive) throw new BeamishError("noproc", `stop: there is no process at ${target.describe()}`);
-    if (target === running.process) {
+    if (target === runningProcess()) {
       throw new BeamishError("deadlock", `stop: ${target.describe()} would wait for itself; use \`ctx.stop()\``);
     }
-    this.target = target;
     this.reason = reason;
-    this.alarm = this.timers.after(timeout, () => this.expire(timeout));
-    target.watch(this);
+    this.begin();
+    this.setDeadline(timeout, () => this.expire(timeout));
   }
 
   onExit(target: Peer, reason: unknown): void {
     // A reason that has been to another node and back is a copy.
-    const asAsked =
-      Object.is(reason, this.reason) || (!(target instanceof Process) && preview(reason) === preview(this.reason));
+    const asAsked = Object.is(reason, this.reason) || (!isLocal(target) && preview(reason) === preview(this.reason));
     if (asAsked || isOrderly(reason)) this.resolve();
     else if (reason === "noproc" || reason === "noconnection") {
       this.fail(new BeamishError(reason, `stop: ${target.describe()} could not be reached (${reason})`));
@@ -42,18 +27,9 @@ export class Stop extends Operation<void> implements ExitHook {
   }
 
   private expire(timeout: number): void {
-    const { target } = this;
-    const activity = target instanceof Process ? target.behaviour?.activity() : undefined;
+    const { peer } = this;
+    const activity = isLocal(peer) ? peer.behaviour?.activity() : undefined;
     const why = activity === undefined ? "" : `: it has been ${activity}`;
-    this.fail(new BeamishError("timeout", `stop: ${target.describe()} was still running after ${timeout} ms${why}`));
-  }
-
-  protected override release(): void {
-    this.timers.cancel(this.alarm);
-    this.target.unwatch(this);
-  }
-
-  override waitingOn(): WaitingOn {
-    return { kind: "exit", to: this.target };
+    this.fail(new BeamishError("timeout", `stop: ${peer.describe()} was still running after ${timeout} ms${why}`));
   }
 }

@@ -1,5 +1,6 @@
 import type { Address, Op, Pid, TimeoutOptions } from "@beamish/actors";
-import { attempt, callAny, checkFunction, SYSTEM, timeoutOf } from "@beamish/actors/internal";
+import { attempt, systemCall } from "@beamish/actors/internal";
+import { checkFunction, timeoutOf } from "@beamish/actors/util";
 import type { Handle } from "../types/server.ts";
 import { BaseHandle, CALL_TIMEOUT } from "./handle.ts";
 
@@ -27,7 +28,5 @@ export const sys: Sys = {
 
 function ask<T>(target: Target, request: string, payload: unknown, options: TimeoutOptions | undefined): Op<T> {
   const address = target instanceof BaseHandle ? target.address : target;
-  return attempt(() =>
-    callAny<T>(address, request, payload, timeoutOf(`sys.${request}`, options, CALL_TIMEOUT), SYSTEM),
-  );
+  return attempt(() => systemCall<T>(address, request, payload, timeoutOf(`sys.${request}`, options, CALL_TIMEOUT)));
 }

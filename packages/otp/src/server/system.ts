@@ -1,9 +1,9 @@
 /** Requests to the behaviour itself, which no handler sees. They wait their turn in the mailbox, as in OTP's `sys`. */
 
 import { BeamishError } from "@beamish/actors";
-import { Call, type Cast } from "@beamish/actors/internal";
+import { type Call, type Cast, isCall } from "@beamish/actors/internal";
+import { isUnfinished } from "@beamish/actors/util";
 import type { Context } from "./context.ts";
-import { isUnfinished } from "./eventually.ts";
 import { Snapshot } from "./snapshot.ts";
 import { unhandled } from "./unhandled.ts";
 
@@ -17,8 +17,7 @@ const requests = new Map<string, (ctx: Context, payload: never) => unknown>([
 export function handleSystem(ctx: Context, request: Call | Cast): void {
   const handler = requests.get(request.request);
   if (request.request === "stop") ctx.stopping = { reason: request.payload };
-  else if (handler === undefined || !(request instanceof Call))
-    unhandled(ctx.process, request, "no such system request");
+  else if (handler === undefined || !isCall(request)) unhandled(ctx.process, request, "no such system request");
   // A caller who has given up must not find the server suspended later.
   else if (request.pending) answer(request, () => handler(ctx, request.payload as never));
 }

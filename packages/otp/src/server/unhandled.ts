@@ -1,15 +1,16 @@
-import { Call, type Cast, deadLetter, log, type Process, preview, summaryOf } from "@beamish/actors/internal";
+import { type Call, type Cast, deadLetter, isCall, type Process } from "@beamish/actors/internal";
+import { log, preview, summaryOf } from "@beamish/actors/util";
 import type { Code } from "./code.ts";
 
 /** Accounts for a message that a server has no handler for. A caller is told; anything else is logged. */
 export function unhandled(server: Process, message: unknown, why: string): void {
-  if (!(message instanceof Call)) {
+  if (!isCall(message)) {
     log("warn", server.logFields(), `Server ${server.describe()} dropped ${summaryOf(message)}: ${why}`);
   }
   deadLetter(server, message, "unhandled", why);
 }
 
 export function unknownRequest(server: Process, code: Code, request: Call | Cast): void {
-  const kind = request instanceof Call ? "calls" : "casts";
+  const kind = isCall(request) ? "calls" : "casts";
   unhandled(server, request, `${code.name} has only the ${kind} ${preview([...code[kind].keys()])}`);
 }

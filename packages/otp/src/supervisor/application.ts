@@ -1,16 +1,7 @@
 import { constants } from "node:os";
 import { type Op, shutdown } from "@beamish/actors";
-import {
-  attempt,
-  checkDuration,
-  checkOptions,
-  invalid,
-  isOrderly,
-  log,
-  logger,
-  type Process,
-  preview,
-} from "@beamish/actors/internal";
+import { attempt, type Process, requestStop } from "@beamish/actors/internal";
+import { checkDuration, checkOptions, invalid, isOrderly, log, logger, preview } from "@beamish/actors/util";
 import { Spec } from "../server/child-spec.ts";
 import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
 import { supervisions } from "./supervision.ts";
@@ -63,7 +54,7 @@ class Application {
 
   private readonly onSignal = (signal: (typeof SIGNALS)[number]): void => {
     const { root, deadline } = this;
-    const { clock, timers } = root.runtime;
+    const { clock } = root.runtime;
     if (signal === "SIGINT" && clock.now() < this.echoesUntil) return;
     if (this.stopBy !== null) {
       log("warn", { signal }, `A second signal, ${signal}: exiting at once`);
@@ -72,12 +63,11 @@ class Application {
     if (signal === "SIGINT" && (process.stdout.isTTY || process.stderr.isTTY)) this.echoesUntil = clock.now() + ECHO_MS;
     log("info", { signal }, `Stopping on ${signal}`);
     this.stopBy = clock.now() + deadline;
-    root.behaviour?.stopAfterQueue("shutdown");
-    const alarm = timers.after(deadline, () => {
+    requestStop(root, "shutdown");
+    root.after(deadline, () => {
       log("error", { signal }, `The application did not stop within its deadline of ${deadline} ms`);
       root.endQuietly("killed");
     });
-    root.watch({ onExit: () => timers.cancel(alarm) });
   };
 
   private onRootExit(reason: unknown, started: boolean): void {

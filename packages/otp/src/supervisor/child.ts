@@ -1,24 +1,12 @@
 /**
- * A supervisor's record of one child, through all its lives.
+ * A supervisor's record of one child, across all its restarts.
  *
  * The supervisor learns of an exit through a hook, not the link, so a child that unlinks itself is still supervised.
  */
 
-import { BeamishError, type Steps } from "@beamish/actors";
-import {
-  type Alarm,
-  type ExitHook,
-  ExitWait,
-  emit,
-  failed,
-  heard,
-  isOrderly,
-  log,
-  type Operation,
-  type Peer,
-  type Process,
-  preview,
-} from "@beamish/actors/internal";
+import { BeamishError, exited, type Steps, type Timer } from "@beamish/actors";
+import { type ExitHook, emit, Operation, type Peer, type Process } from "@beamish/actors/internal";
+import { isOrderly, log, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { ChildInfo } from "../types/child.ts";
 
@@ -59,7 +47,7 @@ export class Child implements ExitHook {
   private failuresInARow = 0;
   private runningSince: number | null = null;
   /** The end of a backoff, or of its time to stop. */
-  private alarm: Alarm | null = null;
+  private timer: Timer | null = null;
 
   constructor(spec: Spec, supervisor: Process) {
     this.spec = spec;
@@ -88,7 +76,9 @@ export class Child implements ExitHook {
       return launch;
     } catch (error) {
       this.status = "stopped";
-      return failed(error);
+      const failure = new Operation();
+      failure.reject(error);
+      return failure;
     }
   }
 
@@ -108,8 +98,8 @@ export class Child implements ExitHook {
     const { supervisor, process, cause } = this;
     this.cause = undefined;
     this.restarts++;
-    supervisor.runtime.totals.restarts++;
-    if (heard.restart) emit("restart", { supervisor, id: this.spec.id, pid: process as Process, reason: cause });
+    supervisor.runtime.countRestart();
+    emit("restart", { supervisor, id: this.spec.id, pid: process as Process, reason: cause });
   }
 
   /** Tries again through the mailbox, so that requests are answered between attempts. */
@@ -122,14 +112,14 @@ export class Child implements ExitHook {
   /** Waits out the child's backoff, and returns how long that is. */
   backOff(): number {
     const { min, max, stableAfter } = this.spec.backoff as { min: number; max: number; stableAfter: number };
-    const { clock, timers, random } = this.supervisor.runtime;
+    const { clock, random } = this.supervisor.runtime;
     if (this.runningSince !== null && clock.now() - this.runningSince >= stableAfter) this.failuresInARow = 0;
     const longest = Math.min(max, min * 2 ** ++this.failuresInARow);
     const shortest = Math.max(min, longest / 2);
     const delay = shortest + random() * (longest - shortest);
     this.become("restarting");
     this.retrying = true;
-    this.alarm = timers.after(delay, () => this.notify("backedOff"));
+    this.timer = this.supervisor.after(delay, () => this.notify("backedOff"));
     return delay;
   }
 
@@ -147,7 +137,7 @@ export class Child implements ExitHook {
       process.endQuietly("killed");
       return;
     }
-    this.alarm = supervisor.runtime.timers.after(shutdown, () => {
+    this.timer = process.after(shutdown, () => {
       const fields = { supervisor: supervisor.toString(), child: id, ...process.logFields() };
       log("warn", fields, `Killing child ${preview(id)} of ${supervisor.describe()}: it didn't stop in ${shutdown} ms`);
       process.endQuietly("killed");
@@ -169,8 +159,8 @@ export class Child implements ExitHook {
   }
 
   become(status: Child["status"]): void {
-    this.supervisor.runtime.timers.cancel(this.alarm);
-    this.alarm = null;
+    this.timer?.cancel();
+    this.timer = null;
     this.status = status;
     this.retrying = false;
     this.epoch++;
@@ -182,7 +172,7 @@ export class Child implements ExitHook {
 }
 
 function* untilGone(process: Process): Steps {
-  if (!process.exited) yield* new ExitWait(process);
+  if (!process.exited) yield* exited(process);
   for (const orphan of orphansOf.get(process) ?? []) yield* untilGone(orphan);
   orphansOf.delete(process);
 }

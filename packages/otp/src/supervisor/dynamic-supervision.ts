@@ -1,5 +1,6 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import { checkName, ExitWait, lookup, type Peer, preview } from "@beamish/actors/internal";
+import { type Peer, pidAt } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Context } from "../server/context.ts";
 import { type Deferred, Refusal } from "../server/reply.ts";
@@ -60,7 +61,7 @@ export class DynamicSupervision extends Supervision {
   private startAgain(child: Child): void {
     const { name } = child.spec.options;
     // Whoever found the name free since the crash has started the replacement already.
-    if (name !== undefined && lookup(checkName("name", name)) !== undefined) {
+    if (name !== undefined && pidAt(name) !== undefined) {
       this.all.delete(child);
       return;
     }
@@ -99,9 +100,11 @@ export class DynamicSupervision extends Supervision {
     if (child?.process !== pid || !this.all.has(child)) return this.refuse("not_found", `has no child ${preview(pid)}`);
     const from = this.ctx.defer() as Deferred;
     child.askToStop();
-    new ExitWait(pid).onSettled(() => {
-      this.all.delete(child);
-      from.answer(undefined);
+    pid.watch({
+      onExit: () => {
+        this.all.delete(child);
+        from.answer(undefined);
+      },
     });
     return from;
   }

@@ -1,5 +1,6 @@
 import type { Op, Pid } from "@beamish/actors";
-import { attempt, checkCount, checkOptions, checkPid, type Peer } from "@beamish/actors/internal";
+import { attempt, type Peer } from "@beamish/actors/internal";
+import { checkCount, checkOptions, checkPid } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import type { ChildSpec } from "../types/child.ts";

@@ -1,4 +1,4 @@
-import { checkCount, checkDuration, Queue } from "@beamish/actors/internal";
+import { checkCount, checkDuration, Queue } from "@beamish/actors/util";
 import type { IntensitySpec } from "../types/supervisor.ts";
 
 export interface Limits {

@@ -1,5 +1,5 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import { preview } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Context } from "../server/context.ts";
 import { Refusal } from "../server/reply.ts";

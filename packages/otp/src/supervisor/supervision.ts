@@ -1,5 +1,6 @@
 import type { Exit, Steps } from "@beamish/actors";
-import { type ExitHook, log, type Process, preview, reasonFields } from "@beamish/actors/internal";
+import type { ExitHook, Process } from "@beamish/actors/internal";
+import { log, preview, reasonFields } from "@beamish/actors/util";
 import { type Code, compile } from "../server/code.ts";
 import type { Context } from "../server/context.ts";
 import type { ChildInfo } from "../types/child.ts";
@@ -70,12 +71,11 @@ export abstract class Supervision implements ExitHook {
   /** Only a supervisor that was killed still has children here. */
   onExit(): void {
     const { ctx } = this;
-    const wasStopping = ctx.stopQueued || ctx.stopping !== null;
     const orphans: Process[] = [];
     for (const child of this.children()) {
       if (child.process !== null) orphans.push(child.process);
-      // Whoever killed a stopping supervisor had run out of patience with all of it.
-      if (wasStopping) child.process?.endQuietly("killed");
+      // A supervisor is killed as it stops when its time is up, and then its children's time is up too.
+      if (ctx.isStopping) child.process?.endQuietly("killed");
       child.askToStop();
     }
     orphansOf.set(ctx.process, orphans);

@@ -1,5 +1,6 @@
 import type { Op, Pid } from "@beamish/actors";
-import { attempt, call, checkText } from "@beamish/actors/internal";
+import { attempt, call } from "@beamish/actors/internal";
+import { checkText } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";

@@ -1,5 +1,6 @@
 import { type Address, BeamishError, type Pid } from "@beamish/actors";
-import { checkFormat, invalid, isLocal, mermaidText, type Peer, printable, resolve } from "@beamish/actors/internal";
+import { isLocal, type Peer, resolve } from "@beamish/actors/internal";
+import { checkFormat, invalid, mermaidText, printable } from "@beamish/actors/util";
 import { BaseHandle } from "../server/handle.ts";
 import type { ChildInfo } from "../types/child.ts";
 import type { Handle } from "../types/server.ts";

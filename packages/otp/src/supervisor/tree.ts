@@ -1,5 +1,5 @@
 import { BeamishError } from "@beamish/actors";
-import { checkChoice, checkOptions, invalid, preview } from "@beamish/actors/internal";
+import { checkChoice, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import type { SupervisorSpec } from "../types/supervisor.ts";
 import { type Limits, limitsOf } from "./intensity.ts";

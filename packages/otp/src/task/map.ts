@@ -1,13 +1,6 @@
-import {
-  checkBoolean,
-  checkCount,
-  checkDuration,
-  checkFunction,
-  checkOptions,
-  ExitWait,
-  invalid,
-  type Process,
-} from "@beamish/actors/internal";
+import { exited } from "@beamish/actors";
+import type { Operation, Process } from "@beamish/actors/internal";
+import { checkBoolean, checkCount, checkDuration, checkFunction, checkOptions, invalid } from "@beamish/actors/util";
 import { openSource, type Source } from "../io/source.ts";
 import type { MapOptions, MapOutcome } from "../types/task.ts";
 import { cancelTask, outcomeOfTask, runTask, wasCancelled } from "./run.ts";
@@ -157,7 +150,8 @@ class MapRun {
     const task = runTask((self) => work(item, self), { timeout: settings.timeout }, work.name || "Task.map");
     const place = settings.ordered ? this.places++ : undefined;
     this.running.add(task);
-    new ExitWait(task).onSettled(() => {
+    // As an operation, so that a simulation counts a task's crash as noticed.
+    (exited(task) as Operation<unknown>).onSettled(() => {
       const { reason } = task;
       this.running.delete(task);
       const outcome = outcomeOfTask(task, reason);

@@ -1,17 +1,14 @@
-import { BeamishError, type Op, type Pid, type TimeoutOptions, type WaitingOn } from "@beamish/actors";
+import { BeamishError, type Op, type Pid, type TimeoutOptions } from "@beamish/actors";
 import {
-  type Alarm,
   type AnyBody,
   attempt,
-  checkBody,
   checkLocalPid,
-  type ExitHook,
   Operation,
   type Peer,
+  PeerWait,
   type Process,
-  preview,
-  timeoutOf,
 } from "@beamish/actors/internal";
+import { checkBody, preview, timeoutOf } from "@beamish/actors/util";
 import { type Launch, type Launcher, Spec } from "../server/child-spec.ts";
 import { WORKER_SHUTDOWN } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";
@@ -21,32 +18,19 @@ import type { TaskApi, TaskHandle } from "../types/task.ts";
 import { map } from "./map.ts";
 import { cancelTask, outcomeOfTask, runTask } from "./run.ts";
 
-class Result extends Operation<unknown> implements ExitHook {
-  private readonly task: Process;
-  private readonly alarm: Alarm;
-
+class Result extends PeerWait<unknown> {
   constructor(task: Process, timeout: number) {
-    super();
-    this.task = task;
-    this.alarm = task.runtime.timers.after(timeout, () =>
+    super(task, "exit");
+    this.begin();
+    this.setDeadline(timeout, () =>
       this.fail(new BeamishError("timeout", `Task ${task.describe()} had no result after ${timeout} ms`)),
     );
-    task.watch(this);
   }
 
   onExit(task: Peer, reason: unknown): void {
     const outcome = outcomeOfTask(task, reason);
     if (outcome.status === "fulfilled") this.resolve(outcome.value);
     else this.reject(outcome.reason);
-  }
-
-  protected override release(): void {
-    this.task.runtime.timers.cancel(this.alarm);
-    this.task.unwatch(this);
-  }
-
-  override waitingOn(): WaitingOn {
-    return { kind: "exit", to: this.task };
   }
 }
 

@@ -1,6 +1,7 @@
 /** Works out which new definition succeeds each old one. */
 
-import { type Process, preview } from "@beamish/actors/internal";
+import type { Runtime } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
 import { currentOf, type Lineage, lineageOf, type Version } from "../../server/lineage.ts";
 import { contextOf } from "../../server/server.ts";
 import type { Pair } from "../upgrade.ts";
@@ -46,15 +47,11 @@ export function oneForEachLineage(pairs: readonly Pair[]): Pair[] {
 }
 
 /** Refuses to leave instances on the old code of a behaviour that was defined again, but has no exported forerunner. */
-export function assertNoneLeftBehind(
-  runtime: Process["runtime"],
-  defined: ReadonlySet<Version>,
-  pairs: readonly Pair[],
-): void {
+export function assertNoneLeftBehind(runtime: Runtime, defined: ReadonlySet<Version>, pairs: readonly Pair[]): void {
   const unpaired = [...defined].filter((version) => !pairs.some(([, next]) => next === version));
   if (unpaired.length === 0) return;
   const switching = new Set(pairs.map(([old]) => lineageOf(old)));
-  for (const process of runtime.processes.toArray()) {
+  for (const process of runtime.allProcesses()) {
     const code = contextOf(process)?.code;
     if (code === undefined || defined.has(code) || switching.has(lineageOf(code))) continue;
     if (!unpaired.some(({ name, kind }) => name === code.name && kind === code.kind)) continue;

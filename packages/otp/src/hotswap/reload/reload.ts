@@ -2,9 +2,10 @@ import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { BeamishError, type Op, type Steps, type UpgradeReport } from "@beamish/actors";
-import { attempt, invalid, type Process, PromiseWait, preview, printable } from "@beamish/actors/internal";
+import { attempt, outcomeOf, type Process } from "@beamish/actors/internal";
+import { invalid, preview, printable } from "@beamish/actors/util";
 import { type Pair, type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
-import { deadline, queueUpgrade } from "../upgrade-queue.ts";
+import { queueUpgrade } from "../upgrade-queue.ts";
 import { sourceAt } from "./files.ts";
 import { assertNoneLeftBehind, oneForEachLineage } from "./pairing.ts";
 import { Revision } from "./revision.ts";
@@ -38,15 +39,15 @@ function* load(self: Process, revision: Revision, path: string, timeout: number)
   const failure = (why: string, options?: ErrorOptions): BeamishError =>
     new BeamishError("reload_failed", `The reload of ${printable(path)} changed nothing: ${why}`, options);
   const limit = Math.max(timeout, LEAST_LOAD_TIMEOUT);
-  const cancelDeadline = deadline(self, limit, () => failure(`it was still loading after ${limit} ms`));
+  const deadline = self.after(limit, () => self.endQuietly(failure(`it was still loading after ${limit} ms`)));
   try {
-    const pairs = yield* new PromiseWait(self, revision.load(pathToFileURL(realpathSync(sourceAt(path))).href));
+    const pairs = (yield* outcomeOf(self, revision.load(pathToFileURL(realpathSync(sourceAt(path))).href))) as Pair[];
     assertNoneLeftBehind(self.runtime, revision.defined, pairs);
     return oneForEachLineage(pairs);
   } catch (cause) {
     throw failure(preview(cause, 1000).replace(/^Error: /, ""), { cause });
   } finally {
-    cancelDeadline();
+    deadline.cancel();
   }
 }
 

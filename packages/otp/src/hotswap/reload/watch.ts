@@ -1,6 +1,6 @@
 import { existsSync, type FSWatcher, watch as watchPath } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { log, preview, printable, reasonFields } from "@beamish/actors/internal";
+import { log, preview, printable, reasonFields } from "@beamish/actors/util";
 import { type Settings, settingsOf, type UpgradeOptions } from "../upgrade.ts";
 import { sourceAt } from "./files.ts";
 import { pathOf, reloadInto } from "./reload.ts";

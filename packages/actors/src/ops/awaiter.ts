@@ -1,8 +1,23 @@
-import { type Process, PromiseWait } from "@beamish/actors/internal";
+import type { LocalProcess } from "../process/local-process.ts";
+import { PromiseWait } from "./promise-wait.ts";
 
 /** For each wait, the name of the one function that awaits its end. A second would break the chain for good. */
 const tails = new WeakMap<object, string>();
 let serial = 0;
+
+/** Passes `result` on. If the async callback of one of the `suspects` turns out to await it, `found` is told whose. */
+export async function findAwaiter<T>(
+  result: Promise<T>,
+  suspects: () => readonly LocalProcess[],
+  found: (process: LocalProcess) => void,
+): Promise<T> {
+  // Two ticks, by when this function's promise is chained to whoever awaits it.
+  await null;
+  await null;
+  const awaiter = awaiterAmong(suspects());
+  if (awaiter !== undefined) found(awaiter);
+  return await result;
+}
 
 /**
  * Which of these processes is waiting, through a chain of promises, for the async function that calls this.
@@ -10,12 +25,12 @@ let serial = 0;
  * After an `await`, nothing says whose code is running. But V8 follows that very chain to build async stack traces,
  * and names the function at its end. It gives up at a promise that has two listeners.
  */
-export function awaiterAmong(processes: readonly Process[]): Process | undefined {
-  const byTail = new Map<unknown, Process>();
+function awaiterAmong(processes: readonly LocalProcess[]): LocalProcess | undefined {
+  const byTail = new Map<unknown, LocalProcess>();
   for (const process of processes) {
     if (process.waiting instanceof PromiseWait) byTail.set(tailOf(process.waiting), process);
   }
-  return byTail.get(callSites().at(-1)?.getFunctionName());
+  return byTail.size === 0 ? undefined : byTail.get(callSites().at(-1)?.getFunctionName());
 }
 
 function tailOf(wait: PromiseWait<unknown>): string {

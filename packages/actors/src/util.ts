@@ -1,0 +1,17 @@
+/** General helpers for every layer: checks, previews, logging and containers. None of them changes a process. */
+
+export { checkBody } from "./api/self.ts";
+export { checkSpawnOptions, SPAWN_OPTIONS } from "./api/spawn.ts";
+export * from "./base/check.ts";
+export { inCleanContext } from "./base/clean-context.ts";
+export { checkFormat, mermaidText } from "./base/diagram.ts";
+export { hasCode } from "./base/errors.ts";
+export * from "./base/kinds.ts";
+export { preview, printable } from "./base/preview.ts";
+export { Printable } from "./base/printable.ts";
+export { Queue } from "./base/queue.ts";
+export * from "./base/real-time.ts";
+export { contentsOf, summaryOf } from "./mailbox/envelope.ts";
+export { checkAddress, checkName, checkPid } from "./process/names.ts";
+export { exitedError } from "./process/peer.ts";
+export { log, logger, reasonFields } from "./report/log.ts";
