@@ -17,7 +17,7 @@ export type { ExitHook, Peer } from "./process/peer.ts";
 
 export { NOTHING } from "./mailbox/backlog.ts";
 export type { RequestContext } from "./mailbox/context.ts";
-export { Cast, isCast } from "./mailbox/envelope.ts";
+export { Cast, InternalMessage, isCast } from "./mailbox/envelope.ts";
 export { type Call, isCall } from "./ops/call.ts";
 export { call, cast, requestStop, systemCall } from "./ops/dispatch.ts";
 export { deadLetter } from "./process/dead-letter.ts";

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import { checkCount, checkDuration, checkOptions, invalid } from "../base/check.ts";
+import { hasMethods } from "../base/kinds.ts";
 import { watchLongMailboxes } from "../observe/long-mailboxes.ts";
 import { watchSlowSteps } from "../observe/slow-steps.ts";
 import { type Settings, thread } from "../thread/thread.ts";
@@ -35,7 +36,7 @@ export function configure(options: Configuration): void {
   checkCount("configure: maxProcesses", maxProcesses, 1);
   checkDuration("configure: slowStep", slowStep);
   checkCount("configure: longMailbox", longMailbox, 0);
-  if (!Array.isArray(context) || !context.every((store) => hasMethods(store, ["getStore", "run"]))) {
+  if (!Array.isArray(context) || !context.every((store): boolean => hasMethods(store, ["getStore", "run"]))) {
     throw invalid("configure: context", "an array of AsyncLocalStorage instances", context);
   }
   apply({ logger, maxProcesses, slowStep, longMailbox, context: context.length === 0 ? null : [...context] });
@@ -61,8 +62,4 @@ function setWatch(setting: keyof Settings, next: Settings, start: false | (() =>
   stopWatch.get(setting)?.();
   if (start === false) stopWatch.delete(setting);
   else stopWatch.set(setting, start());
-}
-
-function hasMethods(object: unknown, methods: string[]): boolean {
-  return methods.every((method) => typeof (object as Record<string, unknown> | null)?.[method] === "function");
 }

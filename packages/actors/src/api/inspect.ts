@@ -18,12 +18,14 @@ export function inspect(pid: Pid): ProcessInfo {
   const process = checkLocalPid("inspect: pid", pid);
   const { alive, extras } = process;
   const monitors = alive ? [...(process.hooks ?? [])].filter((hook) => hook instanceof Monitor) : [];
+  const postponed = alive ? (process.behaviour?.postponedCount ?? 0) : 0;
   return {
     pid,
     ...statusOf(process),
     name: alive ? (extras?.name ?? extras?.alias) : undefined,
     label: extras?.label,
-    mailboxLength: alive ? process.mailbox.size : 0,
+    mailboxLength: alive ? process.queueLength : 0,
+    ...(postponed > 0 && { postponed }),
     trapExits: extras?.trapping ?? false,
     links: alive ? [...(process.links ?? [])] : [],
     monitors: monitors.filter(({ watcher }) => watcher === process).map(({ target }) => target as Pid),

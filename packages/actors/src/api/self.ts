@@ -6,7 +6,6 @@ import { BeamishError } from "../base/errors.ts";
 import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { type AnyBody, Entry } from "../base/routine.ts";
-import { typeOf } from "../mailbox/skipped.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
 import { Promised } from "../ops/promised.ts";
@@ -22,12 +21,9 @@ import { emit } from "../report/events.ts";
 import { logger } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
 import type { Op } from "../types/op.ts";
-import type { Down } from "../types/signals.ts";
 
 /** The untyped side of `Self`, where each method is documented. */
 export class SelfProcess extends Process {
-  #lastReceive: Receive | null = null;
-
   receive(selector?: unknown, options?: unknown): Op<unknown> {
     const isPlain = selector === undefined && options === undefined && this.behaviour === null;
     const receive = isPlain ? this.openReceive(null, null) : this.openSelective(selector, options);
@@ -43,11 +39,12 @@ export class SelfProcess extends Process {
   }
 
   private openReceive(selector: Selector, limit: number | null): Receive {
-    if (this.receiving !== null || this.#lastReceive === null || !this.#lastReceive.reusable) {
-      this.receiving?.supersede();
-      this.#lastReceive = new Receive(this);
-    }
-    return this.#lastReceive.open(selector, limit);
+    if (this.receiving === null && this.spareReceive !== null)
+      return (this.spareReceive as Receive).open(selector, limit);
+    this.receiving?.supersede();
+    const receive = new Receive(this);
+    this.spareReceive = receive;
+    return receive.open(selector, limit);
   }
 
   sleep(ms: number): Sleep {
@@ -96,7 +93,7 @@ export class SelfProcess extends Process {
     checkOptions("demonitor", options, ["flush"]);
     const flush = checkBoolean("demonitor: flush", options.flush ?? false);
     if (ref.watcher === this) ref.cancel();
-    if (flush && ref.fired) this.mailbox.discard((mail) => typeOf(mail) === "DOWN" && (mail as Down).ref === ref);
+    if (flush && ref.fired) this.mailbox.discardDown(ref);
   }
 
   spawnMonitor(body: unknown, ...args: unknown[]): { pid: Process; ref: Monitor } {

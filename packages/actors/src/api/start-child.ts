@@ -1,6 +1,6 @@
 /** The one way in which the layers above make a process. */
 
-import { BeamishError } from "../base/errors.ts";
+import { alreadyStarted } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import type { AnyBody } from "../base/routine.ts";
 import type { Behaviour, LocalProcess } from "../process/local-process.ts";
@@ -47,7 +47,7 @@ export function startChild(where: string, plan: BodyPlan | BehaviourPlan, option
 function assertNameFree(where: string, name: unknown): void {
   const holder = name === undefined ? undefined : lookup(checkName(`${where}: name`, name));
   if (holder === undefined) return;
-  throw new BeamishError("already_started", `${where}: ${holder.describe()} already has the name ${preview(name)}`);
+  throw alreadyStarted(`${where}: ${holder.describe()} already has the name ${preview(name)}`, holder);
 }
 
 /** A behaviour takes the place of the body. */

@@ -1,4 +1,5 @@
 import { checkDuration, invalid } from "../base/check.ts";
+import { Printable } from "../base/printable.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
@@ -23,32 +24,38 @@ export function sendEvery<M>(ms: number, to: Address<M>, message: NoInfer<M>): T
 /** The timers that no local process's exit will end. */
 export const timersForNames = (): Set<Timer> => new Set();
 
-class MessageTimer implements Timer, ExitHook {
-  private readonly runtime = currentRuntime();
+class MessageTimer extends Printable implements Timer, ExitHook {
+  // Truly private, so that a state that holds a timer can be cloned and compared without the runtime behind it.
+  readonly #runtime = currentRuntime();
   private readonly ms: number;
   private readonly repeats: boolean;
-  private to: unknown;
-  private message: unknown;
-  private alarm: Alarm | null;
+  #to: unknown;
+  #message: unknown;
+  #alarm: Alarm | null;
 
   constructor(ms: number, repeats: boolean, to: unknown, message: unknown) {
+    super();
     this.ms = ms;
     this.repeats = repeats;
-    this.to = to;
-    this.message = message;
-    this.alarm = this.runtime.timers.after(ms, () => this.fire());
-    if (!(to instanceof Process)) this.runtime.local(timersForNames).add(this);
+    this.#to = to;
+    this.#message = message;
+    this.#alarm = this.#runtime.timers.after(ms, () => this.fire());
+    if (!(to instanceof Process)) this.#runtime.local(timersForNames).add(this);
     if (to instanceof Process || to instanceof RemotePeer) to.watch(this);
   }
 
   cancel(): boolean {
-    if (this.alarm === null) return false;
-    this.runtime.timers.cancel(this.alarm);
-    const { to } = this;
-    this.alarm = this.to = this.message = null;
-    if (!(to instanceof Process)) this.runtime.local(timersForNames).delete(this);
+    if (this.#alarm === null) return false;
+    this.#runtime.timers.cancel(this.#alarm);
+    const to = this.#to;
+    this.#alarm = this.#to = this.#message = null;
+    if (!(to instanceof Process)) this.#runtime.local(timersForNames).delete(this);
     if (to instanceof Process || to instanceof RemotePeer) to.unwatch(this);
     return true;
+  }
+
+  toString(): string {
+    return `Timer(${this.repeats ? "every" : "after"} ${this.ms} ms${this.#alarm === null ? ", over" : ""})`;
   }
 
   onExit(): void {
@@ -56,11 +63,11 @@ class MessageTimer implements Timer, ExitHook {
   }
 
   private fire(): void {
-    const { to, message, ms, runtime } = this;
+    const [to, message, ms, runtime] = [this.#to, this.#message, this.ms, this.#runtime];
     if (this.repeats) {
-      const { time, ring } = this.alarm as Alarm;
+      const { time, ring } = this.#alarm as Alarm;
       const missed = Math.floor((runtime.clock.now() - time) / ms);
-      this.alarm = runtime.timers.at(time + (missed + 1) * ms, ring);
+      this.#alarm = runtime.timers.at(time + (missed + 1) * ms, ring);
     } else {
       this.cancel();
     }

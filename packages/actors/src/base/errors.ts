@@ -1,3 +1,5 @@
+import type { Pid } from "../types/address.ts";
+
 /** The stable codes of {@link BeamishError}. */
 export type ErrorCode =
   | "invalid_argument"
@@ -31,6 +33,8 @@ export type ErrorCode =
 /** Every error that Beamish raises. Branch on `code`; the message is for people. */
 export class BeamishError extends Error {
   readonly code: ErrorCode;
+  /** With `already_started`, the process that is there already. */
+  declare readonly pid?: Pid;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
@@ -47,4 +51,8 @@ export function hasCode(value: unknown, code: ErrorCode): value is BeamishError 
   } catch {
     return false;
   }
+}
+
+export function alreadyStarted(message: string, pid: Pid): BeamishError {
+  return Object.assign(new BeamishError("already_started", message), { pid });
 }

@@ -21,6 +21,29 @@ export function isUnfinished(result: unknown): boolean {
   );
 }
 
+export function hasMethods<T>(value: unknown, methods: readonly PropertyKey[]): value is T {
+  return methods.every((method) => typeof (value as Record<PropertyKey, unknown> | null)?.[method] === "function");
+}
+
+/** As `instanceof`, which throws for a revoked proxy. */
+export function isInstance<T>(value: unknown, kind: abstract new (...args: never) => T): value is T {
+  try {
+    return value instanceof kind;
+  } catch {
+    return false;
+  }
+}
+
+/** A function's name, which can be made to be anything. */
+export function nameOfFunction(fn: object | null): string | undefined {
+  try {
+    const name = (fn as { name?: unknown } | null)?.name;
+    return typeof name === "string" && name !== "" ? name : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function tagOf(value: unknown): unknown {
   return (value as { [Symbol.toStringTag]?: unknown } | null | undefined)?.[Symbol.toStringTag];
 }

@@ -1,19 +1,39 @@
-import { inspect } from "node:util";
+import { abridge, print } from "./abridge.ts";
 import { isError } from "./kinds.ts";
 
 /** Any value as one line of at most `limit` characters. Control characters are escaped, and it never throws. */
 export function preview(value: unknown, limit = 200): string {
   try {
-    const text = isError(value) ? `${value.name}: ${value.message}` : render(value, limit);
-    return printable(text.length > limit ? `${text.slice(0, limit - 1)}…` : text);
+    return cut(render(value, limit), limit);
   } catch {
     return `[unprintable ${typeof value}]`;
   }
 }
 
 function render(value: unknown, limit: number): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, limit));
-  return inspect(value, { depth: 4, maxArrayLength: 20, maxStringLength: limit, breakLength: Infinity, compact: true });
+  if (isError(value)) return `${value.name}: ${value.message}`;
+  return typeof value === "string" ? JSON.stringify(value.slice(0, limit)) : print(abridge(value, limit), limit);
+}
+
+function cut(text: string, limit: number): string {
+  return printable(text.length > limit ? `${text.slice(0, limit - 1)}…` : text);
+}
+
+/**
+ * A user's value as a field of a log entry. It is written as its preview, but stays data until then, so that pino's
+ * `redact` can reach inside it, by a path such as `"*.password"`. Such values must never go into an entry's message.
+ */
+export function redactable(value: unknown, limit = 2000): unknown {
+  if (typeof value !== "object" || value === null || isError(value)) return preview(value, limit);
+  const copy = abridge(value, limit);
+  if (typeof copy !== "object" || copy === null) return preview(copy, limit);
+  function toJSON(this: object): string {
+    // The logger calls this on its redacted clone, which has the same prototype.
+    const blank = Array.isArray(copy) ? [] : Object.create(Object.getPrototypeOf(copy));
+    return preview(Object.defineProperties(blank, Object.getOwnPropertyDescriptors(this)), limit);
+  }
+  const fields = Object.entries(copy).filter(([key]) => key !== "toJSON");
+  return Object.setPrototypeOf(Object.fromEntries(fields), { toJSON });
 }
 
 const STEERS_A_TERMINAL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;

@@ -13,14 +13,12 @@ const RUN = Symbol("run");
  */
 export class Backlog {
   private readonly queue = new Queue<unknown>();
-  /** What `extract` looked at and put back. The oldest is last. */
-  private front: unknown[] | null = null;
   /** The request of the run at each end of the queue. */
   private pushing: string | null = null;
   private shifting: string | null = null;
 
   get isEmpty(): boolean {
-    return this.queue.size === 0 && this.front === null;
+    return this.queue.size === 0;
   }
 
   push(message: unknown): void {
@@ -38,7 +36,6 @@ export class Backlog {
 
   /** It must not be empty. */
   shift(): unknown {
-    if (this.front !== null) return this.shiftFront(this.front);
     let item = this.queue.shift();
     if (item === RUN) item = this.enterRun();
     return this.shifting === null ? item : new Cast(this.shifting, item, undefined, null);
@@ -47,23 +44,5 @@ export class Backlog {
   private enterRun(): unknown {
     this.shifting = this.queue.shift() as string | null;
     return this.queue.shift();
-  }
-
-  private shiftFront(front: unknown[]): unknown {
-    if (front.length === 1) this.front = null;
-    return front.pop();
-  }
-
-  /** Removes the oldest message that matches, in time proportional to its position. */
-  extract(matches: (message: unknown) => boolean): unknown {
-    const passed: unknown[] = [];
-    let found: unknown = NOTHING;
-    while (found === NOTHING && !this.isEmpty) {
-      const message = this.shift();
-      if (matches(message)) found = message;
-      else passed.push(message);
-    }
-    if (passed.length > 0) this.front = (this.front ?? []).concat(passed.reverse());
-    return found;
   }
 }

@@ -27,6 +27,9 @@ export class Bound {
     this.overflow = checkChoice(`${where}: mailbox.overflow`, overflow, ["reject", "drop-newest", "drop-oldest"]);
   }
 
+  /** Whether a message counts towards the limit. */
+  readonly counts = (message: unknown): boolean => !this.signals.has(message);
+
   /** A message has been taken, which may make room. */
   left(message: unknown): void {
     this.acknowledge(message);

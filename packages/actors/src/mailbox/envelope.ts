@@ -1,6 +1,6 @@
 /** Calls and casts: messages for a behaviour, which its callbacks' own receives never see. */
 
-import { preview } from "../base/preview.ts";
+import { preview, redactable } from "../base/preview.ts";
 import type { Events } from "../types/events.ts";
 import { captureContext, type RequestContext } from "./context.ts";
 
@@ -60,9 +60,19 @@ export class Cast implements Envelope {
 
 export function isEnvelope(message: unknown): message is Envelope {
   try {
-    return typeof message === "object" && message !== null && ENVELOPE in message;
+    // Not `in`, to which a proxy that stands for anything says yes.
+    return typeof message === "object" && (message as Envelope | null)?.[ENVELOPE] === true;
   } catch {
     return false; // A revoked proxy.
+  }
+}
+
+/** A message whose `type` can't be read has none. A throw here would fail every later receive by type. */
+export function typeOf(message: unknown): unknown {
+  try {
+    return (message as { type?: unknown } | null | undefined)?.type;
+  } catch {
+    return undefined;
   }
 }
 
@@ -78,8 +88,17 @@ export function isCast(message: unknown): message is Cast {
   }
 }
 
-/** A message in a few words, without a request's payload, which may be secret. */
+/** A message in a few words, without what it carries, which may be secret. */
 export function summaryOf(message: unknown): string {
   if (isEnvelope(message)) return `${message.contents().type} ${preview(message.request)}`;
-  return `the message ${preview(message, 80)}`;
+  const type = typeOf(message);
+  return typeof type === "string" ? `a message of type ${preview(type, 80)}` : "a message";
 }
+
+/** The log field for a plain message. A request's payload is shown only in a crash report. */
+export function payloadField(message: unknown): object {
+  return message === undefined || isEnvelope(message) ? {} : { payload: redactable(message) };
+}
+
+/** A message that a layer above sends to a process of its own. Nobody has lost anything if it is never read. */
+export class InternalMessage {}

@@ -7,8 +7,8 @@
 import { thread } from "../thread/thread.ts";
 import { Backlog, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
-import { SYSTEM } from "./envelope.ts";
-import { NOWHERE, Skipped, typeOf } from "./skipped.ts";
+import { SYSTEM, typeOf } from "./envelope.ts";
+import { type Kind, NOWHERE, refOfDown, Skipped } from "./skipped.ts";
 
 const SYSTEM_ONLY = [SYSTEM];
 
@@ -56,15 +56,19 @@ export class Mailbox {
     return this.takeOfTypes(SYSTEM_ONLY);
   }
 
-  takeMatching(matches: (message: unknown) => unknown): unknown {
-    const place = this.skipped === null ? NOWHERE : this.skipped.oldestMatching(matches);
-    return place === NOWHERE ? this.takeNewMatching(matches) : this.taken(this.unskip(place));
+  /** Only messages of `kind` are shown to `matches`, if one is given. */
+  takeMatching(matches: (message: unknown) => unknown, kind: Kind | null): unknown {
+    const place = this.skipped === null ? NOWHERE : this.skipped.oldestMatching(matches, kind);
+    if (place !== NOWHERE) return this.taken(this.unskip(place));
+    if (this.skipped !== null) this.skipped.hasUnsearched = false;
+    return this.takeNewMatching(matches, kind);
   }
 
   /** Goes on with a search that found nothing: only what has come since is looked at. */
-  takeNewMatching(matches: (message: unknown) => unknown): unknown {
+  takeNewMatching(matches: (message: unknown) => unknown, kind: Kind | null): unknown {
+    if (this.skipped?.hasUnsearched) return this.takeMatching(matches, kind);
     while (this.first !== NOTHING) {
-      if (matches(this.first)) return this.taken(this.shift());
+      if ((kind === null || kind(this.first)) && matches(this.first)) return this.taken(this.shift());
       this.skip(typeOf(this.first));
     }
     return NOTHING;
@@ -72,10 +76,9 @@ export class Mailbox {
 
   /** Removes the oldest message that isn't a signal from a full mailbox. */
   evict(): unknown {
-    const { signals } = this.bound as Bound;
-    this.size--;
-    const evicted = this.extract((message) => !signals.has(message));
-    this.bound?.acknowledge(evicted);
+    const bound = this.bound as Bound;
+    const evicted = this.extract(this.skipped?.oldestMatching(bound.counts, bound.counts) ?? NOWHERE, bound.counts);
+    bound.acknowledge(evicted);
     return evicted;
   }
 
@@ -85,24 +88,20 @@ export class Mailbox {
     this.bound.receipts.set(message, receipt);
   }
 
-  /** Removes the oldest message that matches, if any, without disturbing a waiting receive. */
-  discard(matches: (message: unknown) => boolean): void {
-    const message = this.extract(matches);
-    if (message === NOTHING) return;
-    this.size--;
-    this.bound?.left(message);
+  /** Removes a monitor's `DOWN`, if that is here. */
+  discardDown(ref: unknown): void {
+    const message = this.extract(this.skipped?.placeOfDown(ref) ?? NOWHERE, (mail) => refOfDown(mail) === ref);
+    if (message !== NOTHING) this.bound?.left(message);
   }
 
-  /** Skips nothing: a search may be under way, and it wouldn't look at what was skipped for it. */
-  private extract(matches: (message: unknown) => boolean): unknown {
-    const place = this.skipped === null ? NOWHERE : this.skipped.oldestMatching(matches);
-    if (place !== NOWHERE) return this.unskip(place);
-    if (this.first !== NOTHING && matches(this.first)) return this.shift();
-    const { rest } = this;
-    if (rest === null) return NOTHING;
-    const message = rest.extract(matches);
-    if (rest.isEmpty) this.rest = null;
-    return message;
+  /** Removes the skipped message at `place`, or else the first new one that matches. This is no receive. */
+  private extract(place: number, matches: (message: unknown) => boolean): unknown {
+    while (place === NOWHERE && this.first !== NOTHING && !matches(this.first)) {
+      this.skip(typeOf(this.first)).hasUnsearched = true;
+    }
+    if (place === NOWHERE && this.first === NOTHING) return NOTHING;
+    this.size--;
+    return place === NOWHERE ? this.shift() : this.unskip(place);
   }
 
   private shift(): unknown {
@@ -116,9 +115,10 @@ export class Mailbox {
     return first;
   }
 
-  private skip(type: unknown): void {
-    this.skipped ??= new Skipped(this.size);
-    this.skipped.add(this.shift(), type);
+  private skip(type: unknown): Skipped {
+    this.skipped ??= new Skipped();
+    this.skipped.add(this.shift(), type, this.size - this.skipped.size - 1);
+    return this.skipped;
   }
 
   private unskip(place: number): unknown {

@@ -1,12 +1,14 @@
 import { NOTHING } from "./backlog.ts";
+import { typeOf } from "./envelope.ts";
 
-export function typeOf(message: unknown): unknown {
-  return (message as { type?: unknown } | null | undefined)?.type;
-}
+/** A test whose answer for a message never changes, so that what has failed it once needn't be looked at again. */
+export type Kind = (message: unknown) => boolean;
 
 /** No place. */
 export const NOWHERE = -1;
 const FEWEST_GAPS_TO_CLOSE = 32;
+const FIRST_CAPACITY = 8;
+const GROWTH = 32;
 
 /** The places of the messages of one type, chained through `nextOfType`. Some may be gaps by now. */
 interface Lane {
@@ -22,22 +24,24 @@ interface Lane {
  */
 export class Skipped {
   size = 0;
-  private messages: unknown[];
-  private nextOfType: number[];
+  /** Whether some were put here by other than a search, so that one that is under way has yet to see them. */
+  hasUnsearched = false;
+  private messages: unknown[] = new Array(FIRST_CAPACITY);
+  private nextOfType: number[] = new Array(FIRST_CAPACITY);
   /** The places in use, gaps included, are from `start` up to `end`. */
   private start = 0;
   private end = 0;
   private readonly lanes = new Map<unknown, Lane>();
   /** Messages come in runs of one type. */
   private lastLane: Lane | null = null;
+  /** For each kind that has been asked for, the place before which there is none of it. */
+  private cursors: Map<Kind, number> | null = null;
+  /** The places of `DOWN`s by their refs, for the messages before `upTo`. It is made by the first flush. */
+  private downs: { readonly places: Map<unknown, number>; upTo: number } | null = null;
 
-  /** Room for `expected` messages is made at once, as growing to it would set off the garbage collector. */
-  constructor(expected: number) {
-    this.messages = new Array(expected);
-    this.nextOfType = new Array(expected);
-  }
-
-  add(message: unknown, type: unknown): void {
+  /** `coming` is how many more the same search may pass over. */
+  add(message: unknown, type: unknown, coming: number): void {
+    if (this.end === this.messages.length) this.grow(coming);
     const lane = this.lastLane !== null && this.lastLane.type === type ? this.lastLane : this.laneFor(type);
     const place = this.end++;
     this.messages[place] = message;
@@ -46,6 +50,17 @@ export class Skipped {
     else this.nextOfType[lane.last] = place;
     lane.last = place;
     this.size++;
+  }
+
+  /**
+   * Large steps, as many small ones would set off the garbage collector. But never straight to the size of the mailbox:
+   * a search that passes over one message must not cost as much as one that passes over all.
+   */
+  private grow(coming: number): void {
+    const { end } = this;
+    const room = new Array(Math.max(end, Math.min(coming + 1, end * GROWTH), FIRST_CAPACITY));
+    this.messages = this.messages.concat(room);
+    this.nextOfType = this.nextOfType.concat(room);
   }
 
   private laneFor(type: unknown): Lane {
@@ -80,12 +95,36 @@ export class Skipped {
     return oldest;
   }
 
-  oldestMatching(matches: (message: unknown) => unknown): number {
+  /** Only messages of `kind` are looked at, if one is given. */
+  oldestMatching(matches: (message: unknown) => unknown, kind: Kind | null): number {
     const { messages } = this;
-    for (let place = this.oldest(); place < this.end; place++) {
-      if (messages[place] !== NOTHING && matches(messages[place])) return place;
+    for (let place = kind === null ? this.oldest() : this.firstOfKind(kind); place < this.end; place++) {
+      const message = messages[place];
+      if (message !== NOTHING && (kind === null || kind(message)) && matches(message)) return place;
     }
     return NOWHERE;
+  }
+
+  private firstOfKind(kind: Kind): number {
+    const { messages, end } = this;
+    this.cursors ??= new Map();
+    let place = this.cursors.get(kind) ?? 0;
+    while (place < end && (messages[place] === NOTHING || !kind(messages[place]))) place++;
+    this.cursors.set(kind, place);
+    return place;
+  }
+
+  placeOfDown(ref: unknown): number {
+    const { messages } = this;
+    this.downs ??= { places: new Map(), upTo: 0 };
+    const { downs } = this;
+    for (; downs.upTo < this.end; downs.upTo++) {
+      const its = refOfDown(messages[downs.upTo]);
+      if (its !== undefined && !downs.places.has(its)) downs.places.set(its, downs.upTo);
+    }
+    const place = downs.places.get(ref);
+    downs.places.delete(ref);
+    return place === undefined || messages[place] === NOTHING ? NOWHERE : place;
   }
 
   private after(place: number): number {
@@ -102,8 +141,12 @@ export class Skipped {
     this.nextOfType = new Array(this.size);
     this.size = this.start = this.end = 0;
     this.lanes.clear();
-    this.lastLane = null;
+    this.lastLane = this.cursors = this.downs = null;
     for (let place = start; place < end; place++)
-      if (messages[place] !== NOTHING) this.add(messages[place], types[place]);
+      if (messages[place] !== NOTHING) this.add(messages[place], types[place], 0);
   }
+}
+
+export function refOfDown(message: unknown): unknown {
+  return typeOf(message) === "DOWN" ? (message as { ref?: unknown }).ref : undefined;
 }

@@ -8,7 +8,7 @@ export function watchLongMailboxes(threshold: number): () => void {
   const reported = new WeakSet<Process>();
   return observe({
     mail(process) {
-      const length = process.mailbox.size;
+      const length = process.queueLength;
       if (length - 1 <= threshold / 2) reported.delete(process);
       if (length <= threshold || !process.alive || reported.has(process)) return;
       reported.add(process);

@@ -17,7 +17,7 @@ export interface Metrics {
   readonly processes: number;
   /** How many processes are waiting for a turn. */
   readonly runQueue: number;
-  /** How many messages are waiting in mailboxes. */
+  /** How many messages are waiting in mailboxes, or postponed by machines. */
   readonly queuedMessages: number;
   readonly totals: {
     readonly spawns: number;
@@ -41,10 +41,10 @@ export function metrics(options: { readonly top?: number | undefined } = {}): Me
   return {
     processes: living.length,
     runQueue: scheduler.runQueueLength,
-    queuedMessages: living.reduce((sum, { mailbox }) => sum + mailbox.size, 0),
+    queuedMessages: living.reduce((sum, { queueLength }) => sum + queueLength, 0),
     totals: { ...totals, messages: all.reduce((sum, { mailbox }) => sum + mailbox.takenCount, totals.messages) },
     busiest: ranking(living, top, ({ mailbox }) => mailbox.takenCount),
-    longestMailboxes: ranking(living, top, ({ mailbox }) => mailbox.size),
+    longestMailboxes: ranking(living, top, ({ queueLength }) => queueLength),
   };
 }
 
@@ -62,6 +62,6 @@ function ranking(processes: Process[], top: number, score: (process: Process) =>
     pid: process.toString(),
     name: process.title(),
     messages: process.mailbox.takenCount,
-    mailboxLength: process.mailbox.size,
+    mailboxLength: process.queueLength,
   }));
 }

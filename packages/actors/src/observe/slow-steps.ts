@@ -1,5 +1,5 @@
 import { realNow } from "../base/real-time.ts";
-import { contentsOf, summaryOf } from "../mailbox/envelope.ts";
+import { contentsOf, payloadField, summaryOf } from "../mailbox/envelope.ts";
 import type { Process } from "../process/process.ts";
 import { emit } from "../report/events.ts";
 import { log } from "../report/log.ts";
@@ -27,7 +27,7 @@ export function watchSlowSteps(threshold: number): () => void {
     const message = lastTaken.get(process);
     const handling = lastTaken.has(process) ? `handling ${summaryOf(message)}` : "before its first message";
     const text = `Process ${process.describe()} held the thread for ${Math.round(duration)} ms, ${handling}`;
-    log("warn", { ...process.logFields(), duration }, text);
+    log("warn", { ...process.logFields(), duration, ...payloadField(message) }, text);
     emit("slowStep", { pid: process, duration, message: contentsOf(message) });
   }
 

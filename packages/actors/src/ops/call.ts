@@ -4,7 +4,7 @@
  * the server exits (the mailbox, or the behaviour) fails it.
  */
 
-import { BeamishError, type ErrorCode } from "../base/errors.ts";
+import { BeamishError, type ErrorCode, hasCode } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
 import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
@@ -52,7 +52,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   /** A call that failed as a deadlock is taken back. One that timed out is still handled, as in OTP. */
   get withdrawn(): boolean {
-    return this.result instanceof BeamishError && this.result.code === "deadlock";
+    return !this.fulfilled && hasCode(this.result, "deadlock");
   }
 
   /** Hands the call from the behaviour to the server's exit hooks. */

@@ -5,7 +5,6 @@
  * wakes the process, and its next turn asks again. To everything else it is a thenable.
  */
 
-import { inspect } from "node:util";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { SUSPENDED } from "../base/routine.ts";
@@ -195,8 +194,8 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     throw this.errorFromHere(this.errorFromHere as () => unknown);
   }
 
-  [inspect.custom](): string {
-    return `Op { ${this.state === PENDING ? "<pending>" : preview(this.result)} }`;
+  override toString(): string {
+    return this.state === PENDING ? super.toString() : `Op { ${preview(this.result)} }`;
   }
 }
 

@@ -27,14 +27,16 @@ export type Selector = readonly string[] | Predicate | null;
 
 export function selectorOf(process: Process, selector: unknown): Selector {
   if (typeof selector === "string") return [selector];
-  if (selector === undefined || typeof selector === "function") {
-    const matches = selector as Predicate | undefined;
-    if (process.behaviour === null) return matches ?? null;
-    return (message) => !isEnvelope(message) && (matches === undefined || matches(message));
-  }
+  if (typeof selector === "function") return selector as Predicate;
+  if (selector === undefined) return process.behaviour === null ? null : anything;
   if (Array.isArray(selector) && selector.every((type) => typeof type === "string")) return selector;
   throw invalid(`receive in ${process.describe()}: the selector`, "a type, a list of types or a predicate", selector);
 }
+
+const anything = (): boolean => true;
+
+/** A receive in a behaviour's callback never sees a call or a cast. */
+const isPlainMessage = (message: unknown): boolean => !isEnvelope(message);
 
 /** Made, and not yet waited for. */
 const FRESH = 0;
@@ -67,11 +69,6 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     return this.limit ?? Infinity;
   }
 
-  /** Whether it can serve for its process's next receive. A promise's holder may come back for the result. */
-  get reusable(): boolean {
-    return this.stage === CLOSED && this.awaited === null;
-  }
-
   open(selector: Selector, limit: number | null): this {
     this.stage = FRESH;
     this.selector = selector;
@@ -101,10 +98,11 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   }
 
   private search(selector: NonNullable<Selector>): unknown {
-    const { mailbox } = this.process;
+    const { mailbox, behaviour } = this.process;
+    const kind = behaviour === null ? null : isPlainMessage;
     try {
       if (typeof selector !== "function") return mailbox.takeOfTypes(selector);
-      return this.stage >= SEARCHED ? mailbox.takeNewMatching(selector) : mailbox.takeMatching(selector);
+      return this.stage >= SEARCHED ? mailbox.takeNewMatching(selector, kind) : mailbox.takeMatching(selector, kind);
     } catch (error) {
       this.close();
       throw error;
@@ -170,6 +168,8 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   private beginAwaiting(): Awaited {
     const { process } = this;
     const awaited = new Awaited(process);
+    // A promise's holder may come back for the result, and the process must not keep the message for it.
+    if (process.spareReceive === this) process.spareReceive = null;
     if (!process.alive) {
       // Its process's exit will end it, if that is still to come.
       process.watch(awaited);

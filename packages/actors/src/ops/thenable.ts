@@ -1,8 +1,10 @@
+import { Printable } from "../base/printable.ts";
+
 /** Settles a promise. A failure is passed as a promise that rejects. */
 export type Resolver<T> = (outcome: T | Promise<never>) => void;
 
 /** All of a promise's methods, from a promise that is made only if someone uses one. */
-export abstract class Thenable<T> implements Promise<T> {
+export abstract class Thenable<T> extends Printable implements Promise<T> {
   /** Something has begun to await this, and is to be given the outcome. */
   abstract pipeTo(resolve: Resolver<T>): void;
   abstract [Symbol.iterator](): Iterator<never, T, unknown>;
@@ -25,6 +27,10 @@ export abstract class Thenable<T> implements Promise<T> {
 
   finally(onFinally?: (() => void) | null): Promise<T> {
     return this.toPromise().finally(onFinally);
+  }
+
+  toString(): string {
+    return "Op { <pending> }";
   }
 
   get [Symbol.toStringTag](): string {

@@ -60,6 +60,10 @@ export interface Wait {
 
 /** What the kernel asks of a process that is a server, or is built on one. */
 export interface Behaviour extends Routine {
+  /** How many messages it has taken from the mailbox, and put aside for later. */
+  readonly postponedCount: number;
+  /** Gives those up, oldest first, as its process exits. */
+  takePostponed(): readonly unknown[];
   /** Whether it deals with this exit signal itself. A direct `"kill"` is never offered. */
   absorbs(from: Peer, reason: unknown): boolean;
   /** Takes a call or cast that is for the behaviour itself. */

@@ -11,7 +11,7 @@
  */
 
 import { BeamishError } from "../base/errors.ts";
-import { isAsyncGenerator, isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
+import { isAsyncGenerator, isGenerator, isInstance, isOrderly, isThenable, nameOfFunction } from "../base/kinds.ts";
 import { printable } from "../base/preview.ts";
 import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
 import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
@@ -25,7 +25,7 @@ import { RealClock } from "../time/clock.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
 import { reportCrash, reportThrowWhileExiting } from "./crash.ts";
-import { deadLetter } from "./dead-letter.ts";
+import { deadLetter, leftUnread } from "./dead-letter.ts";
 import { Extras } from "./extras.ts";
 import type { Behaviour, LocalProcess, Wait } from "./local-process.ts";
 import { overflow } from "./overflow.ts";
@@ -34,6 +34,8 @@ import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
 
 const LOCAL = Symbol("local");
+
+const NONE: readonly unknown[] = [];
 
 const ALIVE = 0;
 const EXITING = 1;
@@ -69,6 +71,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   #behaviour: Behaviour | null = null;
   #waiting: Wait | null = null;
   #receiving: OpenReceive | null = null;
+  #spareReceive: OpenReceive | null = null;
   #links: SmallSet<Peer> = null;
   #hooks: SmallSet<ExitHook> = null;
   #extras: Extras | null = null;
@@ -84,7 +87,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.#entry = entry;
   }
 
-  // What the rest of the kernel writes: an operation the first two, the scheduler the third, and the runtime the others
+  // What the rest of the kernel writes: operations the first three, the scheduler the next, and the runtime the last two
 
   get waiting(): Wait | null {
     return this.#waiting;
@@ -98,6 +101,14 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
   set receiving(value: OpenReceive | null) {
     this.#receiving = value;
+  }
+
+  /** The object that its next receive can use again. */
+  get spareReceive(): OpenReceive | null {
+    return this.#spareReceive;
+  }
+  set spareReceive(value: OpenReceive | null) {
+    this.#spareReceive = value;
   }
 
   get nextInLine(): Runnable | null {
@@ -161,6 +172,11 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   get trapsExits(): boolean {
     return this.#extras?.trapping === true;
+  }
+
+  /** How many messages are waiting for it: those in its mailbox, and those that its behaviour has put aside. */
+  get queueLength(): number {
+    return this.#mailbox.size + (this.#behaviour?.postponedCount ?? 0);
   }
 
   get [LOCAL](): true {
@@ -244,7 +260,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private follow(body: PromiseLike<unknown>): void {
-    body.then(
+    // Through a real promise, so that a thenable can't report twice, or in the middle of a turn.
+    Promise.resolve(body).then(
       (value) => this.returned(value),
       (error) => this.end(error),
     );
@@ -264,7 +281,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
       this.end(error);
       return;
     }
-    if (value instanceof Entry) {
+    if (isInstance(value, Entry)) {
       this.#entry = value;
       this.wake();
     } else {
@@ -383,6 +400,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     // `finally` blocks go first, so that what they send arrives before the news of the exit.
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
+    const postponed = this.#behaviour?.takePostponed() ?? NONE;
     this.state = EXITED;
     this.#runtime.processes.remove(this);
     this.#runtime.totals.messages += mailbox.takenCount;
@@ -392,7 +410,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
     if (receiving !== null) runExitHook(receiving, this, reason);
     if (links !== null) for (const peer of links) runGuarded(() => peer.linkBroke(this, reason));
     if (hooks !== null) for (const hook of hooks) runExitHook(hook, this, reason);
-    while (mailbox.size > 0) deadLetter(this, mailbox.take(), "exited", reason);
+    for (const message of postponed) leftUnread(this, message, reason);
+    while (mailbox.size > 0) leftUnread(this, mailbox.take(), reason);
     extras?.abort?.abort(exitedError(`Process ${this.describe()}`, reason));
     if (thread.listening.exit) emit("exit", { pid: this, reason });
     if (extras !== null) extras.parent = extras.onReturn = null;
@@ -414,7 +433,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   title(): string | undefined {
-    return this.#extras?.name ?? this.#extras?.alias ?? this.#extras?.label ?? (this.#body?.name || undefined);
+    return this.#extras?.name ?? this.#extras?.alias ?? this.#extras?.label ?? nameOfFunction(this.#body);
   }
 
   override describe(): string {

@@ -32,7 +32,8 @@ function logListenerFailure(error: unknown): void {
 }
 
 function checkListener(where: string, name: unknown, listener: unknown): void {
-  checkChoice(`${where}: the event`, name, Object.keys(thread.listening));
+  // Node's `once(events, name)` and `on(events, name)` also listen for this, which is never emitted.
+  if (name !== "error") checkChoice(`${where}: the event`, name, Object.keys(thread.listening));
   checkFunction(`${where}: the listener`, listener);
 }
 
@@ -58,6 +59,37 @@ class GuardedEmitter extends EventEmitter {
   override addListener = this.on;
   override off = this.removeListener;
 
+  // What `node:events` has besides, so that its functions accept this emitter.
+
+  prependListener(name: string, listener: Listener): this {
+    return this.putFirst(name, () => this.on(name, listener));
+  }
+
+  prependOnceListener(name: string, listener: Listener): this {
+    return this.putFirst(name, () => this.once(name, listener));
+  }
+
+  rawListeners(name: string): Listener[] {
+    return this.listeners(name);
+  }
+
+  getMaxListeners(): number {
+    return Infinity;
+  }
+
+  setMaxListeners(): this {
+    return this;
+  }
+
+  private putFirst(name: string, add: () => void): this {
+    add();
+    // eventemitter3 keeps an array here once there are two.
+    const byName = Reflect.get(this, "_events") as Record<string, unknown>;
+    const all = byName[name];
+    if (Array.isArray(all)) byName[name] = [all.at(-1), ...all.slice(0, -1)];
+    return this;
+  }
+
   private recount(): this {
     for (const name of Object.keys(thread.listening) as EventName[])
       thread.listening[name] = this.listenerCount(name) > 0;
@@ -67,8 +99,31 @@ class GuardedEmitter extends EventEmitter {
 
 const emitter = new GuardedEmitter();
 
-/** What happens in the runtime, as an eventemitter3. A listener that throws harms no process. */
-export const events: Omit<EventEmitter<Listeners>, "emit"> = emitter as unknown as EventEmitter<Listeners>;
+/** The type of `events`: an eventemitter3 that `once` and `on` of `node:events` accept too. */
+interface RuntimeEvents extends Pick<EventEmitter<Listeners>, "eventNames" | "listeners" | "listenerCount"> {
+  on<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  addListener<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  once<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  off<Name extends EventName>(name: Name, listener?: Listeners[Name], context?: unknown, once?: boolean): this;
+  removeListener<Name extends EventName>(
+    name: Name,
+    listener?: Listeners[Name],
+    context?: unknown,
+    once?: boolean,
+  ): this;
+  removeAllListeners(name?: EventName): this;
+  prependListener<Name extends EventName>(name: Name, listener: Listeners[Name]): this;
+  prependOnceListener<Name extends EventName>(name: Name, listener: Listeners[Name]): this;
+  rawListeners<Name extends EventName>(name: Name): Listeners[Name][];
+  /** There is no limit. */
+  getMaxListeners(): number;
+  setMaxListeners(limit: number): this;
+  /** Only the runtime emits. */
+  emit(name: never): boolean;
+}
+
+/** What happens in the runtime. A listener that throws harms no process. */
+export const events: RuntimeEvents = emitter as unknown as RuntimeEvents;
 
 /** Where an event is frequent, look at `thread.listening` before building it. */
 export function emit<Name extends EventName>(name: Name, event: Events[Name]): void {

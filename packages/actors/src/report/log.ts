@@ -2,6 +2,7 @@ import { destination, type Logger, pino } from "pino";
 import { isError } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { thread } from "../thread/thread.ts";
+import { loggableError } from "./loggable-error.ts";
 
 export function logger(): Logger {
   if (thread.settings.logger !== undefined) return thread.settings.logger;
@@ -23,13 +24,14 @@ export function log(level: Level, fields: object, message: string): void {
     // Through "%s", so that nothing in a user's text is read as a format.
     logger()[level](fields, "%s", message);
   } catch (error) {
-    process.emitWarning(`Beamish could not log ${preview(message)}: ${preview(error)}`);
+    const texts = Object.entries(fields).filter(([, value]) => typeof value === "string");
+    // A serializer may have choked on a user's value, and the entry still has a use without that.
+    if (texts.length < Object.keys(fields).length) log(level, Object.fromEntries(texts), message);
+    else process.emitWarning(`Beamish could not log ${preview(message)}: ${preview(error)}`);
   }
 }
 
-/** An error goes under `err`, where pino prints its stack and causes. Any other reason is cut to size. */
+/** An error goes under `err`, where pino prints its stack and causes. Either kind of reason is cut to size. */
 export function reasonFields(reason: unknown): object {
-  if (!isError(reason)) return { reason: preview(reason, 1000) };
-  // pino marks each error that it prints, which a frozen one refuses.
-  return { err: Object.isExtensible(reason) ? reason : Object.create(reason, { stack: { value: reason.stack } }) };
+  return isError(reason) ? { err: loggableError(reason) } : { reason: preview(reason, 1000) };
 }

@@ -38,7 +38,10 @@ export interface ProcessInfo {
   readonly reason?: unknown;
   readonly name: string | undefined;
   readonly label: string | undefined;
+  /** How many messages are waiting for it, postponed ones included. */
   readonly mailboxLength: number;
+  /** How many of those a machine has put aside. Present while there are any. */
+  readonly postponed?: number;
   readonly trapExits: boolean;
   readonly links: readonly Pid[];
   /** The processes that this one monitors. */

@@ -1,7 +1,7 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
 import { attempt, Operation, requestStop } from "@beamish/actors/internal";
 import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
-import { type Context, compile, ServerDefinition } from "@beamish/otp/internal";
+import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import { BaseTransport, type Member } from "../node/network.ts";
@@ -23,8 +23,8 @@ type Leave = (() => Promise<void>) | undefined;
 
 const code = compile({
   name: "Node",
-  init: (plan: Plan, ctx: Context) => plan.transport?.join(memberFor(plan, ctx)),
-  async terminate({ state: leave, process }: Context<Leave>): Promise<void> {
+  init: (plan: Plan, instance: Instance) => plan.transport?.join(memberFor(plan, instance)),
+  async terminate({ state: leave, process }: Instance<Leave>): Promise<void> {
     const node = thisNode();
     node.stopping = true;
     for (const dependent of [...node.dependents].reverse()) {
@@ -39,7 +39,7 @@ const code = compile({
   },
 });
 
-function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: Context): Member {
+function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: Instance): Member {
   return {
     name,
     heartbeatTimeout,

@@ -1,10 +1,10 @@
 /** A candidate for a global name. It is a server that waits for the lease, and while it has that, parents the owner. */
 
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
-import { attempt, type ExitHook } from "@beamish/actors/internal";
+import { attempt, type ExitHook, InternalMessage } from "@beamish/actors/internal";
 import { checkFunction, checkObject, checkOptions, log, preview } from "@beamish/actors/util";
 import type { ChildOptions, ChildSpec, StartOptions } from "@beamish/otp";
-import { BaseHandle, Child, type Context, checkSpec, compile, Notice, ServerDefinition } from "@beamish/otp/internal";
+import { BaseHandle, Child, checkSpec, compile, type Instance, Notice, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import type { Store } from "../node/network.ts";
@@ -17,8 +17,8 @@ const DEFAULT_LEASE = 10_000;
 const AN_HOUR = 3_600_000;
 const LOOKS_IN_A_LEASE = 10;
 
-const LOOK = Symbol("look");
-const LAPSED = Symbol("lapsed");
+const LOOK = new InternalMessage();
+const LAPSED = new InternalMessage();
 
 interface Plan extends SingletonSpec {
   readonly lease: number;
@@ -27,12 +27,12 @@ interface Plan extends SingletonSpec {
 class Candidate implements ExitHook {
   private readonly node = thisNode();
   private readonly plan: Plan;
-  private readonly ctx: Context;
+  private readonly instance: Instance;
   private readonly store: Store;
   private lease: Lease;
   private leadership: Leadership | null = null;
 
-  constructor(plan: Plan, ctx: Context) {
+  constructor(plan: Plan, instance: Instance) {
     const where = `Singleton ${preview(plan.name)}`;
     if (this.node.network === null) {
       throw new BeamishError(
@@ -41,14 +41,14 @@ class Candidate implements ExitHook {
       );
     }
     this.plan = plan;
-    this.ctx = ctx;
+    this.instance = instance;
     this.store = this.node.network.store;
     this.lease = new Lease(this.store, plan.name, plan.lease);
-    this.node.addDependent(where, ctx.process);
-    ctx.self.trapExits();
-    ctx.process.watch(this);
+    this.node.addDependent(where, instance.process);
+    instance.self.trapExits();
+    instance.process.watch(this);
     // An owner that hangs in init would otherwise keep the stop waiting for ever.
-    ctx.onStopQueued = () => {
+    instance.onStopQueued = () => {
       if (this.leadership?.child.status === "starting") this.leadership.child.askToStop();
     };
   }
@@ -59,7 +59,7 @@ class Candidate implements ExitHook {
 
   *handle(message: unknown): Steps {
     if (message === LOOK) yield* this.look();
-    else if (message instanceof Notice && !message.stale) this.ctx.stop(message.reason);
+    else if (message instanceof Notice && !message.stale) this.instance.stop(message.reason);
     else if (message === LAPSED) {
       const { name } = this.plan;
       log("warn", { globalName: name }, `The owner of ${preview(name)} stops: its lease could not be renewed`);
@@ -70,27 +70,27 @@ class Candidate implements ExitHook {
   }
 
   *look(): Steps {
-    const won = yield* this.ctx.self.wait(this.lease.acquire().catch(() => false));
+    const won = yield* this.instance.self.wait(this.lease.acquire().catch(() => false));
     // The answer may have come too late to be of use.
-    if (won && this.lease.spent < ASK_AT && !this.ctx.stopQueued) yield* this.becomeOwner();
+    if (won && this.lease.spent < ASK_AT && !this.instance.stopQueued) yield* this.becomeOwner();
     else this.lookLater();
   }
 
   private lookLater(): void {
-    const { process } = this.ctx;
+    const { process } = this.instance;
     process.after(this.plan.lease / LOOKS_IN_A_LEASE, () => process.post(LOOK));
   }
 
   private *becomeOwner(): Steps {
-    const { plan, lease, ctx } = this;
+    const { plan, lease, instance } = this;
     try {
-      const child = new Child(checkSpec("Singleton: what `child` returns", plan.child(lease.token)), ctx.process);
-      this.leadership = new Leadership(lease, child, () => ctx.process.post(LAPSED));
+      const child = new Child(checkSpec("Singleton: what `child` returns", plan.child(lease.token)), instance.process);
+      this.leadership = new Leadership(lease, child, () => instance.process.post(LAPSED));
       const launch = this.leadership.start();
       if (child.process !== null) this.node.own(plan.name, child.process, lease.token);
       yield* launch;
     } catch (error) {
-      if (this.leadership?.lapsed || ctx.stopQueued) return;
+      if (this.leadership?.lapsed || instance.stopQueued) return;
       yield* this.stepDown();
       throw error instanceof BeamishError && error.code === "start_failed" ? error.cause : error;
     }
@@ -101,7 +101,7 @@ class Candidate implements ExitHook {
     if (this.leadership !== null) yield* this.leadership.child.stop();
     this.leadership?.end();
     this.leadership = null;
-    yield* this.ctx.self.wait(this.lease.release());
+    yield* this.instance.self.wait(this.lease.release());
   }
 
   /** Only a candidate that was killed is still the leader here. */
@@ -115,13 +115,13 @@ class Candidate implements ExitHook {
 
 const code = compile({
   name: "Singleton",
-  *init(plan: Plan, ctx: Context): Steps<Candidate> {
-    const candidate = new Candidate(plan, ctx);
+  *init(plan: Plan, instance: Instance): Steps<Candidate> {
+    const candidate = new Candidate(plan, instance);
     yield* candidate.look();
     return candidate;
   },
-  info: ({ state }: Context<Candidate>, message: unknown) => state.handle(message),
-  terminate: ({ state }: Context<Candidate>) => state.stepDown(),
+  info: ({ state }: Instance<Candidate>, message: unknown) => state.handle(message),
+  terminate: ({ state }: Instance<Candidate>) => state.stepDown(),
   formatState: (state: Candidate) => state.status,
 });
 

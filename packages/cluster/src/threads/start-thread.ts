@@ -5,7 +5,7 @@ import type { Op } from "@beamish/actors";
 import { attempt } from "@beamish/actors/internal";
 import { checkOptions, invalid } from "@beamish/actors/util";
 import type { ChildSpec } from "@beamish/otp";
-import { type Context, compile, ServerDefinition } from "@beamish/otp/internal";
+import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import type { NodeHandle, ThreadChildOptions, ThreadOptions } from "../types.ts";
@@ -16,12 +16,12 @@ const CHILD_OPTIONS = ["id", "restart", "shutdown", "significant", "backoff"];
 
 const code = compile({
   name: "Thread",
-  async init(plan: ThreadPlan, { process }: Context): Promise<RunningThread> {
+  async init(plan: ThreadPlan, { process }: Instance): Promise<RunningThread> {
     const thread = new RunningThread(plan, process);
     await thread.loaded;
     return thread;
   },
-  terminate: ({ state }: Context<RunningThread>) => state.stop(),
+  terminate: ({ state }: Instance<RunningThread>) => state.stop(),
   formatState: () => undefined,
 });
 

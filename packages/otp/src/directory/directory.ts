@@ -10,7 +10,7 @@ import type { Spec } from "../server/child-spec.ts";
 import type { Code } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import type { BaseHandle } from "../server/handle.ts";
-import { contextOf } from "../server/server.ts";
+import { instanceOf } from "../server/server.ts";
 import type { ChildOptions } from "../types/child.ts";
 import type { Key } from "../types/directory.ts";
 import type { StartOptions } from "../types/server.ts";
@@ -27,13 +27,13 @@ export class Tables<T extends ExitHook> {
   }
 
   find(pid: unknown): T | undefined {
-    const ctx = contextOf(pid);
-    if (ctx?.code !== this.code) return undefined;
-    let table = this.byOwner.get(ctx.process);
+    const instance = instanceOf(pid);
+    if (instance?.code !== this.code) return undefined;
+    let table = this.byOwner.get(instance.process);
     if (table === undefined) {
-      table = this.create(ctx.process);
-      this.byOwner.set(ctx.process, table);
-      ctx.process.watch(table);
+      table = this.create(instance.process);
+      this.byOwner.set(instance.process, table);
+      instance.process.watch(table);
     }
     return table;
   }

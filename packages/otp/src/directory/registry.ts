@@ -1,12 +1,12 @@
-import { BeamishError, exited, type Op, type Pid, type Self, type Steps } from "@beamish/actors";
-import { attempt, call, isLocal, NameSlot, Operation, type Process } from "@beamish/actors/internal";
-import { invalid, preview } from "@beamish/actors/util";
+import { exited, type Op, type Pid, type Steps, unregister } from "@beamish/actors";
+import { attempt, call, isLocal, NameSlot, Operation, type Process, startChild } from "@beamish/actors/internal";
+import { hasCode, invalid, preview } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { compile } from "../server/code.ts";
-import type { Context } from "../server/context.ts";
 import { BaseHandle } from "../server/handle.ts";
+import type { Instance } from "../server/instance.ts";
 import { type Deferred, Refusal } from "../server/reply.ts";
-import { contextOf } from "../server/server.ts";
+import { instanceOf } from "../server/server.ts";
 import { DynamicHandle } from "../supervisor/dynamic-supervisor.ts";
 import type { ChildSpec } from "../types/child.ts";
 import type { Key, RegistryApi, RegistryHandle } from "../types/directory.ts";
@@ -23,19 +23,21 @@ const code = compile({ name: "Registry", init: () => {}, calls: { getOrStart } }
 const tables = new Tables(code, (registry) => new KeyTable(registry));
 
 /** The first to ask for a key has a worker start its holder, and the rest wait for that worker. */
-function getOrStart(ctx: Context, request: StartRequest): Deferred {
-  const table = tables.find(ctx.process) as KeyTable;
-  const from = ctx.defer() as Deferred;
+function getOrStart(instance: Instance, request: StartRequest): Deferred {
+  const table = tables.find(instance.process) as KeyTable;
+  const from = instance.defer() as Deferred;
   const { key } = request.slot;
   if (!table.waiting.has(key)) {
-    ctx.self.spawnLink(startHolder, table, request);
+    // Past the limit, so that what meets `maxProcesses` is the holder's start, which fails only this request.
+    const body = (): Steps => startHolder(table, request);
+    startChild("getOrStart", { label: "getOrStart", body, pastLimit: true }, { link: instance.process });
     table.waiting.set(key, []);
   }
   table.waiting.get(key)?.push(from);
   return from;
 }
 
-function* startHolder(_self: Self, table: KeyTable, request: StartRequest): Steps {
+function* startHolder(table: KeyTable, request: StartRequest): Steps {
   const { slot, spec } = request;
   let outcome: unknown = spec.launcher.at(slot);
   try {
@@ -49,7 +51,7 @@ function* startHolder(_self: Self, table: KeyTable, request: StartRequest): Step
 
 function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest): Steps {
   for (let holder = table.holderOf(slot.key); holder !== undefined; holder = table.holderOf(slot.key)) {
-    if (!contextOf(holder)?.isStopping) return;
+    if (!instanceOf(holder)?.isStopping) return;
     yield* exited(holder);
   }
   try {
@@ -57,8 +59,8 @@ function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest
     yield* supervisor === undefined ? named.launch(undefined) : supervisor.startChild(named);
   } catch (error) {
     // A restart, or a start by hand, may have got there first, and taken the supervisor's last place too.
-    const code = error instanceof BeamishError ? error.code : undefined;
-    const lostRace = code === "already_started" || (code === "max_children" && table.holderOf(slot.key) !== undefined);
+    const isHeld = table.holderOf(slot.key) !== undefined;
+    const lostRace = hasCode(error, "already_started") || (hasCode(error, "max_children") && isHeld);
     if (!lostRace) throw error;
   }
 }
@@ -102,6 +104,13 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
     return tables.of(this).entries();
   }
 
+  unregister(key: Key): boolean {
+    const slot = new KeySlot(this, checkKey("unregister: key", key));
+    const isHeld = tables.of(this).holderOf(key) !== undefined;
+    if (isHeld) unregister(slot);
+    return isHeld;
+  }
+
   getOrStart<H>(key: Key, child: ChildSpec<H>, supervisor?: unknown): Op<H> {
     return attempt(() => {
       const slot = new KeySlot(this, checkKey("getOrStart: key", key));
@@ -111,7 +120,7 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
       }
       const table = tables.of(this);
       const holder = table.waiting.has(key) ? undefined : table.holderOf(key);
-      if (holder === undefined || contextOf(holder)?.isStopping) {
+      if (holder === undefined || instanceOf(holder)?.isStopping) {
         return call<H>(this.address, "getOrStart", { slot, spec, supervisor } satisfies StartRequest, Infinity);
       }
       const found = new Operation<H>();

@@ -39,7 +39,7 @@ export class Cohort implements Hold {
   }
 
   admit(server: Server): void {
-    const change = this.changes.find((candidate) => candidate.covers(server.ctx.code));
+    const change = this.changes.find((candidate) => candidate.covers(server.instance.code));
     if (change === undefined) return;
     this.members.set(server, { change, slowAt: 0 });
     server.hold = this;
@@ -47,7 +47,7 @@ export class Cohort implements Hold {
 
   stops(server: Server): boolean {
     // One that is on its way out ends with the code and the state that it has.
-    const leaving = !server.process.alive || (!this.frozen && server.ctx.stopping !== null);
+    const leaving = !server.process.alive || (!this.frozen && server.instance.stopping !== null);
     if (leaving) {
       this.members.delete(server);
       server.hold = null;

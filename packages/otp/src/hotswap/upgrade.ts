@@ -66,7 +66,7 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
     yield* cohort.gather();
     const stateful = [...cohort.members].filter(([server]) => server.hasState);
     const migrated = stateful.filter(
-      ([{ ctx }, { change }]) => migrationOf(ctx.code, change.next as Code) !== undefined,
+      ([{ instance }, { change }]) => migrationOf(instance.code, change.next as Code) !== undefined,
     );
     snapshot = new Snapshot(migrated.map(([server]) => stateOf(server)));
     const states = new Map<Server, unknown>();
@@ -86,8 +86,8 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
   return reports;
 }
 
-function stateOf({ ctx }: Server): unknown {
-  return ctx.code.view.read(ctx.state as never);
+function stateOf({ instance }: Server): unknown {
+  return instance.code.view.read(instance.state as never);
 }
 
 function migrationOf(old: Code, next: Code): ((state: unknown) => unknown) | undefined {
@@ -103,7 +103,7 @@ function migrationOf(old: Code, next: Code): ((state: unknown) => unknown) | und
 function* nextState(self: Process, server: Server, change: Change): Steps<unknown> {
   const next = change.next as Code;
   const state = stateOf(server);
-  const migration = migrationOf(server.ctx.code, next);
+  const migration = migrationOf(server.instance.code, next);
   try {
     if (migration === undefined) return next.view.check("with no migration, the machine", state);
     const result = migration(state);
@@ -117,9 +117,9 @@ function* nextState(self: Process, server: Server, change: Change): Steps<unknow
 /** Runs no user's code, so it can't fail part of the way. */
 function commit(changes: readonly Change[], cohort: Cohort, states: Map<Server, unknown>): void {
   for (const [server, { change }] of cohort.members) {
-    const { ctx } = server;
-    ctx.code = change.next as Code;
-    if (states.has(server)) ctx.code.view.write?.(ctx as never, states.get(server));
+    const { instance } = server;
+    instance.code = change.next as Code;
+    if (states.has(server)) instance.code.view.write?.(instance as never, states.get(server));
     change.instances++;
   }
   for (const { old, next } of changes) succeed(old, next);

@@ -1,7 +1,7 @@
 import { offer, type Pid } from "@beamish/actors";
 import { checkLocalPid, type ExitHook, type Operation, type Process } from "@beamish/actors/internal";
 import { checkCount, checkOptions } from "@beamish/actors/util";
-import { openSource, type Source } from "./source.ts";
+import { openSource, type Source, warnOfCloseFailure } from "./source.ts";
 
 /** A source that is being fed into a mailbox. */
 export interface Feed {
@@ -55,7 +55,7 @@ class Pump implements Feed, ExitHook {
     if (this.#closed) return;
     this.#closed = true;
     this.#owner.unwatch(this);
-    this.#source.close();
+    this.#source.close().catch(warnOfCloseFailure);
     // One that is still waiting for room in a full mailbox is withdrawn.
     this.#offer?.reject(undefined);
     this.#roomMade();

@@ -1,20 +1,26 @@
-import { Interface } from "node:readline";
-import { Duplex, Readable } from "node:stream";
-import { invalid, log, preview, reasonFields } from "@beamish/actors/util";
+/** Streams are known by their methods, not their classes: packages bring their own, and Node has several of each. */
+
+import { Readable } from "node:stream";
+import { hasMethods, invalid, log, preview, reasonFields } from "@beamish/actors/util";
 
 /** Anything iterable, in one shape. */
 export interface Source {
   next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
-  /** Lets go of what is behind it, also while a `next` is pending. It never throws. */
-  close(): void;
+  /** Lets go of what is behind it. An async generator does so only once a pending `next` has ended. */
+  close(): Promise<unknown>;
   /** After its last value, says when nothing more can be done with it: a socket may still have a reply to carry. */
   onceUnused(listener: () => void): void;
 }
 
+interface Lines extends AsyncIterable<unknown> {
+  readonly input: unknown;
+  close(): void;
+}
+
 export function openSource(what: string, items: unknown): Source {
-  if (items instanceof Readable) return openStream(items, items.iterator({ destroyOnReturn: false }));
-  if (items instanceof Interface) return openLines(items);
-  if (items instanceof ReadableStream) {
+  if (isStream(items)) return openStream(items, iteratorOf(items));
+  if (hasMethods<Lines>(items, ["close", "question", Symbol.asyncIterator])) return openLines(items);
+  if (hasMethods<ReadableStream>(items, ["getReader", "cancel"])) {
     if (items.locked) throw invalid(what, "a stream that nothing else is reading", items);
     const reader = items.getReader();
     return sourceOf({ next: () => reader.read() as Promise<IteratorResult<unknown>> }, () => reader.cancel());
@@ -25,11 +31,25 @@ export function openSource(what: string, items: unknown): Source {
   return sourceOf(iterator, () => iterator.return?.());
 }
 
-function openLines(lines: Interface): Source {
-  const { input } = lines as Interface & { input: unknown };
+export function warnOfCloseFailure(error: unknown): void {
+  log("warn", reasonFields(error), `A source failed to close: ${preview(error)}`);
+}
+
+function isStream(items: unknown): items is Readable {
+  return hasMethods(items, ["on", "read", "pipe", "destroy"]);
+}
+
+function iteratorOf(stream: Partial<Readable>): AsyncIterator<unknown> {
+  const iterator = stream.iterator?.({ destroyOnReturn: false }) ?? stream[Symbol.asyncIterator]?.();
+  // Streams from before async iteration have neither.
+  return iterator ?? iteratorOf(new Readable({ objectMode: true }).wrap(stream as Readable));
+}
+
+function openLines(lines: Lines): Source {
+  const { input } = lines;
   const iterator = lines[Symbol.asyncIterator]();
   const close = (): void => lines.close();
-  if (!(input instanceof Readable) || input === process.stdin) return sourceOf(iterator, close);
+  if (!isStream(input) || input === process.stdin) return sourceOf(iterator, close);
   // Readline hears only of an end or an error, and would wait for ever on a stream that was destroyed.
   input.once("close", close);
   return openStream(input, iterator);
@@ -40,9 +60,9 @@ function openStream(stream: Readable, iterator: AsyncIterator<unknown>): Source 
   // The iterator reports an error, but listens only between its first read and its last.
   stream.on("error", () => {});
   return {
-    ...sourceOf(iterator, () => stream.destroy()),
+    ...sourceOf(iterator, () => void stream.destroy()),
     onceUnused(listener: () => void): void {
-      if (stream instanceof Duplex && !stream.destroyed) stream.once("close", listener);
+      if ("write" in stream && !stream.destroyed) stream.once("close", listener);
       else listener();
     },
   };
@@ -51,12 +71,8 @@ function openStream(stream: Readable, iterator: AsyncIterator<unknown>): Source 
 function sourceOf(iterator: Pick<Source, "next">, close: () => unknown): Source {
   return {
     next: () => iterator.next(),
-    close(): void {
-      // From a microtask, since closing runs users' code, and may be asked for from inside the kernel.
-      Promise.resolve()
-        .then(close)
-        .catch((error) => log("warn", reasonFields(error), `A source failed to close: ${preview(error)}`));
-    },
+    // From a microtask, since closing runs users' code, and may be asked for from inside the kernel.
+    close: () => Promise.resolve().then(close),
     onceUnused: (listener) => listener(),
   };
 }

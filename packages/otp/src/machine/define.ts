@@ -2,9 +2,9 @@ import type { Steps } from "@beamish/actors";
 import { outcomeOf } from "@beamish/actors/internal";
 import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
-import type { Context } from "../server/context.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { CallHandle } from "../server/handle.ts";
+import type { Instance } from "../server/instance.ts";
 import { recordDefinition } from "../server/lineage.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
 import type { Definition } from "../types/server.ts";
@@ -34,29 +34,34 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     kind: "machine",
     name,
     chart,
-    *init(arg: never, ctx: Context): Steps<Machine> {
-      const first = yield* outcomeOf(ctx.process, init(arg, { self: ctx.self } as never));
-      const { state, data } = checkPosition(`${name}: what init returns`, chart, first);
-      return new Machine(ctx, state, data);
+    takesInstance: true,
+    *init(arg: never, instance: Instance): Steps<Machine> {
+      const machine = new Machine(instance);
+      const first = yield* outcomeOf(instance.process, init(arg, machine.newContext()));
+      return machine.begin(checkPosition(`${name}: what init returns`, chart, first));
     },
     calls: dispatchTable(chart, "calls"),
     casts: dispatchTable(chart, "casts"),
-    info: Machine.dispatch,
+    info: dispatch,
     idle: undefined,
-    terminate: (ctx: Context<Machine>, reason: never) => terminate?.(ctx.state as never, reason),
+    terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),
     formatState: ({ state, data }: Machine) => format({ state, data }),
     ...swapFields(where, spec),
     view: {
       read: ({ state, data }: Machine) => ({ state, data }),
       check: (what, position) => checkPosition(what, chart, position),
-      write: (ctx, position) => Machine.place(ctx.state, position as MachineState<string, unknown>),
+      write: ({ state }, position) => (state as Machine).place(position as MachineState<string, unknown>),
     },
   };
 }
 
+function dispatch({ state, message }: Instance<Machine>): unknown {
+  return state.dispatch(message);
+}
+
 function dispatchTable(chart: Chart, kind: "calls" | "casts"): Map<string, Callback> {
   const requests = [...chart.values()].flatMap((handlers) => [...handlers[kind].keys()]);
-  return new Map(requests.map((request) => [request, Machine.dispatch]));
+  return new Map(requests.map((request) => [request, dispatch]));
 }
 
 function checkPosition(what: string, chart: Chart, position: unknown): MachineState<string, unknown> {

@@ -1,12 +1,13 @@
 import type { Timer } from "@beamish/actors";
-import type { Process } from "@beamish/actors/internal";
+import { InternalMessage, type Process } from "@beamish/actors/internal";
 import type { MachineTimeout } from "../types/machine.ts";
 
 /** A timeout, as the message that its machine gets. Traces, events and crash reports show it, so it holds no more. */
-export class TimeoutEvent {
+export class TimeoutEvent extends InternalMessage {
   readonly timeout: MachineTimeout;
 
   constructor(timeout: MachineTimeout) {
+    super();
     this.timeout = timeout;
   }
 

@@ -9,6 +9,7 @@ import {
   checkText,
   invalid,
   isDuration,
+  Printable,
   preview,
 } from "@beamish/actors/util";
 import type { Backoff, ChildOptions, ChildSpec, Restart } from "../types/child.ts";
@@ -22,15 +23,15 @@ export interface Launcher<H> {
   readonly name: string;
   /** How long a child gets to stop, unless its spec says otherwise. */
   readonly shutdown: number;
-  /** Throws if no process can be made. */
-  launch(arg: unknown, options: StartOptions): Launch<H>;
+  /** Throws if no process can be made. A restart only takes a place back, so `maxProcesses` doesn't refuse it. */
+  launch(arg: unknown, options: StartOptions, isRestart?: boolean): Launch<H>;
   at(address: unknown): H;
 }
 
 const OPTIONS = ["id", "restart", "shutdown", "significant", "backoff", "name", "label", "mailbox", "timeout"];
 
 /** A child spec, checked when it is made, so that a tree with a bad one never begins to start. */
-export class Spec<H = unknown> implements ChildSpec<H> {
+export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
   declare readonly "~handle": H;
   readonly id: string;
   readonly restart: Restart;
@@ -39,9 +40,11 @@ export class Spec<H = unknown> implements ChildSpec<H> {
   readonly backoff: Required<Backoff> | null;
   readonly launcher: Launcher<H>;
   readonly options: ChildOptions;
-  private readonly arg: unknown;
+  // Truly private, and left out of `toString`: it often holds credentials, and a spec shows in crash reports.
+  readonly #arg: unknown;
 
   constructor(launcher: Launcher<H>, arg: unknown, options: ChildOptions = {}) {
+    super();
     checkObject(`${launcher.name}.child: options`, options);
     const {
       name,
@@ -68,16 +71,24 @@ export class Spec<H = unknown> implements ChildSpec<H> {
     this.backoff = backoff === undefined ? null : checkBackoff(`${where}: backoff`, backoff);
     this.launcher = launcher;
     this.options = { ...options };
-    this.arg = arg;
+    this.#arg = arg;
   }
 
-  launch(link: Process | undefined): Launch<H> {
+  launch(link: Process | undefined, isRestart = false): Launch<H> {
     const { name, label, mailbox, timeout } = this.options;
-    return this.launcher.launch(this.arg, { link, name, label, mailbox, timeout });
+    return this.launcher.launch(this.#arg, { link, name, label, mailbox, timeout }, isRestart);
   }
 
   named(name: ChildOptions["name"]): Spec<H> {
-    return new Spec(this.launcher, this.arg, { ...this.options, name });
+    return new Spec(this.launcher, this.#arg, { ...this.options, name });
+  }
+
+  withoutArgument(): Spec<H> {
+    return new Spec(this.launcher, undefined, this.options);
+  }
+
+  toString(): string {
+    return `ChildSpec(${preview(this.id)})`;
   }
 }
 

@@ -6,6 +6,8 @@ export type Callback = (first: never, second: never) => unknown;
 
 /** A server's callbacks, checked and in one shape, whatever was left out. */
 export interface Code extends Version {
+  /** Whether the callbacks are Beamish's own, and take the `Instance` in place of a `ctx`. */
+  readonly takesInstance: boolean;
   readonly init: Callback;
   /** Maps, so that `"toString"` and `"__proto__"` are requests like any other. */
   readonly calls: ReadonlyMap<string, Callback>;
@@ -25,14 +27,14 @@ export interface View {
   /** Gives the value back if it can be written, and throws if not. */
   check(where: string, value: unknown): unknown;
   /** Null where users may only look. */
-  readonly write: ((ctx: { state: never }, value: unknown) => void) | null;
+  readonly write: ((instance: { state: never }, value: unknown) => void) | null;
 }
 
 const WHOLE_STATE: View = {
   read: (state) => state,
   check: (_where, value) => value,
-  write(ctx, value) {
-    ctx.state = value as never;
+  write(instance, value) {
+    instance.state = value as never;
   },
 };
 
@@ -47,6 +49,7 @@ export function compile(spec: Spec): Code {
   return {
     ...code,
     kind: "built-in",
+    takesInstance: true,
     view: { ...WHOLE_STATE, read: (state) => code.formatState?.(state), write: null },
   };
 }
@@ -57,6 +60,7 @@ export function compileServer(spec: Spec): Code {
   const where = `defineServer ${preview(name)}`;
   return {
     kind: "server",
+    takesInstance: false,
     name,
     init: checkFunction(`${where}: init`, spec.init as Callback),
     calls: handlerTable(`${where}: calls`, spec.calls),

@@ -1,84 +1,78 @@
+/** The `ctx` of users' callbacks. Each callback gets its own, so that one that is kept can't act on a later message. */
+
 import { BeamishError, type Self } from "@beamish/actors";
-import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
-import { checkDuration, checkFunction, Queue } from "@beamish/actors/util";
-import type { Failure, From, ServerContext } from "../types/server.ts";
-import type { Callback, Code } from "./code.ts";
-import { IdleTimer } from "./idle-timer.ts";
-import { Deferred, Refusal } from "./reply.ts";
+import { Printable } from "@beamish/actors/util";
+import type { CommonContext, Failure, From, ServerContext } from "../types/server.ts";
+import type { Instance } from "./instance.ts";
+import { Refusal } from "./reply.ts";
 
-interface Replay {
-  readonly message: unknown;
-}
+/** What servers and machines share. */
+export class CallbackContext extends Printable implements CommonContext {
+  readonly #instance: Instance;
+  readonly #callbackId: number;
 
-/** The `ctx` of a server's callbacks. It records what they ask for, and the server acts on it between callbacks. */
-export class Context<S = unknown> implements ServerContext<S> {
-  state: S = undefined as S;
-  readonly process: Process;
-  code: Code;
-  /** What is being handled. */
-  message: unknown = NOTHING;
-  steps: Queue<Callback | Replay> | null = null;
-  /** Whether only system requests are taken from the mailbox. */
-  suspended = false;
-  /** Whether a stop is waiting in the mailbox. */
-  stopQueued = false;
-  /** For a behaviour that must cut its present work short when it is asked to stop. */
-  onStopQueued: (() => void) | null = null;
-  stopping: { readonly reason: unknown } | null = null;
-  idleTimer: IdleTimer | null = null;
+  constructor(instance: Instance) {
+    super();
+    this.#instance = instance;
+    this.#callbackId = instance.callbackId;
+  }
 
-  constructor(process: Process, code: Code) {
-    this.process = process;
-    this.code = code;
+  protected get instance(): Instance {
+    return this.#instance;
+  }
+
+  protected get isRunning(): boolean {
+    return this.#callbackId === this.#instance.callbackId;
   }
 
   get self(): Self {
-    return this.process as unknown as Self;
-  }
-
-  /** A server on its way out still has its name, but will take no new work. */
-  get isStopping(): boolean {
-    return this.stopQueued || this.stopping !== null;
+    return this.#instance.self;
   }
 
   defer<T>(): From<T> {
-    if (isCall(this.message)) return new Deferred(this.message) as From<unknown> as From<T>;
-    throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
+    this.assertRunning("defer");
+    return this.#instance.defer();
   }
 
   fail(error: unknown): Failure {
-    return new Refusal(error);
+    const refusal = new Refusal(error);
+    if (this.isRunning) this.#instance.failure = refusal;
+    return refusal;
   }
 
-  stop(reason: unknown = "normal"): void {
-    this.stopping ??= { reason };
-    // It may come from a callback of the user's own, while the server is idle.
-    this.process.wake();
+  stop(reason?: unknown): void {
+    this.#instance.stop(reason);
+  }
+
+  protected assertRunning(method: string): void {
+    if (this.isRunning) return;
+    const why = "the handler that was given this ctx has ended; call it before the handler returns";
+    throw new BeamishError("invalid_argument", `${this.where(method)}: ${why}`);
+  }
+
+  protected where(method: string): string {
+    return `ctx.${method} in ${this.#instance.process.describe()}`;
+  }
+
+  toString(): string {
+    return `ctx of ${this.#instance.process.describe()}`;
+  }
+}
+
+export class ServerCallbackContext extends CallbackContext implements ServerContext<unknown> {
+  get state(): unknown {
+    return this.instance.state;
+  }
+
+  set state(state: unknown) {
+    this.instance.state = state;
   }
 
   continue(step: (ctx: never) => unknown): void {
-    this.addStep(checkFunction("ctx.continue: step", step));
-  }
-
-  /** Handles a message ahead of the mailbox, as a continued step. */
-  replay(message: unknown): void {
-    this.addStep({ message });
-  }
-
-  private addStep(step: Callback | Replay): void {
-    this.steps ??= new Queue();
-    this.steps.push(step);
-    this.process.wake();
+    this.instance.continue(step);
   }
 
   setIdleTimeout(ms: number): void {
-    const where = `ctx.setIdleTimeout in ${this.process.describe()}`;
-    if (checkDuration(`${where}: ms`, ms) !== Infinity && this.code.idle === undefined) {
-      throw new BeamishError("invalid_argument", `${where}: ${this.code.name} has no \`idle\` callback to run`);
-    }
-    this.idleTimer ??= new IdleTimer(this.process);
-    this.idleTimer.reset();
-    this.idleTimer.timeout = ms;
-    this.process.wake();
+    this.instance.setIdleTimeout(ms);
   }
 }

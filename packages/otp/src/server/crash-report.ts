@@ -1,22 +1,20 @@
 import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
-import { contentsOf, log, preview, reasonFields } from "@beamish/actors/util";
+import { contentsOf, log, preview, reasonFields, redactable } from "@beamish/actors/util";
 import type { Code } from "./code.ts";
-
-const LONGEST_FIELD = 2000;
 
 /** The log fields that explain a server's crash. `message` and `state` are `NOTHING` where there is none. */
 export function crashReport(code: Code, message: unknown, state: unknown): object {
   return {
     server: code.name,
-    lastMessage: message === NOTHING ? undefined : preview(contentsOf(message), LONGEST_FIELD),
+    lastMessage: message === NOTHING ? undefined : redactable(contentsOf(message)),
     caller: isCall(message) ? (message.caller?.describe() ?? "not known") : undefined,
     state: state === NOTHING ? undefined : shown(code, state),
   };
 }
 
-function shown({ formatState }: Code, state: unknown): string {
+function shown({ formatState }: Code, state: unknown): unknown {
   try {
-    return preview(formatState === undefined ? state : formatState(state as never), LONGEST_FIELD);
+    return redactable(formatState === undefined ? state : formatState(state as never));
   } catch {
     // Neither the state nor the error: both may hold what the hook was there to hide.
     return "[formatState threw]";
@@ -32,5 +30,11 @@ export function logLostReason(server: Process, reason: unknown, report: object):
 /** For a `ctx.fail` outside a call. */
 export function warnOfFailure(server: Process, error: unknown): void {
   const text = `Server ${server.describe()} failed with no caller to tell: ${preview(error)}`;
+  log("warn", { ...server.logFields(), ...reasonFields(error) }, text);
+}
+
+/** For a `ctx.fail` whose result went nowhere, so that the handler went on as if all were well. */
+export function warnOfUnreturnedFailure(server: Process, task: string, error: unknown): void {
+  const text = `Server ${server.describe()} called ctx.fail in ${task}, to no effect: write \`return ctx.fail(error)\``;
   log("warn", { ...server.logFields(), ...reasonFields(error) }, text);
 }

@@ -1,5 +1,6 @@
 import type { Op } from "@beamish/actors";
 import { attempt } from "@beamish/actors/internal";
+import { Printable, preview } from "@beamish/actors/util";
 import type { ChildOptions } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
 import { type Launch, type Launcher, Spec } from "./child-spec.ts";
@@ -9,13 +10,14 @@ import { startServer } from "./start.ts";
 export const WORKER_SHUTDOWN = 5000;
 
 /** `start`, `child` and `at`, for any behaviour that is a server inside. */
-export class ServerDefinition<H> implements Launcher<H> {
+export class ServerDefinition<H> extends Printable implements Launcher<H> {
   readonly name: string;
   readonly code: Code;
   readonly shutdown: number = WORKER_SHUTDOWN;
   readonly at: (address: unknown) => H;
 
   constructor(code: Code, handleFor: (address: unknown) => H) {
+    super();
     this.name = code.name;
     this.code = code;
     this.at = handleFor;
@@ -29,8 +31,12 @@ export class ServerDefinition<H> implements Launcher<H> {
     return new Spec(this, this.prepare(arg), options);
   }
 
-  launch(arg: unknown, options: StartOptions): Launch<H> {
-    return startServer(this.code, arg, options, this.at);
+  launch(arg: unknown, options: StartOptions, isRestart = false): Launch<H> {
+    return startServer(this.code, arg, options, this.at, isRestart);
+  }
+
+  toString(): string {
+    return `Definition(${preview(this.name)})`;
   }
 
   /** Checks the argument before any process exists, and gives what `init` gets. */

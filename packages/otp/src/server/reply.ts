@@ -1,5 +1,5 @@
 import type { Call } from "@beamish/actors/internal";
-import { invalid } from "@beamish/actors/util";
+import { invalid, isInstance } from "@beamish/actors/util";
 import type { Failure, From } from "../types/server.ts";
 
 /** The inside of a `From`. It isn't the call itself, which an async handler would await by returning it. */
@@ -20,7 +20,7 @@ export class Deferred implements From<unknown> {
   }
 
   answer(value: unknown): void {
-    if (value instanceof Refusal) this.#call?.reject(value.error);
+    if (isInstance(value, Refusal)) this.#call?.reject(value.error);
     else this.#call?.resolve(value);
     this.#call = null;
   }
@@ -29,6 +29,8 @@ export class Deferred implements From<unknown> {
 export class Refusal implements Failure {
   declare readonly "~failure": true;
   readonly error: unknown;
+  /** Whether it has been passed to `reply`. */
+  used = false;
 
   constructor(error: unknown) {
     this.error = error;
@@ -40,5 +42,6 @@ export function reply<T>(from: From<T>, value: NoInfer<T> | Failure): void;
 export function reply(from: From<void>): void;
 export function reply(from: unknown, value?: unknown): void {
   if (!(from instanceof Deferred)) throw invalid("reply: from", "what `ctx.defer()` returned", from);
+  if (isInstance(value, Refusal)) value.used = true;
   from.answer(value);
 }

@@ -28,8 +28,9 @@ import {
 } from "@beamish/actors/internal";
 import { isOrderly, isUnfinished, summaryOf } from "@beamish/actors/util";
 import type { Callback, Code } from "./code.ts";
-import { Context } from "./context.ts";
-import { crashReport, logLostReason, warnOfFailure } from "./crash-report.ts";
+import { ServerCallbackContext } from "./context.ts";
+import { crashReport, logLostReason, warnOfFailure, warnOfUnreturnedFailure } from "./crash-report.ts";
+import { Instance } from "./instance.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
 import { handleSystem } from "./system.ts";
@@ -52,7 +53,7 @@ type Phase = "new" | "init" | "serving" | "terminate";
 
 export class Server implements Behaviour, ExitHook {
   readonly process: Process;
-  readonly ctx: Context;
+  readonly instance: Instance;
   hold: Hold | null = null;
   private phase: Phase = "new";
   private job: Routine | null;
@@ -63,7 +64,7 @@ export class Server implements Behaviour, ExitHook {
 
   constructor(process: Process, code: Code, arg: unknown, onStarted: () => void) {
     this.process = process;
-    this.ctx = new Context(process, currentOf(code));
+    this.instance = new Instance(process, currentOf(code));
     this.job = this.init(arg, onStarted);
     process.watch(this);
   }
@@ -74,13 +75,13 @@ export class Server implements Behaviour, ExitHook {
 
   /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
   get isBetweenMessages(): boolean {
-    return this.phase === "new" || (this.job === null && (this.ctx.steps === null || this.ctx.suspended));
+    return this.phase === "new" || (this.job === null && (this.instance.steps === null || this.instance.suspended));
   }
 
   // The loop
 
   next(): IteratorResult<unknown> {
-    const { process, ctx } = this;
+    const { process, instance } = this;
     while (process.alive) {
       if (this.hold?.stops(this)) return SUSPENDED;
       try {
@@ -91,9 +92,9 @@ export class Server implements Behaviour, ExitHook {
         continue;
       }
       // A server on its way out keeps its last message, for the report and to fail the call.
-      if (ctx.stopping !== null || !process.alive) continue;
-      ctx.message = NOTHING;
-      if (process.mailbox.size === 0 && ctx.steps === null && ctx.idleTimer === null && this.hold === null)
+      if (instance.stopping !== null || !process.alive) continue;
+      instance.message = NOTHING;
+      if (process.mailbox.size === 0 && instance.steps === null && instance.idleTimer === null && this.hold === null)
         return this.rest();
       if (!process.runtime.scheduler.mayContinue()) {
         process.wake();
@@ -104,8 +105,9 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private beginNext(): boolean {
-    const { ctx } = this;
-    if (ctx.stopping !== null || ctx.steps !== null || ctx.suspended === true) return this.beginOtherThanMail();
+    const { instance } = this;
+    if (instance.stopping !== null || instance.steps !== null || instance.suspended === true)
+      return this.beginOtherThanMail();
     const message = this.process.mailbox.take();
     if (message === NOTHING) return this.beginIdle();
     this.handle(message);
@@ -113,12 +115,12 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private beginOtherThanMail(): boolean {
-    const { ctx } = this;
-    if (ctx.stopping !== null) {
-      this.job = this.terminate(ctx.stopping.reason);
-    } else if (ctx.steps !== null && !ctx.suspended) {
-      const step = ctx.steps.shift();
-      if (ctx.steps.size === 0) ctx.steps = null;
+    const { instance } = this;
+    if (instance.stopping !== null) {
+      this.job = this.terminate(instance.stopping.reason);
+    } else if (instance.steps !== null && !instance.suspended) {
+      const step = instance.steps.shift();
+      if (instance.steps.size === 0) instance.steps = null;
       if (typeof step === "function") this.run(step, undefined);
       else this.replay(step.message);
     } else {
@@ -130,12 +132,14 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private replay(message: unknown): void {
+    // Only now, since until it is handled the exit hook is what fails it.
+    if (isCall(message)) message.resume();
     this.process.replayed(message);
     this.handle(message);
   }
 
   private beginIdle(): boolean {
-    const { idleTimer, code } = this.ctx;
+    const { idleTimer, code } = this.instance;
     if (idleTimer === null || !idleTimer.due) return false;
     idleTimer.due = false;
     if (code.idle !== undefined) this.run(code.idle, undefined);
@@ -153,7 +157,7 @@ export class Server implements Behaviour, ExitHook {
 
   private rest(): IteratorResult<unknown> {
     this.process.listen();
-    this.ctx.idleTimer?.start();
+    this.instance.idleTimer?.start();
     return SUSPENDED;
   }
 
@@ -168,21 +172,21 @@ export class Server implements Behaviour, ExitHook {
   // Messages
 
   private handle(message: unknown): void {
-    const { ctx } = this;
-    ctx.message = message;
-    if (isCast(message)) this.handleRequest(message, ctx.code.casts);
+    const { instance } = this;
+    instance.message = message;
+    if (isCast(message)) this.handleRequest(message, instance.code.casts);
     else if (!isCall(message)) this.handleInfo(message);
-    else if (message.pending || !message.withdrawn) this.handleRequest(message, ctx.code.calls);
+    else if (message.pending || !message.withdrawn) this.handleRequest(message, instance.code.calls);
   }
 
   private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
     if (request.type !== undefined) {
-      handleSystem(this.ctx, request);
+      handleSystem(this.instance, request);
       return;
     }
-    this.ctx.idleTimer?.reset();
+    this.instance.idleTimer?.reset();
     const handler = handlers.get(request.request);
-    if (handler === undefined) unknownRequest(this.process, this.ctx.code, request);
+    if (handler === undefined) unknownRequest(this.process, this.instance.code, request);
     else if (request.context === null) this.run(handler, request.payload);
     else this.runWithin(request.context, handler, request.payload);
   }
@@ -193,16 +197,21 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private handleInfo(message: unknown): void {
-    const { idleTimer, code } = this.ctx;
+    const { idleTimer, code } = this.instance;
     idleTimer?.reset();
     if (code.info === undefined) unhandled(this.process, message, "it has no `info` callback");
     else this.run(code.info, message);
   }
 
   private run(callback: Callback, argument: unknown): void {
-    const result = callback(this.ctx as never, argument as never);
+    const result = callback(this.newContext(), argument as never);
     if (typeof result === "object" && isUnfinished(result)) this.job = this.concludeLater(result);
     else this.conclude(result);
+  }
+
+  private newContext(): never {
+    const { instance } = this;
+    return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance)) as never;
   }
 
   private *concludeLater(unfinished: unknown): Steps {
@@ -213,7 +222,10 @@ export class Server implements Behaviour, ExitHook {
     // A callback that caught its own exit, or was killed as it ran, has no say any more.
     if (this.unwinding !== null) throw this.unwinding;
     if (!this.process.alive) throw this.process.reason;
-    const { message } = this.ctx;
+    const { instance } = this;
+    const { message } = instance;
+    instance.endCallback();
+    if (instance.failure !== null) this.checkFailureUsed(instance.failure, result);
     if (typeof result === "object" && (result instanceof Refusal || result instanceof Deferred))
       this.concludeWithout(result);
     else if (isCall(message) && !(result === undefined && message.deferred)) message.resolve(result);
@@ -222,28 +234,37 @@ export class Server implements Behaviour, ExitHook {
   /** A callback has ended without a reply. */
   private concludeWithout(result: Refusal | Deferred): void {
     if (result instanceof Deferred) return;
-    if (isCall(this.ctx.message)) this.ctx.message.reject(result.error);
+    if (isCall(this.instance.message)) this.instance.message.reject(result.error);
     else warnOfFailure(this.process, result.error);
+  }
+
+  private checkFailureUsed(failure: Refusal, result: unknown): void {
+    const { instance } = this;
+    const { message } = instance;
+    instance.failure = null;
+    // With the reply deferred, the failure may be meant for later.
+    if (failure.used || result instanceof Refusal || (isCall(message) && message.deferred)) return;
+    warnOfUnreturnedFailure(this.process, this.task(), failure.error);
   }
 
   // System requests
 
   system(request: Call | Cast): void {
     const isStop = request.request === "stop";
-    if (isStop && this.ctx.stopQueued) return;
+    if (isStop && this.instance.stopQueued) return;
     this.process.post(request);
     if (!isStop) return;
-    this.ctx.stopQueued = true;
-    this.ctx.onStopQueued?.();
+    this.instance.stopQueued = true;
+    this.instance.onStopQueued?.();
   }
 
   // Beginning and end
 
   private *init(arg: unknown, onStarted: () => void): Steps {
-    const { ctx, process } = this;
+    const { instance, process } = this;
     this.phase = "init";
     try {
-      ctx.state = yield* outcomeOf(process, ctx.code.init(arg as never, ctx as never));
+      instance.state = yield* outcomeOf(process, instance.code.init(arg as never, this.newContext()));
       this.conclude(undefined);
     } catch (error) {
       // The starter hears of a failed start from the start itself, so the link mustn't kill it too.
@@ -257,21 +278,22 @@ export class Server implements Behaviour, ExitHook {
 
   private crash(error: unknown): void {
     const reason = this.reasonFor(error);
+    this.instance.endCallback();
     this.busySince = null;
-    this.ctx.stopping = { reason };
+    this.instance.stopping = { reason };
     this.job = this.process.alive ? this.terminate(reason) : null;
   }
 
   private reasonFor(thrown: unknown): unknown {
-    return this.unwinding === null ? thrown : this.ctx.stopping?.reason;
+    return this.unwinding === null ? thrown : this.instance.stopping?.reason;
   }
 
   private *terminate(reason: unknown): Steps {
-    const { ctx, process } = this;
+    const { instance, process } = this;
     this.phase = "terminate";
-    ctx.idleTimer?.reset();
+    instance.idleTimer?.reset();
     try {
-      yield* outcomeOf(process, ctx.code.terminate?.(ctx as never, reason as never));
+      yield* outcomeOf(process, instance.code.terminate?.(this.newContext(), reason as never));
     } catch (error) {
       process.end(error);
     }
@@ -286,56 +308,65 @@ export class Server implements Behaviour, ExitHook {
   }
 
   onExit(_process: Peer, reason: unknown): void {
-    const { ctx, process } = this;
-    ctx.idleTimer?.reset();
+    const { instance, process } = this;
+    instance.idleTimer?.reset();
     this.hold?.stops(this);
-    const intended = ctx.stopping;
+    const intended = instance.stopping;
     if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
       logLostReason(process, intended.reason, this.crashReport());
     }
-    if (isCall(ctx.message)) ctx.message.bounce("exited", reason);
-    ctx.message = NOTHING;
+    if (isCall(instance.message)) instance.message.bounce("exited", reason);
+    instance.message = NOTHING;
   }
 
   // What the kernel asks
 
+  get postponedCount(): number {
+    return this.instance.postponed?.size ?? 0;
+  }
+
+  takePostponed(): readonly unknown[] {
+    return this.instance.takePostponed();
+  }
+
   absorbs(from: Peer, reason: unknown): boolean {
-    const { process, ctx } = this;
-    if (from !== process.parent) return !process.trapsExits && (ctx.stopQueued || this.phase === "terminate");
+    const { process, instance } = this;
+    if (from !== process.parent) return !process.trapsExits && (instance.stopQueued || this.phase === "terminate");
     requestStop(process, reason);
     return true;
   }
 
   interceptExit(reason: unknown, unwinding: Error): boolean {
     if (this.phase === "terminate" || (this.job === null && runningProcess() !== this.process)) return false;
-    if (this.unwinding === null) this.ctx.stopping = { reason };
+    if (this.unwinding === null) this.instance.stopping = { reason };
     this.unwinding ??= unwinding;
     return true;
   }
 
   activity(): string | undefined {
     if (this.busySince === null) {
-      if (this.ctx.suspended) return "suspended";
+      if (this.instance.suspended) return "suspended";
       if (this.hold !== null) return this.isBetweenMessages ? "paused for an upgrade" : "busy with continued steps";
       const { size } = this.process.mailbox;
-      return size > 1 ? `working through ${size} messages` : undefined;
+      if (size > 1) return `working through ${size} messages`;
+      return this.postponedCount > 0 ? `holding ${this.postponedCount} postponed events` : undefined;
     }
     return `busy with ${this.task()} for ${Math.round(this.process.runtime.clock.now() - this.busySince)} ms`;
   }
 
   private task(): string {
     if (this.phase !== "serving") return this.phase;
-    return this.ctx.message === NOTHING ? "a continued step" : summaryOf(this.ctx.message);
+    return this.instance.message === NOTHING ? "a continued step" : summaryOf(this.instance.message);
   }
 
   crashReport(): object {
-    const { code, message, state } = this.ctx;
+    const { code, message, state } = this.instance;
     return crashReport(code, message, this.hasState ? state : NOTHING);
   }
 }
 
-/** The context of the server that this process is, if it is a living one. */
-export function contextOf(peer: unknown): Context | undefined {
+/** The instance of the server that this process is, if it is a living one. */
+export function instanceOf(peer: unknown): Instance | undefined {
   const behaviour = (peer as Process | undefined)?.behaviour;
-  return behaviour instanceof Server && behaviour.process.alive ? behaviour.ctx : undefined;
+  return behaviour instanceof Server && behaviour.process.alive ? behaviour.instance : undefined;
 }

@@ -54,12 +54,13 @@ export function startServer<H>(
   arg: unknown,
   options: StartOptions,
   handleFor: (process: Process) => H,
+  pastLimit: boolean,
 ): Launch<H> {
   const where = `${code.name}.start`;
   checkOptions(where, options, START_OPTIONS);
   const timeout = checkDuration(`${where}: timeout`, options.timeout ?? Infinity);
   const behaviour = (process: Process): Server => new Server(process, code, arg, () => start.started());
-  const process = startChild(where, { label: code.name, behaviour }, options);
+  const process = startChild(where, { label: code.name, behaviour, pastLimit }, options);
   const start = new Start(where, process, timeout, handleFor);
   process.runtime.local(activeHold).hold?.admit(process.behaviour as Server);
   return start;

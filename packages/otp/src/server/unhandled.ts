@@ -1,11 +1,12 @@
 import { type Call, type Cast, deadLetter, isCall, type Process } from "@beamish/actors/internal";
-import { log, preview, summaryOf } from "@beamish/actors/util";
+import { log, payloadField, preview, summaryOf } from "@beamish/actors/util";
 import type { Code } from "./code.ts";
 
 /** Accounts for a message that a server has no handler for. A caller is told; anything else is logged. */
 export function unhandled(server: Process, message: unknown, why: string): void {
   if (!isCall(message)) {
-    log("warn", server.logFields(), `Server ${server.describe()} dropped ${summaryOf(message)}: ${why}`);
+    const fields = { ...server.logFields(), ...payloadField(message) };
+    log("warn", fields, `Server ${server.describe()} dropped ${summaryOf(message)}: ${why}`);
   }
   deadLetter(server, message, "unhandled", why);
 }

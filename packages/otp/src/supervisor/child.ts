@@ -4,20 +4,22 @@
  * The supervisor learns of an exit through a hook, not the link, so a child that unlinks itself is still supervised.
  */
 
+import { inspect } from "node:util";
 import { BeamishError, exited, type Steps, type Timer } from "@beamish/actors";
-import { type ExitHook, emit, Operation, type Peer, type Process } from "@beamish/actors/internal";
-import { isOrderly, log, preview } from "@beamish/actors/util";
+import { type ExitHook, emit, InternalMessage, Operation, type Peer, type Process } from "@beamish/actors/internal";
+import { hasCode, isOrderly, log, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { ChildInfo } from "../types/child.ts";
 
 /** What a child's record tells its supervisor. It is stale if the child has been stopped or started since. */
-export class Notice {
+export class Notice extends InternalMessage {
   readonly child: Child;
   readonly kind: "exited" | "failed" | "backedOff";
   readonly reason: unknown;
   private readonly epoch: number;
 
   constructor(child: Child, kind: Notice["kind"], reason?: unknown) {
+    super();
     this.child = child;
     this.kind = kind;
     this.reason = reason;
@@ -27,13 +29,17 @@ export class Notice {
   get stale(): boolean {
     return this.epoch !== this.child.epoch;
   }
+
+  [inspect.custom](): string {
+    return `Notice(child ${preview(this.child.spec.id)} ${this.kind})`;
+  }
 }
 
 /** The children that a killed supervisor left, which may still hold names that their replacements need. */
 export const orphansOf = new WeakMap<Process, readonly Process[]>();
 
 export class Child implements ExitHook {
-  readonly spec: Spec;
+  spec: Spec;
   private readonly supervisor: Process;
   status: "stopped" | "starting" | "running" | "stopping" | "restarting" = "stopped";
   /** Its latest process, until the supervisor has dealt with that one's exit. */
@@ -55,17 +61,28 @@ export class Child implements ExitHook {
   }
 
   info(): ChildInfo {
+    const status = this.shownStatus();
+    const hasPid = status !== "stopped" && this.process?.alive;
+    return { id: this.spec.id, pid: hasPid ? (this.process as Process) : undefined, status };
+  }
+
+  /** It is running only from the end of its `init`, and only until it exits, which its supervisor learns later. */
+  private shownStatus(): ChildInfo["status"] {
     const { status, process } = this;
-    if (status === "stopped" || status === "restarting") return { id: this.spec.id, pid: undefined, status };
-    return { id: this.spec.id, pid: process ?? undefined, status: "running" };
+    if (status === "stopped") return status;
+    if (status === "starting" || status === "restarting" || process === null) return "restarting";
+    if (process.alive) return "running";
+    return status === "running" && this.restartsAfter(process.reason) ? "restarting" : "stopped";
   }
 
   /** Gives the handle. If it fails, the child is stopped. */
-  start(): Operation<unknown> {
+  start(isRestart = false): Operation<unknown> {
     this.become("starting");
     this.process = this.runningSince = null;
     try {
-      const launch = this.spec.launch(this.supervisor);
+      const launch = this.spec.launch(this.supervisor, isRestart);
+      // It will never be started again, and its argument may be large.
+      if (this.spec.restart === "temporary") this.spec = this.spec.withoutArgument();
       this.process = launch.process;
       launch.onSettled(() => {
         if (this.status !== "starting") return;
@@ -91,6 +108,11 @@ export class Child implements ExitHook {
   restartsAfter(reason: unknown): boolean {
     const { restart } = this.spec;
     return restart === "permanent" || (restart === "transient" && !isOrderly(reason));
+  }
+
+  /** Whether its latest start has failed. */
+  get isFailing(): boolean {
+    return this.retrying && this.runningSince === null;
   }
 
   /** Counts a start that was a restart, and announces it. */
@@ -153,7 +175,7 @@ export class Child implements ExitHook {
   }
 
   startFailure(cause: unknown): BeamishError {
-    const why = cause instanceof BeamishError && cause.code === "start_failed" ? cause.cause : cause;
+    const why = hasCode(cause, "start_failed") ? cause.cause : cause;
     const message = `Child ${preview(this.spec.id)} of ${this.supervisor.describe()} failed to start: ${preview(why)}`;
     return new BeamishError("start_failed", message, { cause: why });
   }

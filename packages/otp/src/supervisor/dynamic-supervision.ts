@@ -1,9 +1,10 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import { type Peer, pidAt } from "@beamish/actors/internal";
-import { preview } from "@beamish/actors/util";
+import { isLocal, type Peer, pidAt } from "@beamish/actors/internal";
+import { hasCode, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
-import type { Context } from "../server/context.ts";
+import type { Instance } from "../server/instance.ts";
 import { type Deferred, Refusal } from "../server/reply.ts";
+import type { ChildInfo } from "../types/child.ts";
 import { Child, type Notice, orphansOf } from "./child.ts";
 import type { Limits } from "./intensity.ts";
 import { Supervision } from "./supervision.ts";
@@ -17,15 +18,24 @@ export class DynamicSupervision extends Supervision {
   readonly strategy = "dynamic";
   private readonly maxChildren: number;
   private readonly all = new Set<Child>();
-  private readonly byProcess = new WeakMap<Peer, Child>();
+  /** By each pid that a child has had, and by each entry of `children()` that has described it. */
+  private readonly known = new WeakMap<object, Child>();
 
-  constructor(ctx: Context, limits: DynamicLimits) {
-    super(ctx, limits);
+  constructor(instance: Instance, limits: DynamicLimits) {
+    super(instance, limits);
     this.maxChildren = limits.maxChildren;
   }
 
   children(): Iterable<Child> {
     return this.all;
+  }
+
+  override describeChildren(): ChildInfo[] {
+    return Array.from(this.all, (child) => {
+      const info = child.info();
+      this.known.set(info, child);
+      return info;
+    });
   }
 
   protected forgetChildren(): void {
@@ -65,51 +75,55 @@ export class DynamicSupervision extends Supervision {
       this.all.delete(child);
       return;
     }
-    this.start(child, (outcome) => {
+    this.start(child, true, (outcome) => {
       if (!(outcome instanceof Refusal)) child.restarted();
       else if (child.status !== "stopping") child.retryAfter(outcome.error);
     });
   }
 
-  private start(child: Child, then: (outcome: unknown) => void): void {
-    const started = child.start();
-    if (child.process !== null) this.byProcess.set(child.process, child);
+  private start(child: Child, isRestart: boolean, then: (outcome: unknown) => void): void {
+    const started = child.start(isRestart);
+    if (child.process !== null) this.known.set(child.process, child);
     started.onSettled(() => then(started.fulfilled ? started.result : new Refusal(started.result)));
   }
 
   // Requests
 
   startChild(spec: Spec): unknown {
-    const { ctx, all } = this;
+    const { instance, all } = this;
     if (all.size >= this.maxChildren) {
       return this.refuse("max_children", `already has its limit of ${this.maxChildren} children`);
     }
-    const child = new Child(spec, ctx.process);
-    const from = ctx.defer() as Deferred;
+    const child = new Child(spec, instance.process);
+    const from = instance.defer() as Deferred;
     all.add(child);
-    this.start(child, (outcome) => {
+    this.start(child, false, (outcome) => {
       if (outcome instanceof Refusal) all.delete(child);
-      const failed = outcome instanceof Refusal && (outcome.error as BeamishError).code !== "already_started";
+      const failed = outcome instanceof Refusal && !hasCode(outcome.error, "already_started");
       from.answer(failed ? new Refusal(child.startFailure(outcome.error)) : outcome);
     });
     return from;
   }
 
-  terminateChild(pid: Peer): unknown {
-    const child = this.byProcess.get(pid);
-    if (child?.process !== pid || !this.all.has(child)) return this.refuse("not_found", `has no child ${preview(pid)}`);
-    const from = this.ctx.defer() as Deferred;
+  terminateChild(which: Peer | ChildInfo): unknown {
+    const child = this.known.get(which);
+    // A pid from before a restart is all that its holder has until the next one succeeds, and is stale after that.
+    const isStale = isLocal(which) && child?.process !== which && child?.status === "running";
+    if (child === undefined || isStale || !this.all.has(child)) {
+      return this.refuse("not_found", `has no child ${preview(which)}`);
+    }
+    const from = this.instance.defer() as Deferred;
+    const forget = (): void => {
+      this.all.delete(child);
+      from.answer(undefined);
+    };
     child.askToStop();
-    pid.watch({
-      onExit: () => {
-        this.all.delete(child);
-        from.answer(undefined);
-      },
-    });
+    if (child.process === null) forget();
+    else child.process.watch({ onExit: forget });
     return from;
   }
 
   private refuse(code: BeamishError["code"], what: string): Refusal {
-    return new Refusal(new BeamishError(code, `Supervisor ${this.ctx.process.describe()} ${what}`));
+    return new Refusal(new BeamishError(code, `Supervisor ${this.instance.process.describe()} ${what}`));
   }
 }

@@ -3,7 +3,7 @@ import { attempt, type Peer } from "@beamish/actors/internal";
 import { checkCount, checkOptions, checkPid } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { ServerDefinition } from "../server/definition.ts";
-import type { ChildSpec } from "../types/child.ts";
+import type { ChildInfo, ChildSpec } from "../types/child.ts";
 import type { Startable } from "../types/server.ts";
 import type { DynamicSupervisorHandle, DynamicSupervisorSpec } from "../types/supervisor.ts";
 import { type DynamicLimits, DynamicSupervision } from "./dynamic-supervision.ts";
@@ -12,10 +12,14 @@ import { supervisorCode } from "./supervision.ts";
 import { ParentHandle } from "./supervisor.ts";
 import { checkSignificance } from "./tree.ts";
 
-const code = supervisorCode("DynamicSupervisor", (limits: DynamicLimits, ctx) => new DynamicSupervision(ctx, limits), {
-  startChild: ({ state }, spec: Spec) => state.startChild(spec),
-  terminateChild: ({ state }, pid: Peer) => state.terminateChild(pid),
-});
+const code = supervisorCode(
+  "DynamicSupervisor",
+  (limits: DynamicLimits, instance) => new DynamicSupervision(instance, limits),
+  {
+    startChild: ({ state }, spec: Spec) => state.startChild(spec),
+    terminateChild: ({ state }, which: Peer | ChildInfo) => state.terminateChild(which),
+  },
+);
 
 export class DynamicHandle extends ParentHandle implements DynamicSupervisorHandle<Pid | undefined> {
   override startChild<H>(spec: ChildSpec<H>): Op<H> {
@@ -25,8 +29,9 @@ export class DynamicHandle extends ParentHandle implements DynamicSupervisorHand
     });
   }
 
-  terminateChild(pid: Pid): Op<void> {
-    return attempt(() => this.ask("terminateChild", checkPid("terminateChild: pid", pid)));
+  terminateChild(child: Pid | ChildInfo): Op<void> {
+    const isEntry = typeof (child as Partial<ChildInfo> | undefined)?.status === "string";
+    return attempt(() => this.ask("terminateChild", isEntry ? child : checkPid("terminateChild: pid", child)));
   }
 }
 

@@ -19,8 +19,9 @@ export class Intensity {
   /** The times of the last `maxRestarts` restarts: only the oldest of them decides. */
   private readonly recent = new Queue<number>();
 
-  constructor(limits: Limits) {
-    this.limits = limits;
+  constructor({ maxRestarts, within }: Limits) {
+    // Not the object itself, which is a whole tree with its children's arguments.
+    this.limits = { maxRestarts, within };
   }
 
   /** Counts one more, and says whether it is within the limits. */

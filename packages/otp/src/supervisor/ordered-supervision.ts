@@ -1,7 +1,8 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import { preview } from "@beamish/actors/util";
+import type { Process } from "@beamish/actors/internal";
+import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
-import type { Context } from "../server/context.ts";
+import type { Instance } from "../server/instance.ts";
 import { Refusal } from "../server/reply.ts";
 import { Child, type Notice } from "./child.ts";
 import { Supervision } from "./supervision.ts";
@@ -13,19 +14,19 @@ export class OrderedSupervision extends Supervision {
   private readonly autoShutdown: Tree["autoShutdown"];
   private readonly byId = new Map<string, Child>();
 
-  private constructor(ctx: Context, tree: Tree) {
-    super(ctx, tree);
+  private constructor(instance: Instance, tree: Tree) {
+    super(instance, tree);
     this.strategy = tree.strategy;
     this.autoShutdown = tree.autoShutdown;
   }
 
-  static *init(tree: Tree, ctx: Context): Steps<OrderedSupervision> {
-    const supervision = new OrderedSupervision(ctx, tree);
+  static *init(tree: Tree, instance: Instance): Steps<OrderedSupervision> {
+    const supervision = new OrderedSupervision(instance, tree);
     for (const spec of tree.children) {
-      if (ctx.stopQueued) break;
+      if (instance.stopQueued) break;
       const outcome = yield* supervision.startChild(spec);
       // A start that the stop cut short is no failure of the tree.
-      if (!(outcome instanceof Refusal) || ctx.stopQueued) continue;
+      if (!(outcome instanceof Refusal) || instance.stopQueued) continue;
       yield* supervision.stopChildren();
       throw outcome.error;
     }
@@ -79,10 +80,10 @@ export class OrderedSupervision extends Supervision {
 
   private *startWaiting(group: Child[]): Steps {
     for (const child of group) {
-      if (this.ctx.stopQueued || child.retrying) return;
+      if (this.instance.stopQueued || child.retrying) return;
       if (child.status !== "restarting") continue;
       try {
-        yield* child.start();
+        yield* child.start(true);
         child.restarted();
       } catch (error) {
         child.retryAfter(error);
@@ -105,7 +106,7 @@ export class OrderedSupervision extends Supervision {
     const isAtWork = ({ spec, status }: Child): boolean => spec.significant && status !== "stopped";
     if (this.autoShutdown === "all_significant" && [...this.children()].some(isAtWork)) return;
     this.ending = "finished";
-    this.ctx.stop("shutdown");
+    this.instance.stop("shutdown");
   }
 
   // Requests
@@ -117,9 +118,11 @@ export class OrderedSupervision extends Supervision {
       return new Refusal(error);
     }
     const existing = this.byId.get(spec.id);
-    if (existing?.status === "running") return this.refuse("already_started", spec.id, "is already running");
+    if (existing?.status === "running") {
+      return new Refusal(alreadyStarted(this.about(spec.id, "is already running"), existing.process as Process));
+    }
     if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
-    const child = new Child(spec, this.ctx.process);
+    const child = new Child(spec, this.instance.process);
     this.byId.set(spec.id, child);
     const outcome = yield* this.startNow(child);
     if (outcome instanceof Refusal) this.byId.delete(spec.id);
@@ -131,8 +134,18 @@ export class OrderedSupervision extends Supervision {
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
     // Others may have been waiting for this one's restart.
     const waiting = child.retrying ? this.groupOf(child) : [];
+    const { isFailing } = child;
     yield* this.stopInReverse([child]);
-    yield* this.startWaiting(waiting);
+    if (isFailing) this.leaveStopped(waiting);
+    else yield* this.startWaiting(waiting);
+  }
+
+  /** As in OTP, those behind a child that couldn't be restarted stay down, unless another's retry will bring them up. */
+  private leaveStopped(waiting: Child[]): void {
+    for (const sibling of waiting) {
+      if (sibling.retrying) break;
+      if (sibling.status === "restarting") sibling.become("stopped");
+    }
   }
 
   *restartChild(id: string): Steps<unknown> {
@@ -152,7 +165,7 @@ export class OrderedSupervision extends Supervision {
     try {
       const started = child.start();
       // A stop is waiting behind this request, and an init that hangs mustn't hold it up.
-      if (this.ctx.stopQueued && child.status === "starting") child.askToStop();
+      if (this.instance.stopQueued && child.status === "starting") child.askToStop();
       return yield* started;
     } catch (error) {
       yield* child.stop();
@@ -167,6 +180,10 @@ export class OrderedSupervision extends Supervision {
   }
 
   private refuse(code: BeamishError["code"], id: string, what: string): Refusal {
-    return new Refusal(new BeamishError(code, `Child ${preview(id)} of ${this.ctx.process.describe()} ${what}`));
+    return new Refusal(new BeamishError(code, this.about(id, what)));
+  }
+
+  private about(id: string, what: string): string {
+    return `Child ${preview(id)} of ${this.instance.process.describe()} ${what}`;
   }
 }

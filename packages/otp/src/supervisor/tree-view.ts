@@ -52,7 +52,9 @@ function isTree(node: TreeNode | undefined): boolean {
 
 function captionOf({ id, pid, status, strategy, restarts }: TreeNode): string {
   const restarted = restarts > 0 && `restarted ${restarts === 1 ? "once" : `${restarts} times`}`;
-  const notes = [strategy, restarted].filter(Boolean).join(", ");
+  const notes = [pid !== undefined && status !== "running" && "in init", strategy, restarted]
+    .filter(Boolean)
+    .join(", ");
   return `${id} ${pid ?? status}${notes && ` (${notes})`}`;
 }
 

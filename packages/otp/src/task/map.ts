@@ -1,7 +1,15 @@
 import { exited } from "@beamish/actors";
-import type { Operation, Process } from "@beamish/actors/internal";
-import { checkBoolean, checkCount, checkDuration, checkFunction, checkOptions, invalid } from "@beamish/actors/util";
-import { openSource, type Source } from "../io/source.ts";
+import { currentRuntime, Operation, type Process } from "@beamish/actors/internal";
+import {
+  checkBoolean,
+  checkCount,
+  checkDuration,
+  checkFunction,
+  checkOptions,
+  invalid,
+  nameOfFunction,
+} from "@beamish/actors/util";
+import { openSource, type Source, warnOfCloseFailure } from "../io/source.ts";
 import type { MapOptions, MapOutcome } from "../types/task.ts";
 import { cancelTask, outcomeOfTask, runTask, wasCancelled } from "./run.ts";
 
@@ -10,6 +18,8 @@ type Outcome = MapOutcome<unknown, unknown>;
 
 /** How many finished results may queue behind one slow item, so that an endless source can't fill the heap. */
 const MOST_WAITING = 1000;
+/** An async generator closes only after the read that is pending, which on a quiet source never ends. */
+const PENDING_READ_MS = 1000;
 
 export function map(
   items: unknown,
@@ -29,9 +39,11 @@ export function map(
   const results = resultsOf(run, settled, signal);
   // A generator's own `return` skips `finally` before the first `next`, and queues behind a pending one.
   const finish = results.return.bind(results);
-  results.return = (value) => {
+  results.return = async (value) => {
     run.close();
-    return finish(value);
+    const result = await finish(value);
+    await run.sourceClosed(PENDING_READ_MS);
+    return result;
   };
   return results;
 }
@@ -49,9 +61,13 @@ async function* resultsOf(run: MapRun, settled: boolean, signal: AbortSignal | u
       else if (outcome.status === "fulfilled") yield outcome.value;
       else throw outcome.reason;
     }
+  } catch (error) {
+    close();
+    // As in a native loop, the first error is the one that is thrown.
+    await run.sourceClosed(signal?.aborted ? 0 : PENDING_READ_MS).catch(warnOfCloseFailure);
+    throw error;
   } finally {
     signal?.removeEventListener("abort", close);
-    close();
   }
 }
 
@@ -72,7 +88,10 @@ class MapRun {
   private readonly finished = new Map<number, Outcome>();
   private places = 0;
   private given = 0;
-  private pulling = false;
+  /** The reading of items that is under way. */
+  private pulling: Promise<void> | null = null;
+  /** The closing of the source, until someone has taken on waiting for it. */
+  private closing: Promise<unknown> | null = null;
   private exhausted = false;
   private closed = false;
   /** A source's failure comes last, after the items that it did give. */
@@ -88,7 +107,7 @@ class MapRun {
   /** Undefined at the end. */
   async next(): Promise<Outcome | undefined> {
     while (!this.closed) {
-      if (this.hasRoom()) this.pull();
+      if (this.hasRoom()) this.pulling = this.pull();
       const outcome = this.finished.get(this.given);
       if (outcome !== undefined) {
         this.finished.delete(this.given++);
@@ -112,9 +131,21 @@ class MapRun {
     this.changed();
   }
 
+  /** Waits for the source to close, unless a read that is pending lasts for more than `ms`. */
+  async sourceClosed(ms: number): Promise<void> {
+    const { closing, pulling } = this;
+    this.closing = null;
+    if (closing === null) return;
+    if (pulling === null || (await endsWithin(Promise.race([pulling, closing]), ms))) await closing;
+    else closing.catch(warnOfCloseFailure);
+  }
+
   private takeNoMore(): void {
-    if (!this.exhausted) this.source.close();
+    if (this.exhausted) return;
     this.exhausted = true;
+    this.closing = this.source.close();
+    // Its failure is reported when the loop ends, and until then must not count as unhandled.
+    this.closing.catch(() => {});
   }
 
   /** The loop will end at this task's failure, so nobody will see the results that come after it. */
@@ -125,15 +156,14 @@ class MapRun {
 
   private hasRoom(): boolean {
     const { concurrency } = this.settings;
-    if (this.pulling || this.exhausted || this.running.size >= concurrency) return false;
+    if (this.pulling !== null || this.exhausted || this.running.size >= concurrency) return false;
     return this.finished.size < (this.finished.has(this.given) ? concurrency : MOST_WAITING);
   }
 
   private async pull(): Promise<void> {
-    this.pulling = true;
     try {
       for (let free = this.settings.concurrency - this.running.size; free > 0 && !this.exhausted; free--) {
-        const { done, value } = await this.source.next();
+        const { done, value } = await this.read();
         if (done) this.exhausted = true;
         else if (!this.exhausted) this.start(value);
       }
@@ -141,24 +171,57 @@ class MapRun {
       this.failure = { error };
       this.takeNoMore();
     }
-    this.pulling = false;
+    this.pulling = null;
     this.changed();
+  }
+
+  /** A throw becomes a rejection, so that `pull` can't end before its promise has been noted. */
+  private read(): ReturnType<Source["next"]> {
+    try {
+      return this.source.next();
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   private start(item: unknown): void {
     const { work, settings } = this;
-    const task = runTask((self) => work(item, self), { timeout: settings.timeout }, work.name || "Task.map");
     const place = settings.ordered ? this.places++ : undefined;
+    const finish = (outcome: PromiseSettledResult<unknown>): void => {
+      this.finished.set(place ?? this.places++, { ...outcome, item });
+      this.changed();
+    };
+    let task: Process;
+    try {
+      task = runTask((self) => work(item, self), { timeout: settings.timeout }, nameOfFunction(work) ?? "Task.map");
+    } catch (reason) {
+      // The process limit fails this item, as any other failure of it would.
+      if (!settings.settled) this.takeNoMore();
+      finish({ status: "rejected", reason });
+      return;
+    }
     this.running.add(task);
     // As an operation, so that a simulation counts a task's crash as noticed.
     (exited(task) as Operation<unknown>).onSettled(() => {
       const { reason } = task;
       this.running.delete(task);
       const outcome = outcomeOfTask(task, reason);
-      this.finished.set(place ?? this.places++, { ...outcome, item });
       // Not again for each task that this cancels, which would take quadratic time.
       if (outcome.status === "rejected" && !settings.settled && !wasCancelled(reason)) this.cancelAfter(task);
-      this.changed();
+      finish(outcome);
     });
+  }
+}
+
+async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
+  const { timers } = currentRuntime();
+  const ended = new Operation<boolean>();
+  const alarm = timers.after(ms, () => ended.resolve(false));
+  const onEnd = (): void => ended.resolve(true);
+  work.then(onEnd, onEnd);
+  try {
+    return await ended;
+  } finally {
+    timers.cancel(alarm);
   }
 }

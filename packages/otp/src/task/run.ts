@@ -8,10 +8,10 @@ const CANCELLED = Object.freeze({ shutdown: "cancelled" });
 
 const returned = new WeakMap<Peer, unknown>();
 
-export function runTask(work: AnyBody, options: StartOptions, label: string = work.name || "Task"): Process {
+export function runTask(work: AnyBody, options: StartOptions, label: string, pastLimit = false): Process {
   checkOptions("Task.start", options, START_OPTIONS);
   const timeout = checkDuration("Task.start: timeout", options.timeout ?? Infinity);
-  const process = startChild("Task.start", { label, body: work, onReturn: keepResult }, options);
+  const process = startChild("Task.start", { label, body: work, onReturn: keepResult, pastLimit }, options);
   if (timeout === Infinity) return process;
   process.after(timeout, () =>
     process.end(new BeamishError("timeout", `Task ${process.describe()} timed out after ${timeout} ms`)),

@@ -8,7 +8,7 @@ import {
   PeerWait,
   type Process,
 } from "@beamish/actors/internal";
-import { checkBody, preview, timeoutOf } from "@beamish/actors/util";
+import { checkBody, nameOfFunction, preview, timeoutOf } from "@beamish/actors/util";
 import { type Launch, type Launcher, Spec } from "../server/child-spec.ts";
 import { WORKER_SHUTDOWN } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";
@@ -49,11 +49,15 @@ class Handle extends BaseHandle implements TaskHandle<unknown, Pid | undefined> 
   }
 }
 
-function launch(work: unknown, options: StartOptions): Launch<Handle> {
-  const process = runTask(work as AnyBody, options);
+function launch(work: unknown, options: StartOptions, isRestart = false): Launch<Handle> {
+  const process = runTask(work as AnyBody, options, labelOf(work as AnyBody), isRestart);
   const launched = Object.assign(new Operation<Handle>(), { process });
   launched.resolve(at(process));
   return launched;
+}
+
+function labelOf(work: AnyBody): string {
+  return nameOfFunction(work) ?? "Task";
 }
 
 function at(address: unknown): Handle {
@@ -65,7 +69,7 @@ function start(work: unknown, options: StartOptions = {}): Op<Handle> {
 }
 
 function child(work: unknown, options?: ChildOptions): Spec<Handle> {
-  const name = checkBody("Task.child", work).name || "Task";
+  const name = labelOf(checkBody("Task.child", work));
   return new Spec({ name, shutdown: WORKER_SHUTDOWN, launch, at } satisfies Launcher<Handle>, work, options);
 }
 

@@ -37,7 +37,8 @@ export interface ChildSpec<out H = unknown> {
 /** One of a supervisor's children. */
 export interface ChildInfo {
   readonly id: string;
-  /** Present while it is running. */
+  /** Present while it has a process, which it also has in its `init`. */
   readonly pid: Pid | undefined;
+  /** `"restarting"` is any child on its way up: one that waits for its next start, or is in its `init`. */
   readonly status: "running" | "stopped" | "restarting";
 }

@@ -12,6 +12,8 @@ export interface RegistryHandle<M = unknown, P = Pid> extends Handle<P> {
   key(key: Key): Via<M>;
   /** Every key that is held, with its holder. */
   entries(): [Key, Pid<M>][];
+  /** Frees a key, and returns whether it was held. Its holder lives on. */
+  unregister(key: Key): boolean;
   /**
    * A handle for the holder of the key, which is first started from `spec` if there is none, under `supervisor` if
    * one is given. However many ask at once, one is started. The handle follows the key, so it outlives restarts.

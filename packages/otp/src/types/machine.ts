@@ -1,4 +1,3 @@
-import type { Self } from "@beamish/actors";
 import type { CommonContext, Eventually, Handler, PayloadOf, Postponed, ReplyOf, Versioned } from "./server.ts";
 
 /** Where a machine is: its state, one of the names `N`, and its data. */
@@ -18,6 +17,8 @@ export interface EnterContext<N extends string, D> extends Pick<CommonContext, "
   readonly state: N;
   /** Change it or replace it. */
   data: D;
+  /** Queues a cast ahead of every other event. */
+  insert(request: string, payload?: unknown): void;
   /** Fires unless the machine leaves the state in which this transition ends. */
   setStateTimeout(ms: number, payload?: unknown): void;
   /** Fires unless any other event comes first. */
@@ -32,8 +33,6 @@ export interface MachineContext<N extends string, D> extends EnterContext<N, D>,
   goto(state: N): void;
   /** Puts this event aside until the state changes. A postponed call stays unanswered until then. */
   postpone(): Postponed;
-  /** Queues a cast ahead of every other event. */
-  insert(request: string, payload?: unknown): void;
 }
 
 /** The handlers of one state, or those that serve in any state that lacks its own. */
@@ -53,7 +52,10 @@ export interface MachineSpec<A, N extends string, D, States, Any>
   /** Names the behaviour in logs and errors. It is not a registered name. */
   readonly name: string;
   /** Gives the first state and data. If it throws, `start` fails. */
-  readonly init: (arg: A, ctx: { readonly self: Self }) => Eventually<MachineState<NoInfer<N>, D>>;
+  readonly init: (
+    arg: A,
+    ctx: Pick<EnterContext<string, unknown>, "self" | "insert">,
+  ) => Eventually<MachineState<NoInfer<N>, D>>;
   readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>>>;
   /** Handlers for every state that has none of its own for an event. */
   readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>>;

@@ -45,6 +45,9 @@ export interface DynamicSupervisorHandle<P = Pid> extends Handle<P> {
   children(): Op<ChildInfo[]>;
   /** Rejects with `max_children`, `start_failed`, or `already_started` if the child's name is taken. */
   startChild<H>(spec: ChildSpec<H>): Op<H>;
-  /** Stops a child and forgets it. Rejects with `not_found`. */
-  terminateChild(pid: Pid): Op<void>;
+  /**
+   * Stops a child and forgets it. Give its pid, or its entry from `children()`. While it is restarting, any pid that it
+   * has had will do. Rejects with `not_found`.
+   */
+  terminateChild(child: Pid | ChildInfo): Op<void>;
 }

@@ -3,7 +3,7 @@
 import type { Runtime } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { currentOf, type Lineage, lineageOf, type Version } from "../../server/lineage.ts";
-import { contextOf } from "../../server/server.ts";
+import { instanceOf } from "../../server/server.ts";
 import type { Pair } from "../upgrade.ts";
 
 /** A module's behaviours and modules, by the name that each is exported under. */
@@ -52,7 +52,7 @@ export function assertNoneLeftBehind(runtime: Runtime, defined: ReadonlySet<Vers
   if (unpaired.length === 0) return;
   const switching = new Set(pairs.map(([old]) => lineageOf(old)));
   for (const process of runtime.allProcesses()) {
-    const code = contextOf(process)?.code;
+    const code = instanceOf(process)?.code;
     if (code === undefined || defined.has(code) || switching.has(lineageOf(code))) continue;
     if (!unpaired.some(({ name, kind }) => name === code.name && kind === code.kind)) continue;
     throw new Error(

@@ -4,10 +4,10 @@ import type { Pair } from "../upgrade.ts";
 import { hashOf } from "./files.ts";
 import { namespaceOf, newInstanceOf, redirect } from "./loader.ts";
 import { type Exports, pairsAmong } from "./pairing.ts";
-import { type Finding, type Instance, Survey, UNKNOWN } from "./survey.ts";
+import { type Finding, type ModuleInstance, Survey, UNKNOWN } from "./survey.ts";
 
 /** Node's modules belong to the thread, so this does too. */
-const instances = new Map<string, Instance>();
+const instances = new Map<string, ModuleInstance>();
 
 /** A file and its imports as they are on disk now: evaluated, but of no effect until they are adopted. */
 export class Revision {

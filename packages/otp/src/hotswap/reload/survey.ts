@@ -14,7 +14,7 @@ import { Scripts } from "./scripts.ts";
 export const UNKNOWN = "";
 
 /** The instance of a module that imports of it lead to. */
-export interface Instance {
+export interface ModuleInstance {
   readonly url: string;
   /** Of the file that it was made from. */
   readonly hash: string;
@@ -29,7 +29,7 @@ export interface Finding {
   readonly imports: readonly string[];
   readonly routes: Routes;
   /** What runs now. Its `hash` differs if the file has changed since. Absent if nothing has imported the file. */
-  readonly running: Instance | undefined;
+  readonly running: ModuleInstance | undefined;
 }
 
 type Source = Omit<Finding, "running">;
@@ -39,10 +39,10 @@ export class Survey {
   readonly found = new Map<string, Finding | null>();
   /** Where a save would matter. It grows on the way, so that a watcher has it even if a file is broken or missing. */
   readonly paths = new Set<string>();
-  private readonly known: ReadonlyMap<string, Instance>;
+  private readonly known: ReadonlyMap<string, ModuleInstance>;
   private readonly scripts = new Scripts();
 
-  constructor(known: ReadonlyMap<string, Instance>) {
+  constructor(known: ReadonlyMap<string, ModuleInstance>) {
     this.known = known;
   }
 
@@ -130,11 +130,11 @@ export class Survey {
   }
 }
 
-function stillResolves({ links, routes }: Instance): boolean {
+function stillResolves({ links, routes }: ModuleInstance): boolean {
   return [...links.keys()].every((url) => existsSync(new URL(url))) && divertedAmong(routes) === undefined;
 }
 
-function original(url: string, { hash, imports, routes }: Source, isUnchanged: boolean): Instance {
+function original(url: string, { hash, imports, routes }: Source, isUnchanged: boolean): ModuleInstance {
   const links = new Map(imports.map((imported) => [imported, imported]));
   return { url, hash: isUnchanged ? hash : UNKNOWN, links, routes };
 }

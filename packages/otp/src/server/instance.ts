@@ -1,0 +1,107 @@
+import { BeamishError, type Self } from "@beamish/actors";
+import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
+import { checkDuration, checkFunction, Queue } from "@beamish/actors/util";
+import type { From } from "../types/server.ts";
+import type { Callback, Code } from "./code.ts";
+import { IdleTimer } from "./idle-timer.ts";
+import { Deferred, type Refusal } from "./reply.ts";
+
+interface Replay {
+  readonly message: unknown;
+}
+
+/** Messages that a behaviour has taken from the mailbox, and put aside. */
+export interface Postponements {
+  readonly size: number;
+  /** Oldest first. */
+  takeAll(): unknown[];
+}
+
+/**
+ * What one running server holds. It records what callbacks ask for, and the loop acts on that between callbacks.
+ * Beamish's own behaviours get it as their first argument. Users' callbacks each get a `ctx` in front of it.
+ */
+export class Instance<S = unknown> {
+  state: S = undefined as S;
+  readonly process: Process;
+  code: Code;
+  /** What is being handled. */
+  message: unknown = NOTHING;
+  steps: Queue<Callback | Replay> | null = null;
+  /** Whether only system requests are taken from the mailbox. */
+  suspended = false;
+  /** Whether a stop is waiting in the mailbox. */
+  stopQueued = false;
+  /** For a behaviour that must cut its present work short when it is asked to stop. */
+  onStopQueued: (() => void) | null = null;
+  stopping: { readonly reason: unknown } | null = null;
+  idleTimer: IdleTimer | null = null;
+  postponed: Postponements | null = null;
+  /** Changes when a callback ends, which is how its `ctx` knows. */
+  callbackId = 0;
+  /** What the running callback has last made with `ctx.fail`. */
+  failure: Refusal | null = null;
+
+  constructor(process: Process, code: Code) {
+    this.process = process;
+    this.code = code;
+  }
+
+  get self(): Self {
+    return this.process as unknown as Self;
+  }
+
+  /** A server on its way out still has its name, but will take no new work. */
+  get isStopping(): boolean {
+    return this.stopQueued || this.stopping !== null;
+  }
+
+  endCallback(): void {
+    // It wraps, so that it stays a small integer.
+    this.callbackId = (this.callbackId + 1) & 0x3fffffff;
+  }
+
+  defer<T>(): From<T> {
+    if (isCall(this.message)) return new Deferred(this.message) as From<unknown> as From<T>;
+    throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
+  }
+
+  stop(reason: unknown = "normal"): void {
+    this.stopping ??= { reason };
+    // It may come from a callback of the user's own, while the server is idle.
+    this.process.wake();
+  }
+
+  continue(step: (ctx: never) => unknown): void {
+    this.addStep(checkFunction("ctx.continue: step", step));
+  }
+
+  /** Handles a message ahead of the mailbox, as a continued step. */
+  replay(message: unknown): void {
+    this.addStep({ message });
+  }
+
+  /** Gives up every message that was put aside, or is about to be replayed. */
+  takePostponed(): unknown[] {
+    const replays = (this.steps?.toArray() ?? []).flatMap((step) => (typeof step === "function" ? [] : [step.message]));
+    this.steps = null;
+    return replays.concat(this.postponed?.takeAll() ?? []);
+  }
+
+  private addStep(step: Callback | Replay): void {
+    this.steps ??= new Queue();
+    this.steps.push(step);
+    this.process.wake();
+  }
+
+  setIdleTimeout(ms: number): void {
+    const where = `ctx.setIdleTimeout in ${this.process.describe()}`;
+    if (checkDuration(`${where}: ms`, ms) !== Infinity && this.code.idle === undefined) {
+      throw new BeamishError("invalid_argument", `${where}: ${this.code.name} has no \`idle\` callback to run`);
+    }
+    this.idleTimer ??= new IdleTimer(this.process);
+    this.idleTimer.reset();
+    this.idleTimer.timeout = ms;
+    this.process.wake();
+  }
+}
