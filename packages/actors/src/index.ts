@@ -5,7 +5,7 @@ export { name, register, registered, unregister, whereis } from "./api/names.ts"
 export { offer, send } from "./api/send.ts";
 export { shutdown } from "./api/shutdown.ts";
 export { spawn, spawnWith } from "./api/spawn.ts";
-export { sendAfter, sendEvery } from "./api/timers.ts";
+export { now, sendAfter, sendEvery } from "./api/timers.ts";
 export { BeamishError, type ErrorCode } from "./base/errors.ts";
 export { formatTrace } from "./observe/format-trace.ts";
 export { type Metrics, metrics, type ProcessMetrics } from "./observe/metrics.ts";
@@ -14,7 +14,7 @@ export { events } from "./report/events.ts";
 export type { Address, Name, Pid, Via } from "./types/address.ts";
 export type { ContextStore } from "./types/context.ts";
 export type { Events, UpgradeReport } from "./types/events.ts";
-export { type Op, type Steps, TIMEOUT, type TimeoutOptions } from "./types/op.ts";
+export { type Op, type Steps, TIMEOUT, type TimeoutOptions, type WaitOptions } from "./types/op.ts";
 export type { MailboxOptions, ProcessInfo, SpawnOptions, WaitingOn } from "./types/process.ts";
 export type { Become, Body, Self } from "./types/self.ts";
 export type { Down, Exit, Ref } from "./types/signals.ts";

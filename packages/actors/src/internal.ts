@@ -12,14 +12,15 @@ export { advance, SUSPENDED } from "./base/routine.ts";
 export type { Behaviour, LocalProcess as Process, RuntimeView as Runtime } from "./process/local-process.ts";
 export { NameSlot, pidAt, resolve } from "./process/names.ts";
 export type { ExitHook, Peer } from "./process/peer.ts";
+export { afterUnwinding, onceUnwound } from "./process/succession.ts";
 
 // Mail
 
 export { NOTHING } from "./mailbox/backlog.ts";
 export type { RequestContext } from "./mailbox/context.ts";
 export { Cast, InternalMessage, isCast } from "./mailbox/envelope.ts";
-export { type Call, isCall } from "./ops/call.ts";
-export { call, cast, requestStop, systemCall } from "./ops/dispatch.ts";
+export { type Call, deferredCalls, isCall } from "./ops/call.ts";
+export { call, cast, plainCall, requestStop, systemCall } from "./ops/dispatch.ts";
 export { deadLetter } from "./process/dead-letter.ts";
 export { deliverOrDrop } from "./process/overflow.ts";
 export { emit } from "./report/events.ts";
@@ -27,6 +28,7 @@ export { emit } from "./report/events.ts";
 // Waits
 
 export { findAwaiter } from "./ops/awaiter.ts";
+export { attemptWait, attemptWithSignal } from "./ops/cancellation.ts";
 export { attempt, Operation } from "./ops/operation.ts";
 export { outcomeOf } from "./ops/outcome.ts";
 export { PeerWait } from "./ops/peer-wait.ts";

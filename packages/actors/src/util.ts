@@ -2,6 +2,7 @@
 
 export { checkBody } from "./api/self.ts";
 export { checkSpawnOptions, SPAWN_OPTIONS } from "./api/spawn.ts";
+export { onAbort } from "./base/abort.ts";
 export * from "./base/check.ts";
 export { inCleanContext } from "./base/clean-context.ts";
 export { checkFormat, mermaidText } from "./base/diagram.ts";
@@ -12,6 +13,8 @@ export { Printable } from "./base/printable.ts";
 export { Queue } from "./base/queue.ts";
 export * from "./base/real-time.ts";
 export { contentsOf, payloadField, summaryOf, typeOf } from "./mailbox/envelope.ts";
+export { ownEndError } from "./ops/deadlock.ts";
+export { cancelledError } from "./ops/operation.ts";
 export { checkAddress, checkName, checkPid } from "./process/names.ts";
 export { exitedError } from "./process/peer.ts";
 export { log, logger, reasonFields } from "./report/log.ts";

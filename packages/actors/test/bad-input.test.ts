@@ -8,8 +8,8 @@ const { send, sendAfter, sendEvery, sendExit, shutdown, spawn, spawnWith, unregi
 freshRuntime();
 
 const junk = [null, 7, true, Symbol("s"), 1n];
-const times = [-1, Number.NaN, -Infinity, "5", null, 1n, {}, new Date()];
-const timeouts = [...junk, [], "5", { timout: 1 }, ...times.map((timeout) => ({ timeout }))];
+const times = [Number.NaN, "5", null, 1n, {}, new Date()];
+const timeouts = [...junk, [], "5", { timout: 1 }, { signal: {} }, ...times.map((timeout) => ({ timeout }))];
 const addresses = [...junk, undefined, {}, [], Object.create(null), { node: "a" }, Promise.resolve()];
 const pids = [...addresses, "name"];
 const names = [...junk, undefined, "", {}];
@@ -36,7 +36,7 @@ const uses = [
   ["offer", timeouts, (v, self) => offer(self, 1, v)],
   ["sendAfter", [...times, undefined], (v, self) => sendAfter(v, self, 1)],
   ["sendAfter", addresses, (v) => sendAfter(1, v, 1)],
-  ["sendEvery", [...times, 0], (v, self) => sendEvery(v, self, 1)],
+  ["sendEvery", [...times, 0, -1, -Infinity], (v, self) => sendEvery(v, self, 1)],
   ["sendEvery", addresses, (v) => sendEvery(1, v, 1)],
   ["sendExit", pids, (v) => sendExit(v, "kill")],
   ["sendExit", [undefined], (v, self) => self.sendExit(self, v)],

@@ -267,28 +267,31 @@ describe("a kill", () => {
     expect(trace).toEqual(["inner", "outer"]);
   });
 
-  test.each(["pending", "next"])("aborts an async body's signal and rejects its %s wait, once", async (which) => {
-    const trace = [];
-    let release: () => void;
-    const pid = spawn(async (self: Self) => {
-      self.signal.addEventListener("abort", () => trace.push("aborted"));
-      if (which === "next")
-        await new Promise((resolve) => {
-          release = resolve;
-        });
-      await self.receive().catch((error) => trace.push(error.code));
-      for (const wait of [self.pause(), self.sleep(0), self.wait(Promise.resolve()), self.receive({ timeout: 0 })]) {
-        wait.finally(() => trace.push("settled"));
-      }
-    });
-    await settle();
-    sendExit(pid, "kill");
-    await settle();
-    release?.();
-    await settle();
-    await run((self) => self.sleep(2));
-    expect(trace).toEqual(["aborted", "exited"]);
-  });
+  test.each(["pending", "next"])(
+    "aborts an async body's signal and rejects its %s wait, and each later one",
+    async (which) => {
+      const trace = [];
+      let release: () => void;
+      const pid = spawn(async (self: Self) => {
+        self.signal.addEventListener("abort", () => trace.push("aborted"));
+        if (which === "next")
+          await new Promise((resolve) => {
+            release = resolve;
+          });
+        await self.receive().catch((error) => trace.push(error.code));
+        for (const wait of [self.pause(), self.sleep(0), self.wait(Promise.resolve()), self.receive({ timeout: 0 })]) {
+          await wait.catch((error) => trace.push(error.code));
+        }
+      });
+      await settle();
+      sendExit(pid, "kill");
+      await settle();
+      release?.();
+      await settle();
+      await run((self) => self.sleep(2));
+      expect(trace).toEqual(["aborted", ...Array(5).fill("exited")]);
+    },
+  );
 });
 
 describe("an exit", () => {
@@ -353,7 +356,7 @@ describe.each([
 });
 
 test("an error names the process, the option, what was expected and what came", async () => {
-  const error = await exited(spawnWith({ name: "napper" }, (self: Self) => self.sleep(-5)));
+  const error = await exited(spawnWith({ name: "napper" }, (self: Self) => self.sleep("5")));
   expect(error).toBeInstanceOf(BeamishError);
-  expect(error.message).toMatch(/napper.*ms must be a number of milliseconds.*-5/);
+  expect(error.message).toMatch(/napper.*ms must be a number of milliseconds.*"5"/);
 });

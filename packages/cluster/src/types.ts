@@ -1,5 +1,5 @@
 import type { ResourceLimits } from "node:worker_threads";
-import type { Op, Pid, TimeoutOptions } from "@beamish/actors";
+import type { Op, Pid, TimeoutOptions, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec, Handle, StartOptions } from "@beamish/otp";
 import type { DownReason } from "./connection/route.ts";
 
@@ -10,7 +10,7 @@ export interface Transport {
 }
 
 /** What `startNode` takes. `timeout` limits the start, and there is none by default. */
-export interface NodeOptions extends TimeoutOptions {
+export interface NodeOptions extends WaitOptions {
   /** Unique in its cluster. */
   readonly name: string;
   /** Without one, the node reaches only its own threads. */

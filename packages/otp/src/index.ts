@@ -6,6 +6,7 @@ export { type Watcher, watch } from "./hotswap/reload/watch.ts";
 export { type UpgradeOptions, upgrade } from "./hotswap/upgrade.ts";
 export { type Feed, type FeedMessage, type FeedOptions, feed } from "./io/feed.ts";
 export { defineMachine } from "./machine/define.ts";
+export { Pool } from "./pool/pool.ts";
 export { defineServer } from "./server/define.ts";
 export { reply } from "./server/reply.ts";
 export { sys } from "./server/sys.ts";
@@ -17,6 +18,7 @@ export { Task } from "./task/task.ts";
 export type { Backoff, ChildInfo, ChildOptions, ChildSpec } from "./types/child.ts";
 export type { GroupsHandle, RegistryHandle } from "./types/directory.ts";
 export type { EnterContext, MachineContext, MachineRequests, MachineState, MachineTimeout } from "./types/machine.ts";
+export type { PoolHandle, PoolSpec } from "./types/pool.ts";
 export type {
   Definition,
   Failure,

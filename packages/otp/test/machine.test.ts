@@ -153,7 +153,7 @@ test("a timeout of 0 comes after inserted events, and before the mailbox", async
 test.each([
   [(ctx) => ctx.goto("toString"), '"a", "b", but got "toString"'],
   [(ctx) => ctx.insert("nope"), '"note", but got "nope"'],
-  [(ctx) => ctx.setStateTimeout(-1), "milliseconds"],
+  [(ctx) => ctx.setStateTimeout(Number.NaN), "milliseconds"],
 ])("a wrong action crashes the machine, and says why", async (work, why) => {
   const machine = await Runner.start();
   await expect(machine.call("run", work)).rejects.toThrow(why);

@@ -530,7 +530,7 @@ describe("starting", () => {
 
   test.each([
     [{ nmae: "x" }, "nmae"],
-    [{ timeout: -1 }, "timeout"],
+    [{ timeout: Number.NaN }, "timeout"],
     [{ link: true }, "link"],
     [{ mailbox: { limit: 0 } }, "limit"],
   ])("the options %j are refused", async (options, culprit) => {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { BeamishError, type Op, type Self, type SpawnOptions, type Steps, spawnWith } from "@beamish/actors";
-import { attempt, type Process } from "@beamish/actors/internal";
-import { checkDuration, checkOptions, preview, timeoutOf } from "@beamish/actors/util";
+import { attempt, attemptWait, type Process } from "@beamish/actors/internal";
+import { checkDelay, checkOptions, preview } from "@beamish/actors/util";
 import { Pending } from "./waits.ts";
 
 const DEFAULT_TIMEOUT = 5000;
@@ -25,8 +25,7 @@ export class ProbeProcess {
   }
 
   expectMessage(pattern?: unknown, options?: unknown): Op<unknown> {
-    return attempt(() => {
-      const timeout = timeoutOf("expectMessage", options, DEFAULT_TIMEOUT);
+    return attemptWait("expectMessage", options, DEFAULT_TIMEOUT, (timeout) => {
       const wanted = describePattern(pattern);
       const found = new Pending<unknown>(`${wanted} at ${this.pid.describe()}`);
       const look = (): void => {
@@ -37,9 +36,9 @@ export class ProbeProcess {
     });
   }
 
-  expectNothing(ms: number = DEFAULT_TIMEOUT): Op<void> {
+  expectNothing(duration: number = DEFAULT_TIMEOUT): Op<void> {
     return attempt(() => {
-      checkDuration("expectNothing: ms", ms);
+      const ms = checkDelay("expectNothing: ms", duration);
       const quiet = new Pending<void>(`${ms} ms of silence at ${this.pid.describe()}`);
       const look = (): void => {
         if (this.#held.length > 0) quiet.fail(this.#unmet(`nothing for ${ms} ms`));
@@ -57,14 +56,15 @@ export class ProbeProcess {
       } catch (error) {
         outcome.reject(error);
       }
-      if (outcome.pending) return;
-      this.#looks.delete(lookAgain);
-      timers.cancel(alarm);
     };
     const lookAgain = attemptTo(look);
     // What is sent at the very last moment counts, under every schedule.
     const alarm = timers.after(ms, () => this.#settle().onSettled(attemptTo(expire)));
     this.#looks.add(lookAgain);
+    outcome.onRelease(() => {
+      this.#looks.delete(lookAgain);
+      timers.cancel(alarm);
+    });
     lookAgain();
     return outcome;
   }

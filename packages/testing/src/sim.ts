@@ -1,6 +1,6 @@
 import type { Op, SpawnOptions } from "@beamish/actors";
 import { attempt } from "@beamish/actors/internal";
-import { checkBoolean, checkDuration, invalid, isThenable } from "@beamish/actors/util";
+import { checkBoolean, checkDelay, invalid, isThenable } from "@beamish/actors/util";
 import { Killer } from "./killer.ts";
 import { ProbeProcess } from "./probe.ts";
 import { randomFor } from "./random.ts";
@@ -32,7 +32,7 @@ export class Controls {
       logs: this.logs,
       now: () => scheduler.runtime.clock.now(),
       random: randomFor("scenario", settings.seed),
-      sleep: (ms) => attempt(() => this.sleep(checkDuration("sim.sleep: ms", ms))),
+      sleep: (ms) => attempt(() => this.sleep(checkDelay("sim.sleep: ms", ms))),
       settle: () => this.settle(),
       probe: <M>(options = {}) => this.probe(options) as Probe<M>,
       real: (work) => attempt(() => this.real(work)),

@@ -8,7 +8,7 @@ import { type Logger, pino } from "pino";
 import { strandIn } from "./strand.ts";
 import type { LogEntry } from "./types.ts";
 
-/** Sends the simulation's log, and no one else's, to `write`. Returns the way to put the configuration back. */
+/** Sends the simulation's log, and no one else's, to `write`, and turns `debug` on. Returns the way to put the configuration back. */
 export function captureLog(runtime: Runtime, write: (entry: LogEntry) => void): () => void {
   const restore = saveConfiguration();
   const real = logger();
@@ -28,7 +28,7 @@ export function captureLog(runtime: Runtime, write: (entry: LogEntry) => void): 
       return typeof value === "function" ? value.bind(chosen) : value;
     },
   });
-  configure({ logger: routed });
+  configure({ logger: routed, debug: true });
   return restore;
 }
 

@@ -1,4 +1,4 @@
-import type { Op, Pid, ProcessInfo, SpawnOptions, Steps, TimeoutOptions, Via } from "@beamish/actors";
+import type { Op, Pid, ProcessInfo, SpawnOptions, Steps, Via, WaitOptions } from "@beamish/actors";
 
 /** A test's own code: an async function, a generator function or a plain one. */
 export type Scenario<T = unknown> = (sim: Sim) => Steps<T> | PromiseLike<T> | T;
@@ -33,10 +33,10 @@ export interface Probe<M = unknown> {
    * Takes the oldest message that has this `type`, satisfies this predicate, or deeply equals this value; or with none
    * of those, the oldest of all. It waits for 5 s of virtual time by default.
    */
-  expectMessage<T extends TypeOf<M>>(type: T, options?: TimeoutOptions): Op<M & { readonly type: T }>;
-  expectMessage<N extends M>(guard: (message: M) => message is N, options?: TimeoutOptions): Op<N>;
-  expectMessage(predicate: (message: M) => boolean, options?: TimeoutOptions): Op<M>;
-  expectMessage(message?: M, options?: TimeoutOptions): Op<M>;
+  expectMessage<T extends TypeOf<M>>(type: T, options?: WaitOptions): Op<M & { readonly type: T }>;
+  expectMessage<N extends M>(guard: (message: M) => message is N, options?: WaitOptions): Op<N>;
+  expectMessage(predicate: (message: M) => boolean, options?: WaitOptions): Op<M>;
+  expectMessage(message?: M, options?: WaitOptions): Op<M>;
   /** Fails if the probe holds a message, or gets one within `ms`: 5 s by default, the last moment included. */
   expectNothing(ms?: number): Op<void>;
 }

@@ -35,7 +35,7 @@ export function describeWaits(scheduler: SeededScheduler, host: Process | null):
 
 function lineFor(strand: Strand, process: Process | null): string {
   const doing = strand.steps.size > 0 ? "is running" : `waits for ${waitsOf(strand, process)}`;
-  const activity = process?.behaviour?.activity();
+  const activity = process?.activity();
   const unread = process?.mailbox.size ?? 0;
   const notes = [activity, unread > 0 && `${unread} unread in its mailbox`].filter(Boolean);
   return [`${strand.describe()} ${doing}`, ...notes].join("; ");

@@ -183,8 +183,8 @@ describe("a scenario", () => {
     [() => simulate((sim) => sim.real(1)), "sim.real"],
     [() => simulate((sim) => sim.allowKills()), "sim.allowKills"],
     [() => simulate((sim) => sim.probe({ link: 1 })), "probe"],
-    [() => simulate((sim) => sim.probe().expectNothing(-1)), "expectNothing"],
-    [() => simulate((sim) => sim.probe().expectMessage(1, { timeout: -1 })), "expectMessage"],
+    [() => simulate((sim) => sim.probe().expectNothing(Number.NaN)), "expectNothing"],
+    [() => simulate((sim) => sim.probe().expectMessage(1, { timeout: Number.NaN })), "expectMessage"],
     [() => simulate(() => simulate(boom)), "don't nest"],
     [() => simulate(async () => (await Task.start(() => explore(boom))).result()), "don't nest"],
   ])("refuses bad input (%#)", async (attempt, text) => {

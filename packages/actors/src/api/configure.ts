@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
-import { checkCount, checkDuration, checkOptions, invalid } from "../base/check.ts";
+import { checkBoolean, checkCount, checkDuration, checkOptions, invalid } from "../base/check.ts";
 import { hasMethods } from "../base/kinds.ts";
+import { attribute } from "../observe/attribution.ts";
 import { watchLongMailboxes } from "../observe/long-mailboxes.ts";
 import { watchSlowSteps } from "../observe/slow-steps.ts";
 import { type Settings, thread } from "../thread/thread.ts";
@@ -8,7 +9,7 @@ import type { ContextStore } from "../types/context.ts";
 
 /** Settings for the whole thread. One that is left out stays as it is. */
 export interface Configuration {
-  /** Where crashes and warnings go. The default writes JSON lines to stderr. */
+  /** Where crashes and warnings go. The default writes to stderr: JSON lines, or plain text at a terminal. */
   readonly logger?: Logger | undefined;
   /** Spawning more than this many living processes fails with `system_limit`. 4,000,000 by default. */
   readonly maxProcesses?: number | undefined;
@@ -18,11 +19,16 @@ export interface Configuration {
   readonly longMailbox?: number | undefined;
   /** The `AsyncLocalStorage`s whose stores travel with each call and cast into its handler. None by default. */
   readonly context?: readonly ContextStore[] | undefined;
+  /**
+   * Pays for better errors: each call records where it was made, and async code is followed across `await`, so that
+   * a timeout names a cycle and a crash report names the caller. Off by default, and on in simulations.
+   */
+  readonly debug?: boolean | undefined;
 }
 
 /** Changes settings, at any time. If one is invalid, none changes. */
 export function configure(options: Configuration): void {
-  checkOptions("configure", options, ["logger", "maxProcesses", "slowStep", "longMailbox", "context"]);
+  checkOptions("configure", options, ["logger", "maxProcesses", "slowStep", "longMailbox", "context", "debug"]);
   const { settings } = thread;
   const { logger = settings.logger, maxProcesses = settings.maxProcesses } = options;
   const {
@@ -39,7 +45,8 @@ export function configure(options: Configuration): void {
   if (!Array.isArray(context) || !context.every((store): boolean => hasMethods(store, ["getStore", "run"]))) {
     throw invalid("configure: context", "an array of AsyncLocalStorage instances", context);
   }
-  apply({ logger, maxProcesses, slowStep, longMailbox, context: context.length === 0 ? null : [...context] });
+  const debug = checkBoolean("configure: debug", options.debug ?? settings.debug);
+  apply({ logger, debug, maxProcesses, slowStep, longMailbox, context: context.length === 0 ? null : [...context] });
 }
 
 /** Returns the way to put every setting back as it is now. */
@@ -52,6 +59,7 @@ function apply(next: Settings): void {
   const { slowStep, longMailbox } = next;
   setWatch("slowStep", next, slowStep !== Infinity && (() => watchSlowSteps(slowStep)));
   setWatch("longMailbox", next, longMailbox !== Infinity && (() => watchLongMailboxes(longMailbox)));
+  setWatch("debug", next, next.debug && (() => attribute({})));
   Object.assign(thread.settings, next);
 }
 

@@ -41,6 +41,8 @@ function statusOf(process: Process): Pick<ProcessInfo, "status" | "waitingOn" | 
 }
 
 function waitingOn(process: Process): WaitingOn {
+  const [predecessor] = process.predecessors;
+  if (predecessor !== undefined) return { kind: "exit", to: predecessor };
   const wait = process.waiting ?? process.receiving;
   if (wait !== null) return wait.waitingOn();
   if (process.behaviour !== null) return { kind: "receive" };

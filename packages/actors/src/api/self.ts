@@ -1,14 +1,17 @@
 /** The methods that a body sees on `self`, and the spawning of processes that have them. */
 
 import type { Logger } from "pino";
-import { checkBoolean, checkDuration, checkOptions, invalid, isDuration, timeoutOf } from "../base/check.ts";
+import { newAbortController } from "../base/abort.ts";
+import { checkBoolean, checkDelay, checkOptions, invalid, isDuration, timeoutOf } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { type AnyBody, Entry } from "../base/routine.ts";
+import { cancelOn } from "../ops/cancellation.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
 import { Promised } from "../ops/promised.ts";
+import { Race } from "../ops/race.ts";
 import { Receive, type Selector, selectorOf } from "../ops/receive.ts";
 import { Sleep } from "../ops/sleep.ts";
 import { Monitor } from "../process/monitor.ts";
@@ -20,22 +23,29 @@ import { claimThread } from "../process/sole-copy.ts";
 import { emit } from "../report/events.ts";
 import { logger } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
-import type { Op } from "../types/op.ts";
+import type { Op, WaitOptions } from "../types/op.ts";
 
 /** The untyped side of `Self`, where each method is documented. */
 export class SelfProcess extends Process {
   receive(selector?: unknown, options?: unknown): Op<unknown> {
-    const isPlain = selector === undefined && options === undefined && this.behaviour === null;
-    const receive = isPlain ? this.openReceive(null, null) : this.openSelective(selector, options);
+    if (selector !== undefined || options !== undefined || this.behaviour !== null) {
+      const hasOnlyOptions = options === undefined && typeof selector === "object" && !Array.isArray(selector);
+      return hasOnlyOptions && selector !== null
+        ? this.receiveSelectively(undefined, selector)
+        : this.receiveSelectively(selector, options);
+    }
+    const receive = this.openReceive(null, null);
     return this.hasRoutine ? receive : new Promised(receive);
   }
 
-  private openSelective(selector: unknown, options: unknown): Receive {
-    if (options === undefined && typeof selector === "object" && selector !== null && !Array.isArray(selector)) {
-      return this.openSelective(undefined, selector);
-    }
+  private receiveSelectively(selector: unknown, options: unknown): Op<unknown> {
     const timeout = timeoutOf("receive", options, Infinity);
-    return this.openReceive(selectorOf(this, selector), timeout === Infinity ? null : timeout);
+    const receive = this.openReceive(selectorOf(this, selector), timeout === Infinity ? null : timeout);
+    const signal = (options as WaitOptions | undefined)?.signal;
+    if (signal === undefined) return this.hasRoutine ? receive : new Promised(receive);
+    const operation = receive.toOperation();
+    cancelOn(signal, operation);
+    return operation;
   }
 
   private openReceive(selector: Selector, limit: number | null): Receive {
@@ -48,7 +58,7 @@ export class SelfProcess extends Process {
   }
 
   sleep(ms: number): Sleep {
-    return new Sleep(this, isDuration(ms) ? ms : checkDuration(`sleep in ${this.describe()}: ms`, ms));
+    return new Sleep(this, isDuration(ms) ? ms : checkDelay(`sleep in ${this.describe()}: ms`, ms));
   }
 
   pause(): Pause {
@@ -59,6 +69,11 @@ export class SelfProcess extends Process {
     if (isThenable(work)) return new PromiseWait(this, work);
     if (typeof work !== "function") throw invalid(`wait in ${this.describe()}: work`, "a promise or a function", work);
     return new PromiseWait(this, this.alive ? work(this.signal) : undefined);
+  }
+
+  race(entrants: unknown): Race {
+    if (Array.isArray(entrants) && entrants.length > 0 && entrants.every(isThenable)) return new Race(this, entrants);
+    throw invalid(`race in ${this.describe()}: entrants`, "an array of at least one operation or promise", entrants);
   }
 
   link(pid: unknown): void {
@@ -122,7 +137,7 @@ export class SelfProcess extends Process {
   get signal(): AbortSignal {
     const extras = this.ensureExtras();
     if (extras.abort === null) {
-      extras.abort = new AbortController();
+      extras.abort = newAbortController();
       if (this.exited) extras.abort.abort(exitedError(`Process ${this.describe()}`, this.reason));
     }
     return extras.abort.signal;

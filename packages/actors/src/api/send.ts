@@ -1,16 +1,16 @@
-import { timeoutOf } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { attemptWait } from "../ops/cancellation.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
 import { Offer } from "../ops/offer.ts";
-import { attempt, Operation } from "../ops/operation.ts";
+import { Operation } from "../ops/operation.ts";
 import { resolve } from "../process/names.ts";
 import { NoProcess } from "../process/no-process.ts";
 import { overloadedError } from "../process/overflow.ts";
 import type { Peer } from "../process/peer.ts";
 import { isLocal } from "../process/process.ts";
 import type { Address } from "../types/address.ts";
-import type { Op, TimeoutOptions } from "../types/op.ts";
+import type { Op, WaitOptions } from "../types/op.ts";
 
 /**
  * Puts a message in a mailbox, by reference. A message for a dead pid is dropped.
@@ -30,10 +30,10 @@ function recipientAt(to: unknown): Peer {
 
 /**
  * Sends a message as soon as the mailbox has room, behind earlier offers. There is no time limit by default.
- * If it fails, with `timeout`, `noproc` or `exited`, the message was not delivered.
+ * If it fails, with `timeout`, `cancelled`, `noproc` or `exited`, the message was not delivered.
  */
-export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: TimeoutOptions): Op<void> {
-  return attempt(() => offerTo(resolve("offer", to), message, timeoutOf("offer", options, Infinity)));
+export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: WaitOptions): Op<void> {
+  return attemptWait("offer", options, Infinity, (timeout) => offerTo(resolve("offer", to), message, timeout));
 }
 
 function offerTo(target: Peer, message: unknown, timeout: number): Op<void> {

@@ -1,10 +1,13 @@
-import { timeoutOf } from "../base/check.ts";
+import { findAwaiter } from "../ops/awaiter.ts";
+import { attemptWait } from "../ops/cancellation.ts";
+import { ownEndError } from "../ops/deadlock.ts";
 import { requestStop } from "../ops/dispatch.ts";
 import { ExitWait } from "../ops/exit-wait.ts";
-import { attempt, Operation } from "../ops/operation.ts";
+import { Operation } from "../ops/operation.ts";
+import type { LocalProcess } from "../process/local-process.ts";
 import { currentRuntime, Process } from "../process/process.ts";
 import { log } from "../report/log.ts";
-import type { Op, Steps, TimeoutOptions } from "../types/op.ts";
+import type { Op, Steps, WaitOptions } from "../types/op.ts";
 import { createPastLimit, launch, type SelfProcess } from "./self.ts";
 import { timersForNames } from "./timers.ts";
 
@@ -18,12 +21,30 @@ const coordinators = (): WeakSet<Process> => new WeakSet();
  * exit signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed, and every timer is cancelled.
  * Afterwards you can spawn again.
  */
-export function shutdown(options?: TimeoutOptions): Op<void> {
-  return attempt(() => beginShutdown(timeoutOf("shutdown", options, DEFAULT_TIMEOUT)));
+export function shutdown(options?: WaitOptions): Op<void> {
+  return attemptWait("shutdown", options, DEFAULT_TIMEOUT, beginShutdown);
+}
+
+/** A server finishes its callback before it stops, so one that waits for this would hold up all the others. */
+class Shutdown extends Operation<void> {
+  protected override beforeSuspending(process: LocalProcess): void {
+    if (process.behaviour !== null) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));
+  }
+
+  /** Async code runs on after its process, so it can have what it waits for, if its server goes on without it. */
+  override toPromise(): Promise<void> {
+    const runtime = currentRuntime();
+    const servers = (): Process[] => runtime.allProcesses().filter(({ behaviour }) => behaviour !== null);
+    return findAwaiter(super.toPromise(), servers, ({ behaviour }) => behaviour?.abandonCallback());
+  }
+
+  protected override describe(): string {
+    return "The wait for the shutdown";
+  }
 }
 
 function beginShutdown(timeout: number): Op<void> {
-  const done = new Operation<void>();
+  const done = new Shutdown();
   const runtime = currentRuntime();
   const coordinator = launch(createPastLimit(runtime, stopEverything, [timeout]));
   runtime.local(coordinators).add(coordinator);
@@ -37,6 +58,7 @@ function* stopEverything(self: SelfProcess, timeout: number): Steps {
   const others = (): Process[] => runtime.allProcesses().filter((process) => !spared.has(process));
   let overdue = false;
   const killAll = (): void => {
+    runtime.sweeps++;
     for (const process of others()) process.endQuietly("killed");
   };
   self.after(timeout, () => {
@@ -56,9 +78,11 @@ function* stopEverything(self: SelfProcess, timeout: number): Steps {
       yield* new ExitWait(process);
     }
     if (behaviours.length > 0) continue;
+    runtime.sweeps++;
     for (const process of roots) process.exitSignal(self, "shutdown");
     for (const process of roots) yield* new ExitWait(process);
   }
+  runtime.sweeps++;
   for (const timer of runtime.local(timersForNames)) timer.cancel();
 }
 

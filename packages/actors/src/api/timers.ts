@@ -1,25 +1,47 @@
-import { checkDuration, invalid } from "../base/check.ts";
+import { checkBoolean, checkDelay, checkDuration, checkOptions, invalid } from "../base/check.ts";
 import { Printable } from "../base/printable.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
 import { deliverOrDrop } from "../process/overflow.ts";
 import type { ExitHook } from "../process/peer.ts";
-import { currentRuntime, Process } from "../process/process.ts";
+import { currentRuntime, isLocal, Process, realScheduler } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Address } from "../types/address.ts";
 import type { Timer } from "../types/timer.ts";
 
-/** Sends a message after `ms`. A name is looked up then. A timer for a pid ends when that process exits. */
-export function sendAfter<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
-  return new MessageTimer(checkDuration("sendAfter: ms", ms), false, checkAddress("sendAfter", to), message);
+/** Milliseconds since 1970, as `Date.now()` gives. In a simulation it is the virtual time, which begins at 0. */
+export function now(): number {
+  const { scheduler, clock } = currentRuntime();
+  return scheduler === realScheduler ? Date.now() : clock.now();
 }
 
-/** As {@link sendAfter}, again and again, without drift. Ticks that were missed while the thread was held are skipped. */
-export function sendEvery<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
-  if (checkDuration("sendEvery: ms", ms) === 0) throw invalid("sendEvery: ms", "more than 0", ms);
-  return new MessageTimer(ms, true, checkAddress("sendEvery", to), message);
+/** Sends a message after `ms`. A name is looked up then. A timer for a pid ends when that process exits. */
+export function sendAfter<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
+  return new MessageTimer(checkDelay("sendAfter: ms", ms), "once", checkAddress("sendAfter", to), message);
 }
+
+/**
+ * As {@link sendAfter}, again and again, without drift. Ticks that were missed while the thread was held are skipped.
+ * With `coalesce`, so is one that finds the last still in the mailbox, which keeps a slow receiver from falling behind.
+ */
+export function sendEvery<M>(
+  ms: number,
+  to: Address<M>,
+  message: NoInfer<M>,
+  options: { readonly coalesce?: boolean | undefined } = {},
+): Timer {
+  if (checkDuration("sendEvery: ms", ms) === 0) throw invalid("sendEvery: ms", "more than 0", ms);
+  checkOptions("sendEvery", options, ["coalesce"]);
+  const coalesces = checkBoolean("sendEvery: coalesce", options.coalesce ?? false);
+  const address = checkAddress("sendEvery", to);
+  if (coalesces && (address instanceof RemotePeer || "node" in Object(address))) {
+    throw invalid("sendEvery: with coalesce, the address", "on this node, where its mailbox can be seen", to);
+  }
+  return new MessageTimer(ms, coalesces ? "coalescing" : "repeating", address, message);
+}
+
+type Mode = "once" | "repeating" | "coalescing";
 
 /** The timers that no local process's exit will end. */
 export const timersForNames = (): Set<Timer> => new Set();
@@ -28,15 +50,15 @@ class MessageTimer extends Printable implements Timer, ExitHook {
   // Truly private, so that a state that holds a timer can be cloned and compared without the runtime behind it.
   readonly #runtime = currentRuntime();
   private readonly ms: number;
-  private readonly repeats: boolean;
+  private readonly mode: Mode;
   #to: unknown;
   #message: unknown;
   #alarm: Alarm | null;
 
-  constructor(ms: number, repeats: boolean, to: unknown, message: unknown) {
+  constructor(ms: number, mode: Mode, to: unknown, message: unknown) {
     super();
     this.ms = ms;
-    this.repeats = repeats;
+    this.mode = mode;
     this.#to = to;
     this.#message = message;
     this.#alarm = this.#runtime.timers.after(ms, () => this.fire());
@@ -55,7 +77,7 @@ class MessageTimer extends Printable implements Timer, ExitHook {
   }
 
   toString(): string {
-    return `Timer(${this.repeats ? "every" : "after"} ${this.ms} ms${this.#alarm === null ? ", over" : ""})`;
+    return `Timer(${this.mode === "once" ? "after" : "every"} ${this.ms} ms${this.#alarm === null ? ", over" : ""})`;
   }
 
   onExit(): void {
@@ -64,7 +86,7 @@ class MessageTimer extends Printable implements Timer, ExitHook {
 
   private fire(): void {
     const [to, message, ms, runtime] = [this.#to, this.#message, this.ms, this.#runtime];
-    if (this.repeats) {
+    if (this.mode !== "once") {
       const { time, ring } = this.#alarm as Alarm;
       const missed = Math.floor((runtime.clock.now() - time) / ms);
       this.#alarm = runtime.timers.at(time + (missed + 1) * ms, ring);
@@ -72,7 +94,9 @@ class MessageTimer extends Printable implements Timer, ExitHook {
       this.cancel();
     }
     try {
-      deliverOrDrop(resolve("timer", to), message);
+      const target = resolve("timer", to);
+      if (this.mode === "coalescing" && isLocal(target) && !target.mailbox.admitOnce(message)) return;
+      deliverOrDrop(target, message);
     } catch (error) {
       dropUnsent("A timer's message", to, message, error);
     }

@@ -1,6 +1,7 @@
 /** Checks on what users pass in. `what` names the function and the argument, as in `"sleep: ms"`. */
 
 import { BeamishError } from "./errors.ts";
+import { hasMethods } from "./kinds.ts";
 import { preview } from "./preview.ts";
 
 export function invalid(what: string, expected: string, got: unknown): BeamishError {
@@ -14,6 +15,19 @@ export function isDuration(value: unknown): value is number {
 export function checkDuration(what: string, value: unknown): number {
   if (isDuration(value)) return value;
   throw invalid(what, "a number of milliseconds from 0 to Infinity", value);
+}
+
+/** For a delay or a timeout. One that is negative is a time in the past, which is now. */
+export function checkDelay(what: string, value: unknown): number {
+  if (typeof value === "number" && !Number.isNaN(value)) return Math.max(value, 0);
+  throw invalid(what, "a number of milliseconds", value);
+}
+
+/** By its members, since test environments bring an `AbortSignal` class of their own. */
+export function checkSignal(what: string, value: unknown): AbortSignal | undefined {
+  if (value === undefined) return undefined;
+  if (hasMethods<AbortSignal>(value, ["addEventListener"]) && typeof value.aborted === "boolean") return value;
+  throw invalid(what, "an AbortSignal", value);
 }
 
 export function checkCount(what: string, value: unknown, least: number): number {
@@ -57,13 +71,14 @@ export function checkOptions(where: string, options: unknown, known: readonly st
   }
 }
 
-/** Reads `{ timeout }`. Calls and receives come through here, so valid options build no strings. */
+/** Checks `{ timeout, signal }`, and gives the first. Calls and receives come through here, so valid options build no strings. */
 export function timeoutOf(where: string, options: unknown, fallback: number): number {
   if (options === undefined) return fallback;
   if (isOnlyTimeout(options) && isDuration(options.timeout)) return options.timeout;
-  checkOptions(where, options, ["timeout"]);
-  const { timeout = fallback } = options as { timeout?: unknown };
-  return checkDuration(`${where}: timeout`, timeout);
+  checkOptions(where, options, ["timeout", "signal"]);
+  const { timeout = fallback, signal } = options as { timeout?: unknown; signal?: unknown };
+  checkSignal(`${where}: signal`, signal);
+  return checkDelay(`${where}: timeout`, timeout);
 }
 
 function isOnlyTimeout(options: unknown): options is { timeout?: unknown } {

@@ -29,9 +29,12 @@ export class RequestContext {
   }
 
   /** A generator, unlike an async function, takes the context of whoever resumes it, so each step is given it afresh. */
-  *drive(job: Routine): Steps {
+  *drive(job: Routine): Steps<unknown> {
     try {
-      while (this.run(() => advance(job)) === SUSPENDED) yield* SUSPEND_ONCE;
+      for (; ; yield* SUSPEND_ONCE) {
+        const step = this.run(() => advance(job));
+        if (step !== SUSPENDED) return step.value;
+      }
     } finally {
       this.run(() => unwind(job));
     }

@@ -83,9 +83,17 @@ export class Mailbox {
   }
 
   /** Runs `receipt` when this message, which is about to be sent, is taken or dropped. It must not throw. */
-  onceGone(message: object, receipt: () => void): void {
+  onceGone(message: unknown, receipt: () => void): void {
     this.bound ??= new Bound("mailbox", { limit: Infinity });
     this.bound.receipts.set(message, receipt);
+  }
+
+  /** Asked before each sending of a message that is to wait here at most once. False while it is waiting. */
+  admitOnce(message: unknown): boolean {
+    if (this.bound?.receipts.has(message)) return false;
+    // One that a full mailbox turns away will never leave it.
+    if (!this.isFull || this.bound?.overflow === "drop-oldest") this.onceGone(message, () => {});
+    return true;
   }
 
   /** Removes a monitor's `DOWN`, if that is here. */

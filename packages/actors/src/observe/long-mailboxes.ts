@@ -12,7 +12,7 @@ export function watchLongMailboxes(threshold: number): () => void {
       if (length - 1 <= threshold / 2) reported.delete(process);
       if (length <= threshold || !process.alive || reported.has(process)) return;
       reported.add(process);
-      const activity = process.behaviour?.activity();
+      const activity = process.activity();
       const text = `The mailbox of ${process.describe()} has grown to ${length} messages`;
       log(
         "warn",

@@ -4,17 +4,20 @@
  * the server exits (the mailbox, or the behaviour) fails it.
  */
 
+import { isCausedByAbort, newAbortController } from "../base/abort.ts";
 import { BeamishError, type ErrorCode, hasCode } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
 import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
-import type { ExitHook, Peer } from "../process/peer.ts";
+import type { LocalProcess } from "../process/local-process.ts";
+import { type ExitHook, exitedError, type Peer } from "../process/peer.ts";
 import { currentRuntime, isLocal, Process, runningProcess } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
 import type { WaitingOn } from "../types/process.ts";
-import { findCycle } from "./deadlock.ts";
+import { CallSite } from "./call-site.ts";
+import { describeCycle, findCycle, suspectedCycle } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
 
 /** How long a failed call may wait for its caller to finish with other calls, before it is logged as ignored. */
@@ -30,6 +33,8 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   caller: Peer | null = runningProcess();
   /** Whether its handler has left the reply for later. */
   deferred = false;
+  private site: CallSite | null = null;
+  private abort: AbortController | null = null;
 
   private readonly timeouts: Timeouts = currentRuntime().timeouts;
   readonly timeout: number;
@@ -44,15 +49,48 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     this.type = type;
     this.timeout = timeout;
     this.timeouts.start(this);
+    if (thread.settings.debug) this.site = new CallSite(this as Call, new.target);
   }
 
   get [ENVELOPE](): true {
     return true;
   }
 
-  /** A call that failed as a deadlock is taken back. One that timed out is still handled, as in OTP. */
+  /** A call that was cancelled, or failed as a deadlock, is taken back. One that timed out is still handled, as in OTP. */
   get withdrawn(): boolean {
-    return !this.fulfilled && hasCode(this.result, "deadlock");
+    return this.failed && (hasCode(this.result, "cancelled") || hasCode(this.result, "deadlock"));
+  }
+
+  /** Aborts when nobody will take the reply: the caller has cancelled, timed out or gone, or the server has exited. */
+  get signal(): AbortSignal {
+    if (this.abort !== null) return this.abort.signal;
+    const abort = newAbortController();
+    this.abort = abort;
+    this.onRelease(() => this.failed && abort.abort(this.result));
+    if (isLocal(this.target) && !this.target.alive) this.abortForExit(this.target.reason);
+    return abort.signal;
+  }
+
+  private abortForExit(reason: unknown): void {
+    this.abort?.abort(exitedError(`Process ${this.target.describe()}`, reason));
+  }
+
+  /** Whether its handler threw this only because its signal had aborted. */
+  hasAborted(error: unknown): boolean {
+    return this.abort !== null && isCausedByAbort(error, this.abort.signal);
+  }
+
+  describeCaller(): string | undefined {
+    return (this.caller ?? this.site?.process)?.describe();
+  }
+
+  protected override describe(): string {
+    return `Call ${preview(this.request)} to ${this.target.describe()}`;
+  }
+
+  protected override restack(error: Error, above: () => unknown): void {
+    if (this.site === null) super.restack(error, above);
+    else this.site.restack(error);
   }
 
   /** Hands the call from the behaviour to the server's exit hooks. */
@@ -81,13 +119,12 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   private refuseCycle(process: Process): void {
     const cycle = findCycle(process, this);
-    if (cycle !== null)
-      this.failWith("deadlock", `would deadlock: ${cycle.map((peer) => peer.describe()).join(" → ")}`);
+    if (cycle !== null) this.failWith("deadlock", `would deadlock: ${describeCycle(cycle)}`);
   }
 
   protected override abandoned(process: Process): void {
     if (process !== this.caller || !this.pending) return;
-    this.caller = null;
+    this.caller = this.site = null;
     this.failWith("exited", `was abandoned: its caller ${process.describe()} exited`, { cause: process.reason });
     // The server may hold this call for long, and the frames of an unread stack would keep the dead caller.
     (this.result as Error).stack = String(this.result);
@@ -110,17 +147,21 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   failWith(code: ErrorCode, what: string, options?: ErrorOptions): void {
     if (!this.pending) return;
-    this.fail(new BeamishError(code, `Call ${preview(this.request)} to ${this.target.describe()} ${what}`, options));
+    this.fail(new BeamishError(code, `${this.describe()} ${what}`, options));
   }
 
   expire(): void {
-    const activity = this.target instanceof Process ? this.target.behaviour?.activity() : undefined;
+    const activity = isLocal(this.target) ? this.target.activity() : undefined;
     const why = this.deferred ? ": it deferred the reply" : activity === undefined ? "" : `: it has been ${activity}`;
-    this.failWith("timeout", `timed out after ${this.timeout} ms${why}`);
+    const cycle = this.site === null || this.deferred ? null : suspectedCycle(this.target);
+    const hint = cycle === null ? "" : `. These seem to be waiting for each other: ${describeCycle(cycle)}`;
+    this.failWith("timeout", `timed out after ${this.timeout} ms${why}${hint}`);
   }
 
+  /** Also for one that has been answered, while its handler is still running. */
   onExit(_target: Peer, reason: unknown): void {
     this.bounce("exited", reason);
+    this.abortForExit(reason);
   }
 
   bounce(reason: BounceReason, cause: unknown): void {
@@ -150,4 +191,9 @@ export function isCall(message: unknown): message is Call {
   } catch {
     return false; // A revoked proxy.
   }
+}
+
+/** The calls whose replies a server has left for later, and has yet to give. */
+export function deferredCalls(server: LocalProcess): Call[] {
+  return [...((server as Process).hooks ?? [])].filter(isCall);
 }

@@ -33,6 +33,11 @@ export function call<T>(to: unknown, request: string, payload: unknown, timeout:
   return thread.running === null ? new Promised(made) : made;
 }
 
+/** As `call`, for those who need the call itself, and not something to await. */
+export function plainCall<T>(to: unknown, request: string, payload: unknown, timeout: number): Call<T> {
+  return callAny(to, request, payload, timeout);
+}
+
 /** A call for the behaviour itself, which no handler sees. */
 export function systemCall<T>(to: unknown, request: string, payload: unknown, timeout: number): Call<T> {
   return callAny(to, request, payload, timeout, SYSTEM);

@@ -35,6 +35,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** The first to await it, kept apart from the listeners to spare an awaited call an array and two closures. */
   private awaiter: Resolver<T> | null = null;
   private listeners: (() => void)[] | null = null;
+  private cleanups: (() => void)[] | null = null;
 
   get pending(): boolean {
     return this.state === PENDING;
@@ -42,6 +43,11 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   get fulfilled(): boolean {
     return this.state === FULFILLED;
+  }
+
+  /** Whether it ended in an error of ours, such as a timeout, and not in a result or a user's error. */
+  get failed(): boolean {
+    return this.state === FAILED;
   }
 
   /** Whether something other than a generator is waiting. */
@@ -62,6 +68,36 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.settle(FAILED, error);
   }
 
+  /** Takes the outcome of another that has settled. */
+  protected settleAs(other: Operation<T>): void {
+    this.settle(other.state, other.result);
+  }
+
+  /** Calls it off, and undoes what can be undone. A signal does this, and so does losing a race. */
+  cancel(reason: unknown): void {
+    if (!this.pending) return;
+    this.observed = true;
+    this.fail(cancelledError(this.describe(), reason));
+  }
+
+  /** What it is, as the subject of an error's message. */
+  protected describe(): string {
+    return "A wait";
+  }
+
+  /** Runs `cleanup` when it is over, or at once. Unlike `onSettled`, this doesn't count as waiting for it. */
+  onRelease(cleanup: () => void): void {
+    if (this.state !== PENDING) cleanup();
+    else if (this.cleanups === null) this.cleanups = [cleanup];
+    else this.cleanups.push(cleanup);
+  }
+
+  protected runCleanups(): void {
+    const { cleanups } = this;
+    this.cleanups = null;
+    for (const cleanup of cleanups ?? []) runGuarded(cleanup);
+  }
+
   /** Runs `listener`, on the stack of whoever settles this, or at once. */
   onSettled(listener: () => void): void {
     this.observed = true;
@@ -75,6 +111,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.state = state;
     this.result = result;
     this.release();
+    if (this.cleanups !== null) this.runCleanups();
     const { waiter, awaiter, listeners } = this;
     if (waiter !== null) {
       this.waiter = null;
@@ -160,8 +197,13 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   }
 
   private errorFromHere(above: () => unknown): unknown {
-    if (this.state === FAILED) Error.captureStackTrace(this.result as Error, above);
+    if (this.state === FAILED) this.restack(this.result as Error, above);
     return this.result;
+  }
+
+  /** Gives an error of ours the stack of whoever waits for it. */
+  protected restack(error: Error, above: () => unknown): void {
+    Error.captureStackTrace(error, above);
   }
 
   // As a promise
@@ -211,6 +253,10 @@ function waker(process: Process | null): () => void {
     process?.unwatch(hook);
     process?.wake();
   };
+}
+
+export function cancelledError(subject: string, reason: unknown): BeamishError {
+  return new BeamishError("cancelled", `${subject} was cancelled`, { cause: reason });
 }
 
 export function throwOutsideProcess(): never {

@@ -6,8 +6,8 @@ import { Operation, throwOutsideProcess } from "./operation.ts";
 import type { Resolver } from "./thenable.ts";
 
 /**
- * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so it gets
- * one rejection to unwind itself with; if it catches that and waits again, it waits for ever and is collected.
+ * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so each of
+ * its waits from then on is rejected, and it unwinds itself.
  */
 export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
   protected readonly process: Process;
@@ -32,18 +32,18 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
 
   onExit(): void {
     this.release();
+    this.runCleanups();
     if (this.isAwaited) this.interrupt();
   }
 
   override pipeTo(resolve: Resolver<T>): void {
-    if (this.pending && this.process.exited && !this.process.extras?.interrupted) this.interrupt();
+    if (this.pending && this.process.exited) this.process.unwinding.reject(() => this.interrupt());
     super.pipeTo(resolve);
   }
 
   private interrupt(): void {
     this.observed = true;
-    this.process.ensureExtras().interrupted = true;
-    this.fail(exitedError(`Process ${this.process.describe()}`, this.process.reason));
+    if (this.pending) this.fail(exitedError(`Process ${this.process.describe()}`, this.process.reason));
   }
 }
 

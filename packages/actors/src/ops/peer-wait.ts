@@ -3,6 +3,7 @@ import type { ExitHook, Peer } from "../process/peer.ts";
 import { currentRuntime } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { WaitingOn } from "../types/process.ts";
+import { ownEndError } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
 import type { Resolver } from "./thenable.ts";
 
@@ -48,10 +49,26 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
     this.detached = true;
     this.timers.cancel(this.alarm);
     this.peer.unwatch(this);
+    this.runCleanups();
   }
 
-  protected override beforeSuspending(_process: LocalProcess): void {
+  protected override beforeSuspending(process: LocalProcess): void {
     this.reattach();
+    if (this.waitsForEndOf(process)) this.refuseOwnEnd(process);
+  }
+
+  /** Whether this can't settle while `process` is waiting for it. */
+  protected waitsForEndOf(process: LocalProcess): boolean {
+    return this.kind === "exit" && process === (this.peer as Peer);
+  }
+
+  protected refuseOwnEnd(process: LocalProcess): void {
+    this.fail(ownEndError(this.describe(), process));
+  }
+
+  protected override describe(): string {
+    const what = this.kind === "offer" ? "An offer to" : `A wait for the ${this.kind} of`;
+    return `${what} ${this.peer.describe()}`;
   }
 
   override onSettled(listener: () => void): void {

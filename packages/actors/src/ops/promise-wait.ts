@@ -1,4 +1,5 @@
 import type { Process } from "../process/process.ts";
+import type { AsyncCallback } from "../process/unwinding.ts";
 import { OwnWait } from "./own-wait.ts";
 
 /** The promise's only way to its wait. It is cut at an exit, or a long-lived promise would keep the dead process. */
@@ -11,10 +12,11 @@ export class PromiseWait<T> extends OwnWait<T> {
   /** Settles just after the work does. */
   readonly after: Promise<void>;
 
-  constructor(process: Process, work: T | PromiseLike<T>) {
+  /** `callback` is given where the work is the process's own async code. */
+  constructor(process: Process, work: T | PromiseLike<T>, callback: AsyncCallback | null = null) {
     super(process);
     process.watch(this);
-    this.after = follow(work, this.subscription);
+    this.after = follow(work, this.subscription, callback);
   }
 
   protected override release(): void {
@@ -23,9 +25,18 @@ export class PromiseWait<T> extends OwnWait<T> {
   }
 }
 
-function follow<T>(work: T | PromiseLike<T>, subscription: Subscription<T>): Promise<void> {
+function follow<T>(
+  work: T | PromiseLike<T>,
+  subscription: Subscription<T>,
+  callback: AsyncCallback | null,
+): Promise<void> {
+  const ended = (): PromiseWait<T> | null => {
+    if (callback !== null) callback.running = false;
+    callback?.unwinding?.end();
+    return subscription.wait;
+  };
   return Promise.resolve(work).then(
-    (value) => subscription.wait?.resolve(value),
-    (error) => subscription.wait?.reject(error),
+    (value) => ended()?.resolve(value),
+    (error) => ended()?.reject(error),
   );
 }

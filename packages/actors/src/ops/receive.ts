@@ -17,6 +17,7 @@ import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
 import { type Op, TIMEOUT } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
+import type { Operation } from "./operation.ts";
 import { OwnWait, throwForeign } from "./own-wait.ts";
 import { type Resolver, Thenable } from "./thenable.ts";
 
@@ -48,7 +49,27 @@ const EXPIRED = 3;
 const CLOSED = 4;
 
 /** The promise's side of a receive that is awaited. */
-class Awaited extends OwnWait<unknown> {}
+class Awaited extends OwnWait<unknown> {
+  private readonly receive: Receive;
+
+  constructor(process: Process, receive: Receive) {
+    super(process);
+    this.receive = receive;
+  }
+
+  override cancel(reason: unknown): void {
+    if (this.pending) this.receive.close();
+    super.cancel(reason);
+  }
+
+  protected override describe(): string {
+    return `A receive in ${this.process.describe()}`;
+  }
+
+  override waitingOn(): WaitingOn {
+    return this.receive.waitingOn();
+  }
+}
 
 export class Receive extends Thenable<unknown> implements Op<unknown>, OpenReceive, Timed {
   private readonly process: Process;
@@ -77,7 +98,8 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     return this;
   }
 
-  private close(): void {
+  close(): void {
+    if (this.stage === CLOSED) return;
     if (this.limit !== null) this.process.runtime.timeouts.stop(this);
     this.stage = CLOSED;
     this.selector = null;
@@ -161,13 +183,18 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   // As a promise
 
   pipeTo(resolve: Resolver<unknown>): void {
+    this.toOperation().pipeTo(resolve);
+  }
+
+  /** From now on it takes a message in its process's turn, whether or not a generator is asking. */
+  toOperation(): Operation<unknown> {
     this.awaited ??= this.beginAwaiting();
-    this.awaited.pipeTo(resolve);
+    return this.awaited;
   }
 
   private beginAwaiting(): Awaited {
     const { process } = this;
-    const awaited = new Awaited(process);
+    const awaited = new Awaited(process, this);
     // A promise's holder may come back for the result, and the process must not keep the message for it.
     if (process.spareReceive === this) process.spareReceive = null;
     if (!process.alive) {
@@ -218,7 +245,8 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   assertAwaited(): void {
     if (this.stage !== FRESH) return;
     this.close();
-    const advice = "write `yield* self.receive()` in a generator, or `await self.receive()` in an async function";
+    const advice =
+      "write `yield* self.receive()` in a generator, or `await self.receive()` in an async function. To wait for one of several types, pass them to one receive";
     throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
   }
 

@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
-import type { LocalProcess } from "./local-process.ts";
+import type { LocalProcess, Wait } from "./local-process.ts";
 import type { Peer } from "./peer.ts";
+import type { AsyncCallback, Unwinding } from "./unwinding.ts";
 
 /** What few processes have, kept apart so that the rest stay small. */
 export class Extras {
@@ -14,6 +15,11 @@ export class Extras {
   log: Logger | null = null;
   /** Takes what its body returns. */
   onReturn: ((process: LocalProcess, value: unknown) => void) | null = null;
-  /** Whether an awaited wait has already been rejected for its exit. */
-  interrupted = false;
+  /** The latest async callback of its behaviour. */
+  callback: AsyncCallback | null = null;
+  unwinding: Unwinding | null = null;
+  /** Those whose async code must end before it begins. Null once there are none. */
+  predecessors: LocalProcess[] | null = null;
+  /** The calls that its code has in flight, while `debug` is on. */
+  calls: Set<Wait> | null = null;
 }

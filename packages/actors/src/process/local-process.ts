@@ -12,6 +12,7 @@ import type { Timers } from "../time/timers.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
 import type { Peer } from "./peer.ts";
+import type { Unwinding } from "./unwinding.ts";
 
 /** A process on this node. */
 export interface LocalProcess extends Peer {
@@ -28,6 +29,11 @@ export interface LocalProcess extends Peer {
   readonly behaviour: Behaviour | null;
   /** What its generator or behaviour is suspended on, unless that is a receive. */
   readonly waiting: Wait | null;
+  /** After its exit, the async code of its own that has yet to end, as in `call "bid"`. */
+  readonly unfinishedWork: string | undefined;
+  readonly unwinding: Pick<Unwinding, "onEnd">;
+  /** Those that it has been told to start after, until it does. */
+  readonly predecessors: readonly LocalProcess[];
   readonly mailbox: Readonly<Pick<Mailbox, "size" | "take" | "takeSystem" | "onceGone">>;
 
   /** Gives it a turn. A needless one is harmless. */
@@ -36,6 +42,8 @@ export interface LocalProcess extends Peer {
   listen(): void;
   /** Tells observers that it handles a message that its behaviour had put aside. */
   replayed(message: unknown): void;
+  /** Keeps it from beginning until the async code of a dead process has ended. Too late once it has begun. */
+  startAfter(predecessor: LocalProcess): void;
   /** Runs `ring` after `ms`, unless the process has exited by then. */
   after(ms: number, ring: () => void): Timer;
 
@@ -48,6 +56,8 @@ export interface LocalProcess extends Peer {
 
   /** The best that it has of a name, a label and the name of its body. */
   title(): string | undefined;
+  /** What keeps it from the next message, as in `busy with call "load" for 120 ms`. */
+  activity(): string | undefined;
   logFields(): object;
 }
 
@@ -72,6 +82,10 @@ export interface Behaviour extends Routine {
   interceptExit(reason: unknown, unwinding: Error): boolean;
   /** What keeps it from the next message, as in `busy with call "load" for 120 ms`. */
   activity(): string | undefined;
+  /** The callback that is running, as in `call "load"`. */
+  task(): string;
+  /** Goes on without the async callback that is running, which waits for something that comes after its exit. */
+  abandonCallback(): void;
   /** Extra fields for the log entry of its crash. */
   crashReport(): object;
 }
@@ -89,6 +103,8 @@ export interface RuntimeView {
   /** A number in [0, 1), for jitter. */
   readonly random: () => number;
   readonly totals: { readonly spawns: number };
+  /** Rises whenever a shutdown ends the plain processes, so that whatever keeps spawning them knows to stop. */
+  readonly sweeps: number;
   /** Oldest first, with those whose exit is still under way. */
   allProcesses(): LocalProcess[];
   whereis(name: string): LocalProcess | undefined;

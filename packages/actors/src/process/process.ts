@@ -32,10 +32,12 @@ import { overflow } from "./overflow.ts";
 import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
+import { afterUnwinding, isUnwound } from "./succession.ts";
+import { Unwinding } from "./unwinding.ts";
 
 const LOCAL = Symbol("local");
 
-const NONE: readonly unknown[] = [];
+const NONE: readonly never[] = [];
 
 const ALIVE = 0;
 const EXITING = 1;
@@ -62,6 +64,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
   readonly id: number;
   private state = ALIVE;
   private readiness = RESTING;
+  /** Whether its body is an async function that has yet to end. */
+  private inAsyncBody = false;
   readonly #runtime: Runtime<Process>;
   readonly #mailbox = new Mailbox();
   #reason: unknown = undefined;
@@ -208,7 +212,26 @@ export class Process extends Peer implements LocalProcess, Runnable {
   /** Makes a process that hasn't started run a behaviour, in place of its body. */
   adopt(behaviour: Behaviour): void {
     this.#behaviour = this.#routine = behaviour;
-    this.#body = this.#entry = null;
+    this.#body = null;
+  }
+
+  get predecessors(): readonly LocalProcess[] {
+    return this.#extras?.predecessors ?? NONE;
+  }
+
+  startAfter(predecessor: LocalProcess): void {
+    // One that died before it began was itself still waiting for others.
+    const awaited = [predecessor, ...predecessor.predecessors].filter((process) => !isUnwound(process));
+    if (this.#entry === null || thread.running === this || awaited.length === 0) return;
+    const extras = this.ensureExtras();
+    const all = [...new Set([...this.predecessors, ...awaited])];
+    if (all.length === this.predecessors.length) return;
+    extras.predecessors = all;
+    afterUnwinding(this, all, () => {
+      if (extras.predecessors !== all || !this.alive) return;
+      extras.predecessors = null;
+      this.wake();
+    });
   }
 
   // Turns
@@ -240,8 +263,12 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private takeTurn(): void {
-    if (this.#entry !== null) this.enter(this.#entry);
-    else if (this.#receiving !== null) this.#receiving.poll();
+    if (this.#entry !== null) {
+      if (this.predecessors.length > 0) return;
+      this.enter(this.#entry);
+    } else if (this.#receiving !== null) {
+      this.#receiving.poll();
+    }
     if (this.#routine === null) return;
     const step = this.#behaviour === null ? advance(this.#routine) : this.#behaviour.next();
     if (step === SUSPENDED) return;
@@ -251,6 +278,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   private enter({ body, args }: Entry): void {
     this.#entry = null;
+    if (this.#behaviour !== null) return;
     this.#body = body;
     const result = body(this as never, ...(args as never[]));
     if (isGenerator(result)) this.#routine = result;
@@ -260,11 +288,24 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private follow(body: PromiseLike<unknown>): void {
+    this.inAsyncBody = true;
     // Through a real promise, so that a thenable can't report twice, or in the middle of a turn.
-    Promise.resolve(body).then(
-      (value) => this.returned(value),
-      (error) => this.end(error),
-    );
+    Promise.resolve(body).then(this.bodyReturned.bind(this), this.bodyThrew.bind(this));
+  }
+
+  private bodyReturned(value: unknown): void {
+    this.bodyEnded();
+    this.returned(value);
+  }
+
+  private bodyThrew(error: unknown): void {
+    this.bodyEnded();
+    this.end(error);
+  }
+
+  private bodyEnded(): void {
+    this.inAsyncBody = false;
+    this.#extras?.unwinding?.end();
   }
 
   private threw(error: unknown): void {
@@ -400,6 +441,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     // `finally` blocks go first, so that what they send arrives before the news of the exit.
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
+    if (this.inAsyncBody || extras?.callback?.running) this.leaveAsyncCode();
     const postponed = this.#behaviour?.takePostponed() ?? NONE;
     this.state = EXITED;
     this.#runtime.processes.remove(this);
@@ -416,6 +458,23 @@ export class Process extends Peer implements LocalProcess, Runnable {
     if (thread.listening.exit) emit("exit", { pid: this, reason });
     if (extras !== null) extras.parent = extras.onReturn = null;
     this.#body = null;
+  }
+
+  private leaveAsyncCode(): void {
+    const { unwinding } = this;
+    unwinding.unfinished = this.#behaviour === null ? "the body" : this.#behaviour.task();
+    const callback = this.#extras?.callback;
+    if (callback) callback.unwinding = unwinding;
+  }
+
+  get unwinding(): Unwinding {
+    const extras = this.ensureExtras();
+    extras.unwinding ??= new Unwinding(this.#runtime.timers, this.describe());
+    return extras.unwinding;
+  }
+
+  get unfinishedWork(): string | undefined {
+    return this.#extras?.unwinding?.unfinished;
   }
 
   private runFinallyBlocks(routine: Routine): void {
@@ -439,6 +498,12 @@ export class Process extends Peer implements LocalProcess, Runnable {
   override describe(): string {
     const title = this.title();
     return title === undefined ? this.toString() : `${this} (${printable(title)})`;
+  }
+
+  activity(): string | undefined {
+    const [predecessor] = this.predecessors;
+    if (predecessor === undefined) return this.#behaviour?.activity();
+    return `waiting for ${predecessor.unfinishedWork ?? "the exit"} of its predecessor ${predecessor}`;
   }
 
   /** Not `pid` and `name`, which pino uses for the OS process and the logger. */

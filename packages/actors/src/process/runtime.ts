@@ -16,6 +16,7 @@ export class Runtime<P extends LocalProcess & Chained<P>> implements RuntimeView
   readonly processes = new Chain<P>();
   readonly names = new Map<string, P>();
   remoteNames: RemoteNames | null = null;
+  sweeps = 0;
   pidsMade = 0;
   refsMade = 0;
   /** `messages` has only those of processes that have exited: the living keep their own count. */

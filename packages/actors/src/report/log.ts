@@ -1,14 +1,21 @@
+import { isatty } from "node:tty";
 import { destination, type Logger, pino } from "pino";
 import { isError } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { thread } from "../thread/thread.ts";
 import { loggableError } from "./loggable-error.ts";
+import { forTerminal } from "./terminal.ts";
 
 export function logger(): Logger {
   if (thread.settings.logger !== undefined) return thread.settings.logger;
-  // Synchronous, so that a crash is on stderr even if the program ends in the same tick.
-  thread.defaultLogger ??= pino({ name: "beamish" }, destination({ fd: 2, sync: true }));
+  thread.defaultLogger ??= defaultLogger();
   return thread.defaultLogger;
+}
+
+function defaultLogger(): Logger {
+  // Synchronous, so that a crash is on stderr even if the program ends in the same tick.
+  const stderr = destination({ fd: 2, sync: true });
+  return pino({ name: "beamish" }, isatty(2) ? { write: (line) => void stderr.write(forTerminal(line)) } : stderr);
 }
 
 type Level = "info" | "warn" | "error";

@@ -19,6 +19,7 @@ export interface Settings {
   maxProcesses: number;
   slowStep: number;
   longMailbox: number;
+  debug: boolean;
   /** The stores that travel with requests. Null while there are none. */
   context: readonly ContextStore[] | null;
 }
@@ -63,6 +64,7 @@ export const thread: ThreadState = {
     maxProcesses: 4_000_000,
     slowStep: Infinity,
     longMailbox: Infinity,
+    debug: false,
     context: null,
   },
   stopWatch: new Map(),

@@ -14,3 +14,9 @@ export interface TimeoutOptions {
   /** Milliseconds, or `Infinity`. */
   readonly timeout?: number | undefined;
 }
+
+/** How long to wait, and when to give up early. */
+export interface WaitOptions extends TimeoutOptions {
+  /** Aborting it fails the wait with `cancelled`, whose `cause` is the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+}

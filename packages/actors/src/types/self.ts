@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { Address, Pid } from "./address.ts";
-import type { Op, Steps, TIMEOUT, TimeoutOptions } from "./op.ts";
+import type { Op, Steps, TIMEOUT, WaitOptions } from "./op.ts";
 import type { Down, Exit, Ref } from "./signals.ts";
 
 /** What a process runs: a generator function or an async function. */
@@ -26,17 +26,23 @@ type OfType<M, T> = unknown extends M
       : M
     : never;
 
+/** Options without a timeout, so that the result is never `TIMEOUT`. */
+interface Untimed {
+  readonly signal: AbortSignal | undefined;
+  readonly timeout?: undefined;
+}
+
 /** A process as its own body sees it. It is also the process's pid. */
 export interface Self<in out M = unknown> extends Pid<M> {
   /** Takes the oldest message that the selector matches, and leaves the rest in order. */
-  receive(): Op<M>;
-  receive<T extends TypeOf<M>>(type: T | readonly T[]): Op<OfType<M, T>>;
-  receive<T extends TypeOf<M>>(type: T | readonly T[], options: TimeoutOptions): Op<OfType<M, T> | typeof TIMEOUT>;
-  receive<N extends M>(guard: (message: M) => message is N): Op<N>;
-  receive<N extends M>(guard: (message: M) => message is N, options: TimeoutOptions): Op<N | typeof TIMEOUT>;
-  receive(predicate: (message: M) => boolean): Op<M>;
-  receive(predicate: ((message: M) => boolean) | undefined, options: TimeoutOptions): Op<M | typeof TIMEOUT>;
-  receive(options: TimeoutOptions): Op<M | typeof TIMEOUT>;
+  receive(options?: Untimed): Op<M>;
+  receive<T extends TypeOf<M>>(type: T | readonly T[], options?: Untimed): Op<OfType<M, T>>;
+  receive<T extends TypeOf<M>>(type: T | readonly T[], options: WaitOptions): Op<OfType<M, T> | typeof TIMEOUT>;
+  receive<N extends M>(guard: (message: M) => message is N, options?: Untimed): Op<N>;
+  receive<N extends M>(guard: (message: M) => message is N, options: WaitOptions): Op<N | typeof TIMEOUT>;
+  receive(predicate: (message: M) => boolean, options?: Untimed): Op<M>;
+  receive(predicate: ((message: M) => boolean) | undefined, options: WaitOptions): Op<M | typeof TIMEOUT>;
+  receive(options: WaitOptions): Op<M | typeof TIMEOUT>;
 
   /** Waits for at least `ms` milliseconds. */
   sleep(ms: number): Op<void>;
@@ -44,6 +50,11 @@ export interface Self<in out M = unknown> extends Pid<M> {
   pause(): Op<void>;
   /** Waits for a promise, in a way that an exit can interrupt. A function is given `self.signal`. */
   wait<T>(work: PromiseLike<T> | ((signal: AbortSignal) => T | PromiseLike<T>)): Op<T>;
+  /**
+   * Gives the outcome of whichever operation or promise settles first, and calls off the other operations: a receive
+   * that loses has taken no message, and a call that loses is cancelled. Use it in place of `Promise.race`.
+   */
+  race<T extends readonly PromiseLike<unknown>[]>(entrants: T): Op<Awaited<T[number]>>;
 
   /** Ties the two processes together: when one exits, the other gets an exit signal. */
   link(pid: Pid): void;

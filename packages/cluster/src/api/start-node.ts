@@ -1,5 +1,5 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
-import { attempt, Operation, requestStop } from "@beamish/actors/internal";
+import { attemptWithSignal, Operation, requestStop } from "@beamish/actors/internal";
 import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
@@ -63,8 +63,8 @@ function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: In
  * until it is stopped. Rejects with `name_taken` if another node has the name, and `noconnection` if it can't join.
  */
 export function startNode(options: NodeOptions): Op<NodeHandle> {
-  return attempt(() => {
-    checkOptions("startNode", options, ["name", "transport", "heartbeatTimeout", "maxBuffer", "timeout"]);
+  return attemptWithSignal("startNode", options, () => {
+    checkOptions("startNode", options, ["name", "transport", "heartbeatTimeout", "maxBuffer", "timeout", "signal"]);
     const { transport, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
     const name = checkClusterWideName("startNode: name", options.name);
     const patience = options.heartbeatTimeout ?? DEFAULT_HEARTBEAT_TIMEOUT;
@@ -95,6 +95,7 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
       if (launch.fulfilled) started.resolve(launch.result as NodeHandle);
       else started.reject(ownCause(launch.result as BeamishError));
     });
+    started.onRelease(() => launch.cancel(started.result));
     return started;
   });
 }

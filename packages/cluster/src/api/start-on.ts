@@ -1,6 +1,6 @@
 import { BeamishError, type Op } from "@beamish/actors";
-import { attempt } from "@beamish/actors/internal";
-import { checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
+import { attemptWithSignal } from "@beamish/actors/internal";
+import { checkDelay, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import type { Definition, StartOptions } from "@beamish/otp";
 import { type BaseHandle, ServerDefinition, START_OPTIONS } from "@beamish/otp/internal";
 import { thisNode } from "../node/node.ts";
@@ -34,16 +34,19 @@ export function startOn<Args extends [arg?: unknown, options?: unknown], H>(
   behaviour: { readonly name: string; start(...args: Args): Op<H> },
   ...args: NoInfer<Args>
 ): Op<H> {
-  return attempt(() => {
+  return attemptWithSignal("startOn", args[1], () => {
     const definition = checkBehaviour("startOn: behaviour", behaviour);
     const [arg, options = {}] = args as [unknown?, StartOptions?];
     checkOptions("startOn", options, START_OPTIONS);
     if (checkText("startOn: node", node) === thisNode().name) return definition.start(arg, options) as Op<H>;
+    // A signal can't travel, and a node from before negative timeouts would refuse one.
+    const { signal: _signal, ...sent } = options;
+    if (sent.timeout !== undefined) sent.timeout = checkDelay("startOn: timeout", sent.timeout);
     const connection = thisNode().dial(node);
     const subject = `Starting ${preview(definition.name)} on ${preview(node)}`;
     return new RemoteRequest(subject, { kind: "promise" }, (pid) => definition.at(pid) as H).begin(
       connection?.requests,
-      (id) => connection?.outbox.send(Signal.start, [id, definition.name, arg, options]),
+      (id) => connection?.outbox.send(Signal.start, [id, definition.name, arg, sent]),
     );
   });
 }

@@ -29,8 +29,8 @@ export interface Host {
   readonly maxBuffer: number;
   /** The local process that a pid or a name from another node means, or else a `NoProcess`. */
   locate(target: Peer): Peer;
-  /** Starts an exposed behaviour. The operation gives its pid. */
-  start(behaviour: string, arg: unknown, options: object): { operation: Operation<unknown>; abort(): void };
+  /** Starts an exposed behaviour. The operation gives its pid, and cancelling it ends the start. */
+  start(behaviour: string, arg: unknown, options: object): Operation<unknown>;
   onReady(connection: Connection): void;
   /** It is called first, so that whatever the news of the loss sets off goes to a new connection. */
   onClosing(connection: Connection): void;
@@ -155,6 +155,7 @@ export class Connection implements SessionOwner {
   /** The caller keeps the time, and says when it is up. */
   private serveCall(id: number, target: Peer, system: boolean, request: string, payload: unknown): void {
     const call = new IncomingCall(target, request, payload, Infinity, system ? SYSTEM : undefined);
+    call.node = this.node;
     this.requests.serve(id, call);
     dispatch(target, call);
   }
@@ -165,8 +166,7 @@ export class Connection implements SessionOwner {
   }
 
   private serveStart(id: number, behaviour: string, arg: unknown, options: object): void {
-    const { operation, abort } = this.host.start(behaviour, arg, options);
-    this.requests.serve(id, operation, abort);
+    this.requests.serve(id, this.host.start(behaviour, arg, options));
   }
 
   private becomeReady(): void {

@@ -3,7 +3,7 @@
 import { BeamishError } from "@beamish/actors";
 import { isCall, type Operation } from "@beamish/actors/internal";
 import { Call } from "@beamish/actors/seams";
-import { log, reasonFields } from "@beamish/actors/util";
+import { log, preview, reasonFields } from "@beamish/actors/util";
 import { type Outcome, Signal } from "../wire/signals.ts";
 import type { Outbox } from "./outbox.ts";
 
@@ -14,24 +14,24 @@ export interface Requester {
 
 /** A call from the other node. If it is never handled, the caller's node words the error, with the pid as it is there. */
 export class IncomingCall extends Call {
+  /** The caller's node. */
+  node = "";
   bounced: { readonly outcome: Outcome; readonly cause: unknown } | null = null;
 
   override bounce(reason: Parameters<Call["bounce"]>[0], cause: unknown): void {
     if (!this.pending) return;
     this.bounced = { outcome: reason, cause };
-    this.reject(undefined);
+    super.bounce(reason, cause);
   }
-}
 
-interface Service {
-  readonly operation: Operation<unknown>;
-  /** Undoes what has begun, if the requester gives up. */
-  readonly abort: (() => void) | undefined;
+  override describeCaller(): string {
+    return `a process on node ${preview(this.node)}`;
+  }
 }
 
 export class Requests {
   private readonly asked = new Map<number, Requester>();
-  private readonly served = new Map<number, Service>();
+  private readonly served = new Map<number, Operation<unknown>>();
   private readonly outbox: Outbox;
   private made = 0;
 
@@ -52,6 +52,14 @@ export class Requests {
     if (this.asked.delete(id)) this.outbox.send(Signal.cancel, [id]);
   }
 
+  /**
+   * Asks the other node not to begin a request, or to call it off. It goes as a `cancel` with the id negated, which
+   * a node from before cancellation finds no request for, and ignores.
+   */
+  withdraw(id: number): void {
+    if (this.asked.has(id)) this.outbox.send(Signal.cancel, [-id]);
+  }
+
   onReply(id: number, outcome: Outcome, value: unknown): void {
     const requester = this.asked.get(id);
     this.asked.delete(id);
@@ -60,8 +68,8 @@ export class Requests {
 
   // Serving
 
-  serve(id: number, operation: Operation<unknown>, abort?: () => void): void {
-    this.served.set(id, { operation, abort });
+  serve(id: number, operation: Operation<unknown>): void {
+    this.served.set(id, operation);
     operation.onSettled(() => {
       if (this.served.delete(id)) this.reply(id, operation);
     });
@@ -82,12 +90,13 @@ export class Requests {
     }
   }
 
-  /** A call that is still queued is handled all the same, as one that has timed out is on one node. */
+  /** Unless it was withdrawn, a call that is still queued is handled all the same, as one that has timed out is. */
   onCancel(id: number): void {
-    const service = this.served.get(id);
-    this.served.delete(id);
-    service?.abort?.();
-    service?.operation.reject(undefined);
+    const operation = this.served.get(Math.abs(id));
+    if (operation === undefined) return;
+    if (id > 0) this.served.delete(id);
+    if (id > 0 && operation instanceof Call) operation.failWith("timeout", "was given up by its caller's node");
+    else operation.cancel("the other node called it off");
   }
 
   onClose(): void {

@@ -1,4 +1,5 @@
-import type { Process } from "@beamish/actors/internal";
+import type { Steps } from "@beamish/actors";
+import { afterUnwinding, Operation, type Process } from "@beamish/actors/internal";
 import { observe } from "@beamish/actors/seams";
 import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
@@ -20,6 +21,8 @@ export class Leadership {
   private root: Process | null = null;
   private timer: NodeJS.Timeout | undefined;
   private killed = false;
+  /** The owner and all that it supervised, as of when it was told to go. */
+  private readonly members = new Set<Process>();
 
   constructor(lease: Lease, child: Child, onLapse: () => void) {
     this.lease = lease;
@@ -42,7 +45,22 @@ export class Leadership {
     if (this.killed) return;
     this.killed = true;
     this.lapse();
-    if (this.root !== null) for (const process of treeOf(this.root)) process.endQuietly("killed");
+    for (const process of this.noteMembers()) process.endQuietly("killed");
+  }
+
+  /** Returns once the owner is gone, and so is the async code that it left running, which the next owner would race. */
+  *stopOwner(candidate: Process): Steps {
+    const members = this.noteMembers();
+    yield* this.child.stop();
+    const unwound = new Operation<void>();
+    const dead = members.filter(({ alive }) => !alive);
+    afterUnwinding(candidate, dead, () => unwound.resolve());
+    yield* unwound;
+  }
+
+  private noteMembers(): Process[] {
+    if (this.root !== null) for (const process of treeOf(this.root)) this.members.add(process);
+    return [...this.members];
   }
 
   /** The owner must be gone. */

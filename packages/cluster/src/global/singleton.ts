@@ -47,6 +47,7 @@ class Candidate implements ExitHook {
     this.node.addDependent(where, instance.process);
     instance.self.trapExits();
     instance.process.watch(this);
+    instance.children = () => (this.leadership?.child.process ? [this.leadership.child.process] : []);
     // An owner that hangs in init would otherwise keep the stop waiting for ever.
     instance.onStopQueued = () => {
       if (this.leadership?.child.status === "starting") this.leadership.child.askToStop();
@@ -98,7 +99,7 @@ class Candidate implements ExitHook {
 
   /** The lease is renewed until the owner is gone, and only then given back. */
   *stepDown(): Steps {
-    if (this.leadership !== null) yield* this.leadership.child.stop();
+    if (this.leadership !== null) yield* this.leadership.stopOwner(this.instance.process);
     this.leadership?.end();
     this.leadership = null;
     yield* this.instance.self.wait(this.lease.release());

@@ -3,7 +3,7 @@
 import { BeamishError, type WaitingOn } from "@beamish/actors";
 import { Operation, type Process, runningProcess } from "@beamish/actors/internal";
 import { Call } from "@beamish/actors/seams";
-import { exitedError } from "@beamish/actors/util";
+import { exitedError, hasCode } from "@beamish/actors/util";
 import type { Requester, Requests } from "../connection/requests.ts";
 import type { Outcome } from "../wire/signals.ts";
 
@@ -26,6 +26,7 @@ export class RemoteCall<T> extends Call<T> implements Requester {
 
   protected override release(): void {
     super.release();
+    if (this.withdrawn) this.requests?.withdraw(this.id);
     this.requests?.release(this.id);
     this.requests = null;
   }
@@ -37,6 +38,7 @@ export class RemoteRequest<T> extends Operation<T> implements Requester {
   private readonly subject: string;
   private readonly waitsOn: WaitingOn;
   private readonly convert: (value: unknown) => T;
+  private cancellation: { readonly reason: unknown } | null = null;
   private requests: Requests | null = null;
   private id = 0;
 
@@ -65,8 +67,20 @@ export class RemoteRequest<T> extends Operation<T> implements Requester {
 
   conclude(outcome: Outcome, value: unknown): void {
     if (outcome === "value") this.resolve(this.convert(value));
+    else if (this.cancellation !== null && hasCode(value, "cancelled")) super.cancel(this.cancellation.reason);
     else if (outcome === "error") this.reject(value);
     else this.fail(new BeamishError("noconnection", `${this.subject} failed: there is no connection to its node`));
+  }
+
+  /** It ends only with the other node's answer, so that `cancelled` is sure to mean that nothing happened there. */
+  override cancel(reason: unknown): void {
+    this.observed = true;
+    this.cancellation ??= { reason };
+    this.requests?.withdraw(this.id);
+  }
+
+  protected override describe(): string {
+    return this.subject;
   }
 
   protected override abandoned(process: Process): void {

@@ -1,4 +1,5 @@
 import { type ExitHook, type Process, requestStop } from "@beamish/actors/internal";
+import { leavePlace, takePlace } from "../server/predecessors.ts";
 import type { Deferred } from "../server/reply.ts";
 import type { Key } from "../types/directory.ts";
 
@@ -26,10 +27,18 @@ export class KeyTable implements ExitHook {
     return [...this.holdings].filter(([, { holder }]) => holder.alive).map(([key, { holder }]) => [key, holder]);
   }
 
-  bind(key: Key, holder: Process): void {
+  /** `name` is the key as it prints. */
+  bind(key: Key, name: string, holder: Process): void {
     // The last holder may have died so recently that its hook is yet to run.
+    const last = this.holdings.get(key)?.holder;
+    if (last !== undefined) holder.startAfter(last);
     this.unbind(key);
-    const holding: Holding = { holder, onExit: () => this.holdings.delete(key) };
+    takePlace(name, holder);
+    const onExit = (): void => {
+      this.holdings.delete(key);
+      for (const process of [...holder.predecessors, holder]) leavePlace(name, process);
+    };
+    const holding: Holding = { holder, onExit };
     this.holdings.set(key, holding);
     holder.watch(holding);
   }

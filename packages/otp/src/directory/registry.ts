@@ -55,7 +55,7 @@ function* ensureHolder(table: KeyTable, { slot, spec, supervisor }: StartRequest
     yield* exited(holder);
   }
   try {
-    const named = spec.named(slot);
+    const named = spec.with({ name: slot });
     yield* supervisor === undefined ? named.launch(undefined) : supervisor.startChild(named);
   } catch (error) {
     // A restart, or a start by hand, may have got there first, and taken the supervisor's last place too.
@@ -81,7 +81,7 @@ class KeySlot extends NameSlot {
   }
 
   bind(process: Process): void {
-    tables.of(this.registry).bind(this.key, process);
+    tables.of(this.registry).bind(this.key, this.toString(), process);
   }
 
   unbind(): void {

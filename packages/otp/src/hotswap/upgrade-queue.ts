@@ -28,6 +28,8 @@ export function queueUpgrade<T>(work: (self: Process) => Steps<T>): Op<T> {
   const queue = currentRuntime().local(line);
   const process = startChild("upgrade", { label: "upgrade", body: (self) => runQueued(self, queue, work, result) });
   queue.add(process);
+  // Cancelling must end the work too. It is all or nothing, wherever it is cut short.
+  result.onRelease(() => result.failed && process.endQuietly({ shutdown: "cancelled" }));
   process.watch({
     onExit(_process, reason) {
       queue.delete(process);

@@ -1,6 +1,6 @@
 import type { Op, Steps, UpgradeReport } from "@beamish/actors";
-import { attempt, emit, outcomeOf, type Process } from "@beamish/actors/internal";
-import { checkBoolean, checkDuration, checkOptions, invalid, isUnfinished, preview } from "@beamish/actors/util";
+import { attemptWithSignal, emit, outcomeOf, type Process } from "@beamish/actors/internal";
+import { checkBoolean, checkDelay, checkOptions, invalid, isUnfinished, preview } from "@beamish/actors/util";
 import type { Code } from "../server/code.ts";
 import { succeed, type Version } from "../server/lineage.ts";
 import type { Server } from "../server/server.ts";
@@ -14,6 +14,8 @@ import { queueUpgrade } from "./upgrade-queue.ts";
 export interface UpgradeOptions {
   /** How many milliseconds the instances get to finish their messages and migrate: 5,000 by default. */
   readonly timeout?: number | undefined;
+  /** Aborting it before the switch rejects with `cancelled`, and changes nothing. */
+  readonly signal?: AbortSignal | undefined;
   /** Accepts a version that lacks requests or functions of the old one. Those then fail with `unknown_request`. */
   readonly allowDropped?: boolean | undefined;
 }
@@ -24,9 +26,9 @@ export interface Settings {
 }
 
 export function settingsOf(where: string, options: UpgradeOptions): Settings {
-  checkOptions(where, options, ["timeout", "allowDropped"]);
+  checkOptions(where, options, ["timeout", "allowDropped", "signal"]);
   return {
-    timeout: checkDuration(`${where}: timeout`, options.timeout ?? 5000),
+    timeout: checkDelay(`${where}: timeout`, options.timeout ?? 5000),
     allowDropped: checkBoolean(`${where}: allowDropped`, options.allowDropped ?? false),
   };
 }
@@ -36,7 +38,7 @@ export function settingsOf(where: string, options: UpgradeOptions): Settings {
  * switches none. Pids, names, links, mail, timers and deferred replies survive. Both definitions then lead to `next`.
  */
 export function upgrade(old: object, next: object, options: UpgradeOptions = {}): Op<UpgradeReport> {
-  return attempt(() => {
+  return attemptWithSignal("upgrade", options, () => {
     const pair: Pair = [checkDefinition("upgrade: old", old), checkDefinition("upgrade: next", next)];
     const settings = settingsOf("upgrade", options);
     return queueUpgrade(function* (self) {

@@ -1,6 +1,6 @@
 import { BeamishError } from "@beamish/actors";
 import { Cast } from "@beamish/actors/internal";
-import { checkChoice, checkDuration, checkText } from "@beamish/actors/util";
+import { checkChoice, checkDelay, checkText } from "@beamish/actors/util";
 import { CallbackContext } from "../server/context.ts";
 import type { Instance } from "../server/instance.ts";
 import type { MachineContext, MachineTimeout } from "../types/machine.ts";
@@ -31,7 +31,7 @@ export class MachineCallbackContext extends CallbackContext implements MachineCo
   readonly #transition: Transition | null;
 
   constructor(instance: Instance, machine: MachineControls, transition: Transition | null) {
-    super(instance);
+    super(instance, transition === null ? undefined : instance.message);
     this.#machine = machine;
     this.#transition = transition;
   }
@@ -79,7 +79,7 @@ export class MachineCallbackContext extends CallbackContext implements MachineCo
   }
 
   #setTimeout(method: string, timeout: MachineTimeout, ms: number): void {
-    this.#machine.setTimeout(timeout, checkDuration(`${this.where(method)}: ms`, ms));
+    this.#machine.setTimeout(timeout, checkDelay(`${this.where(method)}: ms`, ms));
   }
 
   #transitionFor(method: string): Transition {

@@ -1,6 +1,6 @@
 import type { Steps } from "@beamish/actors";
 import { outcomeOf } from "@beamish/actors/internal";
-import { checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
+import { checkDelay, checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { CallHandle } from "../server/handle.ts";
@@ -11,7 +11,7 @@ import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
 import { Machine, type MachineCode } from "./machine.ts";
 
-const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState", ...SWAP_FIELDS] as const;
+const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState", "drain", ...SWAP_FIELDS] as const;
 
 /** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
 export function defineMachine<A, N extends string, D, States, Any>(
@@ -46,6 +46,7 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     idle: undefined,
     terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),
     formatState: ({ state, data }: Machine) => format({ state, data }),
+    drain: checkDelay(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: {
       read: ({ state, data }: Machine) => ({ state, data }),

@@ -105,6 +105,8 @@ export class Machine implements MachineControls, Postponements {
     this.timeouts.cancel("event");
     const [handler, argument] = handlerFor(this.handlers, event);
     if (handler === undefined) return this.refuse(event);
+    // A handler that its signal cut short has left what it had asked for.
+    this.inserted.length = 0;
     this.transition = { target: this.state, postpone: false, setsStateTimeout: false };
     const result = handler(
       new MachineCallbackContext(this.instance, this, this.transition) as never,

@@ -2,6 +2,7 @@ import type { Operation, Process } from "@beamish/actors/internal";
 import {
   checkBoolean,
   checkChoice,
+  checkDelay,
   checkDuration,
   checkObject,
   checkOptions,
@@ -58,7 +59,7 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
     const where = `Child ${preview(this.id)}`;
     checkOptions(where, options, OPTIONS);
     checkSpawnOptions(where, options);
-    if (timeout !== undefined) checkDuration(`${where}: timeout`, timeout);
+    if (timeout !== undefined) checkDelay(`${where}: timeout`, timeout);
     if (shutdown !== "kill" && !isDuration(shutdown)) {
       throw invalid(`${where}: shutdown`, 'milliseconds, Infinity or "kill"', shutdown);
     }
@@ -79,8 +80,8 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
     return this.launcher.launch(this.#arg, { link, name, label, mailbox, timeout }, isRestart);
   }
 
-  named(name: ChildOptions["name"]): Spec<H> {
-    return new Spec(this.launcher, this.#arg, { ...this.options, name });
+  with(options: ChildOptions): Spec<H> {
+    return new Spec(this.launcher, this.#arg, { ...this.options, ...options });
   }
 
   withoutArgument(): Spec<H> {

@@ -1,4 +1,12 @@
-import { checkFunction, checkObject, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
+import {
+  checkDelay,
+  checkFunction,
+  checkObject,
+  checkOptions,
+  checkText,
+  invalid,
+  preview,
+} from "@beamish/actors/util";
 import type { Version } from "./lineage.ts";
 
 /** Any callback, once its types have done their work. */
@@ -16,6 +24,8 @@ export interface Code extends Version {
   readonly idle: Callback | undefined;
   readonly terminate: Callback | undefined;
   readonly formatState: ((state: never) => unknown) | undefined;
+  /** How long an orderly stop waits for deferred replies. */
+  readonly drain: number;
   readonly migrate: Callback | undefined;
   readonly revert: Callback | undefined;
   readonly view: View;
@@ -39,7 +49,18 @@ const WHOLE_STATE: View = {
 };
 
 export const SWAP_FIELDS = ["version", "migrate", "revert"] as const;
-const FIELDS = ["name", "init", "calls", "casts", "info", "idle", "terminate", "formatState", ...SWAP_FIELDS] as const;
+const FIELDS = [
+  "name",
+  "init",
+  "calls",
+  "casts",
+  "info",
+  "idle",
+  "terminate",
+  "formatState",
+  "drain",
+  ...SWAP_FIELDS,
+] as const;
 
 type Spec = Partial<Record<(typeof FIELDS)[number], unknown>>;
 
@@ -69,6 +90,7 @@ export function compileServer(spec: Spec): Code {
     idle: optionalCallback(`${where}: idle`, spec.idle),
     terminate: optionalCallback(`${where}: terminate`, spec.terminate),
     formatState: optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"],
+    drain: checkDelay(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: WHOLE_STATE,
   };

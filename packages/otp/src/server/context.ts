@@ -1,6 +1,7 @@
 /** The `ctx` of users' callbacks. Each callback gets its own, so that one that is kept can't act on a later message. */
 
 import { BeamishError, type Self } from "@beamish/actors";
+import { isCall } from "@beamish/actors/internal";
 import { Printable } from "@beamish/actors/util";
 import type { CommonContext, Failure, From, ServerContext } from "../types/server.ts";
 import type { Instance } from "./instance.ts";
@@ -10,11 +11,13 @@ import { Refusal } from "./reply.ts";
 export class CallbackContext extends Printable implements CommonContext {
   readonly #instance: Instance;
   readonly #callbackId: number;
+  readonly #message: unknown;
 
-  constructor(instance: Instance) {
+  constructor(instance: Instance, message: unknown) {
     super();
     this.#instance = instance;
     this.#callbackId = instance.callbackId;
+    this.#message = message;
   }
 
   protected get instance(): Instance {
@@ -27,6 +30,10 @@ export class CallbackContext extends Printable implements CommonContext {
 
   get self(): Self {
     return this.#instance.self;
+  }
+
+  get signal(): AbortSignal {
+    return isCall(this.#message) ? this.#message.signal : this.self.signal;
   }
 
   defer<T>(): From<T> {

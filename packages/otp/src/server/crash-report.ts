@@ -7,7 +7,7 @@ export function crashReport(code: Code, message: unknown, state: unknown): objec
   return {
     server: code.name,
     lastMessage: message === NOTHING ? undefined : redactable(contentsOf(message)),
-    caller: isCall(message) ? (message.caller?.describe() ?? "not known") : undefined,
+    caller: isCall(message) ? (message.describeCaller() ?? "not known") : undefined,
     state: state === NOTHING ? undefined : shown(code, state),
   };
 }

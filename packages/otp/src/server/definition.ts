@@ -1,5 +1,5 @@
 import type { Op } from "@beamish/actors";
-import { attempt } from "@beamish/actors/internal";
+import { attemptWithSignal } from "@beamish/actors/internal";
 import { Printable, preview } from "@beamish/actors/util";
 import type { ChildOptions } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
@@ -13,18 +13,19 @@ export const WORKER_SHUTDOWN = 5000;
 export class ServerDefinition<H> extends Printable implements Launcher<H> {
   readonly name: string;
   readonly code: Code;
-  readonly shutdown: number = WORKER_SHUTDOWN;
+  readonly shutdown: number;
   readonly at: (address: unknown) => H;
 
   constructor(code: Code, handleFor: (address: unknown) => H) {
     super();
     this.name = code.name;
     this.code = code;
+    this.shutdown = WORKER_SHUTDOWN + code.drain;
     this.at = handleFor;
   }
 
   start(arg?: unknown, options: StartOptions = {}): Op<H> {
-    return attempt(() => this.launch(this.prepare(arg), options));
+    return attemptWithSignal(`${this.name}.start`, options, () => this.launch(this.prepare(arg), options));
   }
 
   child(arg?: unknown, options?: ChildOptions): Spec<H> {

@@ -1,6 +1,6 @@
-import type { Op, Pid, TimeoutOptions } from "@beamish/actors";
-import { attempt, call, cast, pidAt, requestStop, resolve } from "@beamish/actors/internal";
-import { checkAddress, hasCode, timeoutOf } from "@beamish/actors/util";
+import type { Op, Pid, WaitOptions } from "@beamish/actors";
+import { attemptWait, call, cast, pidAt, requestStop, resolve } from "@beamish/actors/internal";
+import { checkAddress, hasCode } from "@beamish/actors/util";
 import type { Handle } from "../types/server.ts";
 import { Stop } from "./stop.ts";
 
@@ -18,10 +18,10 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
     return pidAt(this.address);
   }
 
-  stop(reason: unknown = "normal", options?: TimeoutOptions): Op<void> {
-    return attempt(() => {
+  stop(reason: unknown = "normal", options?: WaitOptions): Op<void> {
+    return attemptWait("stop", options, Infinity, (timeout) => {
       const target = resolve("stop", this.address);
-      const stop = new Stop(target, reason, timeoutOf("stop", options, Infinity));
+      const stop = new Stop(target, reason, timeout);
       try {
         requestStop(target, reason);
       } catch (error) {
@@ -41,13 +41,13 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
 }
 
 export class CallHandle extends BaseHandle {
-  call(request: string, payload?: unknown, options?: TimeoutOptions): Op<unknown> {
+  call(request: string, payload?: unknown, options?: WaitOptions): Op<unknown> {
     if (options === undefined) return call(this.address, request, payload, CALL_TIMEOUT);
     return this.callWith(request, payload, options);
   }
 
-  private callWith(request: string, payload: unknown, options: TimeoutOptions): Op<unknown> {
-    return attempt(() => call(this.address, request, payload, timeoutOf("call", options, CALL_TIMEOUT)));
+  private callWith(request: string, payload: unknown, options: WaitOptions): Op<unknown> {
+    return attemptWait("call", options, CALL_TIMEOUT, (timeout) => call(this.address, request, payload, timeout));
   }
 
   cast(request: string, payload?: unknown): void {

@@ -1,8 +1,9 @@
 import { BeamishError, type Self } from "@beamish/actors";
-import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
-import { checkDuration, checkFunction, Queue } from "@beamish/actors/util";
+import { deferredCalls, isCall, NOTHING, type Process } from "@beamish/actors/internal";
+import { checkDelay, checkFunction, Queue } from "@beamish/actors/util";
 import type { From } from "../types/server.ts";
 import type { Callback, Code } from "./code.ts";
+import { Drain } from "./drain.ts";
 import { IdleTimer } from "./idle-timer.ts";
 import { Deferred, type Refusal } from "./reply.ts";
 
@@ -35,6 +36,9 @@ export class Instance<S = unknown> {
   /** For a behaviour that must cut its present work short when it is asked to stop. */
   onStopQueued: (() => void) | null = null;
   stopping: { readonly reason: unknown } | null = null;
+  drain: Drain | null = null;
+  /** For a behaviour whose stop waits for processes that it has started. */
+  children: (() => Process[]) | null = null;
   idleTimer: IdleTimer | null = null;
   postponed: Postponements | null = null;
   /** Changes when a callback ends, which is how its `ctx` knows. */
@@ -53,7 +57,7 @@ export class Instance<S = unknown> {
 
   /** A server on its way out still has its name, but will take no new work. */
   get isStopping(): boolean {
-    return this.stopQueued || this.stopping !== null;
+    return this.stopQueued || this.stopping !== null || this.drain !== null;
   }
 
   endCallback(): void {
@@ -70,6 +74,18 @@ export class Instance<S = unknown> {
     this.stopping ??= { reason };
     // It may come from a callback of the user's own, while the server is idle.
     this.process.wake();
+  }
+
+  /** Puts off the stop that is due while deferred replies are outstanding, and says whether it has. */
+  drains(reason: unknown): boolean {
+    const { process, code } = this;
+    const calls = this.drain === null && code.drain > 0 ? deferredCalls(process) : [];
+    if (calls.length > 0) {
+      this.drain = new Drain(process, calls, code.drain, reason, () => this.stop(reason));
+    }
+    if (this.drain === null || this.drain.isOver) return false;
+    this.stopping = null;
+    return true;
   }
 
   continue(step: (ctx: never) => unknown): void {
@@ -96,12 +112,13 @@ export class Instance<S = unknown> {
 
   setIdleTimeout(ms: number): void {
     const where = `ctx.setIdleTimeout in ${this.process.describe()}`;
-    if (checkDuration(`${where}: ms`, ms) !== Infinity && this.code.idle === undefined) {
+    const timeout = checkDelay(`${where}: ms`, ms);
+    if (timeout !== Infinity && this.code.idle === undefined) {
       throw new BeamishError("invalid_argument", `${where}: ${this.code.name} has no \`idle\` callback to run`);
     }
     this.idleTimer ??= new IdleTimer(this.process);
     this.idleTimer.reset();
-    this.idleTimer.timeout = ms;
+    this.idleTimer.timeout = timeout;
     this.process.wake();
   }
 }

@@ -12,6 +12,7 @@ import {
   type Behaviour,
   type Call,
   type Cast,
+  deadLetter,
   type ExitHook,
   isCall,
   isCast,
@@ -30,6 +31,7 @@ import { isOrderly, isUnfinished, summaryOf } from "@beamish/actors/util";
 import type { Callback, Code } from "./code.ts";
 import { ServerCallbackContext } from "./context.ts";
 import { crashReport, logLostReason, warnOfFailure, warnOfUnreturnedFailure } from "./crash-report.ts";
+import type { Drain } from "./drain.ts";
 import { Instance } from "./instance.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, Refusal } from "./reply.ts";
@@ -37,6 +39,12 @@ import { handleSystem } from "./system.ts";
 import { unhandled, unknownRequest } from "./unhandled.ts";
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
+
+/** Hears how `init` goes. If it fails, the process exits. */
+export interface Starter {
+  beginning(): void;
+  started(): void;
+}
 
 /** Keeps servers between messages, for an upgrade. */
 export interface Hold {
@@ -62,10 +70,10 @@ export class Server implements Behaviour, ExitHook {
   /** What `self.exit` threw, which is not itself the reason. */
   private unwinding: Error | null = null;
 
-  constructor(process: Process, code: Code, arg: unknown, onStarted: () => void) {
+  constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
     this.process = process;
     this.instance = new Instance(process, currentOf(code));
-    this.job = this.init(arg, onStarted);
+    this.job = this.init(arg, starter);
     process.watch(this);
   }
 
@@ -117,7 +125,8 @@ export class Server implements Behaviour, ExitHook {
   private beginOtherThanMail(): boolean {
     const { instance } = this;
     if (instance.stopping !== null) {
-      this.job = this.terminate(instance.stopping.reason);
+      const { reason } = instance.stopping;
+      if (!instance.drains(reason)) this.job = this.terminate(reason);
     } else if (instance.steps !== null && !instance.suspended) {
       const step = instance.steps.shift();
       if (instance.steps.size === 0) instance.steps = null;
@@ -142,7 +151,7 @@ export class Server implements Behaviour, ExitHook {
     const { idleTimer, code } = this.instance;
     if (idleTimer === null || !idleTimer.due) return false;
     idleTimer.due = false;
-    if (code.idle !== undefined) this.run(code.idle, undefined);
+    if (code.idle !== undefined && this.instance.drain === null) this.run(code.idle, undefined);
     return true;
   }
 
@@ -176,7 +185,15 @@ export class Server implements Behaviour, ExitHook {
     instance.message = message;
     if (isCast(message)) this.handleRequest(message, instance.code.casts);
     else if (!isCall(message)) this.handleInfo(message);
-    else if (message.pending || !message.withdrawn) this.handleRequest(message, instance.code.calls);
+    else if (!message.pending && message.withdrawn) return;
+    else if (instance.drain === null || message.type !== undefined || !instance.drain.refuses(message))
+      this.handleRequest(message, instance.code.calls);
+    else this.refuseWhileDraining(message, instance.drain);
+  }
+
+  private refuseWhileDraining(call: Call, { reason }: Drain): void {
+    call.failWith("exited", "was refused: it is stopping", { cause: reason });
+    deadLetter(this.process, call, "exited", reason);
   }
 
   private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
@@ -204,14 +221,14 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private run(callback: Callback, argument: unknown): void {
-    const result = callback(this.newContext(), argument as never);
+    const result = callback(this.newContext(this.instance.message), argument as never);
     if (typeof result === "object" && isUnfinished(result)) this.job = this.concludeLater(result);
     else this.conclude(result);
   }
 
-  private newContext(): never {
+  private newContext(message?: unknown): never {
     const { instance } = this;
-    return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance)) as never;
+    return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance, message)) as never;
   }
 
   private *concludeLater(unfinished: unknown): Steps {
@@ -260,9 +277,10 @@ export class Server implements Behaviour, ExitHook {
 
   // Beginning and end
 
-  private *init(arg: unknown, onStarted: () => void): Steps {
+  private *init(arg: unknown, starter: Starter): Steps {
     const { instance, process } = this;
     this.phase = "init";
+    starter.beginning();
     try {
       instance.state = yield* outcomeOf(process, instance.code.init(arg as never, this.newContext()));
       this.conclude(undefined);
@@ -273,13 +291,25 @@ export class Server implements Behaviour, ExitHook {
       return;
     }
     this.phase = "serving";
-    onStarted();
+    starter.started();
   }
 
   private crash(error: unknown): void {
+    const { instance } = this;
+    instance.endCallback();
+    instance.failure = this.busySince = null;
+    // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of the server's.
+    if (
+      this.unwinding === null &&
+      this.process.alive &&
+      isCall(instance.message) &&
+      instance.message.hasAborted(error)
+    ) {
+      instance.message = NOTHING;
+      this.job = null;
+      return;
+    }
     const reason = this.reasonFor(error);
-    this.instance.endCallback();
-    this.busySince = null;
     this.instance.stopping = { reason };
     this.job = this.process.alive ? this.terminate(reason) : null;
   }
@@ -315,7 +345,7 @@ export class Server implements Behaviour, ExitHook {
     if (intended !== null && !Object.is(intended.reason, reason) && !isOrderly(intended.reason)) {
       logLostReason(process, intended.reason, this.crashReport());
     }
-    if (isCall(instance.message)) instance.message.bounce("exited", reason);
+    if (isCall(instance.message)) instance.message.onExit(process, reason);
     instance.message = NOTHING;
   }
 
@@ -343,9 +373,24 @@ export class Server implements Behaviour, ExitHook {
     return true;
   }
 
+  abandonCallback(): void {
+    const { job, process, instance } = this;
+    if (this.phase !== "serving") process.endQuietly(instance.stopping?.reason ?? "shutdown");
+    else if (job !== null) this.job = this.leave(job);
+    process.wake();
+  }
+
+  private *leave(job: Routine): Steps {
+    const { instance } = this;
+    job.return(undefined);
+    instance.endCallback();
+    if (isCall(instance.message)) instance.message.bounce("exited", "shutdown");
+  }
+
   activity(): string | undefined {
     if (this.busySince === null) {
       if (this.instance.suspended) return "suspended";
+      if (this.instance.drain !== null) return "draining its deferred replies";
       if (this.hold !== null) return this.isBetweenMessages ? "paused for an upgrade" : "busy with continued steps";
       const { size } = this.process.mailbox;
       if (size > 1) return `working through ${size} messages`;
@@ -354,7 +399,7 @@ export class Server implements Behaviour, ExitHook {
     return `busy with ${this.task()} for ${Math.round(this.process.runtime.clock.now() - this.busySince)} ms`;
   }
 
-  private task(): string {
+  task(): string {
     if (this.phase !== "serving") return this.phase;
     return this.instance.message === NOTHING ? "a continued step" : summaryOf(this.instance.message);
   }

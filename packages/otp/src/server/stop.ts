@@ -1,6 +1,7 @@
 import { BeamishError } from "@beamish/actors";
-import { isLocal, type Peer, PeerWait, runningProcess } from "@beamish/actors/internal";
+import { findAwaiter, isLocal, type Peer, PeerWait, type Process, runningProcess } from "@beamish/actors/internal";
 import { exitedError, isOrderly, preview } from "@beamish/actors/util";
+import { instanceOf } from "./server.ts";
 
 /** Waits for a process that has been asked to stop. It fails if the process crashes instead. */
 export class Stop extends PeerWait<void> {
@@ -26,10 +27,37 @@ export class Stop extends PeerWait<void> {
     } else this.fail(exitedError(`stop: ${target.describe()}`, reason));
   }
 
+  protected override waitsForEndOf(process: Process): boolean {
+    return stopWaitsFor(this.peer, process);
+  }
+
+  override toPromise(): Promise<void> {
+    const suspects = (): Process[] => (this.pending && isLocal(this.peer) ? treeUnder(this.peer) : []);
+    return findAwaiter(super.toPromise(), suspects, (process) => {
+      if (this.waitsForEndOf(process)) this.refuseOwnEnd(process);
+    });
+  }
+
+  protected override describe(): string {
+    return `The wait for the stop of ${this.peer.describe()}, which goes on,`;
+  }
+
   private expire(timeout: number): void {
     const { peer } = this;
-    const activity = isLocal(peer) ? peer.behaviour?.activity() : undefined;
+    const activity = isLocal(peer) ? peer.activity() : undefined;
     const why = activity === undefined ? "" : `: it has been ${activity}`;
     this.fail(new BeamishError("timeout", `stop: ${peer.describe()} was still running after ${timeout} ms${why}`));
   }
+}
+
+/** Whether stopping `root` means waiting for `process` to finish what it is doing. Any other is simply ended. */
+export function stopWaitsFor(root: Peer, process: Process): boolean {
+  if (process.behaviour === null && !process.trapsExits) return false;
+  let ancestor: Peer | null = process;
+  while (ancestor !== root && isLocal(ancestor) && instanceOf(ancestor.parent)?.children) ancestor = ancestor.parent;
+  return ancestor === root;
+}
+
+function treeUnder(root: Process): Process[] {
+  return [root, ...(instanceOf(root)?.children?.() ?? []).flatMap(treeUnder)];
 }

@@ -1,6 +1,6 @@
-import type { Address, Op, Pid, TimeoutOptions } from "@beamish/actors";
-import { attempt, systemCall } from "@beamish/actors/internal";
-import { checkFunction, timeoutOf } from "@beamish/actors/util";
+import type { Address, Op, Pid, WaitOptions } from "@beamish/actors";
+import { attempt, attemptWait, systemCall } from "@beamish/actors/internal";
+import { checkFunction } from "@beamish/actors/util";
 import type { Handle } from "../types/server.ts";
 import { BaseHandle, CALL_TIMEOUT } from "./handle.ts";
 
@@ -9,12 +9,12 @@ type Target = Address | Handle<Pid | undefined>;
 /** The type of `sys`. Each request waits behind the messages that were sent before it, for up to 5 s by default. */
 interface Sys {
   /** A server's state itself, a machine's `{ state, data }`, or a supervisor's children. */
-  getState<S = unknown>(target: Target, options?: TimeoutOptions): Op<S>;
+  getState<S = unknown>(target: Target, options?: WaitOptions): Op<S>;
   /** Gives a server or machine the state that `replace` returns. If that throws, nothing changes. */
-  replaceState<S>(target: Target, replace: (state: S) => S, options?: TimeoutOptions): Op<S>;
+  replaceState<S>(target: Target, replace: (state: S) => S, options?: WaitOptions): Op<S>;
   /** Until `resume`, it takes only these requests and a stop. Its mail waits. */
-  suspend(target: Target, options?: TimeoutOptions): Op<void>;
-  resume(target: Target, options?: TimeoutOptions): Op<void>;
+  suspend(target: Target, options?: WaitOptions): Op<void>;
+  resume(target: Target, options?: WaitOptions): Op<void>;
 }
 
 /** Looks into a running behaviour, as OTP's `sys` does. It is for debugging and tests. */
@@ -26,7 +26,9 @@ export const sys: Sys = {
   resume: (target, options) => ask(target, "resume", undefined, options),
 };
 
-function ask<T>(target: Target, request: string, payload: unknown, options: TimeoutOptions | undefined): Op<T> {
+function ask<T>(target: Target, request: string, payload: unknown, options: WaitOptions | undefined): Op<T> {
   const address = target instanceof BaseHandle ? target.address : target;
-  return attempt(() => systemCall<T>(address, request, payload, timeoutOf(`sys.${request}`, options, CALL_TIMEOUT)));
+  return attemptWait(`sys.${request}`, options, CALL_TIMEOUT, (timeout) =>
+    systemCall<T>(address, request, payload, timeout),
+  );
 }

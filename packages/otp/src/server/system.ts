@@ -9,6 +9,7 @@ import { unhandled } from "./unhandled.ts";
 
 const requests = new Map<string, (instance: Instance, payload: never) => unknown>([
   ["getState", (instance) => instance.code.view.read(instance.state as never)],
+  ["ping", () => undefined],
   ["replaceState", replaceState],
   ["suspend", (instance) => suspend(instance, true)],
   ["resume", (instance) => suspend(instance, false)],

@@ -1,7 +1,7 @@
 import { constants } from "node:os";
 import { type Op, shutdown } from "@beamish/actors";
 import { attempt, type Process, requestStop } from "@beamish/actors/internal";
-import { checkDuration, checkOptions, invalid, isOrderly, log, logger, preview } from "@beamish/actors/util";
+import { checkDelay, checkOptions, invalid, isOrderly, log, logger, preview } from "@beamish/actors/util";
 import { Spec } from "../server/child-spec.ts";
 import type { SupervisorHandle, SupervisorSpec } from "../types/supervisor.ts";
 import { supervisions } from "./supervision.ts";
@@ -30,7 +30,7 @@ export function runApplication(tree: SupervisorSpec, options: ApplicationOptions
   return attempt(() => {
     if (tree instanceof Spec) throw invalid("runApplication: tree", "`{ children }`, not a child spec", tree.id);
     checkOptions("runApplication", options, ["name", "deadline"]);
-    const deadline = checkDuration("runApplication: deadline", options.deadline ?? 25_000);
+    const deadline = checkDelay("runApplication: deadline", options.deadline ?? 25_000);
     const start = supervisorDefinition.launch(supervisorDefinition.prepare(tree), { name: options.name });
     new Application(start.process, deadline, () => start.fulfilled);
     return start as Op<unknown> as Op<SupervisorHandle>;

@@ -6,10 +6,22 @@
 
 import { inspect } from "node:util";
 import { BeamishError, exited, type Steps, type Timer } from "@beamish/actors";
-import { type ExitHook, emit, InternalMessage, Operation, type Peer, type Process } from "@beamish/actors/internal";
-import { hasCode, isOrderly, log, preview } from "@beamish/actors/util";
+import {
+  type Call,
+  type ExitHook,
+  emit,
+  InternalMessage,
+  isCall,
+  isLocal,
+  Operation,
+  type Peer,
+  type Process,
+} from "@beamish/actors/internal";
+import { hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
-import type { ChildInfo } from "../types/child.ts";
+import { leavePlace, takePlace } from "../server/predecessors.ts";
+import { stopWaitsFor } from "../server/stop.ts";
+import type { Backoff, ChildInfo } from "../types/child.ts";
 
 /** What a child's record tells its supervisor. It is stale if the child has been stopped or started since. */
 export class Notice extends InternalMessage {
@@ -55,7 +67,11 @@ export class Child implements ExitHook {
   /** The end of a backoff, or of its time to stop. */
   private timer: Timer | null = null;
 
-  constructor(spec: Spec, supervisor: Process) {
+  /** What its processes succeed each other in: this record, or a spec that will outlive the supervisor. */
+  private readonly place: object;
+
+  constructor(spec: Spec, supervisor: Process, place?: object) {
+    this.place = place ?? this;
     this.spec = spec;
     this.supervisor = supervisor;
   }
@@ -84,6 +100,7 @@ export class Child implements ExitHook {
       // It will never be started again, and its argument may be large.
       if (this.spec.restart === "temporary") this.spec = this.spec.withoutArgument();
       this.process = launch.process;
+      for (const place of this.places()) takePlace(place, launch.process);
       launch.onSettled(() => {
         if (this.status !== "starting") return;
         this.status = launch.fulfilled ? "running" : "stopped";
@@ -99,7 +116,13 @@ export class Child implements ExitHook {
     }
   }
 
-  onExit(_process: Peer, reason: unknown): void {
+  private places(): (string | object)[] {
+    const { name } = this.spec.options;
+    return name === undefined ? [this.place] : [this.place, String(name)];
+  }
+
+  onExit(process: Peer, reason: unknown): void {
+    for (const place of this.places()) leavePlace(place, process as Process);
     if (this.status === "running") this.notify("exited", reason);
     else if (this.status === "stopping") this.become("stopped");
   }
@@ -131,9 +154,8 @@ export class Child implements ExitHook {
     this.notify("failed", error);
   }
 
-  /** Waits out the child's backoff, and returns how long that is. */
-  backOff(): number {
-    const { min, max, stableAfter } = this.spec.backoff as { min: number; max: number; stableAfter: number };
+  /** Waits out a backoff, and returns how long that is. */
+  backOff({ min, max, stableAfter }: Required<Backoff>): number {
     const { clock, random } = this.supervisor.runtime;
     if (this.runningSince !== null && clock.now() - this.runningSince >= stableAfter) this.failuresInARow = 0;
     const longest = Math.min(max, min * 2 ** ++this.failuresInARow);
@@ -172,6 +194,14 @@ export class Child implements ExitHook {
     this.askToStop();
     if (this.process !== null) yield* untilGone(this.process);
     this.process = null;
+  }
+
+  /** A handler that waits for its own removal would hold that up until it was killed. The removal goes on. */
+  refuseOwnEnd(request: unknown): void {
+    const caller = isCall(request) ? request.caller : null;
+    if (!isLocal(caller) || caller.waiting !== request || this.process === null) return;
+    if (!stopWaitsFor(this.process, caller)) return;
+    (request as Call).fail(ownEndError("The wait for terminateChild, which goes on,", caller));
   }
 
   startFailure(cause: unknown): BeamishError {

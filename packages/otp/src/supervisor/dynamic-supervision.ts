@@ -64,7 +64,7 @@ export class DynamicSupervision extends Supervision {
     if (!this.mayRestart(child, reason)) return;
     const { backoff } = child.spec;
     child.cause = reason;
-    this.logRestart(child, reason, backoff === null ? 0 : child.backOff());
+    this.logRestart(child, reason, backoff === null ? 0 : child.backOff(backoff));
     if (backoff === null) this.startAgain(child);
   }
 
@@ -112,6 +112,7 @@ export class DynamicSupervision extends Supervision {
     if (child === undefined || isStale || !this.all.has(child)) {
       return this.refuse("not_found", `has no child ${preview(which)}`);
     }
+    child.refuseOwnEnd(this.instance.message);
     const from = this.instance.defer() as Deferred;
     const forget = (): void => {
       this.all.delete(child);

@@ -67,7 +67,7 @@ export class OrderedSupervision extends Supervision {
       member.become("restarting");
       member.cause = reason;
     }
-    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.backOff());
+    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.backOff(child.spec.backoff));
     if (!child.retrying) yield* this.startWaiting(group);
   }
 
@@ -122,7 +122,7 @@ export class OrderedSupervision extends Supervision {
       return new Refusal(alreadyStarted(this.about(spec.id, "is already running"), existing.process as Process));
     }
     if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
-    const child = new Child(spec, this.instance.process);
+    const child = new Child(spec, this.instance.process, spec.restart === "temporary" ? undefined : spec);
     this.byId.set(spec.id, child);
     const outcome = yield* this.startNow(child);
     if (outcome instanceof Refusal) this.byId.delete(spec.id);
@@ -132,6 +132,7 @@ export class OrderedSupervision extends Supervision {
   *terminateChild(id: string): Steps<Refusal | undefined> {
     const child = this.byId.get(id);
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
+    child.refuseOwnEnd(this.instance.message);
     // Others may have been waiting for this one's restart.
     const waiting = child.retrying ? this.groupOf(child) : [];
     const { isFailing } = child;

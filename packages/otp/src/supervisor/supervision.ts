@@ -25,6 +25,7 @@ export abstract class Supervision implements ExitHook {
     supervisions.set(instance.process, this);
     instance.self.trapExits();
     instance.process.watch(this);
+    instance.children = () => [...this.children()].flatMap(({ process }) => process ?? []);
     instance.onStopQueued = () => {
       // A child that hangs in init would otherwise keep the stop waiting for ever.
       for (const child of this.children()) if (child.status === "starting") child.askToStop();

@@ -3,11 +3,13 @@ import { currentRuntime, Operation, type Process } from "@beamish/actors/interna
 import {
   checkBoolean,
   checkCount,
-  checkDuration,
+  checkDelay,
   checkFunction,
   checkOptions,
-  invalid,
+  checkSignal,
+  exitedError,
   nameOfFunction,
+  onAbort,
 } from "@beamish/actors/util";
 import { openSource, type Source, warnOfCloseFailure } from "../io/source.ts";
 import type { MapOptions, MapOutcome } from "../types/task.ts";
@@ -27,13 +29,12 @@ export function map(
   options: MapOptions & { settled?: boolean } = {},
 ): AsyncGenerator<unknown> {
   checkOptions("Task.map", options, ["concurrency", "ordered", "timeout", "settled", "signal"]);
-  const { concurrency = 10, ordered = true, timeout = Infinity, settled = false, signal } = options;
-  if (signal !== undefined && !(signal instanceof AbortSignal))
-    throw invalid("Task.map: signal", "an AbortSignal", signal);
+  const { concurrency = 10, ordered = true, settled = false, signal } = options;
+  checkSignal("Task.map: signal", signal);
   checkFunction("Task.map: work", work);
   checkCount("Task.map: concurrency", concurrency, 1);
   checkBoolean("Task.map: ordered", ordered);
-  checkDuration("Task.map: timeout", timeout);
+  const timeout = checkDelay("Task.map: timeout", options.timeout ?? Infinity);
   checkBoolean("Task.map: settled", settled);
   const run = new MapRun(openSource("Task.map: items", items), work, { concurrency, ordered, timeout, settled });
   const results = resultsOf(run, settled, signal);
@@ -50,7 +51,7 @@ export function map(
 
 async function* resultsOf(run: MapRun, settled: boolean, signal: AbortSignal | undefined): AsyncGenerator<unknown> {
   const close = (): void => run.close();
-  signal?.addEventListener("abort", close);
+  const stopListening = signal && onAbort(signal, close);
   try {
     while (true) {
       signal?.throwIfAborted();
@@ -67,7 +68,7 @@ async function* resultsOf(run: MapRun, settled: boolean, signal: AbortSignal | u
     await run.sourceClosed(signal?.aborted ? 0 : PENDING_READ_MS).catch(warnOfCloseFailure);
     throw error;
   } finally {
-    signal?.removeEventListener("abort", close);
+    stopListening?.();
   }
 }
 
@@ -83,6 +84,8 @@ class MapRun {
   private readonly source: Source;
   private readonly work: Work;
   private readonly settings: Settings;
+  private readonly runtime = currentRuntime();
+  private readonly sweeps = this.runtime.sweeps;
   private readonly running = new Set<Process>();
   /** Outcomes that are yet to be given, by their place in the output. */
   private readonly finished = new Map<number, Outcome>();
@@ -165,6 +168,7 @@ class MapRun {
       for (let free = this.settings.concurrency - this.running.size; free > 0 && !this.exhausted; free--) {
         const { done, value } = await this.read();
         if (done) this.exhausted = true;
+        else if (this.runtime.sweeps !== this.sweeps) throw exitedError("Task.map", "shutdown");
         else if (!this.exhausted) this.start(value);
       }
     } catch (error) {

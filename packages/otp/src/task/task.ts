@@ -1,14 +1,16 @@
-import { BeamishError, type Op, type Pid, type TimeoutOptions } from "@beamish/actors";
+import { BeamishError, type Op, type Pid, type WaitOptions } from "@beamish/actors";
 import {
   type AnyBody,
   attempt,
+  attemptWait,
   checkLocalPid,
   Operation,
   type Peer,
   PeerWait,
   type Process,
+  runningProcess,
 } from "@beamish/actors/internal";
-import { checkBody, nameOfFunction, preview, timeoutOf } from "@beamish/actors/util";
+import { checkBody, nameOfFunction, ownEndError, preview } from "@beamish/actors/util";
 import { type Launch, type Launcher, Spec } from "../server/child-spec.ts";
 import { WORKER_SHUTDOWN } from "../server/definition.ts";
 import { BaseHandle } from "../server/handle.ts";
@@ -35,11 +37,13 @@ class Result extends PeerWait<unknown> {
 }
 
 class Handle extends BaseHandle implements TaskHandle<unknown, Pid | undefined> {
-  result(options?: TimeoutOptions): Op<unknown> {
-    return attempt(() => {
+  result(options?: WaitOptions): Op<unknown> {
+    return attemptWait("result", options, Infinity, (timeout) => {
       const { pid } = this;
       if (pid === undefined) throw new BeamishError("noproc", `result: there is no task at ${preview(this.address)}`);
-      return new Result(checkLocalPid("result: the task", pid), timeoutOf("result", options, Infinity));
+      const task = checkLocalPid("result: the task", pid);
+      if (task === runningProcess()) throw ownEndError("Waiting for the result", task);
+      return new Result(task, timeout);
     });
   }
 

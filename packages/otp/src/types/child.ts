@@ -20,7 +20,7 @@ export interface ChildOptions<M = unknown> extends Omit<SpawnOptions<M>, "link">
   readonly id?: string | undefined;
   /** `"permanent"` by default. */
   readonly restart?: Restart | undefined;
-  /** How many milliseconds it gets to stop before it is killed: 5,000 by default, and `Infinity` for a supervisor. */
+  /** How many milliseconds it gets to stop before it is killed: 5,000 more than its `drain`, or `Infinity` for a supervisor or a pool. */
   readonly shutdown?: number | "kill" | undefined;
   /** Whether its end counts towards the supervisor's `autoShutdown`. */
   readonly significant?: boolean | undefined;

@@ -12,7 +12,7 @@ export type MachineTimeout =
   | { readonly kind: "named"; readonly name: string; readonly payload: unknown };
 
 /** What an `enter` callback can do. Setting a timeout replaces the last of its kind, and `Infinity` cancels it. */
-export interface EnterContext<N extends string, D> extends Pick<CommonContext, "self" | "stop"> {
+export interface EnterContext<N extends string, D> extends Pick<CommonContext, "self" | "signal" | "stop"> {
   /** The present state. After `goto`, it changes when the handler ends. */
   readonly state: N;
   /** Change it or replace it. */
@@ -54,13 +54,18 @@ export interface MachineSpec<A, N extends string, D, States, Any>
   /** Gives the first state and data. If it throws, `start` fails. */
   readonly init: (
     arg: A,
-    ctx: Pick<EnterContext<string, unknown>, "self" | "insert">,
+    ctx: Pick<EnterContext<string, unknown>, "self" | "signal" | "insert">,
   ) => Eventually<MachineState<NoInfer<N>, D>>;
   readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>>>;
   /** Handlers for every state that has none of its own for an event. */
   readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>>;
   /** Runs last, after a stop or a crash, but not after a kill. */
-  readonly terminate?: (ctx: Pick<EnterContext<N, D>, "self" | "state" | "data">, reason: unknown) => unknown;
+  readonly terminate?: (
+    ctx: Pick<EnterContext<N, D>, "self" | "signal" | "state" | "data">,
+    reason: unknown,
+  ) => unknown;
+  /** How many milliseconds an orderly stop waits for deferred and postponed calls, before `terminate`: 0 by default. */
+  readonly drain?: number | undefined;
   /** What a crash report shows in place of the state and data. */
   readonly formatState?: (machine: MachineState<N, D>) => unknown;
 }

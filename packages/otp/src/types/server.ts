@@ -1,4 +1,4 @@
-import type { Address, Op, Pid, Self, SpawnOptions, Steps, TimeoutOptions } from "@beamish/actors";
+import type { Address, Op, Pid, Self, SpawnOptions, Steps, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
 
 /** What any callback may return in place of a `T`: it may be plain, async or a generator. */
@@ -26,6 +26,8 @@ export interface Postponed {
 export interface InitContext {
   /** The server's own process. */
   readonly self: Self;
+  /** Aborts when the server exits, as it does if its start times out or is cancelled. */
+  readonly signal: AbortSignal;
   /** Runs `step` once `start` has resolved, and before the first message. */
   continue<S = unknown>(step: (ctx: ServerContext<S>) => unknown): void;
   /** Runs the `idle` callback whenever no message has come for `ms`. `Infinity` turns that off. */
@@ -36,6 +38,11 @@ export interface InitContext {
 export interface CommonContext {
   /** The process itself. */
   readonly self: Self;
+  /**
+   * Aborts when the caller of this request cancels or times out, or the server exits. Pass it to what you await: if the
+   * handler then throws the abort's error, the server lives on.
+   */
+  readonly signal: AbortSignal;
   /** Leaves the reply to the present call for later. Return the result, and pass it to `reply` when you are ready. */
   defer<T = void>(): From<T>;
   /** Return the result to reject the present call with `error`, and live on. */
@@ -80,6 +87,8 @@ export interface ServerSpec<A, S, Calls, Casts, M> extends Versioned<NoInfer<S>>
   readonly idle?: (ctx: ServerContext<S>) => unknown;
   /** Runs last, after a stop or a crash, but not after a kill. */
   readonly terminate?: (ctx: ServerContext<S>, reason: unknown) => unknown;
+  /** How many milliseconds an orderly stop waits for deferred replies, before `terminate`: 0 by default. */
+  readonly drain?: number | undefined;
   /** What a crash report shows in place of the state. */
   readonly formatState?: (state: S) => unknown;
 }
@@ -90,9 +99,9 @@ type Replied<R> = R extends Failure | Postponed ? never : R extends From<infer T
 export type ReplyOf<H> = H extends (...args: never) => infer R ? Replied<Settled<R>> : never;
 export type PayloadOf<H> = H extends (ctx: never, ...payload: infer P) => unknown ? P : never;
 type CallArguments<P> = P extends []
-  ? [payload?: undefined, options?: TimeoutOptions]
+  ? [payload?: undefined, options?: WaitOptions]
   : P extends unknown[]
-    ? [...P, options?: TimeoutOptions]
+    ? [...P, options?: WaitOptions]
     : never;
 
 /** What every behaviour's handle can do. */
@@ -100,7 +109,7 @@ export interface Handle<P = Pid> extends AsyncDisposable {
   /** From `at(name)`, this is whoever has the name now, if anyone. */
   readonly pid: P;
   /** Stops it after the messages that are already queued, and waits until it is gone. There is no default timeout. */
-  stop(reason?: unknown, options?: TimeoutOptions): Op<void>;
+  stop(reason?: unknown, options?: WaitOptions): Op<void>;
 }
 
 /** A way to talk to a server or a machine. */
@@ -112,7 +121,7 @@ export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
 }
 
 /** The options of every `start`. The process that is given as `link` is the parent. */
-export interface StartOptions<M = unknown> extends SpawnOptions<M>, TimeoutOptions {}
+export interface StartOptions<M = unknown> extends SpawnOptions<M>, WaitOptions {}
 
 /** The argument may be left out when `init` takes none. */
 export type ArgumentAnd<A, Options> = undefined extends A ? [arg?: A, options?: Options] : [arg: A, options?: Options];

@@ -1,4 +1,4 @@
-import type { Address, Op, Pid, Self, TimeoutOptions } from "@beamish/actors";
+import type { Address, Op, Pid, Self, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
 import type { Eventually, Handle, StartOptions } from "./server.ts";
 
@@ -8,7 +8,7 @@ export interface TaskHandle<T, P = Pid> extends Handle<P> {
    * What the task returned, also long afterwards. Rejects with the error that it threw, or with `cancelled`, `exited`
    * or `timeout`. This timeout, unlike `start`'s, leaves the task running.
    */
-  result(options?: TimeoutOptions): Op<T>;
+  result(options?: WaitOptions): Op<T>;
   /** Ends the task at once and aborts its signal, without harm to its parent. Does nothing if it has ended. */
   cancel(): void;
 }
@@ -32,7 +32,7 @@ type Items<I> = Iterable<I> | AsyncIterable<I>;
 
 /** The type of `Task`. */
 export interface TaskApi {
-  /** Runs `work` as a process. A `timeout` limits the whole run. */
+  /** Runs `work` as a process. A `timeout` limits the whole run, and a `signal` cancels it. */
   start<T, M>(work: (self: Self<M>) => Eventually<T>, options?: StartOptions<NoInfer<M>>): Op<TaskHandle<T, Pid<M>>>;
   /** Describes `work`, or any process body, as a supervisor's child. */
   child<T, M>(

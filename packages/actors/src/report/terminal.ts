@@ -1,0 +1,65 @@
+/** Log entries as a person at a terminal wants them: a few lines each, with the user's own frames first. */
+
+import { printable } from "../base/preview.ts";
+
+const MOST_FRAMES = 5;
+const LONGEST_LINE = 300;
+const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"];
+/** What the first line says already, or is the same in every entry. */
+const HIDDEN = new Set([
+  "level",
+  "time",
+  "pid",
+  "hostname",
+  "name",
+  "msg",
+  "err",
+  "stack",
+  "reason",
+  "server",
+  "label",
+]);
+const NAMED_IN_MESSAGE = ["process", "processName", "supervisor", "child", "predecessor"];
+
+const FRAME = /^\s+at /;
+const OURS_OR_NODES =
+  /\bnode:|\(<anonymous>\)|[\\/](actors|otp|cluster|testing)(-\w+)?\.js:|[\\/](actors|otp|cluster|testing)[\\/]src[\\/]/;
+const A_DEPENDENCY = /[\\/]node_modules[\\/]/;
+
+interface Entry {
+  readonly level: number;
+  readonly time: number;
+  readonly msg?: string;
+  readonly stack?: string;
+  readonly err?: { readonly message?: string; readonly stack?: string };
+  readonly [field: string]: unknown;
+}
+
+/** Takes a line as pino writes it. */
+export function forTerminal(line: string): string {
+  const entry: Entry = JSON.parse(line);
+  const { level, time, err } = entry;
+  const message = String(entry.msg ?? "");
+  const isNews = ([key, value]: [string, unknown]): boolean =>
+    !HIDDEN.has(key) && !(NAMED_IN_MESSAGE.includes(key) && message.includes(String(value))) && value !== "not known";
+  const details = [
+    ...(typeof err?.message !== "string" || message.includes(err.message) ? [] : [err.message]),
+    ...framesOf(String(err?.stack ?? entry.stack ?? "")),
+    ...Object.entries(entry)
+      .filter(isNews)
+      .map(([key, value]) => `${key}: ${typeof value === "string" ? value : JSON.stringify(value)}`),
+  ];
+  const head = `${new Date(time).toTimeString().slice(0, 8)} ${LEVELS[level / 10 - 1] ?? level} ${message}`;
+  return `${[printable(head), ...details.map((detail) => `    ${shortened(detail)}`)].join("\n")}\n`;
+}
+
+function framesOf(stack: string): string[] {
+  const frames = stack.split("\n").filter((line) => FRAME.test(line) && !OURS_OR_NODES.test(line));
+  const own = frames.filter((frame) => !A_DEPENDENCY.test(frame));
+  const others = frames.filter((frame) => A_DEPENDENCY.test(frame));
+  return [...new Set([...own, ...others])].slice(0, MOST_FRAMES).map((frame) => frame.trim());
+}
+
+function shortened(text: string): string {
+  return printable(text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text);
+}

@@ -1,0 +1,130 @@
+/** The borrower's side of a run: a process that waits for a worker, and then runs the job. */
+
+import { BeamishError, type Op, type Steps } from "@beamish/actors";
+import {
+  type Call,
+  type ExitHook,
+  NameSlot,
+  outcomeOf,
+  type Peer,
+  PeerWait,
+  type Process,
+  plainCall,
+  runningProcess,
+  startChild,
+} from "@beamish/actors/internal";
+import { exitedError, isThenable, nameOfFunction } from "@beamish/actors/util";
+import { CallHandle } from "../server/handle.ts";
+import { instanceOf } from "../server/server.ts";
+import type { Loan } from "./lending.ts";
+
+export type Job = (worker: unknown, self: Process) => unknown;
+
+/** The reasons with which a job's process tells the pool that its worker may need a look. */
+const FAILED = Object.freeze({ shutdown: "failed" });
+const CUT_SHORT = Object.freeze({ shutdown: "cancelled" });
+
+/** The address of a borrowed worker. Async code runs on after its run is cut short, and then finds nobody there. */
+class Lease extends NameSlot {
+  private readonly worker: Peer;
+  revoked = false;
+
+  constructor(worker: Peer) {
+    super();
+    this.worker = worker;
+  }
+
+  lookup(): Peer | undefined {
+    return this.revoked ? undefined : this.worker;
+  }
+
+  bind(): never {
+    throw new BeamishError("invalid_argument", `${this} can't be registered`);
+  }
+
+  unbind(): never {
+    return this.bind();
+  }
+
+  toString(): string {
+    return `the loan of ${this.worker}`;
+  }
+}
+
+/** It settles with the job's outcome only from the exit hook, so that by then the worker is back. */
+class Run extends PeerWait<unknown, Process> {
+  outcome: PromiseSettledResult<unknown> | null = null;
+  lease: Lease | null = null;
+  readonly request: Call<Loan>;
+  private readonly pool: Peer;
+
+  constructor(pool: Peer, job: Process, timeout: number) {
+    super(job, "exit");
+    this.pool = pool;
+    // From here and not from the job's process, so that runs reach the pool in the order in which they were made.
+    this.request = plainCall(pool, "borrow", job, Infinity);
+    this.request.observed = true;
+    this.begin();
+    this.setDeadline(timeout, () => {
+      const doing = this.lease === null ? "waiting for a worker" : "its job was still running";
+      this.fail(new BeamishError("timeout", `${this.describe()} timed out after ${timeout} ms: ${doing}`));
+    });
+  }
+
+  onExit(_job: Peer, reason: unknown): void {
+    const { outcome } = this;
+    if (outcome === null) this.fail(exitedError(this.describe(), reason));
+    else if (outcome.status === "fulfilled") this.resolve(outcome.value);
+    else this.reject(outcome.reason);
+  }
+
+  protected override abandoned(process: Process): void {
+    this.cancel(process.reason);
+  }
+
+  protected override release(): void {
+    super.release();
+    this.request.cancel(this.result);
+    if (this.outcome !== null) return;
+    if (this.lease !== null) this.lease.revoked = true;
+    this.peer.endQuietly(CUT_SHORT);
+  }
+
+  protected override describe(): string {
+    return `A run on the pool ${this.pool.describe()}`;
+  }
+}
+
+export function startRun(pool: Peer, job: Job, timeout: number): Op<unknown> {
+  if (instanceOf(pool)?.isStopping) throw new BeamishError("exited", `Pool ${pool.describe()} is stopping`);
+  const label = nameOfFunction(job) ?? "Pool.run";
+  const run: Run = new Run(pool, startChild("Pool.run", { label, body: (self) => perform(self, run, job) }), timeout);
+  const borrower = runningProcess();
+  if (borrower !== null) {
+    // One that merely returns may have meant its run to go on.
+    const hook: ExitHook = { onExit: (_borrower, reason) => reason !== "normal" && run.cancel(reason) };
+    borrower.watch(hook);
+    run.onRelease(() => borrower.unwatch(hook));
+  }
+  return run;
+}
+
+function* perform(self: Process, run: Run, job: Job): Steps {
+  const { request } = run;
+  try {
+    const { pid, launcher } = yield* request;
+    run.lease = new Lease(pid);
+    const steps = outcomeOfJob(self, job, launcher?.at(run.lease) ?? new CallHandle(run.lease));
+    run.outcome = { status: "fulfilled", value: yield* request.context?.drive(steps) ?? steps };
+  } catch (reason) {
+    if (!self.alive) return;
+    run.outcome = { status: "rejected", reason };
+    self.endQuietly(FAILED);
+  }
+}
+
+function* outcomeOfJob(self: Process, job: Job, worker: unknown): Steps<unknown> {
+  const result = job(worker, self);
+  // As a promise, since the job may return a wait on the borrower's own `self`, which this process can't `yield*`.
+  return yield* outcomeOf(self, isThenable(result) ? Promise.resolve(result) : result);
+}
