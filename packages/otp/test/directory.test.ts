@@ -1,5 +1,5 @@
 import { exited, inspect, processes, register, send, spawn, spawnWith, unregister, whereis } from "beamish";
-import { DynamicSupervisor, Groups, Registry, Supervisor } from "beamish/otp";
+import { DynamicSupervisor, Groups, Registry, Supervisor, Task } from "beamish/otp";
 import { describe, expect, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 import { boom, gate, kill, never, statuses, trace, Worker, worker } from "./workers.ts";
@@ -132,4 +132,13 @@ describe("groups", () => {
     groups.join("b", ref.deref());
     expect([groups.members("a"), groups.members("b"), await isCollected(ref)]).toEqual([[], [], true]);
   });
+});
+
+test("a registry's unregister frees a key, and says whether it was held", async () => {
+  const registry = await Registry.start();
+  const holder = await Task.start((self) => self.receive(), { name: registry.key("a") });
+  expect([registry.unregister("a"), registry.unregister("a"), registry.unregister(1)]).toEqual([true, false, false]);
+  expect(registry.entries()).toEqual([]);
+  send(holder.pid, "still here");
+  expect(await holder.result()).toBe("still here");
 });
