@@ -16,6 +16,13 @@ export class Ledger {
     return id;
   }
 
+  /** A request to one of Beamish's own behaviours. It must settle, but no handler of ours will account for it. */
+  request(): number {
+    const id = this.call();
+    this.fates[id] = 1;
+    return id;
+  }
+
   account(id: number, fate: keyof Ledger["totals"]): void {
     this.fates[id] = (this.fates[id] as number) + 1;
     this.totals[fate]++;

@@ -7,6 +7,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { configure, metrics, processes, registered } from "beamish";
 import { pino } from "pino";
+import { playRound } from "./play.ts";
 import { Round } from "./round.ts";
 
 /** For compiled code and V8's own tables. A leak of 8 bytes a spawn exceeds it many times over in a full run. */
@@ -46,7 +47,7 @@ async function play(count: number): Promise<void> {
   for (let n = 0; n < count; n++) {
     const watchdog = setTimeout(() => fail(["a round didn't end in five minutes"]), 300_000);
     const round = new Round(random);
-    await round.play();
+    await playRound(round);
     clearTimeout(watchdog);
     if (processes().length + registered().length > 0) round.faults.push("processes or names are left over");
     if (round.faults.length > 0) fail(round.faults);
@@ -67,7 +68,7 @@ const growth = (await liveHeap()) - baseline;
 
 const { spawns, restarts } = metrics().totals;
 for (const [key, value] of Object.entries({ spawns, restarts, ...totals, "heap growth, bytes": growth })) {
-  console.log(key.padEnd(20) + value.toLocaleString("en-US").padStart(14));
+  console.log(key.padEnd(24) + value.toLocaleString("en-US").padStart(14));
 }
 if (growth > HEAP_SLACK) fail([`the heap grew by ${growth} bytes`]);
 console.log(`Every message was accounted for, and every call settled once (seed ${seed}).`);
