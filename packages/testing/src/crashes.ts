@@ -22,7 +22,11 @@ export class Crashes {
         if (hearsOfExit(process, hook)) this.unnoticed.delete(process.reason);
       },
       settled: ({ fulfilled, result }) => {
-        if (!fulfilled && isError(result) && "cause" in result) this.unnoticed.delete(result.cause);
+        try {
+          if (!fulfilled && isError(result) && "cause" in result) this.unnoticed.delete(result.cause);
+        } catch {
+          // A cause that can't be read is no process's reason.
+        }
       },
     });
   }

@@ -162,7 +162,7 @@ export class SelfProcess extends Process {
 /** Makes a process that nothing knows of yet. Dropping it leaves no trace. */
 export function create(where: string, runtime: Runtime<Process>, body: unknown, args: unknown[]): SelfProcess {
   const { maxProcesses } = thread.settings;
-  if (runtime.processes.size >= maxProcesses) {
+  if (runtime.processes.size - runtime.uncounted >= maxProcesses) {
     const advice = "look for a leak with `processes()`, or raise it with `configure({ maxProcesses })`";
     throw new BeamishError("system_limit", `${where}: the limit of ${maxProcesses} processes is reached; ${advice}`);
   }

@@ -15,6 +15,8 @@ interface Common {
   readonly label: string;
   /** Whether `maxProcesses` lets it through: it replaces a process, or Beamish needs it to answer a request. */
   readonly pastLimit?: boolean;
+  /** Whether it takes no place under that limit, being a short-lived helper. */
+  readonly uncounted?: boolean;
 }
 
 interface BodyPlan extends Common {
@@ -41,7 +43,12 @@ export function startChild(where: string, plan: BodyPlan | BehaviourPlan, option
   extras.parent = options.link === undefined ? null : checkPid(`${where}: link`, options.link);
   if ("body" in plan) extras.onReturn = plan.onReturn ?? null;
   else process.adopt(plan.behaviour(process));
-  return launchWith(where, process, options);
+  launchWith(where, process, options);
+  if (plan.uncounted) {
+    runtime.uncounted++;
+    process.watch({ onExit: () => void runtime.uncounted-- });
+  }
+  return process;
 }
 
 function assertNameFree(where: string, name: unknown): void {

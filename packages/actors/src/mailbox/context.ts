@@ -1,5 +1,6 @@
 import { AsyncResource } from "node:async_hooks";
 import { advance, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
+import { log, reasonFields } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
 import type { ContextStore } from "../types/context.ts";
 import type { Steps } from "../types/op.ts";
@@ -50,5 +51,11 @@ const SUSPEND_ONCE: Iterable<never> = {
 
 export function captureContext(): RequestContext | null {
   const stores = thread.settings.context;
-  return stores === null ? null : new RequestContext(stores);
+  if (stores === null) return null;
+  try {
+    return new RequestContext(stores);
+  } catch (error) {
+    log("error", reasonFields(error), "A context store's getStore threw, so a request goes without context");
+    return null;
+  }
 }

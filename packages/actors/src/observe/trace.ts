@@ -2,7 +2,7 @@ import { checkCount, checkOptions, invalid } from "../base/check.ts";
 import { preview, printable } from "../base/preview.ts";
 import { Queue } from "../base/queue.ts";
 import { isEnvelope } from "../mailbox/envelope.ts";
-import { Call } from "../ops/call.ts";
+import { type Call, isCall } from "../ops/call.ts";
 import { checkName, type LocalName, lookup } from "../process/names.ts";
 import { Peer } from "../process/peer.ts";
 import { currentRuntime, isLocal, type Process } from "../process/process.ts";
@@ -95,16 +95,16 @@ class Recording implements Trace {
   }
 
   #addMail(to: Process, message: unknown): void {
-    const from = (message instanceof Call ? message.caller : null) ?? acting();
+    const from = (isCall(message) ? message.caller : null) ?? acting();
     const lost = to.alive ? "" : " (it had exited)";
     if (!isEnvelope(message)) {
       this.#add("send", from, to, () => preview(message, LONGEST_TEXT) + lost);
       return;
     }
-    if (message instanceof Call) this.#callers.set(message, from);
+    if (isCall(message)) this.#callers.set(message, from);
     const payload = (): string => (message.payload === undefined ? "" : preview(message.payload, LONGEST_TEXT));
     this.#add(
-      message instanceof Call ? "call" : "cast",
+      isCall(message) ? "call" : "cast",
       from,
       to,
       () => `${printable(String(message.request))}(${payload()})${lost}`,

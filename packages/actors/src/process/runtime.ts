@@ -17,6 +17,8 @@ export class Runtime<P extends LocalProcess & Chained<P>> implements RuntimeView
   readonly names = new Map<string, P>();
   remoteNames: RemoteNames | null = null;
   sweeps = 0;
+  /** How many of `processes` don't count towards `maxProcesses`. */
+  uncounted = 0;
   pidsMade = 0;
   refsMade = 0;
   /** `messages` has only those of processes that have exited: the living keep their own count. */

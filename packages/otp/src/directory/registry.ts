@@ -30,7 +30,11 @@ function getOrStart(instance: Instance, request: StartRequest): Deferred {
   if (!table.waiting.has(key)) {
     // Past the limit, so that what meets `maxProcesses` is the holder's start, which fails only this request.
     const body = (): Steps => startHolder(table, request);
-    startChild("getOrStart", { label: "getOrStart", body, pastLimit: true }, { link: instance.process });
+    startChild(
+      "getOrStart",
+      { label: "getOrStart", body, pastLimit: true, uncounted: true },
+      { link: instance.process },
+    );
     table.waiting.set(key, []);
   }
   table.waiting.get(key)?.push(from);

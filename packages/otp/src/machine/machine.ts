@@ -7,7 +7,7 @@
 
 import type { Steps } from "@beamish/actors";
 import { type Cast, isCall, isCast, outcomeOf } from "@beamish/actors/internal";
-import { isUnfinished, preview, Queue } from "@beamish/actors/util";
+import { isInstance, isUnfinished, preview, Queue } from "@beamish/actors/util";
 import type { Callback, Code } from "../server/code.ts";
 import type { Instance, Postponements } from "../server/instance.ts";
 import { unhandled } from "../server/unhandled.ts";
@@ -101,7 +101,7 @@ export class Machine implements MachineControls, Postponements {
 
   /** Handles an event, and gives the reply, or the work that will. */
   dispatch(event: unknown): unknown {
-    if (event instanceof TimeoutEvent && !this.timeouts.deliver(event)) return;
+    if (isInstance(event, TimeoutEvent) && !this.timeouts.deliver(event)) return;
     this.timeouts.cancel("event");
     const [handler, argument] = handlerFor(this.handlers, event);
     if (handler === undefined) return this.refuse(event);
@@ -117,7 +117,7 @@ export class Machine implements MachineControls, Postponements {
 
   private refuse(event: unknown): void {
     const why = `${this.instance.code.name} has no handler for it in state ${preview(this.state)}`;
-    unhandled(this.instance.process, event instanceof TimeoutEvent ? event.timeout : event, why);
+    unhandled(this.instance.process, isInstance(event, TimeoutEvent) ? event.timeout : event, why);
   }
 
   private *transitLater(event: unknown, unfinished: unknown): Steps<unknown> {
@@ -170,5 +170,5 @@ export class Machine implements MachineControls, Postponements {
 function handlerFor(handlers: StateHandlers, event: unknown): [Callback | undefined, unknown] {
   if (isCall(event)) return [handlers.calls.get(event.request), event.payload];
   if (isCast(event)) return [handlers.casts.get(event.request), event.payload];
-  return event instanceof TimeoutEvent ? [handlers.timeout, event.timeout] : [handlers.info, event];
+  return isInstance(event, TimeoutEvent) ? [handlers.timeout, event.timeout] : [handlers.info, event];
 }

@@ -50,6 +50,9 @@ export class Notice extends InternalMessage {
 /** The children that a killed supervisor left, which may still hold names that their replacements need. */
 export const orphansOf = new WeakMap<Process, readonly Process[]>();
 
+/** Processes that restarts have made. If one is a supervisor, its first children are replacements too. */
+export const replacements = new WeakSet<Process>();
+
 export class Child implements ExitHook {
   spec: Spec;
   private readonly supervisor: Process;
@@ -101,6 +104,7 @@ export class Child implements ExitHook {
       if (this.spec.restart === "temporary") this.spec = this.spec.withoutArgument();
       this.process = launch.process;
       for (const place of this.places()) takePlace(place, launch.process);
+      if (isRestart) replacements.add(launch.process);
       launch.onSettled(() => {
         if (this.status !== "starting") return;
         this.status = launch.fulfilled ? "running" : "stopped";

@@ -49,7 +49,7 @@ export class DynamicSupervision extends Supervision {
 
   onNotice({ child, kind, reason }: Notice): Steps | undefined {
     if (kind === "backedOff") this.startAgain(child);
-    else if (kind === "exited" && !child.restartsAfter(reason)) this.all.delete(child);
+    else if (kind === "exited" && !child.restartsAfter(reason)) this.forget(child);
     else if (child.process !== null && orphansOf.get(child.process)?.length)
       return this.restartAfterOrphans(child, reason);
     else this.restart(child, reason);
@@ -72,7 +72,7 @@ export class DynamicSupervision extends Supervision {
     const { name } = child.spec.options;
     // Whoever found the name free since the crash has started the replacement already.
     if (name !== undefined && pidAt(name) !== undefined) {
-      this.all.delete(child);
+      this.forget(child);
       return;
     }
     this.start(child, true, (outcome) => {
@@ -98,7 +98,7 @@ export class DynamicSupervision extends Supervision {
     const from = instance.defer() as Deferred;
     all.add(child);
     this.start(child, false, (outcome) => {
-      if (outcome instanceof Refusal) all.delete(child);
+      if (outcome instanceof Refusal) this.forget(child);
       const failed = outcome instanceof Refusal && !hasCode(outcome.error, "already_started");
       from.answer(failed ? new Refusal(child.startFailure(outcome.error)) : outcome);
     });
@@ -115,13 +115,19 @@ export class DynamicSupervision extends Supervision {
     child.refuseOwnEnd(this.instance.message);
     const from = this.instance.defer() as Deferred;
     const forget = (): void => {
-      this.all.delete(child);
+      this.forget(child);
       from.answer(undefined);
     };
     child.askToStop();
     if (child.process === null) forget();
     else child.process.watch({ onExit: forget });
     return from;
+  }
+
+  /** `known` keeps the record for as long as anyone keeps one of its pids. */
+  private forget(child: Child): void {
+    this.all.delete(child);
+    child.spec = child.spec.withoutArgument();
   }
 
   private refuse(code: BeamishError["code"], what: string): Refusal {

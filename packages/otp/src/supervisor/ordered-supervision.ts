@@ -4,7 +4,7 @@ import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
 import { Refusal } from "../server/reply.ts";
-import { Child, type Notice } from "./child.ts";
+import { Child, type Notice, replacements } from "./child.ts";
 import { Supervision } from "./supervision.ts";
 import { checkSignificance, type Tree } from "./tree.ts";
 
@@ -24,7 +24,7 @@ export class OrderedSupervision extends Supervision {
     const supervision = new OrderedSupervision(instance, tree);
     for (const spec of tree.children) {
       if (instance.stopQueued) break;
-      const outcome = yield* supervision.startChild(spec);
+      const outcome = yield* supervision.startChild(spec, replacements.has(instance.process));
       // A start that the stop cut short is no failure of the tree.
       if (!(outcome instanceof Refusal) || instance.stopQueued) continue;
       yield* supervision.stopChildren();
@@ -111,7 +111,7 @@ export class OrderedSupervision extends Supervision {
 
   // Requests
 
-  *startChild(spec: Spec): Steps<unknown> {
+  *startChild(spec: Spec, isRestart = false): Steps<unknown> {
     try {
       checkSignificance(spec, this.autoShutdown);
     } catch (error) {
@@ -124,7 +124,7 @@ export class OrderedSupervision extends Supervision {
     if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
     const child = new Child(spec, this.instance.process, spec.restart === "temporary" ? undefined : spec);
     this.byId.set(spec.id, child);
-    const outcome = yield* this.startNow(child);
+    const outcome = yield* this.startNow(child, isRestart);
     if (outcome instanceof Refusal) this.byId.delete(spec.id);
     return outcome;
   }
@@ -137,8 +137,8 @@ export class OrderedSupervision extends Supervision {
     const waiting = child.retrying ? this.groupOf(child) : [];
     const { isFailing } = child;
     yield* this.stopInReverse([child]);
-    if (isFailing) this.leaveStopped(waiting);
-    else yield* this.startWaiting(waiting);
+    if (isFailing) this.leaveStopped(waiting.splice(waiting.indexOf(child)));
+    yield* this.startWaiting(waiting);
   }
 
   /** As in OTP, those behind a child that couldn't be restarted stay down, unless another's retry will bring them up. */
@@ -162,9 +162,9 @@ export class OrderedSupervision extends Supervision {
     this.byId.delete(id);
   }
 
-  private *startNow(child: Child): Steps<unknown> {
+  private *startNow(child: Child, isRestart = false): Steps<unknown> {
     try {
-      const started = child.start();
+      const started = child.start(isRestart);
       // A stop is waiting behind this request, and an init that hangs mustn't hold it up.
       if (this.instance.stopQueued && child.status === "starting") child.askToStop();
       return yield* started;
