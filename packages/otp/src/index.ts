@@ -17,19 +17,11 @@ export { formatTree, supervisionTree, type TreeNode } from "./supervisor/tree-vi
 export { Task } from "./task/task.ts";
 export type { Backoff, ChildInfo, ChildOptions, ChildSpec } from "./types/child.ts";
 export type { GroupsHandle, RegistryHandle } from "./types/directory.ts";
+export type { Handle, HandleOf, ServerHandle } from "./types/handle.ts";
 export type { EnterContext, MachineContext, MachineRequests, MachineState, MachineTimeout } from "./types/machine.ts";
 export type { PoolHandle, PoolSpec } from "./types/pool.ts";
-export type {
-  Definition,
-  Failure,
-  From,
-  Handle,
-  InitContext,
-  Postponed,
-  ServerContext,
-  ServerHandle,
-  StartOptions,
-} from "./types/server.ts";
+export type { Failure, From, Postponed } from "./types/reply.ts";
+export type { Definition, InitContext, ServerContext, StartOptions } from "./types/server.ts";
 export type {
   DynamicSupervisorHandle,
   DynamicSupervisorSpec,

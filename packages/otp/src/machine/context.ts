@@ -4,7 +4,7 @@ import { checkChoice, checkDelay, checkText } from "@beamish/actors/util";
 import { CallbackContext } from "../server/context.ts";
 import type { Instance } from "../server/instance.ts";
 import type { MachineContext, MachineTimeout } from "../types/machine.ts";
-import type { Postponed } from "../types/server.ts";
+import type { Postponed } from "../types/reply.ts";
 import { type Chart, checkState } from "./chart.ts";
 
 /** What a handler has asked for. It takes effect when the handler ends. */

@@ -7,6 +7,7 @@ import { CallHandle } from "../server/handle.ts";
 import type { Instance } from "../server/instance.ts";
 import { recordDefinition } from "../server/lineage.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
+import type { WithInputs } from "../types/schema.ts";
 import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
 import { Machine, type MachineCode } from "./machine.ts";
@@ -14,9 +15,13 @@ import { Machine, type MachineCode } from "./machine.ts";
 const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState", "drain", ...SWAP_FIELDS] as const;
 
 /** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
-export function defineMachine<A, N extends string, D, States, Any>(
-  spec: MachineSpec<A, N, D, States, Any>,
-): Definition<A, MachineRequests<States, Any, "calls">, MachineRequests<States, Any, "casts">> {
+export function defineMachine<A, N extends string, D, States, Any, Schemas = unknown>(
+  spec: MachineSpec<A, N, D, States, Any, Schemas>,
+): Definition<
+  A,
+  WithInputs<MachineRequests<States, Any, "calls">, Schemas>,
+  WithInputs<MachineRequests<States, Any, "casts">, Schemas>
+> {
   return new ServerDefinition(recordDefinition(compile(spec)), (address) => new CallHandle(address)) as never;
 }
 

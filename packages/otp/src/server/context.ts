@@ -3,7 +3,8 @@
 import { BeamishError, type Self } from "@beamish/actors";
 import { isCall } from "@beamish/actors/internal";
 import { Printable } from "@beamish/actors/util";
-import type { CommonContext, Failure, From, ServerContext } from "../types/server.ts";
+import type { Failure, From } from "../types/reply.ts";
+import type { CommonContext, ServerContext } from "../types/server.ts";
 import type { Instance } from "./instance.ts";
 import { Refusal } from "./reply.ts";
 

@@ -1,3 +1,4 @@
+import type { WithInputs } from "../types/schema.ts";
 import type { Definition, ServerSpec } from "../types/server.ts";
 import { compileServer } from "./code.ts";
 import { ServerDefinition } from "./definition.ts";
@@ -5,9 +6,9 @@ import { CallHandle } from "./handle.ts";
 import { recordDefinition } from "./lineage.ts";
 
 /** Defines a gen_server. Its handles infer each request's payload and reply from the handlers. */
-export function defineServer<A, S, Calls, Casts, M = unknown>(
-  spec: ServerSpec<A, S, Calls, Casts, M>,
-): Definition<A, Calls, Casts, M> {
+export function defineServer<A, S, Calls, Casts, M = unknown, Schemas = unknown>(
+  spec: ServerSpec<A, S, Calls, Casts, M, Schemas>,
+): Definition<A, WithInputs<Calls, Schemas>, WithInputs<Casts, Schemas>, M> {
   const definition = new ServerDefinition(recordDefinition(compileServer(spec)), (address) => new CallHandle(address));
-  return definition as unknown as Definition<A, Calls, Casts, M>;
+  return definition as never;
 }

@@ -1,7 +1,7 @@
 import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import { attemptWait, call, cast, pidAt, requestStop, resolve } from "@beamish/actors/internal";
 import { checkAddress, hasCode } from "@beamish/actors/util";
-import type { Handle } from "../types/server.ts";
+import type { Handle } from "../types/handle.ts";
 import { Stop } from "./stop.ts";
 
 export const CALL_TIMEOUT = 5000;

@@ -1,7 +1,7 @@
 import { BeamishError, type Self } from "@beamish/actors";
 import { deferredCalls, isCall, NOTHING, type Process } from "@beamish/actors/internal";
 import { checkDelay, checkFunction, Queue } from "@beamish/actors/util";
-import type { From } from "../types/server.ts";
+import type { From } from "../types/reply.ts";
 import type { Callback, Code } from "./code.ts";
 import { Drain } from "./drain.ts";
 import { IdleTimer } from "./idle-timer.ts";

@@ -1,6 +1,6 @@
 import type { Call } from "@beamish/actors/internal";
 import { invalid, isInstance } from "@beamish/actors/util";
-import type { Failure, From } from "../types/server.ts";
+import type { Failure, From } from "../types/reply.ts";
 
 /** The inside of a `From`. It isn't the call itself, which an async handler would await by returning it. */
 export class Deferred implements From<unknown> {

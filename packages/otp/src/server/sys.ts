@@ -1,7 +1,7 @@
 import type { Address, Op, Pid, WaitOptions } from "@beamish/actors";
 import { attempt, attemptWait, systemCall } from "@beamish/actors/internal";
 import { checkFunction } from "@beamish/actors/util";
-import type { Handle } from "../types/server.ts";
+import type { Handle } from "../types/handle.ts";
 import { BaseHandle, CALL_TIMEOUT } from "./handle.ts";
 
 type Target = Address | Handle<Pid | undefined>;

@@ -3,7 +3,7 @@ import { isLocal, type Peer, resolve } from "@beamish/actors/internal";
 import { checkFormat, invalid, mermaidText, printable } from "@beamish/actors/util";
 import { BaseHandle } from "../server/handle.ts";
 import type { ChildInfo } from "../types/child.ts";
-import type { Handle } from "../types/server.ts";
+import type { Handle } from "../types/handle.ts";
 import { supervisions } from "./supervision.ts";
 
 /** A supervisor or a child, at one moment. */

@@ -1,6 +1,7 @@
 import type { Address, Op, Pid, Via } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
-import type { Handle, StartOptions } from "./server.ts";
+import type { Handle } from "./handle.ts";
+import type { StartOptions } from "./server.ts";
 import type { DynamicSupervisorHandle } from "./supervisor.ts";
 
 /** A key of a registry, or the name of a group. `1` and `"1"` differ. */

@@ -1,4 +1,6 @@
-import type { CommonContext, Eventually, Handler, PayloadOf, Postponed, ReplyOf, Versioned } from "./server.ts";
+import type { Eventually, PayloadOf, Postponed, ReplyOf } from "./reply.ts";
+import type { Schema, SchemaHandlers } from "./schema.ts";
+import type { CommonContext, Handler, Versioned } from "./server.ts";
 
 /** Where a machine is: its state, one of the names `N`, and its data. */
 export interface MachineState<N extends string, D> {
@@ -36,9 +38,9 @@ export interface MachineContext<N extends string, D> extends EnterContext<N, D>,
 }
 
 /** The handlers of one state, or those that serve in any state that lacks its own. */
-export interface Handlers<N extends string, D> {
-  readonly calls?: Record<string, Handler<MachineContext<N, D>>>;
-  readonly casts?: Record<string, Handler<MachineContext<N, D>>>;
+export interface Handlers<N extends string, D, Schemas = unknown> {
+  readonly calls?: Record<string, Handler<MachineContext<N, D>>> & SchemaHandlers<Schemas, MachineContext<N, D>>;
+  readonly casts?: Record<string, Handler<MachineContext<N, D>>> & SchemaHandlers<Schemas, MachineContext<N, D>>;
   /** Handles every message that isn't a call or a cast. */
   info?(ctx: MachineContext<N, D>, message: unknown): unknown;
   readonly timeout?: (ctx: MachineContext<N, D>, timeout: MachineTimeout) => unknown;
@@ -47,7 +49,7 @@ export interface Handlers<N extends string, D> {
 }
 
 /** What `defineMachine` takes. */
-export interface MachineSpec<A, N extends string, D, States, Any>
+export interface MachineSpec<A, N extends string, D, States, Any, Schemas = unknown>
   extends Versioned<MachineState<NoInfer<N>, NoInfer<D>>> {
   /** Names the behaviour in logs and errors. It is not a registered name. */
   readonly name: string;
@@ -56,9 +58,11 @@ export interface MachineSpec<A, N extends string, D, States, Any>
     arg: A,
     ctx: Pick<EnterContext<string, unknown>, "self" | "signal" | "insert">,
   ) => Eventually<MachineState<NoInfer<N>, D>>;
-  readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>>>;
+  /** A Standard Schema for the payload of any call or cast, as for a server. */
+  readonly schemas?: Schemas & Record<string, Schema>;
+  readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>, NoInfer<Schemas>>>;
   /** Handlers for every state that has none of its own for an event. */
-  readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>>;
+  readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>, NoInfer<Schemas>>;
   /** Runs last, after a stop or a crash, but not after a kill. */
   readonly terminate?: (
     ctx: Pick<EnterContext<N, D>, "self" | "signal" | "state" | "data">,

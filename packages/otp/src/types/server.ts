@@ -1,26 +1,8 @@
-import type { Address, Op, Pid, Self, SpawnOptions, Steps, WaitOptions } from "@beamish/actors";
+import type { Address, Op, Pid, Self, SpawnOptions, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
-
-/** What any callback may return in place of a `T`: it may be plain, async or a generator. */
-export type Eventually<T> = T | PromiseLike<T> | Steps<T>;
-
-/** A call whose reply, a `T`, is yet to be given. Pass it to `reply`, from any process. */
-export interface From<in out T> {
-  /** Carries `T` for the compiler; absent at run time. */
-  readonly "~replies": (value: T) => T;
-}
-
-/** What `ctx.fail` makes. Return it, or pass it to `reply`, to reject a call. */
-export interface Failure {
-  /** Tells it from a reply for the compiler; absent at run time. */
-  readonly "~failure": true;
-}
-
-/** What a machine's `ctx.postpone` gives, so that a handler that returns it adds nothing to the reply's type. */
-export interface Postponed {
-  /** Tells it from a reply for the compiler; absent at run time. */
-  readonly "~postponed": true;
-}
+import type { ServerHandle } from "./handle.ts";
+import type { Eventually, Failure, From } from "./reply.ts";
+import type { Schema, SchemaHandlers } from "./schema.ts";
 
 /** What `init` can do, before there is a state. */
 export interface InitContext {
@@ -73,14 +55,23 @@ export interface Versioned<S> {
 }
 
 /** What `defineServer` takes. */
-export interface ServerSpec<A, S, Calls, Casts, M> extends Versioned<NoInfer<S>> {
+export interface ServerSpec<A, S, Calls, Casts, M, Schemas = unknown> extends Versioned<NoInfer<S>> {
   /** Names the behaviour in logs and errors. It is not a registered name. */
   readonly name: string;
   /** Gives the first state. If it throws, `start` fails. */
   readonly init: (arg: A, ctx: InitContext) => Eventually<S>;
+  /**
+   * A Standard Schema for the payload of any call or cast. The handler gets its output. A payload that fails is refused
+   * with `invalid_payload`, and the server lives on.
+   */
+  readonly schemas?: Schemas & Record<string, Schema>;
   /** What a handler returns is the reply. */
-  readonly calls?: Calls & Record<string, Handler<ServerContext<S>>>;
-  readonly casts?: Casts & Record<string, Handler<ServerContext<S>>>;
+  readonly calls?: Calls &
+    Record<string, Handler<ServerContext<S>>> &
+    SchemaHandlers<NoInfer<Schemas>, ServerContext<S>>;
+  readonly casts?: Casts &
+    Record<string, Handler<ServerContext<S>>> &
+    SchemaHandlers<NoInfer<Schemas>, ServerContext<S>>;
   /** Handles every message that isn't a call or a cast. */
   readonly info?: (ctx: ServerContext<S>, message: M) => unknown;
   /** Runs when the idle timeout passes. */
@@ -91,33 +82,6 @@ export interface ServerSpec<A, S, Calls, Casts, M> extends Versioned<NoInfer<S>>
   readonly drain?: number | undefined;
   /** What a crash report shows in place of the state. */
   readonly formatState?: (state: S) => unknown;
-}
-
-type Settled<R> = R extends Generator<unknown, infer T, never> ? T : Awaited<R>;
-type Replied<R> = R extends Failure | Postponed ? never : R extends From<infer T> ? T : R;
-
-export type ReplyOf<H> = H extends (...args: never) => infer R ? Replied<Settled<R>> : never;
-export type PayloadOf<H> = H extends (ctx: never, ...payload: infer P) => unknown ? P : never;
-type CallArguments<P> = P extends []
-  ? [payload?: undefined, options?: WaitOptions]
-  : P extends unknown[]
-    ? [...P, options?: WaitOptions]
-    : never;
-
-/** What every behaviour's handle can do. */
-export interface Handle<P = Pid> extends AsyncDisposable {
-  /** From `at(name)`, this is whoever has the name now, if anyone. */
-  readonly pid: P;
-  /** Stops it after the messages that are already queued, and waits until it is gone. There is no default timeout. */
-  stop(reason?: unknown, options?: WaitOptions): Op<void>;
-}
-
-/** A way to talk to a server or a machine. */
-export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
-  /** Sends a request at once, and gives the reply. The default timeout is 5 s. */
-  call<R extends keyof Calls & string>(request: R, ...args: CallArguments<PayloadOf<Calls[R]>>): Op<ReplyOf<Calls[R]>>;
-  /** Sends a request that has no reply. It never throws. */
-  cast<R extends keyof Casts & string>(request: R, ...payload: PayloadOf<Casts[R]>): void;
 }
 
 /** The options of every `start`. The process that is given as `link` is the parent. */

@@ -1,6 +1,6 @@
 import type { Op, Pid } from "@beamish/actors";
 import type { ChildInfo, ChildSpec } from "./child.ts";
-import type { Handle } from "./server.ts";
+import type { Handle } from "./handle.ts";
 
 /** How many restarts a supervisor bears before it stops its children and exits with `"shutdown"`. */
 export interface IntensitySpec {

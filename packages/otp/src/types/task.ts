@@ -1,6 +1,8 @@
 import type { Address, Op, Pid, Self, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
-import type { Eventually, Handle, StartOptions } from "./server.ts";
+import type { Handle } from "./handle.ts";
+import type { Eventually } from "./reply.ts";
+import type { StartOptions } from "./server.ts";
 
 /** A way to wait for a task, or to end it. */
 export interface TaskHandle<T, P = Pid> extends Handle<P> {
