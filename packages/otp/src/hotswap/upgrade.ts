@@ -133,5 +133,9 @@ function overdue(changes: readonly Change[], cohort: Cohort, migrating: Server |
   if (culprit === undefined) return change.failure(`its instances were not all at rest within ${timeout} ms`);
   const doing = culprit === migrating ? "migrating" : (culprit.activity() ?? "busy");
   const more = others.length === 0 ? "" : `, and ${others.length} more were busy`;
-  return change.failure(`after ${timeout} ms, ${culprit.process.describe()} was still ${doing}${more}`);
+  const hint =
+    process.versions.bun === undefined
+      ? ""
+      : " (Bun can't tell that an async handler awaits its own server's upgrade: use a generator for that)";
+  return change.failure(`after ${timeout} ms, ${culprit.process.describe()} was still ${doing}${more}${hint}`);
 }
