@@ -1,4 +1,5 @@
 import { BeamishError } from "@beamish/actors";
+import { canSeeRealWork } from "./real-work.ts";
 import type { Settings } from "./settings.ts";
 import { type Outcome, Simulation } from "./simulation.ts";
 import { routeRuntimesByStrand, strandIn } from "./strand.ts";
@@ -11,6 +12,10 @@ let last: Promise<unknown> | undefined;
 export function runExclusively(where: string, scenario: Scenario, settings: Settings): Promise<Outcome> {
   if (active !== null && strandIn(active.scheduler.runtime) !== undefined) {
     throw new BeamishError("invalid_argument", `${where}: simulations don't nest; call it outside the scenario`);
+  }
+  if (last === undefined && !canSeeRealWork()) {
+    const why = "its async hooks don't report promises and I/O, so the virtual clock would jump past unfinished work";
+    throw new BeamishError("unsupported", `${where}: this runtime can't run a simulation, as ${why}. Use Node.`);
   }
   const outcome = runAfter(last, scenario, settings);
   last = outcome.then(forget, forget);

@@ -40,6 +40,19 @@ const WORDS: Record<string, string> = {
 const LIBUV_REQUEST = /^(FSREQ\w+|FILEHANDLECLOSEREQ|\w+(REQ|CONNECT|SEND)WRAP|(QUERY|WRITE|SHUTDOWN)WRAP)$/;
 const FETCH_CHANNEL = "undici:request:create";
 
+/** Whether async hooks tell of what is begun. Bun's tell of nothing, and Deno's of no promise or file operation. */
+export function canSeeRealWork(): boolean {
+  let seen = false;
+  const hook = createHook({
+    init(_id, type) {
+      seen ||= type === "PROMISE";
+    },
+  }).enable();
+  void new Promise(() => {});
+  hook.disable();
+  return seen;
+}
+
 export class RealWork {
   /** Whether a microtask or a tick may have been queued since this was last cleared. */
   microtasksQueued = false;

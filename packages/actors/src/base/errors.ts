@@ -5,6 +5,7 @@ export type ErrorCode =
   | "invalid_argument"
   | "bad_wait"
   | "duplicate_runtime"
+  | "unsupported"
   | "system_limit"
   | "noproc"
   | "name_taken"

@@ -35,14 +35,15 @@ const resume: Routine["next"] = (function* () {})().next;
 /** Runs a generator until it waits or ends. A `yield` without its star is answered with an error, thrown in place. */
 export function advance(generator: Routine): IteratorResult<unknown, unknown> {
   const step = resume.call(generator);
-  return step === SUSPENDED || step.done ? step : refuseBareYields(generator, step);
+  return step === SUSPENDED || step.done ? step : classifyYield(generator, step);
 }
 
-function refuseBareYields(
-  generator: Routine,
-  step: IteratorResult<unknown, unknown>,
-): IteratorResult<unknown, unknown> {
-  while (step !== SUSPENDED && !step.done) step = generator.throw(bareYieldError(step.value));
+/** Bun's `yield*` copies each result into a new object, so there a wait is known only by its value. */
+function classifyYield(generator: Routine, step: IteratorResult<unknown, unknown>): IteratorResult<unknown, unknown> {
+  while (!step.done) {
+    if (step.value === SUSPENDED.value) return SUSPENDED;
+    step = generator.throw(bareYieldError(step.value));
+  }
   return step;
 }
 

@@ -3,7 +3,7 @@
  * That slows every promise in the thread, so it is on only while a trace or the slow-step watch needs it.
  */
 
-import { promiseHooks } from "node:v8";
+import v8 from "node:v8";
 import type { Process } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import { observe } from "./observers.ts";
@@ -14,6 +14,12 @@ export interface Continuations {
   ended?(): void;
 }
 
+/**
+ * Whether this runtime has promise hooks. Bun has only stubs that throw. They aren't tried out, because V8 leaves its
+ * fastest path for promises for good once a hook has been set.
+ */
+export const canFollowAwaits: boolean = v8.promiseHooks !== undefined && process.versions.bun === undefined;
+
 const makers = new WeakMap<object, Process>();
 const users = thread.attribution.users as Set<Continuations>;
 
@@ -22,8 +28,9 @@ export function acting(): Process | null {
   return (thread.running ?? thread.continuing) as Process | null;
 }
 
-/** Returns the way to stop. */
+/** Returns the way to stop. It does nothing where awaits can't be followed. */
 export function attribute(user: Continuations): () => void {
+  if (!canFollowAwaits) return () => {};
   users.add(user);
   thread.attribution.stop ??= start();
   return () => {
@@ -35,7 +42,7 @@ export function attribute(user: Continuations): () => void {
 
 function start(): () => void {
   thread.continuing = null;
-  const stopHooks = promiseHooks.createHook({
+  const stopHooks = v8.promiseHooks.createHook({
     init(promise) {
       const maker = acting();
       if (maker !== null) makers.set(promise, maker);

@@ -8,7 +8,8 @@ import { observe } from "./observers.ts";
 
 /**
  * Reports each step that holds the thread for more than `threshold` ms. A step ends where the scheduler could next take
- * the thread back: at a wait, or at the next message. Returns the way to stop.
+ * the thread back: at a wait, or at the next message. Where awaits can't be followed, it sees no code that comes after
+ * one. Returns the way to stop.
  */
 export function watchSlowSteps(threshold: number): () => void {
   const lastTaken = new WeakMap<Process, unknown>();

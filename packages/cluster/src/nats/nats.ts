@@ -35,10 +35,13 @@ class NatsTransport extends BaseTransport {
   }
 }
 
-function loadClient(): Promise<[typeof import("@nats-io/transport-node"), typeof import("@nats-io/kv")]> {
-  return Promise.all([import("@nats-io/transport-node"), import("@nats-io/kv")]).catch((cause) =>
-    refuse("can't load the NATS client, which `npm install @nats-io/transport-node@3.4 @nats-io/kv@3.4` brings", cause),
-  );
+async function loadClient(): Promise<[typeof import("@nats-io/transport-node"), typeof import("@nats-io/kv")]> {
+  // Bundlers take an import to be optional if it is awaited directly in a `try`.
+  try {
+    return [await import("@nats-io/transport-node"), await import("@nats-io/kv")];
+  } catch (cause) {
+    refuse("can't load the NATS client, which `npm install @nats-io/transport-node@3.4 @nats-io/kv@3.4` brings", cause);
+  }
 }
 
 function refuse(what: string, cause: unknown): never {

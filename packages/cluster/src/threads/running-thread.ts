@@ -1,9 +1,9 @@
-import { extname } from "node:path";
 import { MessageChannel, type MessagePort, Worker, type WorkerOptions } from "node:worker_threads";
 import { BeamishError } from "@beamish/actors";
 import { currentRuntime, type ExitHook, type Process } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
+import { threadMainFile } from "./main-file.ts";
 import type { Boot, Order, Report } from "./orders.ts";
 import { Port } from "./port.ts";
 
@@ -42,16 +42,15 @@ export class RunningThread implements ExitHook {
 
   constructor({ url, name, heartbeatTimeout, worker }: ThreadPlan, keeper: Process) {
     const { node } = this;
+    const mainFile = threadMainFile();
     // Two starts under one name may both have got this far.
     assertNameFree(name);
     if (node.name === undefined && node.keeper === null) node.begin(MAIN, DEFAULT_MAX_BUFFER, "implicit");
     node.addDependent("startThread", keeper);
     this.name = name;
     this.keeper = keeper;
-    this.worker = new Worker(new URL(`./thread-main${extname(new URL(import.meta.url).pathname)}`, import.meta.url), {
-      ...worker,
-      name,
-    });
+    // Not with `new`, where Turbopack would look for the file while it builds, and fail.
+    this.worker = Reflect.construct(Worker, [mainFile, { ...worker, name }]);
 
     const packets = new MessageChannel();
     const control = new MessageChannel();

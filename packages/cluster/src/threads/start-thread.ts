@@ -9,6 +9,7 @@ import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal"
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import type { NodeHandle, ThreadChildOptions, ThreadOptions } from "../types.ts";
+import { threadMainFile } from "./main-file.ts";
 import { assertNameFree, RunningThread, type ThreadPlan } from "./running-thread.ts";
 
 const OPTIONS = ["name", "timeout", "heartbeatTimeout", "workerData", "env", "execArgv", "resourceLimits"];
@@ -58,7 +59,9 @@ export function startThread(module: URL | string, options: ThreadOptions): Op<No
   return attempt(() => {
     checkOptions("startThread", options, [...OPTIONS, "link"]);
     const plan = planFor("startThread", module, options);
+    // Checked here too, so that each fails with its own code, not with `start_failed`.
     assertNameFree(plan.name);
+    threadMainFile();
     return definitionFor(plan).start(plan, {
       link: options.link,
       timeout: options.timeout,

@@ -1,7 +1,10 @@
 /** This thread's side of the module hooks. They are installed on first use. */
 
+import { existsSync } from "node:fs";
 import module from "node:module";
-import { extname } from "node:path";
+import { dirname, extname, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { BeamishError } from "@beamish/actors";
 import {
   ABORT,
   EXACT,
@@ -9,6 +12,7 @@ import {
   marked,
   ORDER,
   type Order,
+  obey,
   PROBE,
   type Redirects,
   resolve,
@@ -20,14 +24,37 @@ let serial = 0;
 
 function order(given: Order): unknown {
   if (!installed) install();
+  // Hooks on this thread are told directly, since Deno's `import.meta.resolve` doesn't go through them.
+  if (registerHooks !== undefined) return obey(given);
   const answer = import.meta.resolve(ORDER + encodeURIComponent(JSON.stringify(given)));
   return JSON.parse(decodeURIComponent(answer.slice(ORDER.length)));
 }
 
+const { registerHooks } = module as { registerHooks?: (hooks: object) => void };
+
+/** Where there is no `registerHooks`, Node loads the hooks from this file. */
+function hooksFile(): string {
+  const here = fileURLToPath(import.meta.url);
+  return join(dirname(here), `reload-hooks${extname(here)}`);
+}
+
+function obstacle(): string | undefined {
+  if (process.versions.bun !== undefined) return "Bun has no module hooks";
+  if (typeof import.meta.resolve !== "function") return "a bundler or a test runner has replaced Node's module loader";
+  if (registerHooks !== undefined || existsSync(/* turbopackIgnore: true */ hooksFile())) return undefined;
+  return "Beamish is bundled, and so lacks the file of its module hooks";
+}
+
+export function assertCanReload(where: string): void {
+  const why = obstacle();
+  if (why === undefined) return;
+  const advice = "Load the new code in another way, and pass it to `upgrade`.";
+  throw new BeamishError("unsupported", `${where}: files can't be reloaded here, as ${why}. ${advice}`);
+}
+
 function install(): void {
-  const { registerHooks } = module as { registerHooks?: (hooks: object) => void };
   if (registerHooks !== undefined) registerHooks({ resolve });
-  else module.register(`./reload-hooks${extname(new URL(import.meta.url).pathname)}`, import.meta.url);
+  else module.register(pathToFileURL(hooksFile()));
   installed = true;
 }
 
@@ -39,9 +66,14 @@ export function newInstanceOf(file: string): string {
   return marked(file, VERSION, ++serial);
 }
 
+/** The comments keep bundlers from looking for the module while they build. */
+export function importAtRunTime(specifier: string, options?: ImportCallOptions): Promise<Record<string, unknown>> {
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ specifier, options);
+}
+
 export function namespaceOf(instance: string): Promise<object> {
   if (!installed) install();
-  return import(EXACT + instance);
+  return importAtRunTime(EXACT + instance);
 }
 
 export interface Probe {
@@ -55,6 +87,6 @@ export async function probe(file: string): Promise<Probe> {
   const url = marked(file, PROBE, ++serial);
   order({ type: "imports" });
   const source = `import ${JSON.stringify(ABORT)}; import ${JSON.stringify(url)};`;
-  await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
+  await importAtRunTime(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
   return { url, imports: order({ type: "imports" }) as Import[] };
 }

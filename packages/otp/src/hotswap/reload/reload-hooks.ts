@@ -54,7 +54,7 @@ type Next = (specifier: string, context: Context) => Resolution | Promise<Resolu
 
 /** Serves as either kind of hook: it gives a promise just when `next` does. */
 export function resolve(specifier: string, context: Context, next: Next): object {
-  if (specifier.startsWith(ORDER)) return obey(specifier);
+  if (specifier.startsWith(ORDER)) return obeySpecifier(specifier);
   if (specifier.startsWith(EXACT)) return { url: specifier.slice(EXACT.length), shortCircuit: true };
   if (MARK.test(specifier)) return next(specifier, context);
   const { parentURL } = context;
@@ -78,11 +78,15 @@ export function resolve(specifier: string, context: Context, next: Next): object
   }
 }
 
-function obey(specifier: string): object {
-  const order: Order = JSON.parse(decodeURIComponent(specifier.slice(ORDER.length)));
+export function obey(order: Order): Import[] | null {
   if (order.type === "redirect") ({ current, trial } = order);
   const answer = order.type === "imports" ? probedImports : null;
   probedImports = [];
+  return answer;
+}
+
+function obeySpecifier(specifier: string): object {
+  const answer = obey(JSON.parse(decodeURIComponent(specifier.slice(ORDER.length))));
   return { url: ORDER + encodeURIComponent(JSON.stringify(answer)), shortCircuit: true };
 }
 

@@ -7,16 +7,22 @@ import { invalid, preview, printable } from "@beamish/actors/util";
 import { type Pair, type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
 import { queueUpgrade } from "../upgrade-queue.ts";
 import { sourceAt } from "./files.ts";
+import { assertCanReload } from "./loader.ts";
 import { assertNoneLeftBehind, oneForEachLineage } from "./pairing.ts";
 import { Revision } from "./revision.ts";
 
 /**
  * Loads a file again, with whichever of its imports have changed, and upgrades the behaviours and modules that they
  * export, all together or not at all. Gives a report for each, and so none if no file has changed.
- * Rejects with `reload_failed` if the code doesn't load, and as `upgrade` does.
+ * Rejects with `reload_failed` if the code doesn't load, with `unsupported` where there are no module hooks, and as
+ * `upgrade` does.
  */
 export function reload(file: URL | string, options: UpgradeOptions = {}): Op<UpgradeReport[]> {
-  return attempt(() => reloadInto(new Revision(), pathOf("reload", file), settingsOf("reload", options)));
+  return attempt(() => {
+    const [path, settings] = [pathOf("reload", file), settingsOf("reload", options)];
+    assertCanReload("reload");
+    return reloadInto(new Revision(), path, settings);
+  });
 }
 
 export function reloadInto(revision: Revision, path: string, settings: Settings): Op<UpgradeReport[]> {

@@ -2,7 +2,7 @@ import { definitionRecorders, type Version } from "../../server/lineage.ts";
 import { versionOf } from "../change.ts";
 import type { Pair } from "../upgrade.ts";
 import { hashOf } from "./files.ts";
-import { namespaceOf, newInstanceOf, redirect } from "./loader.ts";
+import { importAtRunTime, namespaceOf, newInstanceOf, redirect } from "./loader.ts";
 import { type Exports, pairsAmong } from "./pairing.ts";
 import { type Finding, type ModuleInstance, Survey, UNKNOWN } from "./survey.ts";
 
@@ -48,7 +48,7 @@ export class Revision {
     for (const file of stale) fresh.set(file, newInstanceOf(file));
     redirect(currentRedirects(), Object.fromEntries(fresh));
     definitionRecorders.add(this.defined);
-    await import(fresh.get(entry) as string);
+    await importAtRunTime(fresh.get(entry) as string);
     definitionRecorders.delete(this.defined);
     for (const file of stale) {
       if (hashOf(new URL(file)) !== survey.found.get(file)?.hash)

@@ -36,9 +36,11 @@ export class Scripts {
       const { embedderName } = params as { embedderName?: string };
       if (embedderName) this.parsed.set(embedderName, params);
     });
-    session.post("Debugger.enable");
-    session.post("Debugger.setSkipAllPauses", { skip: true });
     this.session = session;
+    const enabled = new Promise((resolve) => session.post("Debugger.enable", resolve));
+    session.post("Debugger.setSkipAllPauses", { skip: true });
+    // Node has told of every script by now, but Deno tells later.
+    await enabled;
     return session;
   }
 

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { assertCommonJsUnchanged, isRequired } from "./commonjs.ts";
 import { hashOf, isUntouched } from "./files.ts";
-import { probe } from "./loader.ts";
+import { importAtRunTime, probe } from "./loader.ts";
 import type { Import } from "./reload-hooks.ts";
 import { divertedAmong, pathSpeltBy, type Routes } from "./routes.ts";
 import { Scripts } from "./scripts.ts";
@@ -142,6 +142,6 @@ function original(url: string, { hash, imports, routes }: Source, isUnchanged: b
 /** JSON leaves no script to compare, but an import gives the value that the running code got. */
 async function holdsItsJson(file: string): Promise<boolean> {
   const onDisk = JSON.parse(readFileSync(new URL(file), "utf8").trim());
-  const running = await import(file, { with: { type: "json" } }).catch(() => undefined);
+  const running = await importAtRunTime(file, { with: { type: "json" } }).catch(() => undefined);
   return isDeepStrictEqual(running?.default, onDisk) && JSON.stringify(running?.default) === JSON.stringify(onDisk);
 }

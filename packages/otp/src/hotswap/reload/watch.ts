@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { log, preview, printable, reasonFields } from "@beamish/actors/util";
 import { type Settings, settingsOf, type UpgradeOptions } from "../upgrade.ts";
 import { sourceAt } from "./files.ts";
+import { assertCanReload } from "./loader.ts";
 import { pathOf, reloadInto } from "./reload.ts";
 import { Revision } from "./revision.ts";
 
@@ -20,6 +21,7 @@ const QUIET_MS = 50;
  */
 export async function watch(file: URL | string, options: UpgradeOptions = {}): Promise<Watcher> {
   const watcher = new FileWatcher(pathOf("watch", file), settingsOf("watch", options));
+  assertCanReload("watch");
   try {
     await watcher.reload();
   } catch (error) {
