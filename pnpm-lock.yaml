@@ -39,6 +39,9 @@ importers:
       fast-check:
         specifier: ^4.3.0
         version: 4.11.1
+      magic-string:
+        specifier: ^0.30.21
+        version: 0.30.21
       prom-client:
         specifier: ^15.1.3
         version: 15.1.3

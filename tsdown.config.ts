@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { defineConfig, type UserConfig } from "tsdown";
+import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 import { constantBindings } from "./scripts/constant-bindings.ts";
 
 /**
@@ -23,9 +23,9 @@ const ANY_ENTRY = /^(beamish$|beamish\/|@beamish\/)/;
 const PUBLIC_ENTRY = /^(beamish$|beamish\/|@beamish\/[^/]+$)/;
 
 /** `beamish` is `./actors.js`, and `@beamish/otp/internal` is `./otp-internal.js`. */
-function pathInDist(specifier: string): string {
+function pathInDist(specifier: string, extension = "js"): string {
   if (!ANY_ENTRY.test(specifier)) return specifier;
-  return `./${specifier.split("/").slice(1).join("-") || "actors"}.js`;
+  return `./${specifier.split("/").slice(1).join("-") || "actors"}.${extension}`;
 }
 
 const common = {
@@ -36,7 +36,7 @@ const common = {
   checks: { pluginTimings: false },
 } satisfies UserConfig;
 
-function code(layer: string, folder: string): UserConfig {
+function code(layer: string, folder: string, extension: "js" | "cjs"): UserConfig {
   const others = PRIVATE_ENTRIES.filter((entry) => existsSync(`${folder}/${entry}.ts`));
   // The entries all re-export one chunk: a call within a module is cheaper than a call through an import.
   const oneChunk = {
@@ -47,12 +47,42 @@ function code(layer: string, folder: string): UserConfig {
     entry: {
       [layer]: `${folder}/index.ts`,
       ...Object.fromEntries(others.map((entry) => [`${layer}-${entry}`, `${folder}/${entry}.ts`])),
-      ...(layer === "cluster" && threadMain),
+      ...(layer === "cluster" && extension === "js" && threadMain),
     },
     dts: false,
-    plugins: [{ name: "constant-bindings", renderChunk: constantBindings }],
+    sourcemap: true,
     deps: { neverBundle: ANY_ENTRY },
-    outputOptions: { paths: pathInDist, chunkFileNames: `${layer}-[name].js`, ...(others.length > 0 && oneChunk) },
+    outputOptions: {
+      paths: (specifier) => pathInDist(specifier, extension),
+      chunkFileNames: `${layer}-[name].${extension}`,
+      // Jest has no `import()` without a flag.
+      dynamicImportInCjs: false,
+      ...(others.length > 0 && oneChunk),
+    },
+  };
+}
+
+function esModules(layer: string, folder: string): UserConfig {
+  return { ...code(layer, folder, "js"), plugins: [{ name: "constant-bindings", renderChunk: constantBindings }] };
+}
+
+/**
+ * For Jest, whose `require` can't load an ES module. Node's can, as can Bun's, Deno's and a bundler's, so `exports`
+ * gives those the ES modules either way, and they have one runtime.
+ */
+function commonJs(layer: string, folder: string): UserConfig {
+  const declarations: Rolldown.Plugin = {
+    name: "commonjs-declarations",
+    generateBundle() {
+      this.emitFile({ type: "asset", fileName: `${layer}.d.cts`, source: `export * from "./${layer}.js";\n` });
+    },
+  };
+  return {
+    ...code(layer, folder, "cjs"),
+    format: "cjs",
+    define: { "import.meta.resolve": "undefined" },
+    checks: { ...common.checks, legacyCjs: false },
+    plugins: [declarations],
   };
 }
 
@@ -63,7 +93,7 @@ function types(layer: string, folder: string): UserConfig {
     entry: { [layer]: `${folder}/index.ts` },
     dts: { emitDtsOnly: true },
     deps: { neverBundle: PUBLIC_ENTRY },
-    outputOptions: { paths: pathInDist },
+    outputOptions: { paths: (specifier) => pathInDist(specifier) },
   };
 }
 
@@ -75,17 +105,23 @@ const cli: UserConfig = {
     "cli-ring-node": "examples/ring/src/ring-node.ts",
   },
   dts: false,
+  sourcemap: true,
   deps: { neverBundle: ANY_ENTRY },
-  outputOptions: { paths: pathInDist, chunkFileNames: "cli-[name].js" },
+  outputOptions: { paths: (specifier) => pathInDist(specifier), chunkFileNames: "cli-[name].js" },
 };
 
 /** Node loads these module hooks by their file's URL, on a thread of their own. */
-const reloadHooks: UserConfig = { ...common, entry: ["packages/otp/src/hotswap/reload/reload-hooks.ts"], dts: false };
+const reloadHooks: UserConfig = {
+  ...common,
+  entry: ["packages/otp/src/hotswap/reload/reload-hooks.ts"],
+  dts: false,
+  sourcemap: true,
+};
 
 export default defineConfig([
   ...Object.entries(layers)
     .filter(([, folder]) => existsSync(`${folder}/index.ts`))
-    .flatMap(([layer, folder]) => [code(layer, folder), types(layer, folder)]),
+    .flatMap(([layer, folder]) => [esModules(layer, folder), commonJs(layer, folder), types(layer, folder)]),
   reloadHooks,
   cli,
 ]);

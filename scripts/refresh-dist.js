@@ -11,7 +11,7 @@ const sources = ["packages", "examples"]
   .flatMap((group) => readdirSync(group).map((name) => join(group, name, "src")))
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)));
-const state = [...sources, "tsdown.config.ts", "tsconfig.json", "pnpm-lock.yaml"]
+const state = [...sources, "tsdown.config.ts", "scripts/constant-bindings.ts", "tsconfig.json", "pnpm-lock.yaml"]
   .map((file) => `${file} ${statSync(file).mtimeMs}`)
   .join("\n");
 

@@ -40,3 +40,16 @@ test("only the cluster's entry leads to the cluster, and it loads the NATS clien
   expect([...reachedFrom("./cluster.js")].filter((file) => file.includes("nats"))).toEqual([]);
   expect(read("cluster.d.ts")).not.toContain("@nats-io");
 });
+
+test("each entry has its CommonJS build, and types that `moduleResolution: node` can find", () => {
+  const { exports, types, typesVersions } = JSON.parse(read("../package.json"));
+  for (const [entry, conditions] of Object.entries<Record<string, string>>(exports)) {
+    if (entry === "./package.json") continue;
+    const declarations = entry === "." ? types : typesVersions["*"][entry.slice(2)]?.[0];
+    expect(declarations).toBe(conditions.default.replace(/js$/, "d.ts"));
+    expect(conditions.require).toBe(conditions.default.replace(/js$/, "cjs"));
+    expect(readdirSync(dist).map((file) => `./dist/${file}`)).toEqual(
+      expect.arrayContaining([declarations, conditions.require]),
+    );
+  }
+});
