@@ -5,8 +5,8 @@ import { describe, expect, test } from "vitest";
 
 const root = new URL("../../", import.meta.url);
 const { exports } = JSON.parse(readFileSync(new URL("package.json", root), "utf8"));
-const entries = Object.values<string>(exports)
-  .filter((file) => file.endsWith(".js"))
+const entries = Object.values<{ default?: string }>(exports)
+  .flatMap((conditions) => conditions.default ?? [])
   .map((file) => ({
     name: file.match(/(\w+)\.js$/)[1],
     types: fileURLToPath(new URL(file.replace(/js$/, "d.ts"), root)),
