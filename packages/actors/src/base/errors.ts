@@ -14,6 +14,7 @@ export type ErrorCode =
   | "exited"
   | "deadlock"
   | "unknown_request"
+  | "invalid_payload"
   | "noconnection"
   | "unsendable"
   | "not_exposed"
@@ -36,6 +37,8 @@ export class BeamishError extends Error {
   readonly code: ErrorCode;
   /** With `already_started`, the process that is there already. */
   declare readonly pid?: Pid;
+  /** With `invalid_payload`, what the schema found wrong. A path is the keys that lead to the value. */
+  declare readonly issues?: readonly { readonly message: string; readonly path: readonly (string | number)[] }[];
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);

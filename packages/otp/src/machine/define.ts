@@ -6,13 +6,24 @@ import { ServerDefinition } from "../server/definition.ts";
 import { CallHandle } from "../server/handle.ts";
 import type { Instance } from "../server/instance.ts";
 import { recordDefinition } from "../server/lineage.ts";
+import { assertSchemasUsed, compileSchemas } from "../server/schemas.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
 import type { WithInputs } from "../types/schema.ts";
 import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
 import { Machine, type MachineCode } from "./machine.ts";
 
-const FIELDS = ["name", "init", "states", "anyState", "terminate", "formatState", "drain", ...SWAP_FIELDS] as const;
+const FIELDS = [
+  "name",
+  "init",
+  "states",
+  "anyState",
+  "terminate",
+  "formatState",
+  "drain",
+  "schemas",
+  ...SWAP_FIELDS,
+] as const;
 
 /** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
 export function defineMachine<A, N extends string, D, States, Any, Schemas = unknown>(
@@ -30,7 +41,10 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
   const name = checkText("defineMachine: name", spec.name);
   const where = `defineMachine ${preview(name)}`;
   const init = checkFunction(`${where}: init`, spec.init as Callback);
-  const chart = compileChart(where, spec.states, spec.anyState);
+  const schemas = compileSchemas(where, spec.schemas);
+  const chart = compileChart(where, schemas, spec.states, spec.anyState);
+  const [calls, casts] = [dispatchTable(chart, "calls"), dispatchTable(chart, "casts")];
+  assertSchemasUsed(where, schemas, calls, casts);
   const terminate = optionalCallback(`${where}: terminate`, spec.terminate);
   const format = (optionalCallback(`${where}: formatState`, spec.formatState) ?? ((shown: never) => shown)) as (
     shown: object,
@@ -45,8 +59,8 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
       const first = yield* outcomeOf(instance.process, init(arg, machine.newContext()));
       return machine.begin(checkPosition(`${name}: what init returns`, chart, first));
     },
-    calls: dispatchTable(chart, "calls"),
-    casts: dispatchTable(chart, "casts"),
+    calls,
+    casts,
     info: dispatch,
     idle: undefined,
     terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),

@@ -8,6 +8,7 @@ import {
   preview,
 } from "@beamish/actors/util";
 import type { Version } from "./lineage.ts";
+import { assertSchemasUsed, compileSchemas, withSchemas } from "./schemas.ts";
 
 /** Any callback, once its types have done their work. */
 export type Callback = (first: never, second: never) => unknown;
@@ -59,6 +60,7 @@ const FIELDS = [
   "terminate",
   "formatState",
   "drain",
+  "schemas",
   ...SWAP_FIELDS,
 ] as const;
 
@@ -79,13 +81,17 @@ export function compileServer(spec: Spec): Code {
   checkOptions("defineServer", spec, FIELDS);
   const name = checkText("defineServer: name", spec.name);
   const where = `defineServer ${preview(name)}`;
+  const schemas = compileSchemas(where, spec.schemas);
+  const calls = withSchemas(handlerTable(`${where}: calls`, spec.calls), "call", schemas);
+  const casts = withSchemas(handlerTable(`${where}: casts`, spec.casts), "cast", schemas);
+  assertSchemasUsed(where, schemas, calls, casts);
   return {
     kind: "server",
     takesInstance: false,
     name,
     init: checkFunction(`${where}: init`, spec.init as Callback),
-    calls: handlerTable(`${where}: calls`, spec.calls),
-    casts: handlerTable(`${where}: casts`, spec.casts),
+    calls,
+    casts,
     info: optionalCallback(`${where}: info`, spec.info),
     idle: optionalCallback(`${where}: idle`, spec.idle),
     terminate: optionalCallback(`${where}: terminate`, spec.terminate),
