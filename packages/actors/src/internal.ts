@@ -9,6 +9,7 @@ export { checkLocalPid, currentRuntime, isLocal, runningProcess } from "./api/na
 export { startChild } from "./api/start-child.ts";
 export type { AnyBody, Routine } from "./base/routine.ts";
 export { advance, SUSPENDED } from "./base/routine.ts";
+export type { AsyncCallback } from "./process/async-callback.ts";
 export type { Behaviour, LocalProcess as Process, RuntimeView as Runtime } from "./process/local-process.ts";
 export { NameSlot, pidAt, resolve } from "./process/names.ts";
 export type { ExitHook, Peer } from "./process/peer.ts";

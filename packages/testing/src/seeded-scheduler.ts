@@ -45,6 +45,10 @@ export class SeededScheduler implements Scheduler {
     return false;
   }
 
+  recentTime(): number {
+    return this.runtime.clock.now();
+  }
+
   /** These arm timeouts and log ignored failures. Done any sooner, they would blame a strand for being starved. */
   later(work: () => void): void {
     if (!this.closed) this.chores.push(work);

@@ -1,5 +1,6 @@
 import { AsyncResource } from "node:async_hooks";
 import { advance, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
+import { SUSPEND_ONCE } from "../base/suspend.ts";
 import { log, reasonFields } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
 import type { ContextStore } from "../types/context.ts";
@@ -41,13 +42,6 @@ export class RequestContext {
     }
   }
 }
-
-const SUSPEND_ONCE: Iterable<never> = {
-  [Symbol.iterator]() {
-    const steps = [{ done: true, value: undefined } as const, SUSPENDED];
-    return { next: () => steps.pop() as IteratorResult<never> };
-  },
-};
 
 export function captureContext(): RequestContext | null {
   const stores = thread.settings.context;

@@ -40,6 +40,12 @@ export class Mailbox {
     return this.taken(this.skipped === null ? this.shift() : this.unskip(this.skipped.oldest()));
   }
 
+  takeOfType(type: string): unknown {
+    if (this.size === 0) return NOTHING;
+    if (this.skipped === null && typeOf(this.first) === type) return this.taken(this.shift());
+    return this.takeOfTypes([type]);
+  }
+
   takeOfTypes(types: readonly unknown[]): unknown {
     const place = this.skipped === null ? NOWHERE : this.skipped.oldestOfTypes(types);
     if (place !== NOWHERE) return this.taken(this.unskip(place));

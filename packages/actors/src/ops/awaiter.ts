@@ -1,7 +1,6 @@
 import type { LocalProcess } from "../process/local-process.ts";
-import { PromiseWait } from "./promise-wait.ts";
 
-/** For each wait, the name of the one function that awaits its end. A second would break the chain for good. */
+/** For each wait's promise, the name of the one function that awaits it. A second would break the chain for good. */
 const tails = new WeakMap<object, string>();
 let serial = 0;
 
@@ -28,18 +27,19 @@ export async function findAwaiter<T>(
 function awaiterAmong(processes: readonly LocalProcess[]): LocalProcess | undefined {
   const byTail = new Map<unknown, LocalProcess>();
   for (const process of processes) {
-    if (process.waiting instanceof PromiseWait) byTail.set(tailOf(process.waiting), process);
+    const after = process.waiting?.after;
+    if (after) byTail.set(tailOf(after), process);
   }
   return byTail.size === 0 ? undefined : byTail.get(callSites().at(-1)?.getFunctionName());
 }
 
-function tailOf(wait: PromiseWait<unknown>): string {
-  const known = tails.get(wait);
+function tailOf(after: Promise<void>): string {
+  const known = tails.get(after);
   if (known !== undefined) return known;
   const name = `end of wait ${++serial}`;
-  const tail = async (): Promise<void> => await wait.after;
+  const tail = async (): Promise<void> => await after;
   Object.defineProperty(tail, "name", { value: name })();
-  tails.set(wait, name);
+  tails.set(after, name);
   return name;
 }
 

@@ -1,7 +1,7 @@
 import { BeamishError } from "../base/errors.ts";
-import type { Wait } from "../process/local-process.ts";
 import type { Peer } from "../process/peer.ts";
 import { isLocal, Process } from "../process/process.ts";
+import type { Wait } from "../process/wait.ts";
 
 /** The search for a suspected cycle recurses. */
 const LONGEST_CYCLE = 1000;

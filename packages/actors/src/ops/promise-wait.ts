@@ -1,5 +1,4 @@
 import type { Process } from "../process/process.ts";
-import type { AsyncCallback } from "../process/unwinding.ts";
 import { OwnWait } from "./own-wait.ts";
 
 /** The promise's only way to its wait. It is cut at an exit, or a long-lived promise would keep the dead process. */
@@ -12,11 +11,10 @@ export class PromiseWait<T> extends OwnWait<T> {
   /** Settles just after the work does. */
   readonly after: Promise<void>;
 
-  /** `callback` is given where the work is the process's own async code. */
-  constructor(process: Process, work: T | PromiseLike<T>, callback: AsyncCallback | null = null) {
+  constructor(process: Process, work: T | PromiseLike<T>) {
     super(process);
     process.watch(this);
-    this.after = follow(work, this.subscription, callback);
+    this.after = follow(work, this.subscription);
   }
 
   protected override release(): void {
@@ -25,18 +23,9 @@ export class PromiseWait<T> extends OwnWait<T> {
   }
 }
 
-function follow<T>(
-  work: T | PromiseLike<T>,
-  subscription: Subscription<T>,
-  callback: AsyncCallback | null,
-): Promise<void> {
-  const ended = (): PromiseWait<T> | null => {
-    if (callback !== null) callback.running = false;
-    callback?.unwinding?.end();
-    return subscription.wait;
-  };
+function follow<T>(work: T | PromiseLike<T>, subscription: Subscription<T>): Promise<void> {
   return Promise.resolve(work).then(
-    (value) => ended()?.resolve(value),
-    (error) => ended()?.reject(error),
+    (value) => subscription.wait?.resolve(value),
+    (error) => subscription.wait?.reject(error),
   );
 }

@@ -16,26 +16,26 @@ function capture(resolve: Resolver<never>): void {
  */
 export class Promised<T> extends Promise<T> implements Op<T> {
   readonly #operation: Thenable<T>;
-  #resolve: Resolver<T> | null;
+  readonly #resolve: Resolver<T>;
+  #isAwaited = false;
 
   constructor(operation: Thenable<T>) {
     super(capture);
     this.#operation = operation;
-    this.#resolve = captured as Resolver<T> | null;
+    this.#resolve = captured as Resolver<T>;
     captured = null;
   }
 
   [Symbol.iterator](): Iterator<never, T, unknown> {
-    return this.#operation[Symbol.iterator]();
+    return this.#isAwaited ? this.#operation.iteratorAfter(this.#resolve, this) : this.#operation[Symbol.iterator]();
   }
 
   static {
     Object.defineProperty(Promised.prototype, "constructor", {
       get(this: Promised<unknown>): PromiseConstructor {
-        if (#resolve in this && this.#resolve !== null) {
-          const resolve = this.#resolve;
-          this.#resolve = null;
-          this.#operation.pipeTo(resolve);
+        if (#resolve in this && !this.#isAwaited) {
+          this.#isAwaited = true;
+          this.#operation.pipeOnce(this.#resolve);
         }
         return Promise;
       },

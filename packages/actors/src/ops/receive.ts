@@ -1,9 +1,11 @@
 /**
- * A receive. It touches the mailbox only in its process's turn, and only once something waits for it. So a predicate
- * runs in the receiver, and a receive that is dropped or times out has consumed nothing.
+ * A receive. It touches the mailbox only once something waits for it, so one that is dropped or times out has consumed
+ * nothing. A predicate runs only in its process's turn.
  *
- * It is the one wait that isn't an `Operation`. A generator's receives all use one object, which halves the cost of
- * a message: a new one would be stored into three long-lived objects, with a write barrier for each.
+ * It is the one wait that isn't an `Operation`. A process's receives all use one object, which halves the cost of
+ * a message: a new one would be stored into three long-lived objects, with a write barrier for each. An `await` only
+ * leaves its promise's `resolver` here. For anything rarer, such as a race, a failure or a simulation, the receive gets
+ * an `Operation` in front of it, and isn't used again.
  */
 
 import { invalid } from "../base/check.ts";
@@ -11,7 +13,7 @@ import { BeamishError } from "../base/errors.ts";
 import { SUSPENDED } from "../base/routine.ts";
 import { NOTHING } from "../mailbox/backlog.ts";
 import { isEnvelope } from "../mailbox/envelope.ts";
-import type { OpenReceive, Process } from "../process/process.ts";
+import { type OpenReceive, type Process, realScheduler } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
@@ -19,15 +21,16 @@ import { type Op, TIMEOUT } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Operation } from "./operation.ts";
 import { OwnWait, throwForeign } from "./own-wait.ts";
+import { PromiseWait } from "./promise-wait.ts";
 import { type Resolver, Thenable } from "./thenable.ts";
 
 type Predicate = (message: unknown) => unknown;
 
 /** Null matches any message. */
-export type Selector = readonly string[] | Predicate | null;
+export type Selector = string | readonly string[] | Predicate | null;
 
 export function selectorOf(process: Process, selector: unknown): Selector {
-  if (typeof selector === "string") return [selector];
+  if (typeof selector === "string") return selector;
   if (typeof selector === "function") return selector as Predicate;
   if (selector === undefined) return process.behaviour === null ? null : anything;
   if (Array.isArray(selector) && selector.every((type) => typeof type === "string")) return selector;
@@ -50,6 +53,8 @@ const CLOSED = 4;
 
 /** The promise's side of a receive that is awaited. */
 class Awaited extends OwnWait<unknown> {
+  /** That of the promise in front of the receive, once it is awaited. */
+  promiseResolver: Resolver<unknown> | null = null;
   private readonly receive: Receive;
 
   constructor(process: Process, receive: Receive) {
@@ -75,6 +80,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   private readonly process: Process;
   private stage = CLOSED;
   private selector: Selector = null;
+  private resolver: Resolver<unknown> | null = null;
   private awaited: Awaited | null = null;
   /** Null for no limit, as a field that has held `Infinity` is boxed. */
   private limit: number | null = null;
@@ -120,10 +126,15 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   }
 
   private search(selector: NonNullable<Selector>): unknown {
+    const { mailbox } = this.process;
+    if (typeof selector === "string") return mailbox.takeOfType(selector);
+    return typeof selector === "function" ? this.searchWith(selector) : mailbox.takeOfTypes(selector);
+  }
+
+  private searchWith(selector: Predicate): unknown {
     const { mailbox, behaviour } = this.process;
     const kind = behaviour === null ? null : isPlainMessage;
     try {
-      if (typeof selector !== "function") return mailbox.takeOfTypes(selector);
       return this.stage >= SEARCHED ? mailbox.takeNewMatching(selector, kind) : mailbox.takeMatching(selector, kind);
     } catch (error) {
       this.close();
@@ -186,44 +197,78 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     this.toOperation().pipeTo(resolve);
   }
 
-  /** From now on it takes a message in its process's turn, whether or not a generator is asking. */
-  toOperation(): Operation<unknown> {
-    this.awaited ??= this.beginAwaiting();
-    return this.awaited;
+  /** As `pipeTo`, for the one promise that stands in front of it. That keeps the result, so this object needn't. */
+  override pipeOnce(resolve: Resolver<unknown>): void {
+    const { process } = this;
+    const isPlain = this.stage === FRESH && process.alive && typeof this.selector !== "function";
+    if (!isPlain || process.runtime.scheduler !== realScheduler) {
+      this.pipeTo(resolve);
+      (this.awaited as Awaited).promiseResolver = resolve;
+      return;
+    }
+    this.resolver = resolve;
+    this.stage = WAITED;
+    // What is there already needs no turn, unless the slice is spent or an observer must see whose step takes it.
+    const mayTake = process.mailbox.size > 0 || this.limit === 0;
+    if (!mayTake || (thread.observer === null && realScheduler.hasTime())) this.poll();
+    else process.wake();
   }
 
-  private beginAwaiting(): Awaited {
-    const { process } = this;
+  override iteratorAfter(resolve: Resolver<unknown>, promise: Promise<unknown>): Iterator<never, unknown, unknown> {
+    // Once it has ended, this object may be a later receive.
+    if (this.resolver === resolve) return this.toOperation();
+    return this.awaited?.promiseResolver === resolve ? this.awaited : new PromiseWait(this.process, promise);
+  }
+
+  /** From now on it takes a message in its process's turn, whether or not a generator is asking. */
+  toOperation(): Operation<unknown> {
+    if (this.awaited !== null) return this.awaited;
+    const { process, resolver } = this;
     const awaited = new Awaited(process, this);
-    // A promise's holder may come back for the result, and the process must not keep the message for it.
+    this.awaited = awaited;
+    this.resolver = null;
+    awaited.promiseResolver = resolver;
+    // Its holder may come back for the result, and the process must not keep the message for that.
     if (process.spareReceive === this) process.spareReceive = null;
-    if (!process.alive) {
-      // Its process's exit will end it, if that is still to come.
-      process.watch(awaited);
-    } else if (this.stage === CLOSED) {
-      awaited.fail(this.abandonment());
-    } else if (process.mailbox.size === 0 && this.limit === null) {
-      this.attempt();
-    } else {
-      this.stage = WAITED;
-      process.wake();
-    }
+    if (resolver !== null) awaited.pipeTo(resolver);
+    // Its process's exit will end it, if that is still to come.
+    else if (!process.alive) process.watch(awaited);
+    else if (this.stage === CLOSED) awaited.fail(this.abandonment());
+    else if (this.stage === FRESH) this.beginWaiting();
     return awaited;
   }
 
+  private beginWaiting(): void {
+    this.stage = WAITED;
+    if (this.process.mailbox.size === 0 && this.limit === null) this.attempt();
+    else this.process.wake();
+  }
+
   poll(): void {
-    if (this.awaited === null) return;
+    const { resolver } = this;
+    if (resolver === null) {
+      if (this.awaited !== null) this.pollFor(this.awaited);
+      return;
+    }
+    const message = this.attempt();
+    if (message === NOTHING) return;
+    this.resolver = null;
+    resolver(message);
+  }
+
+  private pollFor(awaited: Awaited): void {
     try {
       const message = this.attempt();
-      if (message !== NOTHING) this.awaited.resolve(message);
+      if (message !== NOTHING) awaited.resolve(message);
     } catch (error) {
-      this.awaited.reject(error);
+      awaited.reject(error);
     }
   }
 
   // Other ends
 
   onExit(): void {
+    if (this.resolver !== null) this.toOperation();
     this.close();
     this.awaited?.onExit();
   }
@@ -237,6 +282,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
       return;
     }
     this.assertAwaited();
+    if (this.resolver !== null) this.toOperation();
     this.close();
     if (this.awaited === null) process.wake();
     else this.awaited.fail(this.abandonment());
@@ -256,6 +302,8 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   }
 
   waitingOn(): WaitingOn {
-    return Array.isArray(this.selector) ? { kind: "receive", types: this.selector } : { kind: "receive" };
+    const { selector } = this;
+    if (selector === null || typeof selector === "function") return { kind: "receive" };
+    return { kind: "receive", types: [selector].flat() };
   }
 }

@@ -9,6 +9,16 @@ export abstract class Thenable<T> extends Printable implements Promise<T> {
   abstract pipeTo(resolve: Resolver<T>): void;
   abstract [Symbol.iterator](): Iterator<never, T, unknown>;
 
+  /** As `pipeTo`, for the one real promise that stands in front of this. */
+  pipeOnce(resolve: Resolver<T>): void {
+    this.pipeTo(resolve);
+  }
+
+  /** What a generator or a race waits on, if that promise has been awaited already. */
+  iteratorAfter(_resolve: Resolver<T>, _promise: Promise<T>): Iterator<never, T, unknown> {
+    return this[Symbol.iterator]();
+  }
+
   toPromise(): Promise<T> {
     return new Promise((resolve) => this.pipeTo(resolve));
   }

@@ -1,7 +1,9 @@
 import type { Logger } from "pino";
-import type { LocalProcess, Wait } from "./local-process.ts";
+import type { AsyncCallback } from "./async-callback.ts";
+import type { LocalProcess } from "./local-process.ts";
 import type { Peer } from "./peer.ts";
-import type { AsyncCallback, Unwinding } from "./unwinding.ts";
+import type { Unwinding } from "./unwinding.ts";
+import type { Wait } from "./wait.ts";
 
 /** What few processes have, kept apart so that the rest stay small. */
 export class Extras {

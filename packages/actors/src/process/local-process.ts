@@ -9,10 +9,11 @@ import type { Scheduler } from "../scheduler/scheduler.ts";
 import type { Clock } from "../time/clock.ts";
 import type { Timeouts } from "../time/timeouts.ts";
 import type { Timers } from "../time/timers.ts";
-import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
+import type { AsyncCallback } from "./async-callback.ts";
 import type { Peer } from "./peer.ts";
 import type { Unwinding } from "./unwinding.ts";
+import type { Wait } from "./wait.ts";
 
 /** A process on this node. */
 export interface LocalProcess extends Peer {
@@ -42,6 +43,8 @@ export interface LocalProcess extends Peer {
   listen(): void;
   /** Tells observers that it handles a message that its behaviour had put aside. */
   replayed(message: unknown): void;
+  /** Waits for the promise of its behaviour's callback, and wakes it when that settles. */
+  followCallback(promise: PromiseLike<unknown>): AsyncCallback;
   /** Keeps it from beginning until the async code of a dead process has ended. Too late once it has begun. */
   startAfter(predecessor: LocalProcess): void;
   /** Runs `ring` after `ms`, unless the process has exited by then. */
@@ -59,13 +62,6 @@ export interface LocalProcess extends Peer {
   /** What keeps it from the next message, as in `busy with call "load" for 120 ms`. */
   activity(): string | undefined;
   logFields(): object;
-}
-
-/** What a process needs to know of an operation that it waits for. */
-export interface Wait {
-  waitingOn(): WaitingOn;
-  /** The process that must act before this wait can end, if there is just one. */
-  blocker(): Peer | null;
 }
 
 /** What the kernel asks of a process that is a server, or is built on one. */

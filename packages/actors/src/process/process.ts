@@ -24,16 +24,18 @@ import { thread } from "../thread/thread.ts";
 import { RealClock } from "../time/clock.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
+import { AsyncCallback } from "./async-callback.ts";
 import { reportCrash, reportThrowWhileExiting } from "./crash.ts";
 import { deadLetter, leftUnread } from "./dead-letter.ts";
 import { Extras } from "./extras.ts";
-import type { Behaviour, LocalProcess, Wait } from "./local-process.ts";
+import type { Behaviour, LocalProcess } from "./local-process.ts";
 import { overflow } from "./overflow.ts";
 import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
 import { afterUnwinding, isUnwound } from "./succession.ts";
 import { Unwinding } from "./unwinding.ts";
+import type { Wait } from "./wait.ts";
 
 const LOCAL = Symbol("local");
 
@@ -331,6 +333,13 @@ export class Process extends Peer implements LocalProcess, Runnable {
     }
   }
 
+  followCallback(promise: PromiseLike<unknown>): AsyncCallback {
+    const extras = this.ensureExtras();
+    // One that is still running was abandoned, and its promise may yet settle.
+    if (extras.callback === null || extras.callback.running) extras.callback = new AsyncCallback(this);
+    return extras.callback.follow(promise);
+  }
+
   after(ms: number, ring: () => void): Timer {
     return new ProcessTimer(this, ms, ring);
   }
@@ -441,7 +450,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     // `finally` blocks go first, so that what they send arrives before the news of the exit.
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
-    if (this.inAsyncBody || extras?.callback?.running) this.leaveAsyncCode();
+    if (this.inAsyncBody || extras?.callback) this.leaveAsyncCode();
     const postponed = this.#behaviour?.takePostponed() ?? NONE;
     this.state = EXITED;
     this.#runtime.processes.remove(this);
@@ -461,10 +470,10 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private leaveAsyncCode(): void {
-    const { unwinding } = this;
-    unwinding.unfinished = this.#behaviour === null ? "the body" : this.#behaviour.task();
     const callback = this.#extras?.callback;
-    if (callback) callback.unwinding = unwinding;
+    const unwinding = this.inAsyncBody || callback?.running ? this.unwinding : null;
+    if (unwinding !== null) unwinding.unfinished = this.#behaviour?.task() ?? "the body";
+    callback?.detach(unwinding);
   }
 
   get unwinding(): Unwinding {

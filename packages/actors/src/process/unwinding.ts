@@ -66,9 +66,3 @@ export class Unwinding {
     this.end();
   }
 }
-
-/** The link from an async callback's promise to its process. It outlives the process, and so mustn't refer to it. */
-export interface AsyncCallback {
-  running: boolean;
-  unwinding: Unwinding | null;
-}

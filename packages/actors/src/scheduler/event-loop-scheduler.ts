@@ -3,7 +3,7 @@
  *
  * - A slice opens with the first work after the event loop was served, and closes in a `setImmediate`. Once its time is
  *   spent nothing runs until then, however many microtasks re-enter the scheduler.
- * - While `awake`, a drain is under way, queued as a microtask, or `stalled` until the slice closes.
+ * - While `awake`, the loop is running, queued as a microtask, or `stalled` until the slice closes.
  */
 
 import { inCleanContext } from "../base/clean-context.ts";
@@ -58,6 +58,10 @@ export class EventLoopScheduler implements Scheduler {
     return --this.stepsToReading > 0 || this.readClock();
   }
 
+  recentTime(): number {
+    return this.lastReading;
+  }
+
   later(work: () => void): void {
     this.postponed.push(work);
     if (!this.sliceOpen) this.readClock();
@@ -67,19 +71,33 @@ export class EventLoopScheduler implements Scheduler {
     return () => (this.hasTime() ? resume() : this.later(resume));
   }
 
-  private readonly enter = (): void => inCleanContext(this.drain);
+  private readonly enter = (): void => inCleanContext(this.begin);
 
-  private readonly drain = (): void => {
-    for (let turns = TURNS_IN_A_DRAIN; this.first !== null; turns--) {
-      if (turns === 0) {
-        resolved.then(this.enter);
-        return;
-      }
+  private readonly begin = (): void => {
+    if (this.drain()) void this.keepDraining();
+  };
+
+  /**
+   * Async bodies run between drains, and usually wake someone. Waiting a tick for that is much cheaper than falling
+   * asleep and entering a clean context again: an async function keeps the context that it began in.
+   */
+  private async keepDraining(): Promise<void> {
+    do await resolved;
+    while (this.drain());
+  }
+
+  /** Says whether to come back after the microtasks that are queued. */
+  private drain(): boolean {
+    if (this.first === null) {
+      this.awake = false;
+      return false;
+    }
+    for (let turns = TURNS_IN_A_DRAIN; this.first !== null && turns > 0; turns--) {
       if (!this.hasTime()) {
         this.stalled = true;
-        return;
+        return false;
       }
-      const runnable = this.first;
+      const runnable: Runnable = this.first;
       this.first = runnable.nextInLine;
       if (this.first === null) this.last = null;
       runnable.nextInLine = null;
@@ -91,8 +109,8 @@ export class EventLoopScheduler implements Scheduler {
         reportFault(error);
       }
     }
-    this.awake = false;
-  };
+    return true;
+  }
 
   private readClock(): boolean {
     const now = realNow();

@@ -15,6 +15,8 @@ export interface Scheduler {
   mayContinue(): boolean;
   /** Whether more work may start before the event loop has been served. */
   hasTime(): boolean;
+  /** The clock's time when it was last read, which is at most a few steps ago. It spares a reading for each message. */
+  recentTime(): number;
   /** Runs `work` once the event loop has been served. */
   later(work: () => void): void;
   /** Called where `operation` is awaited. Gives what to call once it has settled, so that `resume` runs in its turn. */

@@ -7,19 +7,19 @@ import { exitedError, isError } from "@beamish/actors/util";
 /** The processes of the upgrades that have yet to end, oldest first. */
 const line = (): Set<Process> => new Set();
 
-/** The waits of async handlers that are known to lead to an upgrade. */
+/** The promises of async handlers that are known to lead to an upgrade. */
 const awaited = new WeakMap<object, object>();
 
 class PendingUpgrade<T> extends Operation<T> {
   override toPromise(): Promise<T> {
     const runtime = currentRuntime();
     const servers = (): Process[] => runtime.allProcesses().filter(({ behaviour }) => behaviour !== null);
-    return findAwaiter(super.toPromise(), servers, ({ waiting }) => awaited.set(waiting as object, this));
+    return findAwaiter(super.toPromise(), servers, ({ waiting }) => awaited.set(waiting?.after as object, this));
   }
 }
 
 export function isAwaitingUpgrade({ waiting }: Process): boolean {
-  const upgrade = waiting === null ? undefined : (awaited.get(waiting) ?? waiting);
+  const upgrade = waiting === null ? undefined : (awaited.get(waiting.after ?? waiting) ?? waiting);
   return upgrade instanceof PendingUpgrade && upgrade.pending;
 }
 

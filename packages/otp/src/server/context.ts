@@ -10,46 +10,43 @@ import { Refusal } from "./reply.ts";
 
 /** What servers and machines share. */
 export class CallbackContext extends Printable implements CommonContext {
-  readonly #instance: Instance;
-  readonly #callbackId: number;
-  readonly #message: unknown;
+  // Not `#private`: one of these is made for each message, and such fields made a cast a third slower.
+  protected readonly instance: Instance;
+  private readonly callbackId: number;
+  private readonly message: unknown;
 
   constructor(instance: Instance, message: unknown) {
     super();
-    this.#instance = instance;
-    this.#callbackId = instance.callbackId;
-    this.#message = message;
-  }
-
-  protected get instance(): Instance {
-    return this.#instance;
+    this.instance = instance;
+    this.callbackId = instance.callbackId;
+    this.message = message;
   }
 
   protected get isRunning(): boolean {
-    return this.#callbackId === this.#instance.callbackId;
+    return this.callbackId === this.instance.callbackId;
   }
 
   get self(): Self {
-    return this.#instance.self;
+    return this.instance.self;
   }
 
   get signal(): AbortSignal {
-    return isCall(this.#message) ? this.#message.signal : this.self.signal;
+    return isCall(this.message) ? this.message.signal : this.self.signal;
   }
 
   defer<T>(): From<T> {
     this.assertRunning("defer");
-    return this.#instance.defer();
+    return this.instance.defer();
   }
 
   fail(error: unknown): Failure {
     const refusal = new Refusal(error);
-    if (this.isRunning) this.#instance.failure = refusal;
+    if (this.isRunning) this.instance.failure = refusal;
     return refusal;
   }
 
   stop(reason?: unknown): void {
-    this.#instance.stop(reason);
+    this.instance.stop(reason);
   }
 
   protected assertRunning(method: string): void {
@@ -59,11 +56,11 @@ export class CallbackContext extends Printable implements CommonContext {
   }
 
   protected where(method: string): string {
-    return `ctx.${method} in ${this.#instance.process.describe()}`;
+    return `ctx.${method} in ${this.instance.process.describe()}`;
   }
 
   toString(): string {
-    return `ctx of ${this.#instance.process.describe()}`;
+    return `ctx of ${this.instance.process.describe()}`;
   }
 }
 

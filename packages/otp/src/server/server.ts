@@ -2,12 +2,14 @@
  * The loop of a server's process. The kernel drives it as it would a generator, but it is written by hand, so that
  * a message with a plain handler resumes no generator at all.
  *
- * - One callback runs at a time. One that has to wait becomes the `job`, and nothing else starts until that ends.
+ * - One callback runs at a time. A generator becomes the `job`, and a promise the `callback`. Nothing else starts
+ *   until that ends.
  * - Between callbacks the order is: stop, then continued steps, then mail, then the idle timeout.
  */
 
 import type { Steps } from "@beamish/actors";
 import {
+  type AsyncCallback,
   advance,
   type Behaviour,
   type Call,
@@ -38,6 +40,7 @@ import { Deferred, Refusal } from "./reply.ts";
 import { handleSystem } from "./system.ts";
 import { unhandled, unknownRequest } from "./unhandled.ts";
 
+const NOT_BUSY = -0.5;
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
 /** Hears how `init` goes. If it fails, the process exits. */
@@ -65,8 +68,9 @@ export class Server implements Behaviour, ExitHook {
   hold: Hold | null = null;
   private phase: Phase = "new";
   private job: Routine | null;
-  /** When the job first had to wait. */
-  private busySince: number | null = null;
+  private callback: AsyncCallback | null = null;
+  /** When the present callback first had to wait. Always a number, so that V8 can store it in place. */
+  private busySince = NOT_BUSY;
   /** What `self.exit` threw, which is not itself the reason. */
   private unwinding: Error | null = null;
 
@@ -83,7 +87,11 @@ export class Server implements Behaviour, ExitHook {
 
   /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
   get isBetweenMessages(): boolean {
-    return this.phase === "new" || (this.job === null && (this.instance.steps === null || this.instance.suspended));
+    return this.phase === "new" || (!this.isInCallback && (this.instance.steps === null || this.instance.suspended));
+  }
+
+  private get isInCallback(): boolean {
+    return this.job !== null || this.callback !== null;
   }
 
   // The loop
@@ -93,7 +101,8 @@ export class Server implements Behaviour, ExitHook {
     while (process.alive) {
       if (this.hold?.stops(this)) return SUSPENDED;
       try {
-        if (this.job === null && !this.beginNext()) return this.rest();
+        if (!this.isInCallback && !this.beginNext()) return this.rest();
+        if (this.callback !== null && !this.finishCallback(this.callback)) return SUSPENDED;
         if (this.job !== null && !this.finishJob(this.job)) return SUSPENDED;
       } catch (error) {
         this.crash(error);
@@ -155,13 +164,24 @@ export class Server implements Behaviour, ExitHook {
     return true;
   }
 
-  private finishJob(job: Routine): boolean {
-    if (advance(job) === SUSPENDED) {
-      this.busySince ??= this.process.runtime.clock.now();
-      return false;
-    }
-    this.job = this.busySince = null;
+  private finishCallback(callback: AsyncCallback): boolean {
+    if (callback.running) return this.stillBusy();
+    this.callback = null;
+    this.busySince = NOT_BUSY;
+    this.conclude(callback.outcome());
     return true;
+  }
+
+  private finishJob(job: Routine): boolean {
+    if (advance(job) === SUSPENDED) return this.stillBusy();
+    this.job = null;
+    this.busySince = NOT_BUSY;
+    return true;
+  }
+
+  private stillBusy(): false {
+    if (this.busySince === NOT_BUSY) this.busySince = this.process.runtime.scheduler.recentTime();
+    return false;
   }
 
   private rest(): IteratorResult<unknown> {
@@ -222,7 +242,9 @@ export class Server implements Behaviour, ExitHook {
 
   private run(callback: Callback, argument: unknown): void {
     const result = callback(this.newContext(this.instance.message), argument as never);
-    if (typeof result === "object" && isUnfinished(result)) this.job = this.concludeLater(result);
+    if (typeof result !== "object" || result === null) this.conclude(result);
+    else if (result instanceof Promise) this.callback = this.process.followCallback(result);
+    else if (isUnfinished(result)) this.job = this.concludeLater(result);
     else this.conclude(result);
   }
 
@@ -297,7 +319,8 @@ export class Server implements Behaviour, ExitHook {
   private crash(error: unknown): void {
     const { instance } = this;
     instance.endCallback();
-    instance.failure = this.busySince = null;
+    instance.failure = null;
+    this.busySince = NOT_BUSY;
     // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of the server's.
     if (
       this.unwinding === null &&
@@ -367,7 +390,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   interceptExit(reason: unknown, unwinding: Error): boolean {
-    if (this.phase === "terminate" || (this.job === null && runningProcess() !== this.process)) return false;
+    if (this.phase === "terminate" || (!this.isInCallback && runningProcess() !== this.process)) return false;
     if (this.unwinding === null) this.instance.stopping = { reason };
     this.unwinding ??= unwinding;
     return true;
@@ -376,19 +399,20 @@ export class Server implements Behaviour, ExitHook {
   abandonCallback(): void {
     const { job, process, instance } = this;
     if (this.phase !== "serving") process.endQuietly(instance.stopping?.reason ?? "shutdown");
-    else if (job !== null) this.job = this.leave(job);
+    else if (this.isInCallback) this.job = this.leave(job);
+    this.callback = null;
     process.wake();
   }
 
-  private *leave(job: Routine): Steps {
+  private *leave(job: Routine | null): Steps {
     const { instance } = this;
-    job.return(undefined);
+    job?.return(undefined);
     instance.endCallback();
     if (isCall(instance.message)) instance.message.bounce("exited", "shutdown");
   }
 
   activity(): string | undefined {
-    if (this.busySince === null) {
+    if (this.busySince === NOT_BUSY) {
       if (this.instance.suspended) return "suspended";
       if (this.instance.drain !== null) return "draining its deferred replies";
       if (this.hold !== null) return this.isBetweenMessages ? "paused for an upgrade" : "busy with continued steps";
