@@ -18,13 +18,16 @@ import {
 import { log } from "@beamish/actors/util";
 import type { Launcher, Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
+import { placeUnder } from "../server/predecessors.ts";
 import { Refusal } from "../server/reply.ts";
 import { instanceOf } from "../server/server.ts";
+import { lenderOf } from "../server/stop.ts";
 import { Child, type Notice } from "../supervisor/child.ts";
 import { Supervision } from "../supervisor/supervision.ts";
 
 export interface PoolPlan {
-  readonly size: number;
+  /** One for each worker. They tell the workers apart across restarts of the pool, as their one spec can't. */
+  readonly seats: readonly object[];
   readonly worker: Spec;
   readonly maxWaiting: number;
 }
@@ -55,11 +58,13 @@ export class Lending extends Supervision {
   private readonly waiting = new Set<Call>();
   private readonly jobs = new Set<Peer>();
 
-  private constructor(instance: Instance, { size, worker, maxWaiting }: PoolPlan) {
+  private constructor(instance: Instance, { seats, worker, maxWaiting }: PoolPlan) {
     super(instance, { maxRestarts: Infinity, within: 0 });
     this.maxWaiting = maxWaiting;
-    for (let n = 0; n < size; n++) {
-      const child = new Child(worker, instance.process);
+    const workers = instance.children as () => Process[];
+    instance.children = () => [...workers(), ...[...this.jobs].filter(isLocal)];
+    for (const seat of seats) {
+      const child = new Child(worker, instance.process, placeUnder(instance.process, seat));
       this.slots.set(child, { child, lent: false, restartedIdle: false });
     }
   }
@@ -129,6 +134,7 @@ export class Lending extends Supervision {
       slot.lent = true;
       slot.restartedIdle = false;
       this.jobs.add(job);
+      lenderOf.set(job, this.instance.process);
       call.resolve((isLocal(job) ? { pid, launcher: spec.launcher } : { pid }) satisfies Loan);
       job.watch({ onExit: (_job, reason) => this.takeBack(slot, pid, job, reason) });
     }

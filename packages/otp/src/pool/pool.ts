@@ -31,7 +31,7 @@ class PoolDefinition extends ServerDefinition<Handle> {
     if (name !== undefined && size > 1)
       throw invalid("Pool: worker", "without a name, which only one could have", name);
     return {
-      size,
+      seats: Array.from({ length: size }, () => ({})),
       worker: spec.with({ restart: "permanent", significant: false }),
       maxWaiting: checkCount("Pool: maxWaiting", maxWaiting, 0),
     };

@@ -4,6 +4,7 @@ import { BeamishError, type Op, type Steps } from "@beamish/actors";
 import {
   type Call,
   type ExitHook,
+  isLocal,
   NameSlot,
   outcomeOf,
   type Peer,
@@ -24,14 +25,25 @@ export type Job = (worker: unknown, self: Process) => unknown;
 const FAILED = Object.freeze({ shutdown: "failed" });
 const CUT_SHORT = Object.freeze({ shutdown: "cancelled" });
 
-/** The address of a borrowed worker. Async code runs on after its run is cut short, and then finds nobody there. */
-class Lease extends NameSlot {
+/** The address of a borrowed worker. Async code may run on after its run is over, and then finds nobody there. */
+class Lease extends NameSlot implements ExitHook {
   private readonly worker: Peer;
-  revoked = false;
+  private revoked = false;
 
   constructor(worker: Peer) {
     super();
     this.worker = worker;
+    // A pool takes its worker back when the connection is lost, and the pid would reach it again over the next.
+    if (!isLocal(worker)) worker.watch(this);
+  }
+
+  onExit(): void {
+    this.revoke();
+  }
+
+  revoke(): void {
+    this.revoked = true;
+    this.worker.unwatch(this);
   }
 
   lookup(): Peer | undefined {
@@ -85,9 +97,8 @@ class Run extends PeerWait<unknown, Process> {
   protected override release(): void {
     super.release();
     this.request.cancel(this.result);
-    if (this.outcome !== null) return;
-    if (this.lease !== null) this.lease.revoked = true;
-    this.peer.endQuietly(CUT_SHORT);
+    this.lease?.revoke();
+    if (this.outcome === null) this.peer.endQuietly(CUT_SHORT);
   }
 
   protected override describe(): string {

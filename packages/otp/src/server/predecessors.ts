@@ -11,9 +11,47 @@ const REMEMBERED_MS = 60_000;
 interface Places {
   readonly byName: Map<string, { readonly process: Process; readonly since: number }>;
   readonly byObject: WeakMap<object, Process>;
+  /** The child that has each name. A name is free as soon as its holder dies, which is before it leaves its place. */
+  readonly holders: Map<string, Process>;
 }
 
-const places = (): Places => ({ byName: new Map(), byObject: new WeakMap() });
+const places = (): Places => ({ byName: new Map(), byObject: new WeakMap(), holders: new Map() });
+
+/** The place of each supervisor that is itself a child. */
+export const placeOfSupervisor = new WeakMap<Process, object>();
+const placesWithin = new WeakMap<object, WeakMap<object, object>>();
+/** The supervisor at the top of a tree that last used each spec, and what stood for its own place. */
+const lastRoots = new WeakMap<object, { readonly root: WeakRef<Process>; readonly place: object }>();
+
+/**
+ * The place of a supervisor's child, which is the same after that supervisor has been restarted. The spec alone won't
+ * do, since supervisors that run side by side may share one.
+ */
+export function placeUnder(supervisor: Process, spec: object): object {
+  const outer = placeOfSupervisor.get(supervisor) ?? placeOfRoot(supervisor, spec);
+  const within = placesWithin.get(outer) ?? new WeakMap();
+  const place = within.get(spec) ?? {};
+  placesWithin.set(outer, within.set(spec, place));
+  return place;
+}
+
+/** One that is started by hand takes the place of the last that had this spec, if that one is gone. */
+function placeOfRoot(root: Process, spec: object): object {
+  const last = lastRoots.get(spec);
+  const lastRoot = last?.root.deref();
+  const place = last === undefined || (lastRoot !== root && lastRoot?.alive) ? {} : last.place;
+  lastRoots.set(spec, { root: new WeakRef(root), place });
+  return place;
+}
+
+/** Makes a child that has yet to begin wait for one that has only just died under the same name. */
+export function holdName(name: string, process: Process): void {
+  const { holders } = process.runtime.local(places);
+  const last = holders.get(name);
+  if (last?.alive === false) process.startAfter(last);
+  holders.set(name, process);
+  process.watch({ onExit: () => holders.get(name) === process && holders.delete(name) });
+}
 
 /** Called as the holder of a place exits. */
 export function leavePlace(place: string | object, process: Process): void {

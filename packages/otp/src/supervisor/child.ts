@@ -19,7 +19,8 @@ import {
 } from "@beamish/actors/internal";
 import { hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
-import { leavePlace, takePlace } from "../server/predecessors.ts";
+import { holdName, leavePlace, placeOfSupervisor, takePlace } from "../server/predecessors.ts";
+import { instanceOf } from "../server/server.ts";
 import { stopWaitsFor } from "../server/stop.ts";
 import type { Backoff, ChildInfo } from "../types/child.ts";
 
@@ -70,7 +71,7 @@ export class Child implements ExitHook {
   /** The end of a backoff, or of its time to stop. */
   private timer: Timer | null = null;
 
-  /** What its processes succeed each other in: this record, or a spec that will outlive the supervisor. */
+  /** What its processes succeed each other in: this record, or a place that will outlive the supervisor. */
   private readonly place: object;
 
   constructor(spec: Spec, supervisor: Process, place?: object) {
@@ -103,8 +104,8 @@ export class Child implements ExitHook {
       // It will never be started again, and its argument may be large.
       if (this.spec.restart === "temporary") this.spec = this.spec.withoutArgument();
       this.process = launch.process;
-      for (const place of this.places()) takePlace(place, launch.process);
       if (isRestart) replacements.add(launch.process);
+      this.takePlaces(launch.process);
       launch.onSettled(() => {
         if (this.status !== "starting") return;
         this.status = launch.fulfilled ? "running" : "stopped";
@@ -118,6 +119,13 @@ export class Child implements ExitHook {
       failure.reject(error);
       return failure;
     }
+  }
+
+  private takePlaces(process: Process): void {
+    const { name } = this.spec.options;
+    for (const place of this.places()) takePlace(place, process);
+    if (typeof name === "string") holdName(name, process);
+    if (instanceOf(process)?.code.kind === "built-in") placeOfSupervisor.set(process, this.place);
   }
 
   private places(): (string | object)[] {
@@ -185,6 +193,8 @@ export class Child implements ExitHook {
       process.endQuietly("killed");
       return;
     }
+    // One that is still waiting to begin would do so only to stop.
+    if (process.predecessors.length > 0) process.endQuietly("shutdown");
     this.timer = process.after(shutdown, () => {
       const fields = { supervisor: supervisor.toString(), child: id, ...process.logFields() };
       log("warn", fields, `Killing child ${preview(id)} of ${supervisor.describe()}: it didn't stop in ${shutdown} ms`);

@@ -3,6 +3,7 @@ import type { Process } from "@beamish/actors/internal";
 import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
+import { placeUnder } from "../server/predecessors.ts";
 import { Refusal } from "../server/reply.ts";
 import { Child, type Notice, replacements } from "./child.ts";
 import { Supervision } from "./supervision.ts";
@@ -122,7 +123,8 @@ export class OrderedSupervision extends Supervision {
       return new Refusal(alreadyStarted(this.about(spec.id, "is already running"), existing.process as Process));
     }
     if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
-    const child = new Child(spec, this.instance.process, spec.restart === "temporary" ? undefined : spec);
+    const { process } = this.instance;
+    const child = new Child(spec, process, placeUnder(process, spec));
     this.byId.set(spec.id, child);
     const outcome = yield* this.startNow(child, isRestart);
     if (outcome instanceof Refusal) this.byId.delete(spec.id);
