@@ -69,6 +69,7 @@ export class Machine implements MachineControls, Postponements {
 
   setTimeout(timeout: MachineTimeout, ms: number): void {
     const event = new TimeoutEvent(timeout);
+    if (timeout.kind === "state" && this.transition !== null) this.timeouts.beginReplacing();
     this.timeouts.set(event, ms);
     if (ms !== 0) return;
     this.due.push(event);
@@ -105,14 +106,22 @@ export class Machine implements MachineControls, Postponements {
     this.timeouts.cancel("event");
     const [handler, argument] = handlerFor(this.handlers, event);
     if (handler === undefined) return this.refuse(event);
-    // A handler that its signal cut short has left what it had asked for.
-    this.inserted.length = 0;
     this.transition = { target: this.state, postpone: false, setsStateTimeout: false };
-    const result = handler(
-      new MachineCallbackContext(this.instance, this, this.transition) as never,
-      argument as never,
-    );
-    return isUnfinished(result) ? this.transitLater(event, result) : this.transit(event, result);
+    try {
+      const ctx = new MachineCallbackContext(this.instance, this, this.transition);
+      const result = handler(ctx as never, argument as never);
+      return isUnfinished(result) ? this.transitLater(event, result) : this.transit(event, result);
+    } catch (error) {
+      this.dropTransition();
+      throw error;
+    }
+  }
+
+  /** The machine outlives a handler that its signal cuts short, and must stay in the state that it was in. */
+  private dropTransition(): void {
+    this.transition = null;
+    this.inserted.length = 0;
+    this.timeouts.undoReplacement();
   }
 
   private refuse(event: unknown): void {
@@ -121,12 +130,18 @@ export class Machine implements MachineControls, Postponements {
   }
 
   private *transitLater(event: unknown, unfinished: unknown): Steps<unknown> {
-    return this.transit(event, yield* outcomeOf(this.instance.process, unfinished));
+    try {
+      return this.transit(event, yield* outcomeOf(this.instance.process, unfinished));
+    } catch (error) {
+      this.dropTransition();
+      throw error;
+    }
   }
 
   private transit(event: unknown, result: unknown): unknown {
     const { target, postpone, setsStateTimeout } = this.transition as Transition;
     this.transition = null;
+    this.timeouts.keepReplacement();
     if (postpone) {
       if (isCall(event)) event.defer();
       this.postponed.push(event);

@@ -19,9 +19,16 @@ export class TimeoutEvent extends InternalMessage {
 /** Once a timeout has reached a handler, it can be postponed, and no longer cancelled. */
 const delivered = new WeakSet<TimeoutEvent>();
 
+interface Pending {
+  readonly event: TimeoutEvent;
+  readonly timer: Timer | null;
+}
+
 /** A machine's pending timeouts. One that is cancelled after it has fired is recognised in the mailbox, and dropped. */
 export class MachineTimeouts {
-  private readonly pending = new Map<string, { readonly event: TimeoutEvent; readonly timer: Timer | null }>();
+  private readonly pending = new Map<string, Pending>();
+  /** The state timeout from before the running handler set its own, if it has. Its timer runs on. */
+  private replaced: { readonly former: Pending | undefined } | null = null;
   private readonly process: Process;
 
   constructor(process: Process) {
@@ -40,6 +47,25 @@ export class MachineTimeouts {
   cancel(key: string): void {
     this.pending.get(key)?.timer?.cancel();
     this.pending.delete(key);
+  }
+
+  /** A handler is about to set the state timeout, and may yet be cut short. */
+  beginReplacing(): void {
+    if (this.replaced !== null) return;
+    this.replaced = { former: this.pending.get("state") };
+    this.pending.delete("state");
+  }
+
+  keepReplacement(): void {
+    this.replaced?.former?.timer?.cancel();
+    this.replaced = null;
+  }
+
+  undoReplacement(): void {
+    if (this.replaced === null) return;
+    this.cancel("state");
+    if (this.replaced.former !== undefined) this.pending.set("state", this.replaced.former);
+    this.replaced = null;
   }
 
   /** Whether this timeout still counts. */
