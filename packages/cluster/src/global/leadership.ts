@@ -1,13 +1,16 @@
 import type { Steps } from "@beamish/actors";
-import { afterUnwinding, Operation, type Process } from "@beamish/actors/internal";
+import { afterUnwinding, isLocal, Operation, onceUnwound, type Peer, type Process } from "@beamish/actors/internal";
 import { observe } from "@beamish/actors/seams";
-import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
+import { realClearTimeout, realNow, realSetTimeout } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
+import { briefly } from "../node/pause.ts";
 import type { Lease } from "./lease.ts";
 
 /** The shares of a lease that may pass unrenewed before the owner is asked to stop, and before it is killed. */
 export const ASK_AT = 0.6;
 const KILL_AT = 0.8;
+/** As long as a replacement waits for its predecessor. */
+const UNWINDING_MS = 1000;
 
 /** One period as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
 export class Leadership {
@@ -23,13 +26,15 @@ export class Leadership {
   private killed = false;
   /** The owner and all that it supervised, as of when it was told to go. */
   private readonly members = new Set<Process>();
+  /** Those of its tree that have lately died with async code running, and when. Such a death may be what ends the owner. */
+  private readonly departed = new Map<Process, number>();
 
   constructor(lease: Lease, child: Child, onLapse: () => void) {
     this.lease = lease;
     this.child = child;
     this.onLapse = onLapse;
     // A timer isn't enough: after the OS process has been held up, the owner may get a turn before any timer does.
-    this.stopObserving = observe({ turnBegan: () => this.enforce() });
+    this.stopObserving = observe({ turnBegan: () => this.enforce(), exited: (process) => this.noteExit(process) });
     void lease.keep(this.over.signal).then((lost) => lost && this.kill());
     this.watchClock();
   }
@@ -58,9 +63,37 @@ export class Leadership {
     yield* unwound;
   }
 
+  /** As `stopOwner`, for a candidate that has been killed, and so can't wait. */
+  async killOwner(): Promise<void> {
+    this.kill();
+    const stops: (() => void)[] = [];
+    const unwound = (process: Process): Promise<void> =>
+      new Promise((resolve) => void stops.push(onceUnwound(process, resolve)));
+    await briefly(Promise.all([...this.members].map(unwound)), UNWINDING_MS);
+    for (const stop of stops) stop();
+  }
+
   private noteMembers(): Process[] {
     if (this.root !== null) for (const process of treeOf(this.root)) this.members.add(process);
+    this.forgetOldExits();
+    for (const process of this.departed.keys()) this.members.add(process);
     return [...this.members];
+  }
+
+  private noteExit(process: Process): void {
+    if (process.unfinishedWork === undefined) return;
+    let ancestor: Peer | null = process;
+    while (ancestor !== this.root && isLocal(ancestor)) ancestor = ancestor.parent;
+    if (ancestor !== this.root) return;
+    this.forgetOldExits();
+    this.departed.set(process, realNow());
+  }
+
+  private forgetOldExits(): void {
+    for (const [process, time] of this.departed) {
+      if (realNow() - time < UNWINDING_MS) return;
+      this.departed.delete(process);
+    }
   }
 
   /** The owner must be gone. */

@@ -107,10 +107,11 @@ class Candidate implements ExitHook {
 
   /** Only a candidate that was killed is still the leader here. */
   onExit(): void {
-    if (this.leadership === null) return;
-    this.leadership.kill();
-    this.leadership.end();
-    void this.lease.release();
+    const { leadership, lease } = this;
+    void leadership?.killOwner().then(() => {
+      leadership.end();
+      return lease.release();
+    });
   }
 }
 
