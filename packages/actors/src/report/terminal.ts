@@ -1,5 +1,6 @@
 /** Log entries as a person at a terminal wants them: a few lines each, with the user's own frames first. */
 
+import { fileURLToPath } from "node:url";
 import { printable } from "../base/preview.ts";
 
 const MOST_FRAMES = 5;
@@ -22,8 +23,9 @@ const HIDDEN = new Set([
 const NAMED_IN_MESSAGE = ["process", "processName", "supervisor", "child", "predecessor"];
 
 const FRAME = /^\s+at /;
-const OURS_OR_NODES =
-  /\bnode:|\(<anonymous>\)|[\\/](actors|otp|cluster|testing)(-\w+)?\.js:|[\\/](actors|otp|cluster|testing)[\\/]src[\\/]/;
+const NODES = /[( ]node:|\(<anonymous>\)/;
+/** What follows the package's folder in the path of one of our files, built or not. */
+const OUR_FILE = /^(actors|otp|cluster|testing)((-\w+)?\.js:|[\\/]src[\\/])/;
 const A_DEPENDENCY = /[\\/]node_modules[\\/]/;
 
 interface Entry {
@@ -54,10 +56,18 @@ export function forTerminal(line: string): string {
 }
 
 function framesOf(stack: string): string[] {
-  const frames = stack.split("\n").filter((line) => FRAME.test(line) && !OURS_OR_NODES.test(line));
+  const frames = stack.split("\n").filter((line) => FRAME.test(line) && !NODES.test(line) && !isOurs(line));
   const own = frames.filter((frame) => !A_DEPENDENCY.test(frame));
   const others = frames.filter((frame) => A_DEPENDENCY.test(frame));
   return [...new Set([...own, ...others])].slice(0, MOST_FRAMES).map((frame) => frame.trim());
+}
+
+/** By where this very file is, since a user may have a `cluster.js` too. A frame has either a URL or a path. */
+function isOurs(frame: string): boolean {
+  // A bundler may have left no URL.
+  if (!import.meta.url?.startsWith("file:")) return false;
+  const folder = new URL(import.meta.url.includes("/src/report/terminal.ts") ? "../../.." : ".", import.meta.url);
+  return [folder.href, fileURLToPath(folder)].some((prefix) => OUR_FILE.test(frame.split(prefix)[1] ?? ""));
 }
 
 function shortened(text: string): string {
