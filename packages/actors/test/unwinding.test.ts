@@ -1,0 +1,119 @@
+/** What an exit does to an async body. */
+
+import { exited, type Self, sendExit, spawn } from "beamish";
+import { Task } from "beamish/otp";
+import { expect, test } from "vitest";
+import { failure, freshRuntime, isCollected, settle } from "./support.ts";
+import { simulated, timerCount, warnings } from "./virtual.ts";
+
+freshRuntime();
+
+const WAITS = {
+  sleep: (self) => self.sleep(1),
+  pause: (self) => self.pause(),
+  receive: (self) => self.receive(),
+  "receive with a signal": (self) => self.receive({ signal: new AbortController().signal }),
+  wait: (self) => self.wait(Promise.resolve()),
+  race: (self) => self.race([self.receive(), self.sleep(1), Promise.resolve()]),
+};
+
+for (const [name, wait] of Object.entries(WAITS)) {
+  simulated(`${name} rejects after an exit, although the loser of a Promise.race was rejected first`, async (sim) => {
+    const seen = [];
+    const pid = spawn(async (self: Self) => {
+      try {
+        await Promise.race([sim.sleep(1), self.sleep(5000)]);
+        await sim.sleep(10);
+        await wait(self);
+        seen.push("went on");
+      } catch (error) {
+        seen.push(error);
+      } finally {
+        seen.push("released");
+      }
+    });
+    await sim.sleep(5);
+    sendExit(pid, "kill");
+    await sim.sleep(6);
+    await sim.settle();
+    expect(seen).toEqual([failure("exited"), "released"]);
+    expect([seen[0].cause, timerCount(pid)]).toEqual(["killed", 0]);
+  });
+}
+
+simulated("nested finally blocks that wait all run, with no time passing", async (sim) => {
+  const ran = [];
+  async function nest(self, depth) {
+    try {
+      await (depth === 0 ? self.receive() : nest(self, depth - 1));
+    } finally {
+      ran.push(depth);
+      await self.sleep(100);
+    }
+  }
+  const task = await Task.start((self) => nest(self, 30));
+  await sim.settle();
+  task.cancel();
+  await sim.settle();
+  expect([ran.length, sim.now()]).toEqual([31, 0]);
+});
+
+simulated(
+  "a loop that swallows rejections gets 32 at once, then one a millisecond, and reaches its end",
+  async (sim) => {
+    const times = [];
+    const pid = spawn(async (self: Self) => {
+      await sim.sleep(1);
+      for (let tries = 0; tries < 35; tries++) await self.sleep(500).catch(() => times.push(sim.now()));
+    });
+    await sim.settle();
+    sendExit(pid, "kill");
+    await sim.sleep(10);
+    expect(times).toEqual([...Array(32).fill(1), 2, 3, 4]);
+    expect(warnings(sim)).toEqual([]);
+  },
+);
+
+simulated("an endless one is abandoned after 1,000 slow rounds, with one warning", async (sim) => {
+  let rounds = 0;
+  const pid = spawn(async function stubborn(self: Self) {
+    while (true) await self.receive().catch(() => rounds++);
+  });
+  await sim.settle();
+  sendExit(pid, "kill");
+  await sim.sleep(5000);
+  expect([rounds, timerCount(pid)]).toEqual([1 + 32 + 1000, 0]);
+  expect(warnings(sim)).toEqual([expect.stringMatching(/stubborn.*abandoned/)]);
+});
+
+simulated("any number of concurrent waits after an exit are rejected in one round", async (sim) => {
+  let outcomes = [];
+  const pid = spawn(async (self: Self) => {
+    await sim.sleep(1);
+    outcomes = await Promise.allSettled(Array.from({ length: 2000 }, () => self.sleep(500)));
+  });
+  await sim.settle();
+  sendExit(pid, "kill");
+  await sim.sleep(3);
+  expect(outcomes.filter(({ status }) => status === "rejected")).toHaveLength(2000);
+});
+
+simulated("work that is offered after an exit is not begun", async (sim) => {
+  const seen = [];
+  const pid = spawn(async (self: Self) => {
+    await sim.sleep(1);
+    await self.wait(() => seen.push("begun")).catch((error) => seen.push(error.code));
+  });
+  await sim.settle();
+  sendExit(pid, "kill");
+  await sim.sleep(2);
+  expect(seen).toEqual(["exited"]);
+});
+
+test("a process that was abandoned in a wait can be collected", async () => {
+  const ref = new WeakRef(spawn(async (self: Self) => await self.race([self.receive(), new Promise(() => {})])));
+  await settle();
+  sendExit(ref.deref(), "shutdown");
+  await exited(ref.deref());
+  expect(await isCollected(ref)).toBe(true);
+});
