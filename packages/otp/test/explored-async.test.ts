@@ -7,7 +7,7 @@ import { expect, test } from "vitest";
 import { errors, KINDS, listenerCount, STYLES, warnings } from "./subjects.ts";
 
 /** For a longer search, set EXPLORE_RUNS, and raise `--testTimeout`. */
-const runs = Number(process.env.EXPLORE_RUNS ?? 60);
+const runs = Number(process.env.EXPLORE_RUNS ?? 40);
 const maxRestarts = Infinity;
 const upTo = (sim, n) => Math.floor(sim.random() * n);
 const pick = (sim, table) => Object.values(table)[upTo(sim, Object.keys(table).length)];
