@@ -72,7 +72,8 @@ export class SelfProcess extends Process {
   }
 
   race(entrants: unknown): Race {
-    if (Array.isArray(entrants) && entrants.length > 0 && entrants.every(isThenable)) return new Race(this, entrants);
+    if (Array.isArray(entrants) && entrants.length > 0 && [...entrants].every(isThenable))
+      return new Race(this, entrants);
     throw invalid(`race in ${this.describe()}: entrants`, "an array of at least one operation or promise", entrants);
   }
 

@@ -25,17 +25,23 @@ export function shutdown(options?: WaitOptions): Op<void> {
   return attemptWait("shutdown", options, DEFAULT_TIMEOUT, beginShutdown);
 }
 
-/** A server finishes its callback before it stops, so one that waits for this would hold up all the others. */
+/** A server finishes its callback before it stops, and a pool its jobs. */
+const holdsUpShutdown = (process: LocalProcess): boolean => process.behaviour !== null || process.lender !== null;
+
+/** One of those that waited for this would hold up all the others. */
 class Shutdown extends Operation<void> {
   protected override beforeSuspending(process: LocalProcess): void {
-    if (process.behaviour !== null) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));
+    if (holdsUpShutdown(process)) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));
   }
 
   /** Async code runs on after its process, so it can have what it waits for, if its server goes on without it. */
   override toPromise(): Promise<void> {
     const runtime = currentRuntime();
-    const servers = (): Process[] => runtime.allProcesses().filter(({ behaviour }) => behaviour !== null);
-    return findAwaiter(super.toPromise(), servers, ({ behaviour }) => behaviour?.abandonCallback());
+    const suspects = (): Process[] => runtime.allProcesses().filter(holdsUpShutdown);
+    return findAwaiter(super.toPromise(), suspects, (process) => {
+      if (process.behaviour === null) process.endQuietly("shutdown");
+      else process.behaviour.abandonCallback();
+    });
   }
 
   protected override describe(): string {

@@ -12,6 +12,7 @@ export class Extras {
   alias: string | undefined = undefined;
   label: string | undefined = undefined;
   parent: Peer | null = null;
+  lender: LocalProcess | null = null;
   trapping = false;
   abort: AbortController | null = null;
   log: Logger | null = null;

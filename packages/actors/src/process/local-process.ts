@@ -25,6 +25,8 @@ export interface LocalProcess extends Peer {
   readonly reason: unknown;
   /** Who started it and will stop it. */
   readonly parent: Peer | null;
+  /** The process that has lent it something, and whose stop waits for it to end, as a pool's does for a job. */
+  readonly lender: LocalProcess | null;
   readonly registeredName: string | undefined;
   readonly trapsExits: boolean;
   readonly behaviour: Behaviour | null;
@@ -54,6 +56,7 @@ export interface LocalProcess extends Peer {
   end(reason: unknown, site?: Error): void;
   /** Ends it for a reason that has been reported already, or needs no report. */
   endQuietly(reason: unknown): void;
+  borrowFrom(lender: LocalProcess): void;
   /** Removes the link to its parent, so that its exit doesn't spread there. */
   unlinkParent(): void;
 

@@ -16,6 +16,11 @@ export abstract class NameSlot extends Printable implements Via<unknown> {
 
   /** Its holder, if that is alive. */
   abstract lookup(): Peer | undefined;
+  /** What a handle for this name shows as its `pid`. */
+  pid(): Peer | undefined {
+    return lookup(this);
+  }
+
   /** Called only while it has no holder. */
   abstract bind(process: LocalProcess): void;
   /** Called only while it has a holder. */
@@ -77,7 +82,8 @@ export function resolve(where: string, address: unknown): Peer {
 /** The pid at an address, as far as this node can tell without asking another. */
 export function pidAt(address: unknown): Peer | undefined {
   if (address instanceof Peer) return address;
-  return typeof address === "string" || address instanceof NameSlot ? lookup(address) : undefined;
+  if (address instanceof NameSlot) return address.pid();
+  return typeof address === "string" ? lookup(address) : undefined;
 }
 
 export function checkAddress(where: string, address: unknown): unknown {

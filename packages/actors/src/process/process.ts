@@ -172,6 +172,10 @@ export class Process extends Peer implements LocalProcess, Runnable {
     return this.#extras?.parent ?? null;
   }
 
+  get lender(): LocalProcess | null {
+    return this.#extras?.lender ?? null;
+  }
+
   get registeredName(): string | undefined {
     return this.#extras?.name;
   }
@@ -392,6 +396,10 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.#links = excluding(this.#links, from);
   }
 
+  borrowFrom(lender: LocalProcess): void {
+    this.ensureExtras().lender = lender;
+  }
+
   unlinkParent(): void {
     const { parent } = this;
     if (parent === null) return;
@@ -465,7 +473,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     while (mailbox.size > 0) leftUnread(this, mailbox.take(), reason);
     extras?.abort?.abort(exitedError(`Process ${this.describe()}`, reason));
     if (thread.listening.exit) emit("exit", { pid: this, reason });
-    if (extras !== null) extras.parent = extras.onReturn = null;
+    if (extras !== null) extras.parent = extras.lender = extras.onReturn = null;
     this.#body = null;
   }
 

@@ -21,7 +21,6 @@ import type { Instance } from "../server/instance.ts";
 import { placeUnder } from "../server/predecessors.ts";
 import { Refusal } from "../server/reply.ts";
 import { instanceOf } from "../server/server.ts";
-import { lenderOf } from "../server/stop.ts";
 import { Child, type Notice } from "../supervisor/child.ts";
 import { Supervision } from "../supervisor/supervision.ts";
 
@@ -134,7 +133,7 @@ export class Lending extends Supervision {
       slot.lent = true;
       slot.restartedIdle = false;
       this.jobs.add(job);
-      lenderOf.set(job, this.instance.process);
+      if (isLocal(job)) job.borrowFrom(this.instance.process);
       call.resolve((isLocal(job) ? { pid, launcher: spec.launcher } : { pid }) satisfies Loan);
       job.watch({ onExit: (_job, reason) => this.takeBack(slot, pid, job, reason) });
     }

@@ -50,6 +50,10 @@ class Lease extends NameSlot implements ExitHook {
     return this.revoked ? undefined : this.worker;
   }
 
+  override pid(): Peer {
+    return this.worker;
+  }
+
   bind(): never {
     throw new BeamishError("invalid_argument", `${this} can't be registered`);
   }

@@ -50,13 +50,9 @@ export class Stop extends PeerWait<void> {
   }
 }
 
-/** For the process of each running job, the pool whose stop waits for it. */
-export const lenderOf = new WeakMap<Peer, Process>();
-
 /** Whether stopping `root` means waiting for `process` to finish what it is doing. Any other is simply ended. */
 export function stopWaitsFor(root: Peer, process: Process): boolean {
-  const lender = lenderOf.get(process);
-  if (lender !== undefined) return stopWaitsFor(root, lender);
+  if (process.lender !== null) return stopWaitsFor(root, process.lender);
   if (process.behaviour === null && !process.trapsExits) return false;
   let ancestor: Peer | null = process;
   while (ancestor !== root && isLocal(ancestor) && instanceOf(ancestor.parent)?.children) ancestor = ancestor.parent;
