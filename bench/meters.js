@@ -10,10 +10,19 @@ export const sumTo = (n) => (n * (n + 1)) / 2;
 
 export const figure = (n) => n.toLocaleString("en-US");
 
+let timedMs = 0;
+
+/** The milliseconds that all stopwatches have measured so far. */
+export const timedSoFar = () => timedMs;
+
 /** Starts a stopwatch, which then gives the nanoseconds that each of `operations` took. */
 export function stopwatch() {
   const began = performance.now();
-  return (operations) => ((performance.now() - began) * 1e6) / operations;
+  return (operations) => {
+    const ms = performance.now() - began;
+    timedMs += ms;
+    return (ms * 1e6) / operations;
+  };
 }
 
 /** The bytes that live objects hold, once whatever was just started has had time to go idle. */

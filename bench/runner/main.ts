@@ -1,18 +1,21 @@
 import { execFileSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { type Options, parseOptions, usage } from "./options.ts";
-import { formatResult } from "./report.ts";
-import { type Result, summarize } from "./results.ts";
-import { sample } from "./sample.ts";
-import { installPeers, prepareBeam, programsFor } from "./sides.ts";
-import { scaled, type Workload, workloadUrl } from "./workload.ts";
+import { overall } from "./overall.ts";
+import { formatOverall, formatResult } from "./report.ts";
+import type { Result } from "./results.ts";
+import type { Plan } from "./sample.ts";
+import { installPeers, prepareBeam, type Runtimes } from "./sides.ts";
+import { runWorkload } from "./single.ts";
+import { runSuite } from "./suite.ts";
 
 function showProgress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[2K${text}`);
 }
 
 /** Gives the exit status. A missed target is a finding; only a program that failed is an error. */
-async function bench({ names, runs, scale, peers, sides, node, json }: Options): Promise<number> {
+async function bench(options: Options): Promise<number> {
+  const { runs, seconds, scale, peers, sides, node, json } = options;
   const nodeVersion = execFileSync(node, ["--version"], { encoding: "utf8" }).trim();
   const beam = prepareBeam();
   if (!beam) console.error("Erlang isn't installed, so BEAM is left out. On Debian: apt-get install erlang-base");
@@ -21,30 +24,36 @@ async function bench({ names, runs, scale, peers, sides, node, json }: Options):
   const machine = { cpu: cpus()[0]?.model, cores: availableParallelism(), node: nodeVersion, beam };
   if (!json) {
     console.log(`Node ${nodeVersion}, ${beam ?? "no Erlang"}, ${machine.cores} cores of ${machine.cpu}`);
-    console.log(`Medians of ${runs}, with their ranges. Less is better. A ratio is that side over the first.`);
+    console.log(`Medians of ${runs} measurements of at least ${seconds} s, with their ranges. Less is better.`);
+    console.log("A ratio is the median of the pairs' ratios: how many times better that side did than the one named.");
   }
+
+  const runtimes: Runtimes = { node, beam: beam !== undefined, peers, sides };
+  const planFor = (name: string): Plan => ({ runs, seconds, announce: (step) => showProgress(`${name}: ${step}`) });
+  const print = (text: string): void => {
+    if (!json) console.log(`\n${text}`);
+  };
+
+  const programs =
+    options.programs.length > 0 ? await runSuite(options.programs, scale, runtimes, planFor("programs")) : [];
+  showProgress("");
+  const suite = { programs, overall: overall(programs) };
+  for (const text of [...programs.map(formatResult), ...suite.overall.map(formatOverall)]) print(text);
 
   const results: Result[] = [];
-  for (const name of names) {
-    const workload: Workload = (await import(workloadUrl(name).href)).default;
-    const programs = programsFor(name, workload, { node, beam: beam !== undefined, peers }).filter(
-      ({ side }) => sides?.includes(side) ?? true,
-    );
-    const obstacle = programs.length === 0 ? "it has no such side" : workload.unavailable?.();
-    if (obstacle) {
-      console.error(`\n${name} is left out: ${obstacle}`);
+  for (const name of options.workloads) {
+    const result = await runWorkload(name, scale, runtimes, planFor(name));
+    showProgress("");
+    if (typeof result === "string") {
+      console.error(`\n${name} is left out: ${result}`);
       continue;
     }
-    const sizes = scaled(workload, scale);
-    const sampled = sample(programs, sizes, runs, (step) => showProgress(`${name}: ${step}`));
-    showProgress("");
-    const result = summarize(name, workload, sizes, sampled);
     results.push(result);
-    if (!json) console.log(`\n${formatResult(result)}`);
+    print(formatResult(result));
   }
 
-  if (json) console.log(JSON.stringify({ machine, runs, scale, results }, null, 2));
-  return results.some((result) => result.sides.some(({ error }) => error)) ? 1 : 0;
+  if (json) console.log(JSON.stringify({ machine, runs, seconds, scale, suite, results }, null, 2));
+  return [...programs, ...results].some((result) => result.sides.some(({ error }) => error)) ? 1 : 0;
 }
 
 try {

@@ -1,62 +1,63 @@
-import type { Sampled } from "./sample.ts";
-import type { Sizes, Target, Workload } from "./workload.ts";
+import { type Sampled, valuesOf } from "./sample.ts";
+import { median, pairedRatios, type Spread, spread } from "./statistics.ts";
+import type { Target } from "./workload.ts";
 
 export interface SideResult {
   side: string;
   variant: string | undefined;
-  /** False for a variant that another variant of the same side beat. */
-  best: boolean;
   median: number | undefined;
   samples: number[];
   details: Record<string, number>;
-  /** This side's median over the judged side's: above 1, the judged side is ahead. */
-  ratio: number | undefined;
+  /** The baseline's figure over this side's, pair by pair: above 1, this side is ahead. */
+  ratio: Spread | undefined;
   error: string | undefined;
 }
 
-export type Verdict = Target & { measured: number | undefined; verdict: "pass" | "miss" | "not measured" };
+export type Outcome = "pass" | "miss" | "not measured";
 
-export interface Result extends Sizes {
+export type Verdict = Target & { side: string; measured: Spread | undefined; verdict: Outcome };
+
+/** What was measured, and how it is judged. */
+export interface Subject {
   name: string;
   title: string;
   unit: string;
-  /** The side that the targets judge. */
-  subject: string;
+  size: number;
+  count?: number;
+  /** The side that the others are compared with, if any. */
+  baseline: string | undefined;
+  targets: (Target & { side: string })[];
+}
+
+export interface Result extends Subject {
   sides: SideResult[];
   targets: Verdict[];
 }
 
-export function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] as number) + (sorted[Math.ceil(middle)] as number)) / 2;
-}
+export function summarize(subject: Subject, sampled: Sampled[]): Result {
+  const samplesOf = (side: string | undefined): number[] | undefined => {
+    const entry = sampled.find(({ contender, error }) => contender.side === side && !error);
+    return entry && valuesOf(entry);
+  };
+  const ratioOf = (side: string, peer: string | undefined): Spread | undefined => {
+    const [ours, theirs] = [samplesOf(side), samplesOf(peer)];
+    return ours && theirs && side !== peer ? spread(pairedRatios(theirs, ours)) : undefined;
+  };
 
-export function summarize(name: string, workload: Workload, sizes: Sizes, sampled: Sampled[]): Result {
-  const subject = Object.keys(workload.sides)[0] as string;
-  const sides = sampled.map(summarizeSide);
-  const bestOf = (side: string): SideResult | undefined =>
-    sides
-      .filter((result) => result.side === side && result.median !== undefined)
-      .sort((a, b) => Number(a.median) - Number(b.median))[0];
-
-  const ours = bestOf(subject)?.median;
-  for (const result of sides) {
-    result.best = result === bestOf(result.side);
-    if (ours && result.median !== undefined && !workload.noRatios) result.ratio = result.median / ours;
-  }
-
-  const targets = workload.targets.map((target): Verdict => {
-    const measured = "peer" in target ? bestOf(target.peer)?.ratio : ours;
+  const sides = sampled.map((entry) => summarizeSide(entry, ratioOf(entry.contender.side, subject.baseline)));
+  const targets = subject.targets.map((target): Verdict => {
+    const samples = samplesOf(target.side);
+    const measured = "peer" in target ? ratioOf(target.side, target.peer) : samples && spread(samples);
     if (measured === undefined) return { ...target, measured, verdict: "not measured" };
-    const met = "peer" in target ? measured >= target.times : measured <= target.atMost;
+    const met = "peer" in target ? measured.median >= target.times : measured.median <= target.atMost;
     return { ...target, measured, verdict: met ? "pass" : "miss" };
   });
-  return { name, title: workload.title(sizes), unit: workload.unit, ...sizes, subject, sides, targets };
+  return { ...subject, sides, targets };
 }
 
-function summarizeSide({ program: { side, variant }, measurements, error }: Sampled): SideResult {
-  const samples = measurements.map(({ value }) => value);
+function summarizeSide(entry: Sampled, ratio: Spread | undefined): SideResult {
+  const { contender, measurements, error } = entry;
+  const samples = valuesOf(entry);
   const details = Object.fromEntries(
     Object.keys(measurements[0]?.details ?? {}).map((key) => [
       key,
@@ -64,5 +65,5 @@ function summarizeSide({ program: { side, variant }, measurements, error }: Samp
     ]),
   );
   const middle = error ? undefined : median(samples);
-  return { side, variant, best: false, median: middle, samples, details, ratio: undefined, error };
+  return { side: contender.side, variant: contender.variant, median: middle, samples, details, ratio, error };
 }

@@ -1,25 +1,44 @@
-import { spawnSync } from "node:child_process";
-import type { Program } from "./sides.ts";
-import type { Measurement, Sizes } from "./workload.ts";
+import { median, pairedRatios } from "./statistics.ts";
+import type { Measurement } from "./workload.ts";
 
-const TIME_LIMIT_MS = 300_000;
+const PILOT_ROUNDS = 5;
+
+/** One way to run one side. A side with several, as BEAM has, is judged by its best. */
+export interface Contender {
+  side: string;
+  variant?: string;
+  /** Repeats its work until at least `seconds` have been measured. */
+  measure(seconds: number): Promise<Measurement>;
+}
 
 export interface Sampled {
-  program: Program;
+  contender: Contender;
+  /** One for each round, so that those of two sides pair up by position. */
   measurements: Measurement[];
   error?: string;
 }
 
-/** Runs the programs in turns, a different one first in each round, so that a noisy spell falls on them all. */
-export function sample(programs: Program[], sizes: Sizes, runs: number, announce: (step: string) => void): Sampled[] {
-  const sampled = programs.map((program): Sampled => ({ program, measurements: [] }));
+export interface Plan {
+  runs: number;
+  seconds: number;
+  announce(step: string): void;
+}
+
+export const valuesOf = ({ measurements }: Sampled): number[] => measurements.map(({ value }) => value);
+
+/**
+ * Measures each group of contenders `runs` times. A group's contenders run back to back, in reverse every other round,
+ * so that neighbours stay adjacent in time and a drift in the machine's speed favours neither. A round passes through
+ * all the groups, so that a noisy spell costs each group one pair, and no group all of its pairs.
+ */
+export async function sample(groups: Contender[][], { runs, seconds, announce }: Plan): Promise<Sampled[][]> {
+  const sampled = groups.map((group) => group.map((contender): Sampled => ({ contender, measurements: [] })));
   for (let round = 0; round < runs; round++) {
-    const first = round % sampled.length;
-    for (const entry of [...sampled.slice(first), ...sampled.slice(0, first)]) {
+    for (const entry of sampled.flatMap((group) => (round % 2 === 0 ? group : group.toReversed()))) {
       if (entry.error) continue;
-      announce(`run ${round + 1} of ${runs}, ${entry.program.side}`);
+      announce(`run ${round + 1} of ${runs}, ${entry.contender.side}`);
       try {
-        entry.measurements.push(measure(entry.program, sizes));
+        entry.measurements.push(await entry.contender.measure(seconds));
       } catch (error) {
         entry.error = (error as Error).message;
       }
@@ -28,17 +47,24 @@ export function sample(programs: Program[], sizes: Sizes, runs: number, announce
   return sampled;
 }
 
-function measure({ command: [binary, ...args] }: Program, { size, count }: Sizes): Measurement {
-  const { error, status, signal, stdout, stderr } = spawnSync(binary, [...args, String(size), String(count)], {
-    encoding: "utf8",
-    timeout: TIME_LIMIT_MS,
-    killSignal: "SIGKILL",
-    // Inherited options could raise the heap limit or add a loader.
-    env: { ...process.env, NODE_OPTIONS: "", ERL_CRASH_DUMP_SECONDS: "0" },
-  });
-  if (error) throw error;
-  if (status !== 0) throw new Error(`ended with ${signal ?? `status ${status}`}\n${(stderr || stdout).trim()}`);
-  const measurement: Measurement = JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
-  if (!Number.isFinite(measurement.value)) throw new Error(`measured no number: ${stdout}`);
-  return measurement;
+/**
+ * Keeps the better of BEAM's two variants, by a pilot whose figures are then dropped: choosing pair by pair would credit
+ * BEAM with the machine's luck. It goes second, where it is adjacent to both kinds of body.
+ */
+export async function withBestBeam(contenders: Contender[], plan: Plan): Promise<Contender[]> {
+  const variants = contenders.filter(({ side }) => side === "BEAM");
+  if (variants.length === 0) return contenders;
+  const pilot: Plan = {
+    runs: Math.min(plan.runs, PILOT_ROUNDS),
+    seconds: plan.seconds / PILOT_ROUNDS,
+    announce: (step) => plan.announce(`pilot ${step}`),
+  };
+  const [first, second] = (await sample([variants], pilot)).flat() as [Sampled, Sampled];
+  // A variant that failed is reported, since the other might have been the slower.
+  const failure = [first, second].find(({ error }) => error);
+  const secondWins = median(pairedRatios(valuesOf(first), valuesOf(second))) > 1;
+  const best: Contender = failure
+    ? { ...failure.contender, measure: () => Promise.reject(new Error(failure.error)) }
+    : (secondWins ? second : first).contender;
+  return contenders.filter(({ side }) => side !== "BEAM").toSpliced(1, 0, best);
 }

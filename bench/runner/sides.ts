@@ -1,27 +1,21 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { type Workload, workloadUrl } from "./workload.ts";
-
-/** One way to run one side. A side with several, as BEAM has, is judged by its best. */
-export interface Program {
-  side: string;
-  variant?: string;
-  /** The size and the count are appended. It prints a `Measurement` as its last line. */
-  command: [string, ...string[]];
-}
+import type { Command } from "./child.ts";
 
 /** What there is to run the programs on. */
 export interface Runtimes {
   node: string;
   beam: boolean;
   peers: boolean;
+  /** The only sides to run, if not all. */
+  sides: string[] | undefined;
 }
 
-const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+export const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const BEAM_SOURCES = path("../beam");
 const BEAM_BUILD = path("../../.cache/beam");
-const PEERS = ["nact", "XState", "Effect"];
+export const PEERS = ["nact", "XState", "Effect"];
 
 /** Compiles the Erlang programs and gives OTP's release, or `undefined` if Erlang isn't installed. */
 export function prepareBeam(): string | undefined {
@@ -29,7 +23,9 @@ export function prepareBeam(): string | undefined {
   const { error, stdout } = spawnSync("erl", ["-noshell", "-eval", ask], { encoding: "utf8" });
   if (error) return undefined;
   mkdirSync(BEAM_BUILD, { recursive: true });
-  const sources = readdirSync(BEAM_SOURCES).filter((file) => file.endsWith(".erl"));
+  const sources = readdirSync(BEAM_SOURCES, { recursive: true, encoding: "utf8" }).filter((file) =>
+    file.endsWith(".erl"),
+  );
   execFileSync("erlc", ["-Werror", "-o", BEAM_BUILD, ...sources], { cwd: BEAM_SOURCES, stdio: ["ignore", 2, 2] });
   return stdout;
 }
@@ -40,23 +36,24 @@ export function installPeers(): void {
   if (!installed) execFileSync("npm", ["ci", "--ignore-scripts"], { cwd, stdio: ["ignore", 2, 2] });
 }
 
-export function programsFor(name: string, workload: Workload, runtimes: Runtimes): Program[] {
-  const onNode = (side: string, module: URL): Program => ({
-    side,
-    command: [runtimes.node, "--expose-gc", path("../measure.js"), module.href, side],
-  });
-  const programs = Object.keys(workload.sides).map((side) => onNode(side, workloadUrl(name)));
-
-  if (runtimes.beam && workload.beam) {
-    const args = ["+P", "4000000", "-noshell", "-pa", BEAM_BUILD, "-run", "measure", "main", workload.beam];
-    programs.push(
-      { side: "BEAM", variant: "+S 1", command: ["erl", "+S", "1", ...args] },
-      { side: "BEAM", variant: "default", command: ["erl", ...args] },
-    );
-  }
-  for (const peer of runtimes.peers ? PEERS : []) {
-    const module = new URL(`../peers/${peer.toLowerCase()}/${name}.js`, import.meta.url);
-    if (existsSync(module)) programs.push(onNode(peer, module));
-  }
-  return programs;
+export function isChosen(side: string, { sides }: Runtimes): boolean {
+  return sides?.includes(side) ?? true;
 }
+
+/** The commands that `run` a function on BEAM, which is sometimes faster with one scheduler than with its default. */
+export function beamVariants(
+  runtimes: Runtimes,
+  run: string[],
+  manyProcesses = true,
+): { variant: string; command: Command }[] {
+  if (!runtimes.beam || !isChosen("BEAM", runtimes)) return [];
+  const limit = manyProcesses ? ["+P", "4000000"] : [];
+  const args = [...limit, "-noshell", "-pa", BEAM_BUILD, "-run", ...run];
+  return [
+    { variant: "+S 1", command: ["erl", "+S", "1", ...args] },
+    { variant: "default", command: ["erl", ...args] },
+  ];
+}
+
+/** Erlang reads a float only if it has a decimal point. */
+export const secondsArgument = (seconds: number): string => seconds.toFixed(6);

@@ -10,8 +10,8 @@ export interface Measurement {
   details?: Record<string, number>;
 }
 
-/** The first side must be `times` as good as the side named `peer`, or measure `atMost` this much. */
-export type Target = { peer: string; times: number } | { atMost: number };
+/** A `side`, by default the first, must be `times` as good as the side named `peer`, or measure `atMost` this much. */
+export type Target = { side?: string } & ({ peer: string; times: number } | { atMost: number });
 
 /**
  * The default export of a file in bench/workloads. Those files are plain JavaScript, so that any Node runs them as
@@ -22,13 +22,15 @@ export interface Workload extends Sizes {
   unit: string;
   /** Which of the sizes a `--scale` above 1 multiplies. A scale below 1 shrinks both. */
   grows: keyof Sizes | "neither";
-  /** The first side is the one that the targets judge. A side throws if its result is wrong. */
+  /** Sides that a target compares should be neighbours, as they run in this order. A side throws if its result is wrong. */
   sides: Record<string, (sizes: Sizes) => Promise<number | Measurement>>;
   /** A module in bench/beam. */
   beam?: string;
   targets: Target[];
   /** Set when the value is a difference, which may be zero or less. */
   noRatios?: boolean;
+  /** Set when the value isn't a time, so that repeating the work would make it no steadier. */
+  untimed?: boolean;
   /** Why the workload can't run on this machine, if it can't. */
   unavailable?(): string | undefined;
 }

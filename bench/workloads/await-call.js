@@ -19,5 +19,8 @@ export default {
     "Beamish, async": ({ count }) => withCounter((counter) => callAll(counter, count), AsyncCounter),
   },
   beam: "calls",
-  targets: [{ peer: "BEAM", times: 4 }],
+  targets: [
+    { peer: "BEAM", times: 4 },
+    { side: "Beamish, async", peer: "BEAM", times: 3 },
+  ],
 };

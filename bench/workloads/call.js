@@ -25,5 +25,8 @@ export default {
     "Beamish, async": ({ count }) => withCounter((counter) => inAsync(asyncCaller, counter, count)),
   },
   beam: "calls",
-  targets: [{ peer: "BEAM", times: 8 }],
+  targets: [
+    { peer: "BEAM", times: 8 },
+    { side: "Beamish, async", peer: "BEAM", times: 4 },
+  ],
 };

@@ -20,5 +20,8 @@ export default {
     "Beamish, async": ({ count }) => withCounter((counter) => castAll(counter, count), AsyncCounter),
   },
   beam: "casts",
-  targets: [{ peer: "BEAM", times: 1.5 }],
+  targets: [
+    { peer: "BEAM", times: 1.5 },
+    { side: "Beamish, async", peer: "BEAM", times: 0.8 },
+  ],
 };

@@ -36,5 +36,6 @@ export default {
     "Beamish, async": ({ count }) => inAsync(weigh, asyncIdler, count),
   },
   beam: "idle",
-  targets: [{ peer: "BEAM", times: 5 }, { atMost: 700 }],
+  untimed: true,
+  targets: [{ peer: "BEAM", times: 5 }, { atMost: 700 }, { side: "Beamish, async", atMost: 900 }],
 };

@@ -15,5 +15,6 @@ export default {
   count: 1_000_000,
   grows: "neither",
   sides: Object.fromEntries(Object.entries(memory.sides).map(([side, weigh]) => [side, shareOfHeap(weigh)])),
+  untimed: true,
   targets: [{ atMost: 100 }],
 };

@@ -43,5 +43,6 @@ export default {
   count: 200,
   grows: "size",
   sides: { Beamish: weigh },
+  untimed: true,
   targets: [],
 };

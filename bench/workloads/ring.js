@@ -66,5 +66,8 @@ export default {
     "bare generators": bareRing,
   },
   beam: "ring",
-  targets: [{ peer: "BEAM", times: 4 }],
+  targets: [
+    { peer: "BEAM", times: 4 },
+    { side: "Beamish, async", peer: "BEAM", times: 1.2 },
+  ],
 };

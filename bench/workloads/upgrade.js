@@ -1,6 +1,6 @@
 // `size` idle servers are upgraded, `count` times. It gives the median time from `upgrade` until all may run again.
 import { defineServer, upgrade } from "beamish/otp";
-import { check, figure } from "../meters.js";
+import { check, figure, stopwatch } from "../meters.js";
 
 const counter = (version, migrate) =>
   defineServer({
@@ -17,9 +17,9 @@ async function pause({ size, count }, migrate) {
   const pauses = [];
   for (let version = 1; version <= count; version++) {
     const Next = counter(version, migrate);
-    const began = performance.now();
+    const elapsed = stopwatch();
     const { instances } = await upgrade(First, Next);
-    pauses.push(performance.now() - began);
+    pauses.push(elapsed(1) / 1e6);
     check(instances, size);
   }
   for (const server of servers) {
