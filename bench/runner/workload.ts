@@ -40,6 +40,7 @@ export const workloadNames = [
   "ring",
   "call",
   "await-call",
+  "call-features",
   "casts",
   "fanout",
   "memory",
