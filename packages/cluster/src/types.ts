@@ -1,5 +1,5 @@
 import type { ResourceLimits } from "node:worker_threads";
-import type { Op, Pid, TimeoutOptions, WaitOptions } from "@beamish/actors";
+import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec, Handle, StartOptions } from "@beamish/otp";
 import type { DownReason } from "./connection/route.ts";
 
@@ -27,7 +27,7 @@ export interface NodeHandle extends Handle {
 }
 
 /** What `startThread` takes. `timeout` limits the loading of the module, and there is none by default. */
-export interface ThreadOptions extends TimeoutOptions {
+export interface ThreadOptions extends WaitOptions {
   /** The name of the thread's node. */
   readonly name: string;
   /** A process that is linked to the thread, as its parent. */
@@ -43,7 +43,7 @@ export interface ThreadOptions extends TimeoutOptions {
 
 /** What `Thread.child` takes. The child's `id` is the thread's `name` by default. */
 export interface ThreadChildOptions
-  extends Omit<ThreadOptions, "link">,
+  extends Omit<ThreadOptions, "link" | "signal">,
     Pick<ChildOptions, "id" | "restart" | "shutdown" | "significant" | "backoff"> {}
 
 /** What `nats` takes. Any option that isn't listed here goes to the NATS client's `connect` as it is. */

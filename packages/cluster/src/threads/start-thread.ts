@@ -57,7 +57,7 @@ function definitionFor({ name }: ThreadPlan): ServerDefinition<NodeHandle> {
  */
 export function startThread(module: URL | string, options: ThreadOptions): Op<NodeHandle> {
   return attempt(() => {
-    checkOptions("startThread", options, [...OPTIONS, "link"]);
+    checkOptions("startThread", options, [...OPTIONS, "link", "signal"]);
     const plan = planFor("startThread", module, options);
     // Checked here too, so that each fails with its own code, not with `start_failed`.
     assertNameFree(plan.name);
@@ -65,6 +65,7 @@ export function startThread(module: URL | string, options: ThreadOptions): Op<No
     return definitionFor(plan).start(plan, {
       link: options.link,
       timeout: options.timeout,
+      signal: options.signal,
       label: `Thread ${plan.name}`,
     });
   });

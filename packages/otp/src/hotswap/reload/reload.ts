@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { BeamishError, type Op, type Steps, type UpgradeReport } from "@beamish/actors";
-import { attempt, outcomeOf, type Process } from "@beamish/actors/internal";
+import { attemptWithSignal, outcomeOf, type Process } from "@beamish/actors/internal";
 import { invalid, preview, printable } from "@beamish/actors/util";
 import { type Pair, type Settings, settingsOf, swap, type UpgradeOptions } from "../upgrade.ts";
 import { queueUpgrade } from "../upgrade-queue.ts";
@@ -18,7 +18,7 @@ import { Revision } from "./revision.ts";
  * `upgrade` does.
  */
 export function reload(file: URL | string, options: UpgradeOptions = {}): Op<UpgradeReport[]> {
-  return attempt(() => {
+  return attemptWithSignal("reload", options, () => {
     const [path, settings] = [pathOf("reload", file), settingsOf("reload", options)];
     assertCanReload("reload");
     return reloadInto(new Revision(), path, settings);

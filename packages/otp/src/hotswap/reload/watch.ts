@@ -1,6 +1,6 @@
 import { existsSync, type FSWatcher, watch as watchPath } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { log, preview, printable, reasonFields } from "@beamish/actors/util";
+import { cancelledError, checkSignal, log, preview, printable, reasonFields } from "@beamish/actors/util";
 import { type Settings, settingsOf, type UpgradeOptions } from "../upgrade.ts";
 import { sourceAt } from "./files.ts";
 import { assertCanReload } from "./loader.ts";
@@ -17,12 +17,15 @@ const QUIET_MS = 50;
 
 /**
  * Reloads a file whenever it or one of its imports is saved, and logs each swap or failure. It is for development.
- * It begins with a reload, and rejects if that fails. It doesn't keep Node alive.
+ * It begins with a reload, and rejects if that fails. It doesn't keep Node alive. Aborting `signal` closes it.
  */
 export async function watch(file: URL | string, options: UpgradeOptions = {}): Promise<Watcher> {
   const watcher = new FileWatcher(pathOf("watch", file), settingsOf("watch", options));
   assertCanReload("watch");
+  const signal = checkSignal("watch: signal", options.signal);
+  signal?.addEventListener("abort", () => watcher.close(), { once: true });
   try {
+    if (signal?.aborted) throw cancelledError("watch", signal.reason);
     await watcher.reload();
   } catch (error) {
     watcher.close();
