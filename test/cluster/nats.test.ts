@@ -223,8 +223,12 @@ describe.skipIf(noNats)("a global name", () => {
   test("an owner whose thread was held beyond the lease handles nothing more", async () => {
     await clusterOn(server()).join("a");
     await Singleton.start({ ...candidacy, lease: 1000 });
+    const { token } = await owner.call("who");
+    const stale = Owner.at(owner.pid);
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
-    await expect(owner.call("who")).rejects.toMatchObject({ code: "exited", cause: "killed" });
+    const [byPid, byName] = [stale.call("who"), owner.call("who")];
+    await expect(byPid).rejects.toMatchObject({ code: "exited", cause: "killed" });
+    expect((await byName).token).toBeGreaterThan(token);
   });
 
   test("can't be registered as a local name is, and without an owner is unbound", () => {

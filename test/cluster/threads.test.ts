@@ -141,7 +141,7 @@ test.each([
   [() => Thread.child(fixture("agent"), { name: "w", restart: "x" as never }), "restart"],
   [() => startNode({ name: "a", transport: {} as never }), "startNode: transport"],
   [() => startNode({ name: "a", maxBuffer: 1 }), "startNode: maxBuffer"],
-  [() => startNode({ name: "a", timeout: -1 }), "timeout"],
+  [() => startNode({ name: "a", timeout: Number.NaN }), "timeout"],
   [() => Singleton.start({ name: "x", lease: Infinity, child: () => Owner.child({ token: 0 }) }), "lease"],
 ])("bad input is refused with an error that names it (%#)", async (act, text) => {
   await expect(async () => act()).rejects.toMatchObject({

@@ -6,7 +6,7 @@ export { onAbort } from "./base/abort.ts";
 export * from "./base/check.ts";
 export { inCleanContext } from "./base/clean-context.ts";
 export { checkFormat, mermaidText } from "./base/diagram.ts";
-export { alreadyStarted, hasCode } from "./base/errors.ts";
+export { alreadyStarted, hasCode, withoutStack } from "./base/errors.ts";
 export * from "./base/kinds.ts";
 export { preview, printable, redactable } from "./base/preview.ts";
 export { Printable } from "./base/printable.ts";

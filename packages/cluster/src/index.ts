@@ -1,3 +1,4 @@
+export { nodeHealth } from "./api/health.ts";
 export { monitorNode, monitorNodes, nodeName, nodeOf, nodes } from "./api/nodes.ts";
 export { startNode } from "./api/start-node.ts";
 export { expose, startOn } from "./api/start-on.ts";
@@ -9,6 +10,7 @@ export type {
   NatsOptions,
   NodeDown,
   NodeHandle,
+  NodeHealth,
   NodeMonitor,
   NodeOptions,
   NodeUp,

@@ -54,7 +54,45 @@ export interface NatsOptions {
   readonly cluster?: string | undefined;
   /** How many servers keep the leases, if this node is the first of its cluster: 1 by default. */
   readonly replicas?: number | undefined;
+  /** How the two buckets are made, for an account that limits them. The node that first makes one decides. */
+  readonly bucket?: BucketOptions | undefined;
   readonly [clientOption: string]: unknown;
+}
+
+/** The settings of a JetStream bucket that an account may require. */
+export interface BucketOptions {
+  /** The most that each bucket may hold. A name takes about 200 bytes. Unlimited by default. */
+  readonly maxBytes?: number | undefined;
+  /** `"file"` by default. In memory, leases and tokens are lost when all the bucket's servers are down at once. */
+  readonly storage?: "file" | "memory" | undefined;
+  /** Which servers may keep them. */
+  readonly placement?: { readonly cluster?: string; readonly tags?: readonly string[] } | undefined;
+}
+
+/** How one of this node's candidates for a global name stands. */
+export interface SingletonHealth {
+  readonly name: string;
+  readonly role: "owner" | "standby";
+  /** An owner's fencing token. */
+  readonly token: number | undefined;
+  /** How many milliseconds are left of an owner's lease. It is asked to stop when that falls to 40%. */
+  readonly leaseLeft: number | undefined;
+}
+
+/** How this node is doing, as plain data. */
+export interface NodeHealth {
+  /** Whether a node is running here, and if it has a transport, is connected and can keep its leases. */
+  readonly ok: boolean;
+  readonly node: string | undefined;
+  /** `"none"` for a node without a transport, and when no node is running. */
+  readonly connection: "connected" | "reconnecting" | "none";
+  /** The address of its NATS server, while it is connected. */
+  readonly server: string | undefined;
+  /** Why leases can't be kept just now, if they can't. */
+  readonly leaseError: string | undefined;
+  /** The other nodes that are connected. */
+  readonly nodes: readonly string[];
+  readonly singletons: readonly SingletonHealth[];
 }
 
 /** The news that a node has connected. */
@@ -81,7 +119,10 @@ export interface SingletonSpec {
   readonly name: string;
   /** Describes the process, each time that this node wins the name. `token` is higher than any earlier owner's. */
   readonly child: (token: number) => ChildSpec;
-  /** How many milliseconds the other nodes wait for an owner that has gone quiet: 10,000 by default. */
+  /**
+   * How many milliseconds the other nodes wait for an owner that has gone quiet. It is 10,000 by default, or 30,000
+   * on a replicated bucket, which outlasts an election among its servers.
+   */
   readonly lease?: number | undefined;
 }
 

@@ -3,7 +3,7 @@
 import type { Logger } from "pino";
 import { newAbortController } from "../base/abort.ts";
 import { checkBoolean, checkDelay, checkOptions, invalid, isDuration, timeoutOf } from "../base/check.ts";
-import { BeamishError } from "../base/errors.ts";
+import { BeamishError, withoutStack } from "../base/errors.ts";
 import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { type AnyBody, Entry } from "../base/routine.ts";
@@ -204,13 +204,4 @@ export function checkBody(where: string, body: unknown): AnyBody {
     "invalid_argument",
     `${where}: the body was already called, giving ${preview(body)}; ${advice}`,
   );
-}
-
-/** Capturing a stack is most of what an error costs, and nobody reads that of an orderly exit. */
-function withoutStack(make: () => Error): Error {
-  const { stackTraceLimit } = Error;
-  Reflect.set(Error, "stackTraceLimit", 0);
-  const error = make();
-  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
-  return error;
 }

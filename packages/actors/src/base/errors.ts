@@ -60,3 +60,12 @@ export function hasCode(value: unknown, code: ErrorCode): value is BeamishError 
 export function alreadyStarted(message: string, pid: Pid): BeamishError {
   return Object.assign(new BeamishError("already_started", message), { pid });
 }
+
+/** Capturing a stack is most of what an error costs. */
+export function withoutStack(make: () => Error): Error {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
+  const error = make();
+  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  return error;
+}

@@ -23,8 +23,10 @@ import { Operation } from "./operation.ts";
 /** How long a failed call may wait for its caller to finish with other calls, before it is logged as ignored. */
 const LOG_DELAY_MS = 5000;
 
+const neverHandled = new WeakSet<object>();
+
 export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, ExitHook {
-  readonly target: Peer;
+  target: Peer;
   readonly request: string;
   readonly payload: unknown;
   readonly type: typeof SYSTEM | undefined;
@@ -160,11 +162,25 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   /** Also for one that has been answered, while its handler is still running. */
   onExit(_target: Peer, reason: unknown): void {
-    this.bounce("exited", reason);
+    this.failFor("exited", reason);
     this.abortForExit(reason);
   }
 
+  /** Whether it is known to have failed before any handler saw it, so that sending it again can't apply it twice. */
+  get wasNeverHandled(): boolean {
+    return neverHandled.has(this);
+  }
+
+  markNeverHandled(): void {
+    if (this.pending) neverHandled.add(this);
+  }
+
   bounce(reason: BounceReason, cause: unknown): void {
+    this.markNeverHandled();
+    this.failFor(reason, cause);
+  }
+
+  protected failFor(reason: BounceReason, cause: unknown): void {
     if (reason === "exited") this.failWith(reason, `failed: it exited with ${preview(cause)}`, { cause });
     else if (reason === "noproc") this.failWith(reason, "failed: there is no such process");
     else if (reason === "overloaded") this.failWith(reason, "failed: its mailbox is full");

@@ -3,7 +3,7 @@
 import { preview } from "../base/preview.ts";
 import { Cast, SYSTEM } from "../mailbox/envelope.ts";
 import { deadLetter, dropUnsent } from "../process/dead-letter.ts";
-import { resolve } from "../process/names.ts";
+import { NameSlot, resolve } from "../process/names.ts";
 import { noProcess } from "../process/no-process.ts";
 import { dropRefused } from "../process/overflow.ts";
 import { Peer } from "../process/peer.ts";
@@ -18,6 +18,11 @@ export abstract class RemotePeer extends Peer {
   /** The call is then delivered as any other is. */
   abstract createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T>;
   abstract offer(message: unknown, timeout: number): Op<void>;
+}
+
+/** A name that makes the calls to it, so that one can wait while the name passes from one process to the next. */
+export abstract class MovingName extends NameSlot {
+  abstract call<T>(request: string, payload: unknown, timeout: number): Call<T>;
 }
 
 /** Whether a request to this address is sure to be queued. The short paths for that case are small enough to inline. */
@@ -44,6 +49,7 @@ export function systemCall<T>(to: unknown, request: string, payload: unknown, ti
 }
 
 function callAny<T>(to: unknown, request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T> {
+  if (type === undefined && to instanceof MovingName) return to.call(request, payload, timeout);
   let made: Call<T> | undefined;
   try {
     const target = resolve("call", to);

@@ -1,7 +1,7 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
-import { attemptWithSignal, Operation, requestStop } from "@beamish/actors/internal";
+import { attemptWithSignal, Operation } from "@beamish/actors/internal";
 import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
-import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
+import { compile, type Instance, ServerDefinition, stopForGood } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import { BaseTransport, type Member } from "../node/network.ts";
@@ -28,10 +28,11 @@ const code = compile({
     const node = thisNode();
     node.stopping = true;
     for (const dependent of [...node.dependents].reverse()) {
-      requestStop(dependent, "shutdown");
+      stopForGood(dependent);
       await exited(dependent);
     }
-    await node.drained();
+    // With its server silent, no acknowledgement will come.
+    if (await (node.network?.isAnswering() ?? true)) await node.drained();
     // If it was killed meanwhile, the node may be in its next life by now.
     if (!process.alive) return;
     node.end();
@@ -81,6 +82,7 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
     if (node.origin === "thread") node.maxBuffer = options.maxBuffer ?? node.maxBuffer;
     else node.begin(name, maxBuffer, "started");
     node.keeper = launch.process;
+    node.joining = true;
     launch.process.watch({
       onExit() {
         for (const dependent of node.dependents) dependent.endQuietly("killed");
@@ -92,6 +94,7 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
 
     const started = new Operation<NodeHandle>();
     launch.onSettled(() => {
+      node.joining = false;
       if (launch.fulfilled) started.resolve(launch.result as NodeHandle);
       else started.reject(ownCause(launch.result as BeamishError));
     });

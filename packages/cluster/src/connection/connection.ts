@@ -18,7 +18,7 @@ import { type AnySignal, readSignal, Signal } from "../wire/signals.ts";
 import { Links } from "./links.ts";
 import { Outbox } from "./outbox.ts";
 import { IncomingCall, Requests } from "./requests.ts";
-import { Roster } from "./roster.ts";
+import { CANDIDATES, Roster } from "./roster.ts";
 import type { DownReason, Route } from "./route.ts";
 import { Session, type SessionOwner } from "./session.ts";
 import { Watches } from "./watches.ts";
@@ -31,6 +31,8 @@ export interface Host {
   locate(target: Peer): Peer;
   /** Starts an exposed behaviour. The operation gives its pid, and cancelling it ends the start. */
   start(behaviour: string, arg: unknown, options: object): Operation<unknown>;
+  /** The owner of a global name has changed, or its candidates have. */
+  onGlobalName(name: string, ownerHasLeft: boolean): void;
   onReady(connection: Connection): void;
   /** It is called first, so that whatever the news of the loss sets off goes to a new connection. */
   onClosing(connection: Connection): void;
@@ -142,9 +144,11 @@ export class Connection implements SessionOwner {
         break;
       case Signal.group:
         roster.onGroup(...values);
+        if (values[0] === CANDIDATES) host.onGlobalName(String(values[1]), false);
         break;
       case Signal.owner:
         roster.onOwner(...values);
+        host.onGlobalName(values[0], !values[3]);
         break;
       case Signal.ready:
         this.becomeReady();
@@ -183,6 +187,8 @@ export class Connection implements SessionOwner {
     this.requests.onClose();
     this.links.onClose();
     this.watches.onClose();
+    for (const name of this.roster.owners.keys()) this.host.onGlobalName(name, true);
+    for (const name of this.roster.groupsIn(CANDIDATES)) this.host.onGlobalName(String(name), false);
     this.host.onClosed(this, reason);
     if (!this.session.hasOpened) for (const [to, message] of this.early) deadLetter(to, message, "noconnection");
   }

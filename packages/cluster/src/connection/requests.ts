@@ -10,6 +10,7 @@ import type { Outbox } from "./outbox.ts";
 /** Something here that waits for the other node. */
 export interface Requester {
   conclude(outcome: Outcome, value: unknown): void;
+  markNeverHandled?(): void;
 }
 
 /** A call from the other node. If it is never handled, the caller's node words the error, with the pid as it is there. */
@@ -18,10 +19,10 @@ export class IncomingCall extends Call {
   node = "";
   bounced: { readonly outcome: Outcome; readonly cause: unknown } | null = null;
 
-  override bounce(reason: Parameters<Call["bounce"]>[0], cause: unknown): void {
+  protected override failFor(reason: Parameters<Call["bounce"]>[0], cause: unknown): void {
     if (!this.pending) return;
     this.bounced = { outcome: reason, cause };
-    super.bounce(reason, cause);
+    super.failFor(reason, cause);
   }
 
   override describeCaller(): string {
@@ -61,6 +62,7 @@ export class Requests {
   }
 
   onReply(id: number, outcome: Outcome, value: unknown): void {
+    if (id < 0) this.asked.get(-id)?.markNeverHandled?.();
     const requester = this.asked.get(id);
     this.asked.delete(id);
     requester?.conclude(outcome, value);
@@ -76,6 +78,9 @@ export class Requests {
   }
 
   private reply(id: number, operation: Operation<unknown>): void {
+    // As a reply with the id negated, which a node from before handovers finds no request for, and ignores.
+    if (operation instanceof Call && operation.wasNeverHandled)
+      this.outbox.send(Signal.reply, [-id, "noproc", undefined]);
     if (operation instanceof IncomingCall && operation.bounced !== null) {
       this.outbox.sendReason(Signal.reply, [id, operation.bounced.outcome, operation.bounced.cause]);
       return;

@@ -8,6 +8,12 @@ export interface Ownership {
   readonly token: number;
 }
 
+/**
+ * The candidates for a global name are told as the members of a group of that name, in this scope. A node from before
+ * handovers keeps them as it does any group, and never asks.
+ */
+export const CANDIDATES = "\0candidates";
+
 /** What another node has told of its groups and global names. It goes with the connection. */
 export class Roster {
   readonly owners = new Map<string, Ownership>();
@@ -15,6 +21,10 @@ export class Roster {
 
   members(scope: string, group: Group): Iterable<Peer> {
     return this.scopes.get(scope)?.get(group) ?? [];
+  }
+
+  groupsIn(scope: string): Iterable<Group> {
+    return this.scopes.get(scope)?.keys() ?? [];
   }
 
   onGroup(scope: string, group: Group, member: Peer, joins: boolean): void {

@@ -1,10 +1,12 @@
 import { BeamishError, type Via } from "@beamish/actors";
-import { NameSlot, type Peer } from "@beamish/actors/internal";
+import type { Call, Peer } from "@beamish/actors/internal";
+import { MovingName } from "@beamish/actors/seams";
 import { preview } from "@beamish/actors/util";
 import { checkClusterWideName } from "../node/names.ts";
 import { thisNode } from "../node/node.ts";
+import { HandoverCall } from "./handover-call.ts";
 
-class GlobalName extends NameSlot {
+class GlobalName extends MovingName {
   private readonly name: string;
 
   constructor(name: string) {
@@ -13,7 +15,11 @@ class GlobalName extends NameSlot {
   }
 
   lookup(): Peer | undefined {
-    return thisNode().ownerOf(this.name);
+    return thisNode().globalNames.ownerOf(this.name);
+  }
+
+  call<T>(request: string, payload: unknown, timeout: number): Call<T> {
+    return new HandoverCall<T>(thisNode().globalNames, this.name, String(this), request, payload, timeout);
   }
 
   bind(): never {
@@ -32,7 +38,10 @@ class GlobalName extends NameSlot {
   }
 }
 
-/** The name of a `Singleton`, for `send`, `at`, `monitor` and `whereis`. It leads to the owner, on whichever node. */
+/**
+ * The name of a `Singleton`, for `send`, `at`, `monitor` and `whereis`. It leads to the owner, on whichever node.
+ * A call to it waits out a handover, within its timeout.
+ */
 export function globalName<M = unknown>(name: string): Via<M> {
   return new GlobalName(checkClusterWideName("globalName: name", name));
 }

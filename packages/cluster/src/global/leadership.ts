@@ -1,10 +1,10 @@
 import type { Steps } from "@beamish/actors";
-import { afterUnwinding, isLocal, Operation, onceUnwound, type Peer, type Process } from "@beamish/actors/internal";
-import { observe } from "@beamish/actors/seams";
-import { realClearTimeout, realNow, realSetTimeout } from "@beamish/actors/util";
+import { afterUnwinding, currentRuntime, Operation, onceUnwound, type Process } from "@beamish/actors/internal";
+import { realNow } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
 import { briefly } from "../node/pause.ts";
 import type { Lease } from "./lease.ts";
+import { type Guarded, watchdog } from "./watchdog.ts";
 
 /** The shares of a lease that may pass unrenewed before the owner is asked to stop, and before it is killed. */
 export const ASK_AT = 0.6;
@@ -13,16 +13,15 @@ const KILL_AT = 0.8;
 const UNWINDING_MS = 1000;
 
 /** One period as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
-export class Leadership {
+export class Leadership implements Guarded {
   readonly child: Child;
   /** Whether the owner has been told to go because of the lease. */
   lapsed = false;
   private readonly lease: Lease;
   private readonly onLapse: () => void;
   private readonly over = new AbortController();
-  private readonly stopObserving: () => void;
+  private readonly watchdog = currentRuntime().local(watchdog);
   private root: Process | null = null;
-  private timer: NodeJS.Timeout | undefined;
   private killed = false;
   /** The owner and all that it supervised, as of when it was told to go. */
   private readonly members = new Set<Process>();
@@ -33,15 +32,14 @@ export class Leadership {
     this.lease = lease;
     this.child = child;
     this.onLapse = onLapse;
-    // A timer isn't enough: after the OS process has been held up, the owner may get a turn before any timer does.
-    this.stopObserving = observe({ turnBegan: () => this.enforce(), exited: (process) => this.noteExit(process) });
+    this.watchdog.add(this);
     void lease.keep(this.over.signal).then((lost) => lost && this.kill());
-    this.watchClock();
   }
 
   start(): ReturnType<Child["start"]> {
     const launch = this.child.start();
     this.root = this.child.process;
+    if (this.root !== null) this.watchdog.byRoot.set(this.root, this);
     return launch;
   }
 
@@ -80,11 +78,7 @@ export class Leadership {
     return [...this.members];
   }
 
-  private noteExit(process: Process): void {
-    if (process.unfinishedWork === undefined) return;
-    let ancestor: Peer | null = process;
-    while (ancestor !== this.root && isLocal(ancestor)) ancestor = ancestor.parent;
-    if (ancestor !== this.root) return;
+  noteUnfinished(process: Process): void {
     this.forgetOldExits();
     this.departed.set(process, realNow());
   }
@@ -99,26 +93,17 @@ export class Leadership {
   /** The owner must be gone. */
   end(): void {
     this.over.abort();
-    this.stopObserving();
-    realClearTimeout(this.timer);
+    this.watchdog.remove(this);
   }
 
-  private enforce(): void {
+  get nextCheck(): number {
+    return this.killed ? Infinity : this.lease.timeAt(this.lapsed ? KILL_AT : ASK_AT);
+  }
+
+  enforce(): void {
     const { spent } = this.lease;
     if (spent >= KILL_AT) this.kill();
     else if (spent >= ASK_AT) this.lapse();
-  }
-
-  private watchClock(): void {
-    const { spent, duration } = this.lease;
-    const next = (spent < ASK_AT ? ASK_AT : KILL_AT) - spent;
-    this.timer = realSetTimeout(
-      () => {
-        this.enforce();
-        if (!this.killed) this.watchClock();
-      },
-      Math.max(1, next * duration),
-    );
   }
 
   private lapse(): void {

@@ -11,7 +11,12 @@ import type { Store } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
 
 const RENEWALS_IN_A_LEASE = 5;
+/** A long lease is there to ride out an outage, which it can do only if the outage finds it nearly whole. */
+const LONGEST_RENEWAL_INTERVAL = 2000;
 const RELEASE_MS = 1000;
+
+/** Stores that have let a release go unanswered, and answered nothing since. Ten owners must not wait ten times. */
+const silent = new WeakSet<Store>();
 
 /** Another's claim, as it was last seen. */
 export interface Rival {
@@ -31,7 +36,9 @@ export class Lease {
   private readonly key: string;
   private revision = 0;
   private renewedAt = -Infinity;
-  private renewal: Promise<boolean | undefined> | undefined;
+  /** The last write, which may still be on its way. Undefined if this claim has never been written. */
+  private writing: Promise<unknown> | undefined;
+  private released = false;
 
   constructor(store: Store, key: string, duration: number) {
     this.store = store;
@@ -42,6 +49,11 @@ export class Lease {
   /** How much of the lease has passed since it was last renewed. From 1 on, a rival may have it. */
   get spent(): number {
     return (realNow() - this.renewedAt) / this.duration;
+  }
+
+  /** The real time at which this share of it will have passed, unless it is renewed first. */
+  timeAt(share: number): number {
+    return this.renewedAt + share * this.duration;
   }
 
   /** Wins the key if it is free, has lapsed, or is still held by the claim `gone`. Rejects if the store does. */
@@ -61,10 +73,9 @@ export class Lease {
 
   /** Renews it until `signal` aborts, through any outage. Gives true if it ends because a rival has the key. */
   async keep(signal: AbortSignal): Promise<boolean> {
-    const interval = this.duration / RENEWALS_IN_A_LEASE;
+    const interval = Math.min(this.duration / RENEWALS_IN_A_LEASE, LONGEST_RENEWAL_INTERVAL);
     for (await pause(interval, signal); !signal.aborted; ) {
-      this.renewal = this.renew().catch(() => undefined);
-      const renewed = await this.renewal;
+      const renewed = await this.renew().catch(() => undefined);
       if (renewed === false) return !signal.aborted;
       await pause(renewed ? interval : interval / 4, signal);
     }
@@ -72,15 +83,21 @@ export class Lease {
   }
 
   /** Frees the key, if it is still this claim's. If the store doesn't answer soon, the lease is left to run out. */
-  release(): Promise<void> {
-    return briefly(this.erase(), RELEASE_MS);
+  async release(): Promise<void> {
+    const { store } = this;
+    const isNeeded = this.writing !== undefined && !this.released;
+    this.released = true;
+    if (!isNeeded) return;
+    const erased = this.erase();
+    if (!(await briefly(erased, silent.has(store) ? 0 : RELEASE_MS))) silent.add(store);
   }
 
   private async erase(): Promise<void> {
-    // A renewal that is on its way would make the revision stale.
-    await this.renewal;
+    // A write that is on its way would make the revision stale.
+    await this.writing;
     const { revision, value } = await this.store.read(this.key);
     if (claimIn(value)?.id === this.id) await this.store.erase(this.key, revision);
+    silent.delete(this.store);
   }
 
   /** Gives `undefined` if it is worth trying again. */
@@ -94,8 +111,14 @@ export class Lease {
 
   private async write(expected: number): Promise<boolean> {
     const { id, duration } = this;
+    if (this.released) return false;
     const sentAt = realNow();
-    const revision = await this.store.write(this.key, JSON.stringify({ id, duration }), expected, duration / 4);
+    // Short enough to leave time for more tries, as a write to a frozen leader is never answered.
+    const timeout = Math.min(duration / 4, Math.max(duration / 10, 2500));
+    const written = this.store.write(this.key, JSON.stringify({ id, duration }), expected, timeout);
+    this.writing = written.catch(() => {});
+    const revision = await written;
+    silent.delete(this.store);
     if (revision === undefined) return false;
     this.revision = revision;
     this.renewedAt = sentAt;

@@ -1,61 +1,189 @@
-import type { KV, Kvm, KvOptions } from "@nats-io/kv";
-import type { Store } from "../node/network.ts";
+/**
+ * A JetStream KV bucket as a store.
+ *
+ * The KV library makes the bucket, but reads and writes go straight to JetStream's API: the library can't give a write
+ * a message id, nor a read a timeout, and lists keys through a consumer that stays behind for minutes.
+ */
+
+import { log, preview } from "@beamish/actors/util";
+import type { Kvm, KvOptions } from "@nats-io/kv";
+import type { MsgHdrs, NatsConnection } from "@nats-io/transport-node";
+import { type Store, StoreRefusal } from "../node/network.ts";
+import { denialIn, hasNoResponders } from "./errors.ts";
 import { nameOf, tokenOf } from "./subjects.ts";
 
 /** JetStream's codes for a write that expected another revision. */
 const WRONG_REVISION = [10071, 10164];
+const NO_MESSAGE = 10037;
+const NO_STREAM = 10059;
+/** No leader just now, the stream is offline, no peers can take it yet, or another node is making it. */
+const PASSING = [10008, 10118, 10005, 10058, 10004];
+const ANSWER_MS = 3000;
 
-/** A JetStream KV bucket as a store. */
+export interface BucketAccess {
+  readonly client: NatsConnection;
+  readonly manager: Kvm;
+  newHeaders(): MsgHdrs;
+  isConnected(): boolean;
+}
+
+interface Answer {
+  readonly error?: { readonly err_code: number; readonly description: string };
+  readonly seq?: number;
+  readonly duplicate?: boolean;
+  readonly message?: { readonly seq: number; readonly data?: string; readonly hdrs?: string };
+  readonly state?: { readonly subjects?: Record<string, number> };
+}
+
 export class Bucket implements Store {
-  private readonly open: () => Promise<KV>;
-  private readonly isConnected: () => boolean;
-  private kv: KV | undefined;
+  failure: Error | undefined = undefined;
+  private readonly access: BucketAccess;
+  private readonly name: string;
+  private readonly options: Partial<KvOptions>;
+  private opened: { readonly replicas: number } | undefined;
+  private opening: Promise<{ readonly replicas: number }> | undefined;
 
-  constructor(manager: Kvm, name: string, options: Partial<KvOptions>, isConnected: () => boolean) {
-    // A direct read may come from a replica that is behind.
-    this.open = () => manager.create(name, { ...options, history: 1, allow_direct: false });
-    this.isConnected = isConnected;
+  constructor(access: BucketAccess, name: string, options: Partial<KvOptions>) {
+    this.access = access;
+    this.name = name;
+    this.options = options;
+  }
+
+  async open(): ReturnType<Store["open"]> {
+    return this.opened ?? this.tracked(() => this.make());
   }
 
   read(key: string): ReturnType<Store["read"]> {
-    return this.use(async (kv) => {
-      const entry = await kv.get(tokenOf(key));
-      return { revision: entry?.revision ?? 0, value: entry?.operation === "PUT" ? entry.string() : undefined };
+    return this.use(async () => {
+      // From the leader: a direct read may come from a replica that is behind.
+      const { message, error } = await this.api("MSG.GET", { last_by_subj: this.subjectOf(key) });
+      if (error?.err_code === NO_MESSAGE) return { revision: 0, value: undefined };
+      if (message === undefined) throw this.errorOf(error);
+      const isErased = /^KV-Operation:/im.test(fromBase64(message.hdrs));
+      return { revision: message.seq, value: isErased ? undefined : fromBase64(message.data) };
     });
   }
 
   write(key: string, value: string, revision: number, timeout: number): Promise<number | undefined> {
-    return this.use((kv) =>
-      kv.put(tokenOf(key), value, { previousSeq: revision, timeout: Math.ceil(timeout) }).catch((error) => {
-        if (WRONG_REVISION.includes(error?.code)) return undefined;
-        throw error;
-      }),
-    );
+    return this.use(() => this.publish(key, value, revision, this.access.newHeaders(), timeout));
   }
 
-  erase(key: string, revision: number): Promise<void> {
-    return this.use((kv) => kv.delete(tokenOf(key), { previousSeq: revision }));
+  async erase(key: string, revision: number): Promise<void> {
+    const headers = this.access.newHeaders();
+    headers.set("KV-Operation", "DEL");
+    await this.use(() => this.publish(key, "", revision, headers, ANSWER_MS));
   }
 
+  /** Keys that were erased are among them. */
   keys(): Promise<string[]> {
-    return this.use(async (kv) => {
-      const keys = [];
-      for await (const key of await kv.keys()) keys.push(nameOf(key));
-      return keys;
+    return this.use(async () => {
+      const prefix = this.subjectOf("");
+      const { state, error } = await this.api("INFO", { subjects_filter: `${prefix}>` });
+      if (state === undefined) throw this.errorOf(error);
+      return Object.keys(state.subjects ?? {}).map((subject) => nameOf(subject.slice(prefix.length)));
     });
   }
 
-  private async use<T>(work: (kv: KV) => Promise<T>): Promise<T> {
-    // The client would drop the request, and wait out its timeout.
-    if (!this.isConnected()) throw new Error("NATS is out of reach");
+  private async publish(
+    key: string,
+    value: string,
+    revision: number,
+    headers: MsgHdrs,
+    timeout: number,
+  ): Promise<number | undefined> {
+    headers.set("Nats-Expected-Last-Subject-Sequence", String(revision));
+    // Before 2.9.21, a replicated stream checks that only before it replicates, so writes that race all succeed. It does
+    // drop duplicates afterwards, on every replica, so of all the writes that expect one revision, one id lets one in.
+    headers.set("Nats-Msg-Id", `${tokenOf(key)}.${revision}`);
+    const { seq, duplicate, error } = await this.request(this.subjectOf(key), value, timeout, headers);
+    if (error !== undefined && !WRONG_REVISION.includes(error.err_code)) throw this.errorOf(error);
+    return error !== undefined || duplicate ? undefined : seq;
+  }
+
+  private api(operation: string, body: object): Promise<Answer> {
+    return this.request(`$JS.API.STREAM.${operation}.KV_${this.name}`, JSON.stringify(body), ANSWER_MS);
+  }
+
+  private async request(subject: string, body: string, timeout: number, headers?: MsgHdrs): Promise<Answer> {
     try {
-      // When two nodes make a bucket at once, the server may refuse one of them.
-      this.kv ??= await this.open().catch(this.open);
-      return await work(this.kv);
+      return (await this.access.client.request(subject, body, { timeout: Math.ceil(timeout), headers })).json();
     } catch (error) {
-      // The server may have come back without it.
-      this.kv = undefined;
+      // That is so during an election, and also if the server has come back without the bucket.
+      if (hasNoResponders(error)) this.makeAgain();
       throw error;
     }
   }
+
+  private errorOf(error: Answer["error"]): Error {
+    if (error?.err_code === NO_STREAM) this.makeAgain();
+    return Object.assign(new Error(error?.description ?? "JetStream's answer was empty"), { code: error?.err_code });
+  }
+
+  private subjectOf(key: string): string {
+    return `$KV.${this.name}.${tokenOf(key)}`;
+  }
+
+  /** In the background, so that a renewal never waits behind it. */
+  private makeAgain(): void {
+    this.make().catch(() => {});
+  }
+
+  private make(): Promise<{ readonly replicas: number }> {
+    this.opening ??= this.create().finally(() => {
+      this.opening = undefined;
+    });
+    return this.opening;
+  }
+
+  private async create(): Promise<{ readonly replicas: number }> {
+    const { access, name, options } = this;
+    const create = (): ReturnType<Kvm["create"]> =>
+      access.manager.create(name, { ...options, history: 1, allow_direct: false });
+    try {
+      // When two nodes make a bucket at once, the server may refuse one of them.
+      const { replicas } = await (await create().catch(create)).status();
+      if (this.opened === undefined && replicas < (options.replicas ?? 1)) {
+        const text = `The bucket ${name} has ${replicas} of the ${options.replicas} replicas that were asked for, as it was made earlier`;
+        log("warn", { bucket: name }, text);
+      }
+      this.opened = { replicas };
+      return this.opened;
+    } catch (cause) {
+      const { code } = cause as { code?: unknown };
+      if (typeof code !== "number" || PASSING.includes(code)) throw cause;
+      throw new StoreRefusal(`JetStream won't make the bucket ${name}: ${(cause as Error).message}`, { cause });
+    }
+  }
+
+  private use<T>(work: () => Promise<T>): Promise<T> {
+    return this.tracked(async () => {
+      if (this.opened === undefined) await this.make();
+      return work();
+    });
+  }
+
+  /** Each outage is logged once, however many leases meet it. */
+  private async tracked<T>(work: () => Promise<T>): Promise<T> {
+    const { name } = this;
+    // The client would drop the request, and wait out its timeout.
+    if (!this.access.isConnected()) throw new Error("NATS is out of reach");
+    try {
+      const result = await work();
+      if (this.failure !== undefined) log("info", { bucket: name }, `The bucket ${name} is answering again`);
+      this.failure = undefined;
+      return result;
+    } catch (cause) {
+      const denial = denialIn(cause);
+      const error = denial === undefined ? (cause as Error) : new StoreRefusal(denial.message, { cause });
+      if (this.failure === undefined && this.access.isConnected()) {
+        log("warn", { bucket: name }, `Leases can't be kept in the bucket ${name}: ${preview(error)}`);
+      }
+      this.failure = error;
+      throw error;
+    }
+  }
+}
+
+function fromBase64(text = ""): string {
+  return Buffer.from(text, "base64").toString();
 }

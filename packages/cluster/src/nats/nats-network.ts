@@ -2,14 +2,15 @@
 
 import { BeamishError } from "@beamish/actors";
 import { log, preview, realNow, reasonFields } from "@beamish/actors/util";
-import type { Kvm } from "@nats-io/kv";
+import type { KvOptions } from "@nats-io/kv";
 import type { Msg, NatsConnection } from "@nats-io/transport-node";
 import type { Route } from "../connection/route.ts";
 import { Lease } from "../global/lease.ts";
 import { isClusterWideName } from "../node/names.ts";
 import type { Member, Network } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
-import { Bucket } from "./bucket.ts";
+import { Bucket, type BucketAccess } from "./bucket.ts";
+import { denialIn, hasNoResponders } from "./errors.ts";
 import { Subjects } from "./subjects.ts";
 
 /** Far below the 64 MiB at which a server drops a slow client, even with many nodes sending to one. */
@@ -19,6 +20,11 @@ const BRIEF_MS = 1000;
 /** The names of nodes that crashed and never came back are cleared away after this long. */
 const A_DAY = 86_400_000;
 const ROUTES_KEPT = 1000;
+
+export interface ClusterSettings {
+  readonly cluster: string;
+  readonly bucket: Partial<KvOptions>;
+}
 
 export class NatsNetwork implements Network {
   readonly store: Bucket;
@@ -31,21 +37,31 @@ export class NatsNetwork implements Network {
   private readonly leaving = new AbortController();
   private connected = true;
   private joined = false;
+  private denial: BeamishError | undefined;
 
-  constructor(client: NatsConnection, buckets: Kvm, cluster: string, replicas: number, member: Member) {
-    const isConnected = (): boolean => this.connected;
-    this.client = client;
+  constructor(jetStream: Omit<BucketAccess, "isConnected">, { cluster, bucket }: ClusterSettings, member: Member) {
+    const access = { ...jetStream, isConnected: () => this.connected };
+    this.client = jetStream.client;
     this.member = member;
     this.subjects = new Subjects(cluster);
-    this.store = new Bucket(buckets, `beamish_names_${cluster}`, { replicas }, isConnected);
-    this.nodeNames = new Bucket(buckets, `beamish_nodes_${cluster}`, { replicas, ttl: A_DAY }, isConnected);
+    this.store = new Bucket(access, `beamish_names_${cluster}`, bucket);
+    this.nodeNames = new Bucket(access, `beamish_nodes_${cluster}`, { ...bucket, ttl: A_DAY });
     this.lease = new Lease(this.nodeNames, member.name, Math.max(member.heartbeatTimeout, 4 * BRIEF_MS));
+  }
+
+  get server(): string | undefined {
+    return this.connected ? this.client.getServer() : undefined;
+  }
+
+  get leaseFailure(): Error | undefined {
+    return this.store.failure ?? this.nodeNames.failure;
   }
 
   async join(): Promise<void> {
     const { member, subjects } = this;
     void this.followStatus();
     this.listen(subjects.claim(this.lease.id), (message) => message.respond());
+    await this.assertAllowed();
     await this.claimName();
     void this.lease.keep(this.leaving.signal).then((lost) => {
       if (lost) member.fail(new BeamishError("name_taken", `Another node took the name ${preview(member.name)}`));
@@ -58,12 +74,44 @@ export class NatsNetwork implements Network {
       if (route !== undefined) member.receive(from, route, data);
     });
     this.listen(subjects.presence(), ({ subject }) => void member.meet(subjects.senderOf(subject)));
+    // A node ignores a packet from itself, so this only asks the server whether it may send any.
+    this.publish(subjects.packets(member.name, member.name));
+    this.publish(subjects.presence(member.name));
+    await this.assertAllowed();
     this.joined = true;
     member.attach(this);
     void this.keepAnnouncing();
     // A node that is frozen must not hold up the start. It is met when it wakes.
     const meetings = this.nodeNames.keys().then((names) => Promise.all(names.map((name) => member.meet(name))));
     await briefly(meetings, 2 * BRIEF_MS);
+  }
+
+  /** The server refuses a subscription or a publication only afterwards, but before it answers a later ping. */
+  private async assertAllowed(): Promise<void> {
+    await this.client.flush();
+    await pause(0, this.leaving.signal);
+    if (this.denial === undefined) return;
+    await this.lease.release();
+    throw this.denial;
+  }
+
+  /** A node that others can't reach, or that can't reach them, must not run: it would win names, and serve nobody. */
+  private noteError(error: unknown, what: string): void {
+    const { member } = this;
+    const denial = denialIn(error);
+    if (denial === undefined || !(this.subjects.includes(denial.subject) || /Subscription/.test(denial.message))) {
+      log("warn", { node: member.name, ...reasonFields(error) }, `${what} ${preview(error)}`);
+      return;
+    }
+    const why = `Node ${preview(member.name)} lacks a permission that it needs on NATS: ${denial.message}`;
+    this.denial ??= new BeamishError("noconnection", why, { cause: denial });
+    if (this.joined) member.fail(this.denial);
+  }
+
+  /** It is asked on the way out, so one that doesn't is given up for good. */
+  async isAnswering(): Promise<boolean> {
+    this.connected &&= await briefly(this.client.flush(), 3 * BRIEF_MS);
+    return this.connected;
   }
 
   async leave(): Promise<void> {
@@ -123,7 +171,7 @@ export class NatsNetwork implements Network {
       await this.client.request(subject, undefined, { timeout: BRIEF_MS });
       return "present";
     } catch (error) {
-      return (error as { isNoResponders?(): boolean }).isNoResponders?.() ? "absent" : "silent";
+      return hasNoResponders(error) ? "absent" : "silent";
     }
   }
 
@@ -154,12 +202,21 @@ export class NatsNetwork implements Network {
         log("info", fields, `Node ${preview(member.name)} has reconnected to NATS`);
         this.announce();
       } else if (status.type === "error") {
-        log("warn", { ...fields, ...reasonFields(status.error) }, `NATS reports ${preview(status.error)}`);
+        this.noteError(status.error, "NATS reports");
+      } else if (status.type === "ldm" && this.client.getServers().length > 1) {
+        log("info", fields, `Node ${preview(member.name)} leaves its NATS server, which is about to shut down`);
+        void this.moveOn();
       }
     }
     const cause = await this.client.closed();
     if (this.leaving.signal.aborted) return;
     member.fail(new BeamishError("noconnection", `The NATS client has given up: ${preview(cause)}`, { cause }));
+  }
+
+  /** What has been sent is delivered first, since the server is still working. */
+  private async moveOn(): Promise<void> {
+    await briefly(this.client.flush(), BRIEF_MS);
+    if (!this.leaving.signal.aborted && this.connected) await this.client.reconnect().catch(() => {});
   }
 
   private listen(subject: string, handle: (message: Msg) => unknown): void {
@@ -169,7 +226,7 @@ export class NatsNetwork implements Network {
           if (error !== null) throw error;
           handle(message);
         } catch (cause) {
-          log("warn", reasonFields(cause), `The subscription to ${subject} failed: ${preview(cause)}`);
+          this.noteError(cause, `The subscription to ${subject} failed:`);
         }
       },
     });

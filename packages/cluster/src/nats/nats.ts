@@ -1,33 +1,29 @@
 import { BeamishError } from "@beamish/actors";
-import { checkCount, checkObject, invalid, preview } from "@beamish/actors/util";
+import { checkChoice, checkCount, checkObject, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { BaseTransport, type Member } from "../node/network.ts";
-import type { NatsOptions, Transport } from "../types.ts";
-import { NatsNetwork } from "./nats-network.ts";
+import type { BucketOptions, NatsOptions, Transport } from "../types.ts";
+import { connectClient } from "./client.ts";
+import { type ClusterSettings, NatsNetwork } from "./nats-network.ts";
 
 class NatsTransport extends BaseTransport {
-  readonly #cluster: string;
-  readonly #replicas: number;
+  readonly #settings: ClusterSettings;
   // Truly private, so that no log or crash report shows a password.
   readonly #clientOptions: object;
 
-  constructor(cluster: string, replicas: number, clientOptions: object) {
+  constructor(settings: ClusterSettings, clientOptions: object) {
     super();
-    this.#cluster = cluster;
-    this.#replicas = replicas;
+    this.#settings = settings;
     this.#clientOptions = clientOptions;
   }
 
   async join(member: Member): Promise<() => Promise<void>> {
-    const [{ connect }, { Kvm }] = await loadClient();
-    const client = await connect({
-      name: `beamish ${this.#cluster} ${member.name}`,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: 250,
-      pingInterval: Math.max(member.heartbeatTimeout, 1000),
-      ...this.#clientOptions,
-    }).catch((cause) => refuse("can't connect to NATS", cause));
+    const [{ connect, headers }, { Kvm }] = await loadClient();
+    const name = `beamish ${this.#settings.cluster} ${member.name}`;
+    const client = await connectClient(connect, name, member, this.#clientOptions).catch((cause) =>
+      refuse("can't connect to NATS", cause),
+    );
 
-    const network = new NatsNetwork(client, new Kvm(client), this.#cluster, this.#replicas, member);
+    const network = new NatsNetwork({ client, manager: new Kvm(client), newHeaders: headers }, this.#settings, member);
     if (member.signal.aborted) await network.close();
     member.signal.addEventListener("abort", () => void network.close());
     await network.join().catch((cause) => refuse("can't keep its name in JetStream, which the server must run", cause));
@@ -52,7 +48,7 @@ function refuse(what: string, cause: unknown): never {
 /** A transport over NATS, whose server must run JetStream. The client is loaded when a node starts with it. */
 export function nats(options: NatsOptions): Transport {
   checkObject("nats: options", options);
-  const { cluster = "default", replicas = 1, ...clientOptions } = options;
+  const { cluster = "default", replicas = 1, bucket = {}, ...clientOptions } = options;
   const servers = [options.servers].flat();
   if (servers.length === 0 || !servers.every((server) => typeof server === "string" && server !== "")) {
     throw invalid("nats: servers", 'an address such as "nats.example.com:4222", or a list of them', options.servers);
@@ -60,5 +56,20 @@ export function nats(options: NatsOptions): Transport {
   if (typeof cluster !== "string" || !/^[\w-]{1,64}$/.test(cluster)) {
     throw invalid("nats: cluster", 'up to 64 letters, digits, "_" and "-"', cluster);
   }
-  return new NatsTransport(cluster, checkCount("nats: replicas", replicas, 1), { ...clientOptions, servers });
+  checkCount("nats: replicas", replicas, 1);
+  return new NatsTransport(
+    { cluster, bucket: { ...bucketOptionsOf(bucket), replicas } },
+    { ...clientOptions, servers },
+  );
+}
+
+function bucketOptionsOf(bucket: BucketOptions): ClusterSettings["bucket"] {
+  checkOptions("nats: bucket", bucket, ["maxBytes", "storage", "placement"]);
+  const { maxBytes, storage = "file", placement } = bucket;
+  if (placement !== undefined) checkOptions("nats: bucket.placement", placement, ["cluster", "tags"]);
+  return {
+    storage: checkChoice("nats: bucket.storage", storage, ["file", "memory"]),
+    ...(maxBytes !== undefined && { max_bytes: checkCount("nats: bucket.maxBytes", maxBytes, 1) }),
+    ...(placement !== undefined && { placement }),
+  } as ClusterSettings["bucket"];
 }

@@ -35,6 +35,10 @@ export class Subjects {
     return `${this.root}.claim.${tokenOf(id)}`;
   }
 
+  includes(subject: string): boolean {
+    return subject.startsWith(`${this.root}.`);
+  }
+
   senderOf(subject: string): string {
     return nameOf(subject.slice(subject.lastIndexOf(".") + 1));
   }

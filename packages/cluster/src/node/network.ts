@@ -5,6 +5,10 @@ import type { Transport } from "../types.ts";
 
 /** Keys on whose history all nodes agree. Each method rejects if it can't tell what happened. */
 export interface Store {
+  /** Why the last request failed, unless one has succeeded since. */
+  readonly failure: Error | undefined;
+  /** Makes it if need be, and says how many servers keep it. */
+  open(): Promise<{ readonly replicas: number }>;
   /** A key that was never written has revision 0, and one that is free has no value. */
   read(key: string): Promise<{ readonly revision: number; readonly value: string | undefined }>;
   /** Writes only if the key is still at `revision`, and gives the new one. Revisions rise across all keys. */
@@ -12,9 +16,18 @@ export interface Store {
   erase(key: string, revision: number): Promise<void>;
 }
 
+/** The store won't do this however often it is asked, until an operator changes something. */
+export class StoreRefusal extends Error {}
+
 export interface Network {
+  /** The address of the server that it is connected to, while it is. */
+  readonly server: string | undefined;
+  /** Why leases can't be kept just now, if they can't. */
+  readonly leaseFailure: Error | undefined;
   /** Where global names are kept. */
   readonly store: Store;
+  /** Whether the server answers within a few seconds. */
+  isAnswering(): Promise<boolean>;
   /** There is none while the network itself is out of reach. */
   routeTo(node: string): Route | undefined;
 }

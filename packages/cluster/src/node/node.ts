@@ -6,13 +6,13 @@ import { NoProcess, noProcess } from "@beamish/actors/seams";
 import { inCleanContext, log, preview, realNow } from "@beamish/actors/util";
 import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
 import { Connection, type Host } from "../connection/connection.ts";
-import type { Ownership } from "../connection/roster.ts";
 import type { DownReason, Route } from "../connection/route.ts";
 import { disown } from "../connection/session.ts";
 import type { NodeDown, NodeUp } from "../types.ts";
 import { type Header, Kind, readHeader } from "../wire/packet.ts";
 import { Signal } from "../wire/signals.ts";
 import { Exposed } from "./exposed.ts";
+import { GlobalNames } from "./global-names.ts";
 import { IdentityTable } from "./identity-table.ts";
 import type { Network } from "./network.ts";
 import { type Dialer, RemotePid } from "./remote.ts";
@@ -35,11 +35,13 @@ export class Node implements Host, Dialer, OtherNodes {
   origin: Origin = "started";
   /** The process that `startNode` made. */
   keeper: Process | null = null;
+  joining = false;
   stopping = false;
   maxBuffer = DEFAULT_MAX_BUFFER;
   readonly identities = new IdentityTable(this);
   readonly exposed = new Exposed();
   readonly connections = new Map<string, Connection>();
+  readonly globalNames = new GlobalNames(this.connections);
   /** The routes to threads. They hide any node of the same name on the network. */
   readonly ports = new Map<string, Route>();
   /** Takes in any routes to threads that are on their way here. */
@@ -51,7 +53,6 @@ export class Node implements Host, Dialer, OtherNodes {
   readonly listeners = new Set<(event: NodeUp | NodeDown, wasUp: boolean) => void>();
 
   private readonly runtime = currentRuntime();
-  private readonly owned = new Map<string, Ownership>();
   private complaints = { since: -Infinity, count: 0 };
 
   // Lives
@@ -123,7 +124,7 @@ export class Node implements Host, Dialer, OtherNodes {
     for (const table of this.runtime.local(sharedGroups).tables) {
       for (const membership of table.memberships()) outbox.send(Signal.group, [...membership, true]);
     }
-    for (const [name, { owner, token }] of this.owned) outbox.send(Signal.owner, [name, owner, token, true]);
+    this.globalNames.introduce(outbox);
     outbox.send(Signal.ready, []);
     return connection;
   }
@@ -201,28 +202,7 @@ export class Node implements Host, Dialer, OtherNodes {
     return [...this.connections.values()].flatMap(({ roster }) => [...roster.members(scope, group)]);
   }
 
-  /** Makes it known that a process has a global name, until it exits. */
-  own(name: string, owner: Process, token: number): void {
-    const announce = (owns: boolean): void => {
-      for (const { outbox } of [...this.connections.values()]) outbox.send(Signal.owner, [name, owner, token, owns]);
-    };
-    this.owned.set(name, { owner, token });
-    announce(true);
-    owner.watch({
-      onExit: () => {
-        if (this.owned.get(name)?.owner === owner) this.owned.delete(name);
-        announce(false);
-      },
-    });
-  }
-
-  /** News of an old owner's end may lag behind that of the new one, whose token is higher. */
-  ownerOf(name: string): Peer | undefined {
-    let latest = this.owned.get(name);
-    for (const { roster } of this.connections.values()) {
-      const claim = roster.owners.get(name);
-      if (claim !== undefined && claim.token > (latest?.token ?? -1)) latest = claim;
-    }
-    return latest?.owner.alive ? latest.owner : undefined;
+  onGlobalName(name: string, ownerHasLeft: boolean): void {
+    this.globalNames.changed(name, ownerHasLeft);
   }
 }

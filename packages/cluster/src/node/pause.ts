@@ -14,9 +14,11 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-/** Waits for work that may fail or hang, and that nothing depends on, for at most `ms`. */
-export async function briefly(work: Promise<unknown>, ms: number): Promise<void> {
+/** Waits for work that may fail or hang, and that nothing depends on, for at most `ms`. Says whether it ended. */
+export async function briefly(work: Promise<unknown>, ms: number): Promise<boolean> {
   const over = new AbortController();
-  await Promise.race([work.catch(() => {}), pause(ms, over.signal)]);
+  const ended = (): boolean => true;
+  const hasEnded = await Promise.race([work.then(ended, ended), pause(ms, over.signal)]);
   over.abort();
+  return hasEnded === true;
 }

@@ -21,7 +21,8 @@ export class RemoteCall<T> extends Call<T> implements Requester {
   conclude(outcome: Outcome, value: unknown): void {
     if (outcome === "value") this.resolve(value as T);
     else if (outcome === "error") this.reject(value);
-    else this.bounce(outcome, value);
+    else if (outcome === "noproc") this.bounce(outcome, value);
+    else this.failFor(outcome, value);
   }
 
   protected override release(): void {

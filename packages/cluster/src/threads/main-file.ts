@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { BeamishError } from "@beamish/actors";
 
 /** The path of the file that a thread starts from. It lies beside this one, unless a bundler has moved this one. */
@@ -19,4 +19,12 @@ export function threadMainFile(): string {
     "A thread can't start from a bundled Beamish, as it has to load Beamish's own files. Keep the package out of the " +
       "bundle (with esbuild, `--external:beamish`), and build the thread's module as an entry of its own.",
   );
+}
+
+/** What to give Node's `Worker`. A thread inherits `--input-type`, under which Node refuses to start from a file. */
+export function threadEntry(): string | URL {
+  const file = threadMainFile();
+  const flags = `${process.execArgv.join(" ")} ${process.env.NODE_OPTIONS}`;
+  if (!flags.includes("--input-type")) return file;
+  return new URL(`data:text/javascript,${encodeURIComponent(`import ${JSON.stringify(pathToFileURL(file).href)};`)}`);
 }

@@ -3,7 +3,7 @@ import { BeamishError } from "@beamish/actors";
 import { currentRuntime, type ExitHook, type Process } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
-import { threadMainFile } from "./main-file.ts";
+import { threadEntry } from "./main-file.ts";
 import type { Boot, Order, Report } from "./orders.ts";
 import { Port } from "./port.ts";
 
@@ -42,7 +42,7 @@ export class RunningThread implements ExitHook {
 
   constructor({ url, name, heartbeatTimeout, worker }: ThreadPlan, keeper: Process) {
     const { node } = this;
-    const mainFile = threadMainFile();
+    const mainFile = threadEntry();
     // Two starts under one name may both have got this far.
     assertNameFree(name);
     if (node.name === undefined && node.keeper === null) node.begin(MAIN, DEFAULT_MAX_BUFFER, "implicit");

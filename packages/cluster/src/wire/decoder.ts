@@ -1,3 +1,4 @@
+import { withoutStack } from "@beamish/actors/util";
 import { BINARY_KINDS, DEEPEST_NESTING, ERROR_CLASSES, type Identities, Malformed, SHORT_TEXT, Tag } from "./format.ts";
 
 /** Keys and request names come again and again. Each is made once, and kept here under a hash of its bytes. */
@@ -122,7 +123,8 @@ export class Decoder {
   private error(depth: number): Error {
     const kind = ERROR_CLASSES[this.varint()];
     if (kind === undefined) throw new Malformed("there is no such class of error");
-    const error: Error = Reflect.construct(Error, [], kind);
+    // Its own stack would be thrown away, and a packet of nothing but errors would spend seconds on them.
+    const error: Error = withoutStack(() => Reflect.construct(Error, [], kind));
     delete error.stack;
     for (const enumerable of [false, true]) {
       for (let left = this.varint(); left > 0; left--) define(error, this.text(), this.value(depth), enumerable);

@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { BeamishError } from "@beamish/actors";
 import { isError, preview, printable } from "@beamish/actors/util";
+import { extraFieldOf, subclassOf, symbolKeyOf } from "./exactness.ts";
 import {
   BINARY_KINDS,
   DEEPEST_NESTING,
@@ -10,11 +11,15 @@ import {
   SHORT_TEXT,
   Tag,
 } from "./format.ts";
+import { salvage } from "./salvage.ts";
 
 const FIRST_CAPACITY = 1024;
 /** A buffer that one large message has grown beyond this is given back. */
 const KEPT_CAPACITY = 256 * 1024;
 const STEPS_SHOWN = 8;
+/** How deep and how large a part of an error's field may be, once the field as a whole has failed. */
+const TRIAL_DEPTH = 16;
+const LARGEST_PART = 1024 * 1024;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const STANDARD_ERROR_FIELDS = ["name", "message", "stack", "code", "cause", "errors"];
 
@@ -34,6 +39,25 @@ class OverLimit extends Unsendable {}
 function within(error: unknown, step: string): unknown {
   if (error instanceof Unsendable) error.path.unshift(step);
   return error;
+}
+
+/** Gives the value back if a copy of its items would be all of it. */
+function exact<T extends object>(value: T): T {
+  const subclass = subclassOf(value);
+  if (subclass !== undefined) throw new Unsendable(`an instance of ${printable(subclass)}`);
+  const field = extraFieldOf(value);
+  if (field === undefined) return value;
+  throw new Unsendable(
+    `the extra field ${preview(field, 40)} on ${Array.isArray(value) ? "an array" : `a ${value.constructor.name}`}`,
+  );
+}
+
+function readField(error: Error, key: string): unknown {
+  try {
+    return Reflect.get(error, key);
+  } catch {
+    return "[unreadable]";
+  }
 }
 
 /** Writes records, one after another, into a buffer that it reuses. */
@@ -92,7 +116,7 @@ export class Encoder {
     if (depth > DEEPEST_NESTING) throw new OverLimit(`a cycle, or more than ${DEEPEST_NESTING} levels of nesting`);
     const prototype = Object.getPrototypeOf(value);
     if (prototype === Object.prototype) this.fields(Tag.object, value, depth);
-    else if (Array.isArray(value)) this.items(Tag.array, value, depth);
+    else if (Array.isArray(value)) this.items(Tag.array, exact(value), depth);
     else if (prototype === null) this.fields(Tag.bareObject, value, depth);
     else this.instance(value, prototype, depth);
   }
@@ -104,18 +128,18 @@ export class Encoder {
       this.text(identity.node);
       this.number(identity.life);
       this.value(identity.id, depth);
-    } else if (ArrayBuffer.isView(value) || types.isArrayBuffer(value)) this.binary(value);
-    else if (types.isMap(value)) this.map(value, depth);
-    else if (types.isSet(value)) this.items(Tag.set, [...value], depth);
+    } else if (ArrayBuffer.isView(value) || types.isArrayBuffer(value)) this.binary(exact(value));
+    else if (types.isMap(value)) this.map(exact(value), depth);
+    else if (types.isSet(value)) this.items(Tag.set, [...exact(value)], depth);
     else if (isError(value)) this.error(value, depth);
     else if (types.isDate(value)) {
       this.byte(Tag.date);
-      this.number(value.getTime());
+      this.number(exact(value).getTime());
     } else if (types.isRegExp(value)) {
       this.byte(Tag.regExp);
-      this.text(value.source);
+      this.text(exact(value).source);
       this.text(value.flags);
-    } else if (Object.getPrototypeOf(prototype) === null) {
+    } else if (Object.getPrototypeOf(prototype) === null && Object.keys(prototype).length === 0) {
       // A plain object from another realm, as under Jest.
       this.fields(Tag.object, value, depth);
     } else {
@@ -124,6 +148,8 @@ export class Encoder {
   }
 
   private fields(tag: number, object: object, depth: number): void {
+    const symbol = symbolKeyOf(object);
+    if (symbol !== undefined) throw new Unsendable(`the symbol ${preview(symbol, 40)} as a key`);
     const keys = Object.keys(object);
     this.head(tag, keys.length);
     for (const key of keys) {
@@ -177,7 +203,8 @@ export class Encoder {
 
   private error(error: Error, depth: number): void {
     const enumerable = Object.keys(error);
-    const hidden = STANDARD_ERROR_FIELDS.filter((key) => key in error && !enumerable.includes(key));
+    const all = new Set([...STANDARD_ERROR_FIELDS.filter((key) => key in error), ...Object.getOwnPropertyNames(error)]);
+    const hidden = [...all].filter((key) => !enumerable.includes(key));
     this.head(
       Tag.error,
       Math.max(
@@ -191,7 +218,7 @@ export class Encoder {
         this.varint(keys.length);
         for (const key of keys) {
           this.text(key);
-          this.errorField(Reflect.get(error, key), depth);
+          this.errorField(readField(error, key), depth);
         }
       }
     } finally {
@@ -199,7 +226,7 @@ export class Encoder {
     }
   }
 
-  /** Libraries hang sockets and the like on their errors. Such a field goes as text, so that the error still arrives. */
+  /** An error must arrive, so of a field that can't travel, the parts that can are kept and the rest go as text. */
   private errorField(value: unknown, depth: number): void {
     const start = this.length;
     try {
@@ -208,7 +235,23 @@ export class Encoder {
       // Only the outermost error forgives excess, or a cycle of errors would be unrolled as far as the limits allow.
       if (typeof value === "string" || (this.errorsOpen > 1 && error instanceof OverLimit)) throw error;
       this.length = start;
-      this.text(preview(value));
+      this.value(
+        salvage(value, (part) => this.canTravel(part, depth)),
+        depth,
+      );
+    }
+  }
+
+  private canTravel(value: unknown, depth: number): boolean {
+    const start = this.length;
+    try {
+      // As if nested deeply already, so that a cycle shows soon.
+      this.value(value, Math.max(depth, DEEPEST_NESTING - TRIAL_DEPTH));
+      return this.length - start < LARGEST_PART;
+    } catch {
+      return false;
+    } finally {
+      this.length = start;
     }
   }
 

@@ -212,6 +212,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private refuseWhileDraining(call: Call, { reason }: Drain): void {
+    call.markNeverHandled();
     call.failWith("exited", "was refused: it is stopping", { cause: reason });
     deadLetter(this.process, call, "exited", reason);
   }
@@ -408,7 +409,7 @@ export class Server implements Behaviour, ExitHook {
     const { instance } = this;
     job?.return(undefined);
     instance.endCallback();
-    if (isCall(instance.message)) instance.message.bounce("exited", "shutdown");
+    if (isCall(instance.message)) instance.message.onExit(this.process, "shutdown");
   }
 
   activity(): string | undefined {

@@ -16,6 +16,7 @@ import {
   Operation,
   type Peer,
   type Process,
+  requestStop,
 } from "@beamish/actors/internal";
 import { hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
@@ -53,6 +54,14 @@ export const orphansOf = new WeakMap<Process, readonly Process[]>();
 
 /** Processes that restarts have made. If one is a supervisor, its first children are replacements too. */
 export const replacements = new WeakSet<Process>();
+
+const stoppedForGood = new WeakSet<Process>();
+
+/** Stops a process that can't run any more, so that its supervisor, if it has one, doesn't try to restart it. */
+export function stopForGood(process: Process): void {
+  stoppedForGood.add(process);
+  requestStop(process, "shutdown");
+}
 
 export class Child implements ExitHook {
   spec: Spec;
@@ -141,6 +150,7 @@ export class Child implements ExitHook {
 
   /** Whether its spec calls for a restart after this exit. */
   restartsAfter(reason: unknown): boolean {
+    if (this.process !== null && stoppedForGood.has(this.process)) return false;
     const { restart } = this.spec;
     return restart === "permanent" || (restart === "transient" && !isOrderly(reason));
   }
