@@ -245,3 +245,36 @@ describe("ctx.fail", () => {
     expect(logs).toEqual([]);
   });
 });
+
+describe("a value in the wrong place", () => {
+  const login = { type: "login", password: "hunter2" };
+  const Server = defineServer({ name: "Server", init() {} });
+
+  test.each([
+    ["a cast's request", (server) => server.cast(login)],
+    ["a call's request", (server) => void server.call(login)],
+    ["a send's address", (server) => spawn(() => send(login, server.pid))],
+    [
+      "a bare yield",
+      () =>
+        spawn(function* () {
+          yield login;
+        }),
+    ],
+  ])("shows only its keys as %s", async (_where, misuse) => {
+    misuse(await Server.start());
+    await settle();
+    expect(logs).toMatchObject([{ msg: expect.stringContaining("'type', 'password'") }]);
+    expect(JSON.stringify(logs)).not.toContain("hunter2");
+  });
+});
+
+test.each([
+  ["a boxed string", () => Object("x".repeat(5_000_000))],
+  ["a huge bigint", () => Object.assign(new Error("big"), { n: 1n << 20_000_000n })],
+  ["many long fields", () => Object.assign(new Error("wide"), Array(480).fill("x".repeat(9000)))],
+])("a crash with %s is logged briefly", async (_what, make) => {
+  await exited(spawn(() => Promise.reject(make())));
+  expect(logs).toHaveLength(1);
+  expect(JSON.stringify(logs).length).toBeLessThan(40_000);
+});

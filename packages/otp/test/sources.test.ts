@@ -1,15 +1,18 @@
 /** Sources are closed, whatever their class. */
 
-import { open } from "node:fs/promises";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { open, opendir } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { createInterface as createPromisesInterface } from "node:readline/promises";
 import { PassThrough } from "node:stream";
-import { exited, spawn } from "beamish";
+import { exited, send, spawn } from "beamish";
 import { feed, Task } from "beamish/otp";
 import { simulate } from "beamish/testing";
 import { PassThrough as ForeignPassThrough } from "readable-stream";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { freshRuntime } from "../../../test/support/index.ts";
+import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 import { boom, never } from "./workers.ts";
 
 freshRuntime();
@@ -120,4 +123,35 @@ describe("Task.map", () => {
       await expect(loop).rejects.toThrow("enough");
       expect(sim.now()).toBe(10);
     }));
+});
+
+describe("what a reader leaves open", () => {
+  const folder = mkdtempSync(join(tmpdir(), "beamish-sources-"));
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  // Past 1,024 lines readline pauses the file, which then never reaches its end and closes by itself.
+  test("a file's lines are closed while readline has paused it", async () => {
+    writeFileSync(join(folder, "long.txt"), "line\n".repeat(5000));
+    const file = await open(join(folder, "long.txt"));
+    await exited(spawn(async (self) => void (feed(self, file.readLines()) && (await self.receive()))));
+    await expect.poll(() => file.fd).toBe(-1);
+  });
+
+  test("a directory is closed although nothing was read from it", async () => {
+    const directory = await opendir(folder);
+    await Task.map(directory, () => {}).return();
+    await expect(directory.read()).rejects.toMatchObject({ code: "ERR_DIR_CLOSED" });
+  });
+
+  test("a feed that has ended doesn't keep its source", async () => {
+    const owner = spawn(async (self) => {
+      for await (const _message of self);
+    });
+    const value = new WeakRef({});
+    const ended = feed(owner, [value.deref()]);
+    await settle();
+    send(owner, "another");
+    expect(await isCollected(value)).toBe(true);
+    ended.close();
+  });
 });

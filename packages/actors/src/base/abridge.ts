@@ -19,6 +19,11 @@ export function abridge(value: unknown, limit: number): unknown {
   return new Abridger(limit).copy(value, 0);
 }
 
+/** Writing out the digits of a bigint takes more than linear time. */
+export function isHuge(value: bigint): boolean {
+  return BigInt.asIntN(4096, value) !== value;
+}
+
 /** Prints as it is. It is a function, which a logger's `redact` doesn't try to copy. */
 function verbatim(text: string): unknown {
   return Object.assign(() => {}, { [inspect.custom]: () => text, toJSON: () => text });
@@ -38,6 +43,7 @@ class Abridger {
   copy(value: unknown, depth: number): unknown {
     this.valuesLeft--;
     if (typeof value === "string") return value.slice(0, this.limit);
+    if (typeof value === "bigint" && isHuge(value)) return verbatim("[a huge bigint]");
     if (value === null || (typeof value !== "object" && typeof value !== "function")) return value;
     if (this.ancestors.has(value)) return verbatim("[Circular]");
     this.ancestors.add(value);
@@ -53,6 +59,7 @@ class Abridger {
   private copyObject(value: object, depth: number): unknown {
     const { limit } = this;
     if (isError(value)) return verbatim(`[${value.name}: ${String(value.message).slice(0, limit)}]`);
+    if (types.isStringObject(value)) return verbatim(`[String: ${print(value.slice(0, limit), limit)}]`);
     const isCollection = types.isMap(value) || types.isSet(value);
     const isData = Array.isArray(value) || Object.prototype.toString.call(value) === "[object Object]";
     if (inspect.custom in value || !(isData || isCollection)) return verbatim(print(value, limit).slice(0, limit));

@@ -1,5 +1,6 @@
 import { abridge, print } from "./abridge.ts";
-import { isError } from "./kinds.ts";
+import { isError, isInstance } from "./kinds.ts";
+import { Printable } from "./printable.ts";
 
 /** Any value as one line of at most `limit` characters. Control characters are escaped, and it never throws. */
 export function preview(value: unknown, limit = 200): string {
@@ -13,6 +14,18 @@ export function preview(value: unknown, limit = 200): string {
 function render(value: unknown, limit: number): string {
   if (isError(value)) return `${value.name}: ${value.message}`;
   return typeof value === "string" ? JSON.stringify(value.slice(0, limit)) : print(abridge(value, limit), limit);
+}
+
+/** For a value in the wrong place, which may be a payload: of an object's fields, it shows only the names. */
+export function outline(value: unknown): string {
+  if (!isInstance(value, Object) || typeof value === "function" || value instanceof Printable) return preview(value);
+  try {
+    const keys = Object.keys(value);
+    if (keys.length === 0) return preview(value);
+    return Array.isArray(value) ? `an array of ${value.length}` : `an object with the keys ${preview(keys, 100)}`;
+  } catch {
+    return preview(value);
+  }
 }
 
 function cut(text: string, limit: number): string {

@@ -2,8 +2,8 @@
 
 import { BeamishError } from "../base/errors.ts";
 import { isThenable } from "../base/kinds.ts";
-import { preview } from "../base/preview.ts";
 import type { Become } from "../types/self.ts";
+import { outline } from "./preview.ts";
 
 /** A generator, or anything that is driven like one. */
 export interface Routine {
@@ -53,7 +53,7 @@ function bareYieldError(yielded: unknown): BeamishError {
       ? "wait for a promise with `yield* self.wait(promise)`"
       : isThenable(yielded)
         ? "write `yield*`"
-        : `write \`yield*\` and an operation, not ${preview(yielded)}`;
+        : `write \`yield*\` and an operation, not ${outline(yielded)}`;
   return new BeamishError("bad_wait", `A process used \`yield\` without its star: ${advice}`);
 }
 

@@ -1,6 +1,6 @@
 /** Calls and casts: messages for a behaviour, which its callbacks' own receives never see. */
 
-import { preview, redactable } from "../base/preview.ts";
+import { outline, preview, redactable } from "../base/preview.ts";
 import type { Events } from "../types/events.ts";
 import { captureContext, type RequestContext } from "./context.ts";
 
@@ -90,7 +90,7 @@ export function isCast(message: unknown): message is Cast {
 
 /** A message in a few words, without what it carries, which may be secret. */
 export function summaryOf(message: unknown): string {
-  if (isEnvelope(message)) return `${message.contents().type} ${preview(message.request)}`;
+  if (isEnvelope(message)) return `${message.contents().type} ${outline(message.request)}`;
   const type = typeOf(message);
   return typeof type === "string" ? `a message of type ${preview(type, 80)}` : "a message";
 }

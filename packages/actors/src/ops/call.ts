@@ -6,7 +6,7 @@
 
 import { isCausedByAbort, newAbortController } from "../base/abort.ts";
 import { BeamishError, type ErrorCode, hasCode } from "../base/errors.ts";
-import { preview } from "../base/preview.ts";
+import { outline, preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
 import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
 import type { LocalProcess } from "../process/local-process.ts";
@@ -87,7 +87,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   }
 
   protected override describe(): string {
-    return `Call ${preview(this.request)} to ${this.target.describe()}`;
+    return `Call ${outline(this.request)} to ${this.target.describe()}`;
   }
 
   protected override restack(error: Error, above: () => unknown): void {

@@ -1,6 +1,6 @@
 /** Sending calls and casts to a behaviour, wherever it is. */
 
-import { preview } from "../base/preview.ts";
+import { outline } from "../base/preview.ts";
 import { Cast, SYSTEM } from "../mailbox/envelope.ts";
 import { deadLetter, dropUnsent } from "../process/dead-letter.ts";
 import { NameSlot, resolve } from "../process/names.ts";
@@ -76,7 +76,7 @@ function castAny(to: unknown, request: string, payload: unknown): void {
   try {
     dispatch(resolve("cast", to), made);
   } catch (error) {
-    dropUnsent(`Cast ${preview(request)}`, to, made, error);
+    dropUnsent(`Cast ${outline(request)}`, to, made, error);
   }
 }
 

@@ -1,6 +1,6 @@
-import { checkText, invalid } from "../base/check.ts";
+import { checkText } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
-import { preview } from "../base/preview.ts";
+import { outline, preview } from "../base/preview.ts";
 import { Printable } from "../base/printable.ts";
 import type { Via } from "../types/address.ts";
 import type { LocalProcess } from "./local-process.ts";
@@ -106,5 +106,7 @@ export function checkLocalPid(what: string, pid: unknown): Process {
 function notAPid(what: string, expected: string, got: unknown): BeamishError {
   assertSoleCopy();
   const isHandle = (got as { pid?: unknown } | null | undefined)?.pid instanceof Peer;
-  return invalid(what, isHandle ? `${expected} (use the handle's \`pid\`)` : expected, got);
+  const hint = isHandle ? " (use the handle's `pid`)" : "";
+  // It may be the message, with the arguments swapped.
+  return new BeamishError("invalid_argument", `${what} must be ${expected}${hint}, but got ${outline(got)}`);
 }

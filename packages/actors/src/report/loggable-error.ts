@@ -1,5 +1,7 @@
 /** Errors carry anything: a response body as their message, a socket as a field, a getter that throws. */
 
+import { types } from "node:util";
+import { isHuge } from "../base/abridge.ts";
 import { isError } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 
@@ -28,6 +30,7 @@ class Copier {
     try {
       const value = read();
       if (typeof value === "string") return this.text(value);
+      if (typeof value === "bigint" && isHuge(value)) return this.instead(preview(value));
       if (typeof value !== "object" || value === null) return value;
       if (ancestors.includes(value)) return "[Circular]";
       if (depth > DEEPEST) return this.instead("[too deep]");
@@ -49,12 +52,14 @@ class Copier {
   private text(text: string): string {
     const room = Math.min(LONGEST_TEXT, Math.max(this.charactersLeft, 200));
     this.charactersLeft -= Math.min(text.length, room);
+    if (this.charactersLeft < 0) this.valuesLeft = 0;
     if (text.length <= room) return text;
     return this.instead(`${text.slice(0, room / 2)}… ${text.length - room} characters …${text.slice(-room / 2)}`);
   }
 
   private object(value: object, depth: number): unknown {
     if (isError(value)) return this.error(value, depth);
+    if (types.isStringObject(value)) return this.text(String(value));
     if (ArrayBuffer.isView(value)) return value.byteLength > 100 ? this.instead(preview(value)) : value;
     const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON === "function") return this.copy(() => toJSON.call(value), depth + 1);

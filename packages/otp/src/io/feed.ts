@@ -37,9 +37,9 @@ export function feed<T>(
 
 class Pump implements Feed, ExitHook {
   readonly #owner: Process;
-  readonly #source: Source;
+  /** Null once it is closed, so that a handle that is kept doesn't keep the source. */
+  #source: Source | null;
   #room: number;
-  #closed = false;
   #roomMade: () => void = () => {};
   #offer: Operation<void> | null = null;
 
@@ -52,12 +52,14 @@ class Pump implements Feed, ExitHook {
   }
 
   close(): void {
-    if (this.#closed) return;
-    this.#closed = true;
+    const source = this.#source;
+    if (source === null) return;
+    this.#source = null;
     this.#owner.unwatch(this);
-    this.#source.close().catch(warnOfCloseFailure);
+    source.close().catch(warnOfCloseFailure);
     // One that is still waiting for room in a full mailbox is withdrawn.
     this.#offer?.reject(undefined);
+    this.#offer = null;
     this.#roomMade();
   }
 
@@ -67,17 +69,17 @@ class Pump implements Feed, ExitHook {
 
   async #run(): Promise<void> {
     try {
-      while (!this.#closed) {
+      while (this.#source !== null) {
         const { done, value } = await this.#source.next();
         if (done) break;
         await this.#send({ type: "data", feed: this, value });
-        if (this.#room === 0 && !this.#closed)
+        if (this.#room === 0 && this.#source !== null)
           await new Promise<void>((resolve) => {
             this.#roomMade = resolve;
           });
       }
       await this.#send({ type: "end", feed: this });
-      this.#source.onceUnused(() => this.close());
+      this.#source?.onceUnused(() => this.close());
     } catch (error) {
       await this.#send({ type: "error", feed: this, error });
       this.close();
@@ -85,7 +87,7 @@ class Pump implements Feed, ExitHook {
   }
 
   async #send(message: FeedMessage<unknown>): Promise<void> {
-    if (this.#closed) return;
+    if (this.#source === null) return;
     this.#room--;
     this.#owner.mailbox.onceGone(message, () => {
       this.#room++;

@@ -1,5 +1,6 @@
 /** Streams are known by their methods, not their classes: packages bring their own, and Node has several of each. */
 
+import type { Dir } from "node:fs";
 import { Readable } from "node:stream";
 import { hasMethods, invalid, log, preview, reasonFields } from "@beamish/actors/util";
 
@@ -19,7 +20,7 @@ interface Lines extends AsyncIterable<unknown> {
 
 export function openSource(what: string, items: unknown): Source {
   if (isStream(items)) return openStream(items, iteratorOf(items));
-  if (hasMethods<Lines>(items, ["close", "question", Symbol.asyncIterator])) return openLines(items);
+  if (hasMethods<Lines>(items, ["close", "prompt", Symbol.asyncIterator])) return openLines(items);
   if (hasMethods<ReadableStream>(items, ["getReader", "cancel"])) {
     if (items.locked) throw invalid(what, "a stream that nothing else is reading", items);
     const reader = items.getReader();
@@ -28,6 +29,7 @@ export function openSource(what: string, items: unknown): Source {
   const iterable = items as Partial<Iterable<unknown> & AsyncIterable<unknown>> | null | undefined;
   const iterator = iterable?.[Symbol.asyncIterator]?.() ?? iterable?.[Symbol.iterator]?.();
   if (iterator === undefined) throw invalid(what, "an iterable, an async iterable or a readable stream", items);
+  if (hasMethods<Dir>(items, ["readSync", "closeSync"])) return openDirectory(items, iterator);
   return sourceOf(iterator, () => iterator.return?.());
 }
 
@@ -43,6 +45,16 @@ function iteratorOf(stream: Partial<Readable>): AsyncIterator<unknown> {
   const iterator = stream.iterator?.({ destroyOnReturn: false }) ?? stream[Symbol.asyncIterator]?.();
   // Streams from before async iteration have neither.
   return iterator ?? iteratorOf(new Readable({ objectMode: true }).wrap(stream as Readable));
+}
+
+/** Its iterator is a generator that closes it in a `finally`, which doesn't run if nothing has been read. */
+function openDirectory(directory: Dir, iterator: Iterator<unknown> | AsyncIterator<unknown>): Source {
+  let hasBegun = false;
+  function next(): ReturnType<Source["next"]> {
+    hasBegun = true;
+    return iterator.next();
+  }
+  return sourceOf({ next }, () => (hasBegun ? iterator.return?.() : directory.close()));
 }
 
 function openLines(lines: Lines): Source {

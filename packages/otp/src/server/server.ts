@@ -283,7 +283,7 @@ export class Server implements Behaviour, ExitHook {
     const { message } = instance;
     instance.failure = null;
     // With the reply deferred, the failure may be meant for later.
-    if (failure.used || result instanceof Refusal || (isCall(message) && message.deferred)) return;
+    if (failure.used || result instanceof Refusal || (isCall(message) && message.deferred && message.pending)) return;
     warnOfUnreturnedFailure(this.process, this.task(), failure.error);
   }
 
