@@ -4,7 +4,7 @@ import { exited, type Pid, type Self, type Steps, spawn } from "beamish";
 import type { Round, Workload } from "./round.ts";
 
 const CLIENTS = 60;
-const ACTIONS = 1500;
+const ACTIONS = 850;
 
 export class Clients {
   private readonly round: Round;

@@ -2,7 +2,8 @@
 export class Ledger {
   private readonly fates: number[] = [];
   private readonly settlements = new Map<number, number>();
-  readonly totals = { handled: 0, deadLetters: 0, refused: 0 };
+  private readonly withdrawn = new Set<number>();
+  readonly totals = { handled: 0, deadLetters: 0, refused: 0, withdrawn: 0 };
   /** How the calls ended: `"reply"`, or an error's code. */
   readonly outcomes: Record<string, number> = {};
 
@@ -24,8 +25,17 @@ export class Ledger {
   }
 
   account(id: number, fate: keyof Ledger["totals"]): void {
+    // A cancelled call stays in the mailbox, and is reported with the rest if its server exits.
+    if (fate === "deadLetters" && this.withdrawn.has(id)) return;
     this.fates[id] = (this.fates[id] as number) + 1;
     this.totals[fate]++;
+  }
+
+  /** A call has been cancelled. If it was still queued, that is its fate, and handling it would make a second. */
+  withdraw(id: number): void {
+    if (this.fates[id] !== 0) return;
+    this.withdrawn.add(id);
+    this.account(id, "withdrawn");
   }
 
   settle(id: number, outcome: string): void {
