@@ -109,4 +109,12 @@ for (const [style, play] of Object.entries(STYLES)) {
     send(worker.pid, "plain");
     expect(await replies).toEqual(["plain", "second"]);
   });
+
+  simulated(`a pause wins against an empty mailbox (${style})`, async () => {
+    const worker = await Worker.start();
+    function* script({ self }) {
+      return [yield self.race([self.receive(), self.pause()])];
+    }
+    expect(await worker.call("run", (ctx) => play(script(ctx)))).toEqual([undefined]);
+  });
 }

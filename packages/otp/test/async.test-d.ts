@@ -8,6 +8,7 @@ declare const self: Self<Quit | Tick>;
 declare const signal: AbortSignal;
 
 expectTypeOf(self.race([self.receive("quit"), Promise.resolve(1)])).toEqualTypeOf<Op<Quit | number>>();
+expectTypeOf(self.race([self.receive("quit"), self.sleep(1).then(() => 1)])).toEqualTypeOf<Op<Quit | number>>();
 expectTypeOf(self.race([self.receive({ timeout: 1 })])).toEqualTypeOf<Op<Quit | Tick | typeof TIMEOUT>>();
 // @ts-expect-error A plain value would always win.
 self.race([1]);

@@ -140,7 +140,7 @@ describe("what a reader leaves open", () => {
   test("a directory is closed although nothing was read from it", async () => {
     const directory = await opendir(folder);
     await Task.map(directory, () => {}).return();
-    await expect(directory.read()).rejects.toMatchObject({ code: "ERR_DIR_CLOSED" });
+    await expect(async () => directory.read()).rejects.toMatchObject({ code: "ERR_DIR_CLOSED" });
   });
 
   test("a feed that has ended doesn't keep its source", async () => {

@@ -7,6 +7,7 @@ import type { Resolver } from "./thenable.ts";
 /** Stands in the run queue itself, and is over when it reaches the front. */
 export class Pause extends OwnWait<void> implements Runnable {
   nextInLine: Runnable | null = null;
+  private inLine = false;
 
   constructor(process: Process) {
     super(process);
@@ -21,8 +22,20 @@ export class Pause extends OwnWait<void> implements Runnable {
   }
 
   override pipeTo(resolve: Resolver<void>): void {
-    if (this.pending && !this.observed) this.process.runtime.scheduler.schedule(this);
+    this.joinLine();
     super.pipeTo(resolve);
+  }
+
+  /** A race only listens. */
+  override onSettled(listener: () => void): void {
+    this.joinLine();
+    super.onSettled(listener);
+  }
+
+  private joinLine(): void {
+    if (!this.pending || this.inLine) return;
+    this.inLine = true;
+    this.process.runtime.scheduler.schedule(this);
   }
 
   run(): void {

@@ -54,7 +54,7 @@ export interface Self<in out M = unknown> extends Pid<M> {
    * Gives the outcome of whichever operation or promise settles first, and calls off the other operations: a receive
    * that loses has taken no message, and a call that loses is cancelled. Use it in place of `Promise.race`.
    */
-  race<T extends readonly PromiseLike<unknown>[]>(entrants: T): Op<Awaited<T[number]>>;
+  race<T extends readonly { readonly then: unknown }[]>(entrants: T): Op<Awaited<T[number]>>;
 
   /** Ties the two processes together: when one exits, the other gets an exit signal. */
   link(pid: Pid): void;
