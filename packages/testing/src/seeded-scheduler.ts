@@ -49,7 +49,7 @@ export class SeededScheduler implements Scheduler {
     return this.runtime.clock.now();
   }
 
-  /** These arm timeouts and log ignored failures. Done any sooner, they would blame a strand for being starved. */
+  /** These arm timeouts and log ignored failures. Run any sooner, they would report a failure that a starved strand was about to wait for. */
   later(work: () => void): void {
     if (!this.closed) this.chores.push(work);
   }

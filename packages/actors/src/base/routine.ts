@@ -62,7 +62,7 @@ const MOST_RETURNS = 100_000;
 
 /**
  * Runs the `finally` blocks of a routine whose process has exited. A block that tries to wait is abandoned there.
- * This never calls `next`: after a delegate has yielded in `finally`, that would bring its caller back to life.
+ * This never calls `next`: after a delegate has yielded in `finally`, that would resume its caller's ordinary code.
  */
 export function unwind(routine: Routine): void {
   for (let returns = 0; returns < MOST_RETURNS; returns++) if (routine.return(undefined).done) return;

@@ -4,7 +4,7 @@ import type { MailboxOptions, Overflow } from "../types/process.ts";
 
 /** A sender waiting for room. */
 export interface BlockedSender extends Chained<BlockedSender> {
-  /** Delivers the message, and leaves the line. */
+  /** Delivers the message, and leaves the list of blocked senders. */
   admit(): void;
 }
 

@@ -60,7 +60,7 @@ export class Cast implements Envelope {
 
 export function isEnvelope(message: unknown): message is Envelope {
   try {
-    // Not `in`, to which a proxy that stands for anything says yes.
+    // Not `in`, which is true of every key on a catch-all proxy, such as a mock.
     return typeof message === "object" && (message as Envelope | null)?.[ENVELOPE] === true;
   } catch {
     return false; // A revoked proxy.

@@ -190,7 +190,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     return SUSPENDED;
   }
 
-  /** Goes to the back of the line, although it could go on. */
+  /** Goes to the back of the run queue, although it could go on. */
   protected giveWay(process: Process): IteratorYieldResult<never> {
     process.waiting = this;
     process.wake();

@@ -4,17 +4,17 @@ import { thread } from "../thread/thread.ts";
 import { OwnWait } from "./own-wait.ts";
 import type { Resolver } from "./thenable.ts";
 
-/** Stands in the run queue itself, and is over when it reaches the front. */
+/** It joins the run queue itself, and is over when it reaches the front. */
 export class Pause extends OwnWait<void> implements Runnable {
   nextInLine: Runnable | null = null;
-  private inLine = false;
+  private isQueued = false;
 
   constructor(process: Process) {
     super(process);
     process.watch(this);
   }
 
-  /** A generator needs no stand-in: its own process goes to the back. */
+  /** In a generator, the process itself goes to the back of the run queue. */
   override next(): IteratorResult<never, void> {
     if (!this.pending || !this.process.alive || thread.running !== this.process) return super.next();
     this.resolve();
@@ -22,19 +22,19 @@ export class Pause extends OwnWait<void> implements Runnable {
   }
 
   override pipeTo(resolve: Resolver<void>): void {
-    this.joinLine();
+    this.joisQueued();
     super.pipeTo(resolve);
   }
 
   /** A race only listens. */
   override onSettled(listener: () => void): void {
-    this.joinLine();
+    this.joisQueued();
     super.onSettled(listener);
   }
 
-  private joinLine(): void {
-    if (!this.pending || this.inLine) return;
-    this.inLine = true;
+  private joisQueued(): void {
+    if (!this.pending || this.isQueued) return;
+    this.isQueued = true;
     this.process.runtime.scheduler.schedule(this);
   }
 

@@ -183,7 +183,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   private nextOutOfOrder(): IteratorResult<never, unknown> {
     const { process } = this;
     if (thread.running !== process) {
-      // Left open, it would be blamed on the owner as a receive that was never waited for.
+      // Left open, it would crash its own process, as a receive that was never waited for.
       if (this.stage === FRESH) this.close();
       throwForeign(process);
     }

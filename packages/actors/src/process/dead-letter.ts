@@ -21,7 +21,7 @@ export function deadLetter(to: Peer | string, message: unknown, reason: DeadLett
   if (thread.listening.deadLetter) emit("deadLetter", { to, message: contentsOf(message), reason });
 }
 
-/** Accounts for a message that a process left unread. Signals and the like are news for that process alone. */
+/** Accounts for a message that a process left unread. An unread signal is no loss, as no sender expects it to be handled. */
 export function leftUnread(process: Peer, message: unknown, reason: unknown): void {
   if (isEnvelope(message) ? !isStopRequest(message) : thread.listening.deadLetter && !isSignal(message)) {
     deadLetter(process, message, "exited", reason);

@@ -3,7 +3,7 @@
  *
  * - It is ALIVE, then EXITING, then EXITED. `end` takes the first step from anywhere, and runs none of its code.
  *   The second is taken in a turn of its own, so a chain of links falls without recursion.
- * - It is in the scheduler's line exactly while `scheduled`. A needless turn is harmless: each wait checks for itself
+ * - It is in the run queue exactly while `scheduled`. A needless turn is harmless: each wait checks for itself
  *   whether it is over.
  * - Everything that it holds (timers, monitors, waits) is one of its `hooks`, and lets go when it exits.
  * - What it refers to is in private fields. A pid is the process itself, and a test's `toMatchObject({ pid })` walks
@@ -93,7 +93,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.#entry = entry;
   }
 
-  // What the rest of the kernel writes: operations the first three, the scheduler the next, and the runtime the last two
+  // Written from outside: by waits (`waiting`, `receiving`, `spareReceive`), the run queue (`nextInLine`), and the list
+  // of processes (`older`, `newer`)
 
   get waiting(): Wait | null {
     return this.#waiting;
@@ -138,7 +139,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.#newer = value;
   }
 
-  // What it only reads
+  // Read-only from outside
 
   get runtime(): Runtime<Process> {
     return this.#runtime;
@@ -455,7 +456,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private finish(): void {
-    // `finally` blocks go first, so that what they send arrives before the news of the exit.
+    // `finally` blocks go first, so that what they send arrives before the exit signals.
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
     if (this.inAsyncBody || extras?.callback) this.leaveAsyncCode();

@@ -128,7 +128,7 @@ export const events: RuntimeEvents = emitter as unknown as RuntimeEvents;
 /** Where an event is frequent, look at `thread.listening` before building it. */
 export function emit<Name extends EventName>(name: Name, event: Events[Name]): void {
   const isLoss = name === "deadLetter" || name === "overflow";
-  // A listener that forwards the news of a lost message may lose that one too, which would recurse for ever.
+  // A listener that forwards each dead letter may itself cause one, which would recurse for ever.
   if (!thread.listening[name] || (isLoss && thread.reportingLoss)) return;
   if (isLoss) thread.reportingLoss = true;
   // Listeners belong to no process: a call from one mustn't count as made by whoever has the turn.

@@ -9,9 +9,9 @@ export interface Runnable {
 export interface Scheduler {
   /** How many processes are waiting for a turn. */
   readonly runQueueLength: number;
-  /** Gives a process a turn, never on the caller's stack. It must not be in line already. */
+  /** Gives a process a turn, never on the caller's stack. It must not be in the run queue already. */
   schedule(runnable: Runnable): void;
-  /** Whether the running process may do one more thing in this turn, or must go to the back of the line. */
+  /** Whether the running process may do one more thing in this turn, or must go to the back of the run queue. */
   mayContinue(): boolean;
   /** Whether more work may start before the event loop has been served. */
   hasTime(): boolean;

@@ -49,7 +49,7 @@ export class KeyTable implements ExitHook {
     this.holdings.delete(key);
   }
 
-  /** Holders that lived on would be out of reach, and a restarted registry would start their doubles. */
+  /** Holders that lived on would be out of reach, and a restarted registry would start a second holder for each key. */
   onExit(): void {
     for (const [key, holder] of this.entries()) {
       this.unbind(key);

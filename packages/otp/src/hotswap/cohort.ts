@@ -16,7 +16,7 @@ const FIRST_WAIT_MS = 10;
 
 interface Member {
   readonly change: Change;
-  /** The last of the upgrade's waits that it outlasted. */
+  /** The number of the last wait during which it was still busy. */
   slowAt: number;
 }
 

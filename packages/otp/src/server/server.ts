@@ -259,7 +259,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private conclude(result: unknown): void {
-    // A callback that caught its own exit, or was killed as it ran, has no say any more.
+    // A callback that caught its own exit, or was killed as it ran, must not reply.
     if (this.unwinding !== null) throw this.unwinding;
     if (!this.process.alive) throw this.process.reason;
     const { instance } = this;

@@ -15,7 +15,7 @@ export type Exports = ReadonlyMap<string, Version>;
  */
 export function pairsAmong(before: ReadonlyMap<string, Exports>, after: ReadonlyMap<string, Exports>): Pair[] {
   const olds = [...before].flatMap(([file, exports]) =>
-    [...exports].map(([key, old]) => ({ file, key, old, heir: after.get(file)?.get(key) })),
+    [...exports].map(([key, old]) => ({ file, key, old, successor: after.get(file)?.get(key) })),
   );
   const free = new Set([...after.values()].flatMap((exports) => [...exports.values()]));
   const successors = new Map<Version, Version>();
@@ -24,19 +24,19 @@ export function pairsAmong(before: ReadonlyMap<string, Exports>, after: Readonly
     successors.set(old, next);
     free.delete(next);
   };
-  for (const { old, heir } of olds) if (heir?.name === old.name) match(old, heir);
+  for (const { old, successor } of olds) if (successor?.name === old.name) match(old, successor);
   for (const { old } of olds) {
     const namesakes = [...free].filter(({ name }) => name === old.name);
     if (namesakes.length === 1) match(old, namesakes[0]);
   }
-  for (const { old, heir } of olds) match(old, heir);
+  for (const { old, successor } of olds) match(old, successor);
   // A file that is merely no longer imported hasn't changed.
   const lost = olds.find(({ file, old }) => after.has(file) && !successors.has(old));
   if (lost === undefined) return [...successors].filter(([old, next]) => old !== next);
   throw new Error(`it no longer exports ${preview(lost.key)}, whose instances would keep the old code`);
 }
 
-/** Definitions that an upgrade has joined share their instances, which follow the one that is current. */
+/** Definitions that an upgrade has joined share tsuccessor instances, which follow the one that is current. */
 export function oneForEachLineage(pairs: readonly Pair[]): Pair[] {
   const chosen = new Map<Lineage, Pair>();
   for (const pair of pairs) {
@@ -46,7 +46,7 @@ export function oneForEachLineage(pairs: readonly Pair[]): Pair[] {
   return [...chosen.values()];
 }
 
-/** Refuses to leave instances on the old code of a behaviour that was defined again, but has no exported forerunner. */
+/** Refuses to leave instances on the old code of a behaviour that was defined again, but has no exported earlier version. */
 export function assertNoneLeftBehind(runtime: Runtime, defined: ReadonlySet<Version>, pairs: readonly Pair[]): void {
   const unpaired = [...defined].filter((version) => !pairs.some(([, next]) => next === version));
   if (unpaired.length === 0) return;
