@@ -40,6 +40,7 @@ test("behaviours don't use the seams", () => {
 test("internal.ts exports only these values", () => {
   expect(Object.keys(internal).sort()).toMatchInlineSnapshot(`
     [
+      "CallingName",
       "Cast",
       "InternalMessage",
       "NOTHING",

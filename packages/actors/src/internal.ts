@@ -21,7 +21,7 @@ export { NOTHING } from "./mailbox/backlog.ts";
 export type { RequestContext } from "./mailbox/context.ts";
 export { Cast, InternalMessage, isCast } from "./mailbox/envelope.ts";
 export { type Call, deferredCalls, isCall } from "./ops/call.ts";
-export { call, cast, plainCall, requestStop, systemCall } from "./ops/dispatch.ts";
+export { CallingName, call, cast, plainCall, requestStop, systemCall } from "./ops/dispatch.ts";
 export { deadLetter } from "./process/dead-letter.ts";
 export { deliverOrDrop } from "./process/overflow.ts";
 export { emit } from "./report/events.ts";

@@ -1,5 +1,6 @@
 import type { Op, Pid } from "beamish";
 import {
+  type Definition,
   defineMachine,
   defineServer,
   type HandleOf,
@@ -74,6 +75,15 @@ export const wide: HandleOf<typeof Wide> = Narrow.at("narrow");
 // A released way to say "any server" still takes any.
 const anyServer: ServerHandle<unknown, unknown> = user;
 anyServer.stop();
+// biome-ignore-start lint/suspicious/noExplicitAny: so do these
+export const loose: ServerHandle<any, any> = user;
+export const definitions: Definition<any, any, any>[] = [User, Db, Empty];
+export function forward<A, B>(handle: ServerHandle<A, B>, request: keyof A & string, ...args: any) {
+  const widened: ServerHandle<unknown, unknown> = handle;
+  return [widened, handle.call(request, ...args)];
+}
+// biome-ignore-end lint/suspicious/noExplicitAny: see above
+export const request: Parameters<typeof user.call>[0] = "get";
 
 const Door = defineMachine({
   name: "Door",

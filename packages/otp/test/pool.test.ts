@@ -1,7 +1,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { configure, exited, isAlive, processes, type Self, sendExit, spawn } from "beamish";
-import { Pool, Supervisor } from "beamish/otp";
-import { expect } from "vitest";
+import { defineServer, Pool, Supervisor } from "beamish/otp";
+import { simulate } from "beamish/testing";
+import { expect, test } from "vitest";
 import {
   abortedIn,
   caught,
@@ -211,3 +212,16 @@ simulated("bad input is refused", async () => {
   await expect(Pool.at((await Server.start()).pid).run(pidOf)).rejects.toEqual(failure("unknown_request"));
   expect(processes()).toHaveLength(before.length + 1);
 });
+
+test("a run that is cut short cancels its calls, so its worker is free at once", () =>
+  simulate(async (sim) => {
+    const Slow = defineServer({
+      name: "Slow",
+      init() {},
+      calls: { work: async ({ self, signal }) => await self.receive({ signal }), ping: () => "pong" },
+    });
+    const pool = await Pool.start({ size: 1, worker: Slow.child() });
+    const run = pool.run(async (worker) => await worker.call("work"), { timeout: 20 });
+    await expect(run).rejects.toMatchObject({ code: "timeout" });
+    expect([await pool.run((worker) => worker.call("ping")), sim.now(), sim.logs]).toEqual(["pong", 20, []]);
+  }));

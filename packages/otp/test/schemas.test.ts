@@ -101,6 +101,14 @@ test("an error stays small however much is wrong", async () => {
   expect([error.issues.length, error.message.length < 1000]).toEqual([100, true]);
 });
 
+test("a refusal has the caller's stack", async () => {
+  const shop = await behaviours.server({ buy: z.string() }, { calls: { buy: () => 1 } }).start();
+  async function checkOut() {
+    await shop.call("buy", 1);
+  }
+  await expect(checkOut()).rejects.toMatchObject({ stack: expect.stringContaining("checkOut") });
+});
+
 test("a postponed call's payload is transformed once for each handler that gets it", async () => {
   const Gate = defineMachine({
     name: "Gate",

@@ -14,12 +14,12 @@ const counter = Counter.at("counter");`;
 
 /** The commonest mistakes, and what the compiler must say of each. */
 const MISTAKES = [
-  ['counter.call("ad");', `'"ad"' is not assignable to parameter of type '"add" | "read"'`],
+  ['counter.call("ad");', `'"ad"' is not assignable to parameter of type '"add" | "read" |`],
   ['counter.call("add", "1");', "'string' is not assignable to parameter of type 'number'"],
   ['counter.call("add");', "Arguments for the rest parameter 'args' were not provided"],
-  ['counter.call("reset");', "reset is a cast: use .cast()"],
-  ['counter.cast("add", 1);', "add is a call: use .call()"],
-  ['Db.at("db").cast("query2");', "it has no casts"],
+  ['counter.call("reset");', 'UseCastFor<"reset">'],
+  ['counter.cast("add", 1);', 'UseCallFor<"add" | "read">'],
+  ['Db.at("db").call("select");', `'"query" | NothingElse'`],
   ['counter.call("read", { timeout: 5 });', "'timeout' does not exist in type 'NoPayload'"],
   ['export const wrong: HandleOf<typeof Counter> = Db.at("db");', ": add, read"],
 ];

@@ -20,8 +20,8 @@ export abstract class RemotePeer extends Peer {
   abstract offer(message: unknown, timeout: number): Op<void>;
 }
 
-/** A name that makes the calls to it, so that one can wait while the name passes from one process to the next. */
-export abstract class MovingName extends NameSlot {
+/** A name that makes the calls to it, and so can hold them back during a handover, or cancel them later. */
+export abstract class CallingName extends NameSlot {
   abstract call<T>(request: string, payload: unknown, timeout: number): Call<T>;
 }
 
@@ -49,7 +49,7 @@ export function systemCall<T>(to: unknown, request: string, payload: unknown, ti
 }
 
 function callAny<T>(to: unknown, request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T> {
-  if (type === undefined && to instanceof MovingName) return to.call(request, payload, timeout);
+  if (type === undefined && to instanceof CallingName) return to.call(request, payload, timeout);
   let made: Call<T> | undefined;
   try {
     const target = resolve("call", to);

@@ -1,12 +1,12 @@
 import { BeamishError, type Via } from "@beamish/actors";
 import type { Call, Peer } from "@beamish/actors/internal";
-import { MovingName } from "@beamish/actors/seams";
+import { CallingName } from "@beamish/actors/seams";
 import { preview } from "@beamish/actors/util";
 import { checkClusterWideName } from "../node/names.ts";
 import { thisNode } from "../node/node.ts";
 import { HandoverCall } from "./handover-call.ts";
 
-class GlobalName extends MovingName {
+class GlobalName extends CallingName {
   private readonly name: string;
 
   constructor(name: string) {

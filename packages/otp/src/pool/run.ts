@@ -3,9 +3,9 @@
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
 import {
   type Call,
+  CallingName,
   type ExitHook,
   isLocal,
-  NameSlot,
   outcomeOf,
   type Peer,
   PeerWait,
@@ -26,9 +26,10 @@ const FAILED = Object.freeze({ shutdown: "failed" });
 const CUT_SHORT = Object.freeze({ shutdown: "cancelled" });
 
 /** The address of a borrowed worker. Async code may run on after its run is over, and then finds nobody there. */
-class Lease extends NameSlot implements ExitHook {
+class Lease extends CallingName implements ExitHook {
   private readonly worker: Peer;
   private revoked = false;
+  private readonly calls = new Set<Call>();
 
   constructor(worker: Peer) {
     super();
@@ -48,6 +49,18 @@ class Lease extends NameSlot implements ExitHook {
 
   lookup(): Peer | undefined {
     return this.revoked ? undefined : this.worker;
+  }
+
+  call<T>(request: string, payload: unknown, timeout: number): Call<T> {
+    const call = plainCall<T>(this.revoked ? String(this) : this.worker, request, payload, timeout);
+    this.calls.add(call as Call);
+    call.onRelease(() => this.calls.delete(call as Call));
+    return call;
+  }
+
+  /** So that the worker's handler hears through its signal, and what is still queued is never handled. */
+  cancelCalls(reason: unknown): void {
+    for (const call of this.calls) call.cancel(reason);
   }
 
   override pid(): Peer {
@@ -102,7 +115,9 @@ class Run extends PeerWait<unknown, Process> {
     super.release();
     this.request.cancel(this.result);
     this.lease?.revoke();
-    if (this.outcome === null) this.peer.endQuietly(CUT_SHORT);
+    if (this.outcome !== null) return;
+    this.peer.endQuietly(CUT_SHORT);
+    this.lease?.cancelCalls(this.result);
   }
 
   protected override describe(): string {

@@ -37,6 +37,9 @@ export class Refusal implements Failure {
   }
 }
 
+/** With an error of ours, which gets the caller's stack, as a user's own error must not. */
+export class OwnRefusal extends Refusal {}
+
 /** Answers a deferred call, from any process. A late or second reply is dropped. */
 export function reply<T>(from: From<T>, value: NoInfer<T> | Failure): void;
 export function reply(from: From<void>): void;

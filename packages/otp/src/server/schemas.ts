@@ -5,7 +5,7 @@ import { Cast, deadLetter, outcomeOf, type Process } from "@beamish/actors/inter
 import { checkObject, hasCode, invalid, isThenable, log, preview, printable, redactable } from "@beamish/actors/util";
 import type { Schema, SchemaIssue, SchemaResult } from "../types/schema.ts";
 import type { CommonContext } from "../types/server.ts";
-import { Refusal } from "./reply.ts";
+import { OwnRefusal } from "./reply.ts";
 
 type Handler = (ctx: never, payload: never) => unknown;
 type Handlers = ReadonlyMap<string, Handler>;
@@ -86,7 +86,7 @@ class CheckedHandler {
     if (this.kind === "cast") return this.drop(process, payload, issues);
     const message = `Call ${preview(this.request)} to ${process.describe()} has an invalid payload: ${summary(issues)}`;
     const options = "cause" in result ? { cause: result.cause } : undefined;
-    return new Refusal(Object.assign(new BeamishError("invalid_payload", message, options), { issues }));
+    return new OwnRefusal(Object.assign(new BeamishError("invalid_payload", message, options), { issues }));
   }
 
   private drop(process: Process, payload: unknown, issues: Issues): void {

@@ -7,7 +7,7 @@
  * - Between callbacks the order is: stop, then continued steps, then mail, then the idle timeout.
  */
 
-import type { Steps } from "@beamish/actors";
+import type { BeamishError, Steps } from "@beamish/actors";
 import {
   type AsyncCallback,
   advance,
@@ -36,7 +36,7 @@ import { crashReport, logLostReason, warnOfFailure, warnOfUnreturnedFailure } fr
 import type { Drain } from "./drain.ts";
 import { Instance } from "./instance.ts";
 import { currentOf } from "./lineage.ts";
-import { Deferred, Refusal } from "./reply.ts";
+import { Deferred, OwnRefusal, Refusal } from "./reply.ts";
 import { handleSystem } from "./system.ts";
 import { unhandled, unknownRequest } from "./unhandled.ts";
 
@@ -274,8 +274,10 @@ export class Server implements Behaviour, ExitHook {
   /** A callback has ended without a reply. */
   private concludeWithout(result: Refusal | Deferred): void {
     if (result instanceof Deferred) return;
-    if (isCall(this.instance.message)) this.instance.message.reject(result.error);
-    else warnOfFailure(this.process, result.error);
+    const { message } = this.instance;
+    if (!isCall(message)) warnOfFailure(this.process, result.error);
+    else if (result instanceof OwnRefusal) message.fail(result.error as BeamishError);
+    else message.reject(result.error);
   }
 
   private checkFailureUsed(failure: Refusal, result: unknown): void {

@@ -2,9 +2,7 @@ import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import type { From, PayloadOf, ReplyOf } from "./reply.ts";
 
 /** In the payload's place of a call that takes none. Give `undefined` there, and then the options. */
-interface NoPayload {
-  readonly "~none": never;
-}
+type NoPayload = { readonly "~none": never };
 
 /** A handler's own parameter list is kept, so that hovers and errors show its name for the payload. */
 type CallArguments<P> = P extends []
@@ -13,17 +11,14 @@ type CallArguments<P> = P extends []
     ? [...P, options?: WaitOptions]
     : never;
 
-/** Any string, so that a wrong one reaches `Named`. The known ones are listed for editors to suggest. */
-type AnyRequest<Requests> = (keyof Requests & string) | (string & Record<never, never>);
+// No value has these types. They stand beside a handle's requests for what their names tell in the compiler's errors,
+// and keep it from reporting a wrong name as a wrong number of arguments.
+type UseCastFor<Names> = string & { readonly "~useCast": Names };
+type UseCallFor<Names> = string & { readonly "~useCall": Names };
+type NothingElse = string & { readonly "~nothingElse": never };
 
-/** `R` if it is one of the requests. Otherwise it is what the compiler's error should say that `R` is not. */
-type Named<R, Requests, Others, Kind extends string, OtherKind extends string> = R extends keyof Requests
-  ? R
-  : R extends keyof Others & string
-    ? `${R} is a ${OtherKind}: use .${OtherKind}()`
-    : [keyof Requests] extends [never]
-      ? `it has no ${Kind}s`
-      : keyof Requests & string;
+type CastHint<Casts> = [keyof Casts] extends [never] ? NothingElse : UseCastFor<keyof Casts>;
+type CallHint<Calls> = [keyof Calls] extends [never] ? NothingElse : UseCallFor<keyof Calls>;
 
 /** What every behaviour's handle can do. */
 export interface Handle<P = Pid> extends AsyncDisposable {
@@ -37,8 +32,13 @@ export interface Handle<P = Pid> extends AsyncDisposable {
  * The payload and the reply of each request, as functions, whose parameters the compiler compares strictly. The `-?`
  * keeps it from comparing the handlers instead, which it would do loosely where they are written as methods.
  */
-type CallsOf<Calls> = { readonly [R in keyof Calls]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]> };
-type CastsOf<Casts> = { readonly [R in keyof Casts]-?: (...payload: PayloadOf<Casts[R]>) => void };
+type CallsOf<Calls> = {
+  readonly [R in keyof Calls as Listed<R>]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]>;
+};
+type CastsOf<Casts> = { readonly [R in keyof Casts as Listed<R>]-?: (...payload: PayloadOf<Casts[R]>) => void };
+
+/** Leaves out the index signature that `any` has, so that `ServerHandle<any, any>` asks for no request. */
+type Listed<Name> = string extends Name ? never : Name;
 
 /** A way to talk to a server or a machine. It fits wherever its requests are needed, with these payloads and replies. */
 export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
@@ -46,13 +46,13 @@ export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
   readonly "~calls"?: CallsOf<Calls>;
   readonly "~casts"?: CastsOf<Casts>;
   /** Sends a request at once, and gives the reply. The default timeout is 5 s. */
-  call<R extends AnyRequest<Calls>>(
-    request: Named<R, Calls, Casts, "call", "cast">,
+  call<R extends (keyof Calls & string) | CastHint<Casts>>(
+    request: R,
     ...args: R extends keyof Calls ? CallArguments<PayloadOf<Calls[R]>> : unknown[]
   ): Op<[keyof Calls] extends [never] ? unknown : ReplyOf<Calls[R & keyof Calls]>>;
   /** Sends a request that has no reply. It never throws. */
-  cast<R extends AnyRequest<Casts>>(
-    request: Named<R, Casts, Calls, "cast", "call">,
+  cast<R extends (keyof Casts & string) | CallHint<Calls>>(
+    request: R,
     ...payload: R extends keyof Casts ? PayloadOf<Casts[R]> : unknown[]
   ): void;
 }
@@ -65,7 +65,7 @@ type HandlersOf<Requests> = {
 };
 
 type RequestsOf<Protocol, Kind extends string> =
-  Protocol extends Record<Kind, infer Requests> ? HandlersOf<Requests> : Record<never, never>;
+  Protocol extends Record<Kind, infer Requests> ? HandlersOf<Requests> : unknown;
 
 /**
  * The type of a handle: that of a definition, as `HandleOf<typeof Counter>`, or any that has the requests of a protocol.
