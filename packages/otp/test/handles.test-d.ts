@@ -77,6 +77,7 @@ const anyServer: ServerHandle<unknown, unknown> = user;
 anyServer.stop();
 // biome-ignore-start lint/suspicious/noExplicitAny: so do these
 export const loose: ServerHandle<any, any> = user;
+export const fromLoose: typeof user = user as ServerHandle<any, any, any>;
 export const definitions: Definition<any, any, any>[] = [User, Db, Empty];
 export function forward<A, B>(handle: ServerHandle<A, B>, request: keyof A & string, ...args: any) {
   const widened: ServerHandle<unknown, unknown> = handle;

@@ -32,19 +32,17 @@ export interface Handle<P = Pid> extends AsyncDisposable {
  * The payload and the reply of each request, as functions, whose parameters the compiler compares strictly. The `-?`
  * keeps it from comparing the handlers instead, which it would do loosely where they are written as methods.
  */
-type CallsOf<Calls> = {
-  readonly [R in keyof Calls as Listed<R>]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]>;
-};
-type CastsOf<Casts> = { readonly [R in keyof Casts as Listed<R>]-?: (...payload: PayloadOf<Casts[R]>) => void };
+type CallsOf<Calls> = { readonly [R in keyof Calls]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]> };
+type CastsOf<Casts> = { readonly [R in keyof Casts]-?: (...payload: PayloadOf<Casts[R]>) => void };
 
-/** Leaves out the index signature that `any` has, so that `ServerHandle<any, any>` asks for no request. */
-type Listed<Name> = string extends Name ? never : Name;
+/** `any` if that is what it is given, so that `ServerHandle<any, any>` fits every handle, and every handle fits it. */
+type OnlyAny<T> = 0 extends 1 & T ? NonNullable<T> : never;
 
 /** A way to talk to a server or a machine. It fits wherever its requests are needed, with these payloads and replies. */
 export interface ServerHandle<Calls, Casts, P = Pid> extends Handle<P> {
   /** This and the next let the compiler tell handles apart; absent at run time. */
-  readonly "~calls"?: CallsOf<Calls>;
-  readonly "~casts"?: CastsOf<Casts>;
+  readonly "~calls"?: CallsOf<Calls> | OnlyAny<Calls>;
+  readonly "~casts"?: CastsOf<Casts> | OnlyAny<Casts>;
   /** Sends a request at once, and gives the reply. The default timeout is 5 s. */
   call<R extends (keyof Calls & string) | CastHint<Casts>>(
     request: R,
