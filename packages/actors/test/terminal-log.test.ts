@@ -15,7 +15,7 @@ const crash = (isTerminal: boolean) =>
     const from = (filename, source) => runInThisContext(source, { filename });
     const query = from("/app/node_modules/db/index.js", "(function query() { throw new Error('no \\\\x1b[2Jrow') })");
     const load = from("/app/cluster.js", "(function load(next) { next() })");
-    const bid = from("/work/cluster/src/bids.ts", "(function bid(load, next) { load(next) })");
+    const bid = from("/srv/cluster/src/bids.ts", "(function bid(load, next) { load(next) })");
     const Auction = defineServer({ name: "Auction", init: () => ({ high: 20 }), calls: { bid: () => bid(load, query) } });
     await (await Auction.start()).call("bid", 10).catch(() => {});
   `).stderr;
@@ -34,4 +34,19 @@ test("at a terminal a crash is a few lines, with the user's own frames first and
 
 test("anywhere else it is one line of JSON", () => {
   expect(JSON.parse(crash(false))).toMatchObject({ level: 50, err: { stack: expect.stringContaining("at query") } });
+});
+
+test("at a terminal an error's causes, and the errors in an AggregateError, each get their own lines", () => {
+  const { stderr } = program(`
+    import { syncBuiltinESMExports } from "node:module";
+    import tty from "node:tty";
+    import { spawn } from "beamish";
+    tty.isatty = () => true;
+    syncBuiltinESMExports();
+    spawn(() => { throw new Error("outer", { cause: new Error("db refused") }); });
+    spawn(() => Promise.any([Promise.reject(new RangeError("first")), Promise.reject("second")]));
+  `);
+  expect(stderr).toMatch(/\n {4}caused by: Error: db refused\n {6}at /);
+  expect(stderr).toMatch(/includes: RangeError: first\n.*includes: "second"/s);
+  expect(stderr).not.toContain("outer: db refused");
 });

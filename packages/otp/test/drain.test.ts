@@ -30,6 +30,27 @@ describe.each(Object.entries(KINDS))("a %s", (_kind, define) => {
     });
   }
 
+  for (const [when, timeout] of [
+    ["before the stop", 10],
+    ["during the drain", 50],
+  ]) {
+    simulated(`waits for the reply to a caller that timed out ${when}`, async (sim) => {
+      const subject = await define({ drain: 1000 }).start();
+      const call = outcome(subject.call("run", charge(sim, 100), { timeout }));
+      await sim.sleep(30);
+      await subject.stop();
+      expect([await call, sim.now(), warnings(sim)]).toEqual([failure("timeout"), 100, []]);
+    });
+  }
+
+  simulated("doesn't wait for a reply whose caller gave up a whole drain ago", async (sim) => {
+    const subject = await define({ drain: 1000 }).start();
+    await outcome(subject.call("run", (ctx) => ctx.defer(), { timeout: 10 }));
+    await sim.sleep(1000);
+    await subject.stop();
+    expect([sim.now(), warnings(sim)]).toEqual([1010, []]);
+  });
+
   simulated("handles plain messages and casts meanwhile, refuses new calls, and keeps its reason", async (sim) => {
     const subject = await define({ drain: Infinity }).start();
     const froms = [];
@@ -54,9 +75,14 @@ describe.each(Object.entries(KINDS))("a %s", (_kind, define) => {
     expect(warnings(sim)).toEqual([expect.stringContaining("not given in 8000 ms")]);
   });
 
-  simulated("doesn't wait for callers that have gone", async (sim) => {
+  simulated("doesn't wait for calls that it has let go of, when their callers gave up", async (sim) => {
     const subject = await define({ drain: 1000 }).start();
-    const never = (options) => outcome(subject.call("run", (ctx) => ctx.defer(), options));
+    const letGo = (ctx) => {
+      const from = ctx.defer();
+      ctx.signal.addEventListener("abort", () => reply(from, "too late"));
+      return from;
+    };
+    const never = (options) => outcome(subject.call("run", letGo, options));
     await never({ timeout: 1 });
     const calls = [never({ timeout: 5 }), never({ signal: abortedIn(sim, 9) })];
     await subject.stop();

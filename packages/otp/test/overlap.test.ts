@@ -199,3 +199,24 @@ simulated("a key's holder waits although the registry has been restarted", async
   await registry.getOrStart(1, Server.child());
   expect(sim.now()).toBe(100);
 });
+
+simulated("a child that waits for its predecessor holds up neither its siblings nor its supervisor", async (sim) => {
+  const supervisor = await Supervisor.start({
+    children: ["a", "b"].map((name) => Server.child(undefined, { id: name, name })),
+  });
+  const [a, b] = [Server.at("a"), Server.at("b")];
+  const killWhileBusy = async () => {
+    a.cast("run", async () => await sim.sleep(900));
+    await sim.sleep(5);
+    sendExit(a.pid, "kill");
+    await sim.sleep(5);
+  };
+  await killWhileBusy();
+  sendExit(b.pid, "kill");
+  await sim.sleep(5);
+  expect([await b.call("run", () => sim.now()), await a.call("run", () => sim.now())]).toEqual([15, 900]);
+  await killWhileBusy();
+  await supervisor.terminateChild("a");
+  await sim.sleep(2000);
+  expect((await supervisor.children()).map(({ status }) => status)).toEqual(["stopped", "running"]);
+});

@@ -225,3 +225,36 @@ test("a run that is cut short cancels its calls, so its worker is free at once",
     await expect(run).rejects.toMatchObject({ code: "timeout" });
     expect([await pool.run((worker) => worker.call("ping")), sim.now(), sim.logs]).toEqual(["pong", 20, []]);
   }));
+
+const Fragile = defineServer({
+  name: "Fragile",
+  init() {},
+  calls: { ping: () => "pong", sleep: async ({ self }, ms) => await self.sleep(ms) },
+  casts: {
+    crash() {
+      throw new Error("bad job");
+    },
+  },
+});
+
+simulated("a job that succeeds hands on neither a dying worker nor a busy one", async () => {
+  const pool = await Pool.start({ size: 1, worker: Fragile.child() });
+  const ping = () => pool.run((worker) => worker.call("ping", undefined, { timeout: 20 }));
+  expect(await Promise.all([pool.run((worker) => worker.cast("crash")), ping()])).toEqual([undefined, "pong"]);
+  const fallback = pool.run((worker) => worker.call("sleep", 100, { timeout: 10 }).catch(() => "fallback"));
+  expect(await Promise.all([fallback, ping()])).toEqual(["fallback", "pong"]);
+});
+
+simulated("a pool that is killed with a busy worker is replaced at once", async (sim) => {
+  await Supervisor.start({ children: [Pool.child({ size: 1, worker: Fragile.child() }, { name: "pool" })] });
+  const pool = Pool.at("pool");
+  const cut = outcome(pool.run((worker) => worker.call("sleep", 60_000)));
+  await sim.sleep(10);
+  sendExit(pool.pid, "kill");
+  await sim.sleep(1);
+  expect([await pool.run((worker) => worker.call("ping")), await cut, sim.now()]).toEqual([
+    "pong",
+    failure("exited"),
+    11,
+  ]);
+});

@@ -4,6 +4,8 @@ import { fileURLToPath } from "node:url";
 import { printable } from "../base/preview.ts";
 
 const MOST_FRAMES = 5;
+const MOST_INNER_ERRORS = 3;
+const INNER_FRAMES = 2;
 const LONGEST_LINE = 300;
 const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"];
 /** What the first line says already, or is the same in every entry. */
@@ -28,12 +30,19 @@ const NODES = /[( ]node:|\(<anonymous>\)/;
 const OUR_FILE = /^(actors|otp|cluster|testing)((-\w+)?\.js:|[\\/]src[\\/])/;
 const A_DEPENDENCY = /[\\/]node_modules[\\/]/;
 
+/** As pino writes it: the causes follow in the `stack`, and their messages in the `message`. */
+interface LoggedError {
+  readonly message?: string;
+  readonly stack?: string;
+  readonly aggregateErrors?: unknown;
+}
+
 interface Entry {
   readonly level: number;
   readonly time: number;
   readonly msg?: string;
   readonly stack?: string;
-  readonly err?: { readonly message?: string; readonly stack?: string };
+  readonly err?: LoggedError;
   readonly [field: string]: unknown;
 }
 
@@ -44,9 +53,16 @@ export function forTerminal(line: string): string {
   const message = String(entry.msg ?? "");
   const isNews = ([key, value]: [string, unknown]): boolean =>
     !HIDDEN.has(key) && !(NAMED_IN_MESSAGE.includes(key) && message.includes(String(value))) && value !== "not known";
+  const [stack = "", ...causes] = String(err?.stack ?? entry.stack ?? "").split("\ncaused by: ");
+  const ownMessage = causes.length === 0 ? err?.message : headOf(stack);
+  const inner = Array.isArray(err?.aggregateErrors) ? err.aggregateErrors : [];
   const details = [
-    ...(typeof err?.message !== "string" || message.includes(err.message) ? [] : [err.message]),
-    ...framesOf(String(err?.stack ?? entry.stack ?? "")),
+    ...(typeof ownMessage !== "string" || message.includes(ownMessage) ? [] : [ownMessage]),
+    ...framesOf(stack, MOST_FRAMES),
+    ...causes.slice(0, MOST_INNER_ERRORS).flatMap((cause) => innerLines("caused by", cause)),
+    ...inner
+      .slice(0, MOST_INNER_ERRORS)
+      .flatMap((error) => innerLines("includes", String(error?.stack ?? JSON.stringify(error)))),
     ...Object.entries(entry)
       .filter(isNews)
       .map(([key, value]) => `${key}: ${typeof value === "string" ? value : JSON.stringify(value)}`),
@@ -55,11 +71,19 @@ export function forTerminal(line: string): string {
   return `${[printable(head), ...details.map((detail) => `    ${shortened(detail)}`)].join("\n")}\n`;
 }
 
-function framesOf(stack: string): string[] {
+function headOf(stack: string): string {
+  return stack.split("\n", 1)[0] as string;
+}
+
+function innerLines(relation: string, stack: string): string[] {
+  return [`${relation}: ${headOf(stack)}`, ...framesOf(stack, INNER_FRAMES).map((frame) => `  ${frame}`)];
+}
+
+function framesOf(stack: string, most: number): string[] {
   const frames = stack.split("\n").filter((line) => FRAME.test(line) && !NODES.test(line) && !isOurs(line));
   const own = frames.filter((frame) => !A_DEPENDENCY.test(frame));
   const others = frames.filter((frame) => A_DEPENDENCY.test(frame));
-  return [...new Set([...own, ...others])].slice(0, MOST_FRAMES).map((frame) => frame.trim());
+  return [...new Set([...own, ...others])].slice(0, most).map((frame) => frame.trim());
 }
 
 /** By where this very file is, since a user may have a `cluster.js` too. A frame has either a URL or a path. */

@@ -1,6 +1,6 @@
 import type { Steps } from "@beamish/actors";
 import { outcomeOf } from "@beamish/actors/internal";
-import { checkDelay, checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
+import { checkDuration, checkFunction, checkOptions, checkText, invalid, preview } from "@beamish/actors/util";
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { CallHandle } from "../server/handle.ts";
@@ -65,7 +65,7 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     idle: undefined,
     terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),
     formatState: ({ state, data }: Machine) => format({ state, data }),
-    drain: checkDelay(`${where}: drain`, spec.drain ?? 0),
+    drain: checkDuration(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: {
       read: ({ state, data }: Machine) => ({ state, data }),

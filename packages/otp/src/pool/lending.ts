@@ -105,6 +105,12 @@ export class Lending extends Supervision {
     for (const child of this.children()) yield* child.stop();
   }
 
+  /** A pool that is killed takes its busy workers with it. Its replacement can't start until they are gone. */
+  override onExit(): void {
+    for (const { child, lent } of this.slots.values()) if (lent) child.process?.endQuietly("killed");
+    super.onExit();
+  }
+
   // Lending
 
   /** The payload of the call is the job's pid. */
@@ -146,12 +152,16 @@ export class Lending extends Supervision {
       this.offer(slot);
     };
     this.jobs.delete(job);
-    if (reason === "normal" || !process.alive) free();
-    else afterUnwinding(process, isLocal(job) ? [job] : [], () => this.whenAtRest(slot.child, worker, free));
+    if (!process.alive) free();
+    else if (reason === "normal") this.whenAtRest(slot.child, worker, false, free);
+    else afterUnwinding(process, isLocal(job) ? [job] : [], () => this.whenAtRest(slot.child, worker, true, free));
   }
 
-  /** A job that failed or was cut short may have left its worker busy, or hung. The next job must not inherit that. */
-  private whenAtRest({ spec }: Child, worker: Process, proceed: () => void): void {
+  /**
+   * A job may have left its worker busy, hung, or about to crash on a cast, and the next must not inherit that. Only
+   * a job that failed is grounds for a kill: one that succeeded may have meant its cast to take long.
+   */
+  private whenAtRest({ spec }: Child, worker: Process, jobFailed: boolean, proceed: () => void): void {
     const isBusy = worker.activity() !== undefined || worker.mailbox.size > 0;
     if (!worker.alive || worker.behaviour === null || !isBusy) {
       proceed();
@@ -159,7 +169,7 @@ export class Lending extends Supervision {
     }
     const ping = systemCall(worker, "ping", undefined, spec.shutdown === "kill" ? 0 : spec.shutdown);
     ping.onSettled(() => {
-      if (!ping.fulfilled && worker.alive) {
+      if (jobFailed && !ping.fulfilled && worker.alive) {
         const why = `long after its job has failed, it has been ${worker.activity() ?? "busy"}`;
         log("warn", worker.logFields(), `Pool ${this.instance.process.describe()} kills ${worker.describe()}: ${why}`);
         worker.endQuietly("killed");

@@ -9,7 +9,7 @@ import type { PoolApi, PoolHandle, PoolSpec } from "../types/pool.ts";
 import { Lending, type PoolPlan } from "./lending.ts";
 import { type Job, startRun } from "./run.ts";
 
-const code = supervisorCode<Lending>("Pool", Lending.init, { borrow: ({ state }) => state.borrow() });
+const code = supervisorCode<Lending>("Pool", Lending.init, { "Pool.run": ({ state }) => state.borrow() });
 
 class Handle extends BaseHandle implements PoolHandle<unknown, Pid | undefined> {
   run<T>(job: unknown, options?: WaitOptions): Op<T> {

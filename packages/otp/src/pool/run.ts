@@ -91,7 +91,7 @@ class Run extends PeerWait<unknown, Process> {
     super(job, "exit");
     this.pool = pool;
     // From here and not from the job's process, so that runs reach the pool in the order in which they were made.
-    this.request = plainCall(pool, "borrow", job, Infinity);
+    this.request = plainCall(pool, "Pool.run", job, Infinity);
     this.request.observed = true;
     this.begin();
     this.setDeadline(timeout, () => {

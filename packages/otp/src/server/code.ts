@@ -1,5 +1,5 @@
 import {
-  checkDelay,
+  checkDuration,
   checkFunction,
   checkObject,
   checkOptions,
@@ -96,7 +96,7 @@ export function compileServer(spec: Spec): Code {
     idle: optionalCallback(`${where}: idle`, spec.idle),
     terminate: optionalCallback(`${where}: terminate`, spec.terminate),
     formatState: optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"],
-    drain: checkDelay(`${where}: drain`, spec.drain ?? 0),
+    drain: checkDuration(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: WHOLE_STATE,
   };

@@ -5,6 +5,7 @@ import type { From } from "../types/reply.ts";
 import type { Callback, Code } from "./code.ts";
 import { Drain } from "./drain.ts";
 import { IdleTimer } from "./idle-timer.ts";
+import { LateReplies } from "./late-replies.ts";
 import { Deferred, type Refusal } from "./reply.ts";
 
 interface Replay {
@@ -37,6 +38,7 @@ export class Instance<S = unknown> {
   onStopQueued: (() => void) | null = null;
   stopping: { readonly reason: unknown } | null = null;
   drain: Drain | null = null;
+  private lateReplies: LateReplies | null = null;
   /** For a behaviour whose stop waits for processes that it has started. */
   children: (() => Process[]) | null = null;
   idleTimer: IdleTimer | null = null;
@@ -66,8 +68,15 @@ export class Instance<S = unknown> {
   }
 
   defer<T>(): From<T> {
-    if (isCall(this.message)) return new Deferred(this.message) as From<unknown> as From<T>;
-    throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
+    const { message, code } = this;
+    if (!isCall(message))
+      throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
+    return new Deferred(message, code.drain > 0 ? this.late().follow(message) : null) as From<unknown> as From<T>;
+  }
+
+  private late(): LateReplies {
+    this.lateReplies ??= new LateReplies(this.process, this.code.drain);
+    return this.lateReplies;
   }
 
   stop(reason: unknown = "normal"): void {
@@ -79,9 +88,9 @@ export class Instance<S = unknown> {
   /** Puts off the stop that is due while deferred replies are outstanding, and says whether it has. */
   drains(reason: unknown): boolean {
     const { process, code } = this;
-    const calls = this.drain === null && code.drain > 0 ? deferredCalls(process) : [];
+    const calls = this.drain === null && code.drain > 0 ? [...deferredCalls(process), ...this.late().recent()] : [];
     if (calls.length > 0) {
-      this.drain = new Drain(process, calls, code.drain, reason, () => this.stop(reason));
+      this.drain = new Drain(process, calls, this.late(), code.drain, reason, () => this.stop(reason));
     }
     if (this.drain === null || this.drain.isOver) return false;
     this.stopping = null;

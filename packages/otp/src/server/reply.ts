@@ -7,10 +7,12 @@ export class Deferred implements From<unknown> {
   declare readonly "~replies": (value: unknown) => unknown;
   // Truly private, so that a state that holds one prints and compares without the kernel behind it.
   #call: Call | null;
+  #onAnswer: (() => void) | null;
 
   /** One that stands for a call on another node has none here. */
-  constructor(call: Call | null) {
+  constructor(call: Call | null, onAnswer: (() => void) | null = null) {
     this.#call = call;
+    this.#onAnswer = onAnswer;
     call?.defer();
   }
 
@@ -22,7 +24,8 @@ export class Deferred implements From<unknown> {
   answer(value: unknown): void {
     if (isInstance(value, Refusal)) this.#call?.reject(value.error);
     else this.#call?.resolve(value);
-    this.#call = null;
+    this.#onAnswer?.();
+    this.#call = this.#onAnswer = null;
   }
 }
 

@@ -1,5 +1,5 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import type { Process } from "@beamish/actors/internal";
+import type { Operation, Process } from "@beamish/actors/internal";
 import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
@@ -83,14 +83,29 @@ export class OrderedSupervision extends Supervision {
     for (const child of group) {
       if (this.instance.stopQueued || child.retrying) return;
       if (child.status !== "restarting") continue;
+      const start = child.start(true);
+      if (this.strategy === "one_for_one" && child.process?.predecessors.length) {
+        this.followStart(child, start);
+        continue;
+      }
       try {
-        yield* child.start(true);
+        yield* start;
         child.restarted();
       } catch (error) {
         child.retryAfter(error);
         return;
       }
     }
+  }
+
+  /** A child that waits for its predecessor's code mustn't hold up the restarts of siblings that don't depend on it. */
+  private followStart(child: Child, start: Operation<unknown>): void {
+    const { epoch } = child;
+    start.onSettled(() => {
+      if (child.epoch !== epoch) return;
+      if (start.fulfilled) child.restarted();
+      else child.retryAfter(start.result);
+    });
   }
 
   private *stopInReverse(group: Child[]): Steps {
