@@ -19,7 +19,7 @@ class GlobalName extends CallingName {
   }
 
   call<T>(request: string, payload: unknown, timeout: number): Call<T> {
-    return new HandoverCall<T>(thisNode().globalNames, this.name, String(this), request, payload, timeout);
+    return new HandoverCall<T>(this.name, String(this), request, payload, timeout);
   }
 
   bind(): never {

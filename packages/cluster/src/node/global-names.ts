@@ -77,6 +77,12 @@ export class GlobalNames {
     return latest?.owner.alive ? latest.owner : undefined;
   }
 
+  /** Whether a process has said that it owns a name, and hasn't been heard to leave. */
+  isClaimedBy(name: string, owner: Peer): boolean {
+    if (this.owned.get(name)?.owner === owner) return owner.alive;
+    return [...this.connections.values()].some(({ roster }) => roster.owners.get(name)?.owner === owner);
+  }
+
   /** Whether a name is about to have a new owner, as far as can be told. */
   isChangingHands(name: string): boolean {
     if (this.candidates.has(name) || realNow() - (this.vacated.get(name) ?? -Infinity) < HANDOVER_GRACE_MS) return true;
@@ -97,6 +103,12 @@ export class GlobalNames {
   changed(name: string, ownerHasLeft: boolean): void {
     if (ownerHasLeft) this.noteVacated(name);
     for (const listener of [...(this.listeners.get(name) ?? [])]) listener(ownerHasLeft);
+  }
+
+  /** A node that has left its cluster will hear of no successor. */
+  forgetHandovers(): void {
+    this.vacated.clear();
+    for (const name of [...this.listeners.keys()]) this.changed(name, false);
   }
 
   private noteVacated(name: string): void {

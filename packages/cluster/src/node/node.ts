@@ -75,6 +75,7 @@ export class Node implements Host, Dialer, OtherNodes {
     this.network = null;
     if (this.origin !== "thread") this.ports.clear();
     this.closeNetworkConnections("stopped");
+    this.globalNames.forgetHandovers();
     if (this.origin === "thread") return;
     this.name = undefined;
     this.runtime.routeRemoteNames(null);
