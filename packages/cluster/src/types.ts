@@ -61,7 +61,7 @@ export interface NatsOptions {
 
 /** The settings of a JetStream bucket that an account may require. */
 export interface BucketOptions {
-  /** The most that each bucket may hold. A name takes about 200 bytes. Unlimited by default. */
+  /** The size of each bucket, of which half is kept free. A name takes about 200 bytes. Unlimited by default. */
   readonly maxBytes?: number | undefined;
   /** `"file"` by default. In memory, leases and tokens are lost when all the bucket's servers are down at once. */
   readonly storage?: "file" | "memory" | undefined;

@@ -18,7 +18,10 @@ const NO_MESSAGE = 10037;
 const NO_STREAM = 10059;
 /** No leader just now, the stream is offline, no peers can take it yet, or another node is making it. */
 const PASSING = [10008, 10118, 10005, 10058, 10004];
+/** The bucket, the account or the server is full. */
+const NO_ROOM = [10077, 10002, 10023];
 const ANSWER_MS = 3000;
+const FIRST_PROBE_MS = 100;
 
 export interface BucketAccess {
   readonly client: NatsConnection;
@@ -32,15 +35,19 @@ interface Answer {
   readonly seq?: number;
   readonly duplicate?: boolean;
   readonly message?: { readonly seq: number; readonly data?: string; readonly hdrs?: string };
-  readonly state?: { readonly subjects?: Record<string, number> };
+  readonly state?: { readonly bytes: number; readonly subjects?: Record<string, number> };
+  readonly config?: { readonly max_bytes: number };
 }
 
 export class Bucket implements Store {
   failure: Error | undefined = undefined;
+  /** A bucket that refuses writes still answers reads, so only a write, anyone's, shows that it has been mended. */
+  private refusedWrite: { readonly key: string; readonly revision: number } | undefined;
   private readonly access: BucketAccess;
   private readonly name: string;
   private readonly options: Partial<KvOptions>;
   private opened: { readonly replicas: number } | undefined;
+  private isLimited = false;
   private opening: Promise<{ readonly replicas: number }> | undefined;
 
   constructor(access: BucketAccess, name: string, options: Partial<KvOptions>) {
@@ -59,6 +66,7 @@ export class Bucket implements Store {
       const { message, error } = await this.api("MSG.GET", { last_by_subj: this.subjectOf(key) });
       if (error?.err_code === NO_MESSAGE) return { revision: 0, value: undefined };
       if (message === undefined) throw this.errorOf(error);
+      if (key === this.refusedWrite?.key && message.seq !== this.refusedWrite.revision) this.refusedWrite = undefined;
       const isErased = /^KV-Operation:/im.test(fromBase64(message.hdrs));
       return { revision: message.seq, value: isErased ? undefined : fromBase64(message.data) };
     });
@@ -95,13 +103,31 @@ export class Bucket implements Store {
     // Before 2.9.21, a replicated stream checks that only before it replicates, so writes that race all succeed. It does
     // drop duplicates afterwards, on every replica, so of all the writes that expect one revision, one id lets one in.
     headers.set("Nats-Msg-Id", `${tokenOf(key)}.${revision}`);
-    const { seq, duplicate, error } = await this.request(this.subjectOf(key), value, timeout, headers);
-    if (error !== undefined && !WRONG_REVISION.includes(error.err_code)) throw this.errorOf(error);
-    return error !== undefined || duplicate ? undefined : seq;
+    try {
+      if (revision === 0 && this.isLimited) await this.assertRoom();
+      const { seq, duplicate, error } = await this.request(this.subjectOf(key), value, timeout, headers);
+      if (error !== undefined && !WRONG_REVISION.includes(error.err_code)) throw this.errorOf(error);
+      this.refusedWrite = undefined;
+      return error !== undefined || duplicate ? undefined : seq;
+    } catch (error) {
+      if (error instanceof StoreRefusal || denialIn(error) !== undefined) this.refusedWrite = { key, revision };
+      throw error;
+    }
   }
 
-  private api(operation: string, body: object): Promise<Answer> {
-    return this.request(`$JS.API.STREAM.${operation}.KV_${this.name}`, JSON.stringify(body), ANSWER_MS);
+  /**
+   * A bucket that is nearly full may make room by dropping its oldest key, whose lease anyone could then take. So half
+   * is kept free, for keys that grow and for new ones that come together.
+   */
+  private async assertRoom(): Promise<void> {
+    const { state, config, error } = await this.api("INFO", {});
+    if (state === undefined || config === undefined) throw this.errorOf(error);
+    if (config.max_bytes <= 0 || state.bytes < config.max_bytes / 2) return;
+    throw new StoreRefusal(`The bucket ${this.name} takes no new name: half of its ${config.max_bytes} bytes are used`);
+  }
+
+  private api(operation: string, body: object, timeout = ANSWER_MS): Promise<Answer> {
+    return this.request(`$JS.API.STREAM.${operation}.KV_${this.name}`, JSON.stringify(body), timeout);
   }
 
   private async request(subject: string, body: string, timeout: number, headers?: MsgHdrs): Promise<Answer> {
@@ -116,6 +142,9 @@ export class Bucket implements Store {
 
   private errorOf(error: Answer["error"]): Error {
     if (error?.err_code === NO_STREAM) this.makeAgain();
+    if (error !== undefined && NO_ROOM.includes(error.err_code)) {
+      return new StoreRefusal(`JetStream won't write to the bucket ${this.name}: ${error.description}`);
+    }
     return Object.assign(new Error(error?.description ?? "JetStream's answer was empty"), { code: error?.err_code });
   }
 
@@ -141,17 +170,27 @@ export class Bucket implements Store {
       access.manager.create(name, { ...options, history: 1, allow_direct: false });
     try {
       // When two nodes make a bucket at once, the server may refuse one of them.
-      const { replicas } = await (await create().catch(create)).status();
+      const { replicas, max_bytes } = await (await create().catch(create)).status();
+      this.isLimited = max_bytes > 0;
       if (this.opened === undefined && replicas < (options.replicas ?? 1)) {
         const text = `The bucket ${name} has ${replicas} of the ${options.replicas} replicas that were asked for, as it was made earlier`;
         log("warn", { bucket: name }, text);
       }
+      if (this.opened === undefined && replicas > 1) await this.awaitLeader();
       this.opened = { replicas };
       return this.opened;
     } catch (cause) {
       const { code } = cause as { code?: unknown };
       if (typeof code !== "number" || PASSING.includes(code)) throw cause;
       throw new StoreRefusal(`JetStream won't make the bucket ${name}: ${(cause as Error).message}`, { cause });
+    }
+  }
+
+  /** A bucket that another node has only just made drops requests, without a word, until it has a leader. */
+  private async awaitLeader(): Promise<void> {
+    for (let timeout = FIRST_PROBE_MS; timeout < ANSWER_MS; timeout *= 2) {
+      const answer = await this.api("MSG.GET", { last_by_subj: this.subjectOf("any") }, timeout).catch(() => undefined);
+      if (answer !== undefined) return;
     }
   }
 
@@ -169,7 +208,8 @@ export class Bucket implements Store {
     if (!this.access.isConnected()) throw new Error("NATS is out of reach");
     try {
       const result = await work();
-      if (this.failure !== undefined) log("info", { bucket: name }, `The bucket ${name} is answering again`);
+      if (this.failure === undefined || this.refusedWrite !== undefined) return result;
+      log("info", { bucket: name }, `The bucket ${name} is answering again`);
       this.failure = undefined;
       return result;
     } catch (cause) {

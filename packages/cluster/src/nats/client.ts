@@ -15,7 +15,8 @@ export async function connectClient(
   given: ConnectionOptions,
 ): Promise<NatsConnection> {
   const { heartbeatTimeout, signal } = member;
-  let lastGood: string | undefined;
+  /** The addresses that have been dialled, the latest last. */
+  const dialled = new Set<string>();
   const options: ConnectionOptions = {
     name,
     maxReconnectAttempts: -1,
@@ -23,11 +24,14 @@ export async function connectClient(
     // The client gives a server up when a third ping is due with two unanswered.
     pingInterval: Math.max(heartbeatTimeout / 4, 500),
     timeout: Math.max(heartbeatTimeout / 2, 2000),
-    // Its own choice is at the end of the list, and the first time that is the very server that it has just lost.
+    // Its own choice may be the very server that it has just lost, and dialling a silent one takes all of `timeout`.
     reconnectToServer(servers) {
-      const isSame = servers.at(-1)?.listen === lastGood;
-      lastGood = undefined;
-      return isSame ? (servers[0] ?? null) : null;
+      const order = [...dialled];
+      const [next] = servers.toSorted((one, other) => order.indexOf(one.listen) - order.indexOf(other.listen));
+      if (next === undefined || dialled.size === 0) return null;
+      dialled.delete(next.listen);
+      dialled.add(next.listen);
+      return next;
     },
     ...given,
     // The client's own loop could never be stopped.
@@ -36,7 +40,7 @@ export async function connectClient(
   for (;;) {
     try {
       const client = await connect(options);
-      lastGood = client.getServer();
+      dialled.add(client.getServer());
       return client;
     } catch (error) {
       const isRefused = /Authorization|Authentication|InvalidArgument/.test(String((error as Error | undefined)?.name));

@@ -11,3 +11,7 @@ export function denialIn(error: unknown): (Error & { readonly subject: string })
     if (cause.name === "PermissionViolationError") return cause as Error & { subject: string };
   }
 }
+
+export function lacksJetStream(error: unknown): boolean {
+  return error instanceof Error && error.name === "JetStreamNotEnabled";
+}

@@ -7,10 +7,10 @@ import type { Msg, NatsConnection } from "@nats-io/transport-node";
 import type { Route } from "../connection/route.ts";
 import { Lease } from "../global/lease.ts";
 import { isClusterWideName } from "../node/names.ts";
-import type { Member, Network } from "../node/network.ts";
+import { type Member, type Network, StoreRefusal } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
 import { Bucket, type BucketAccess } from "./bucket.ts";
-import { denialIn, hasNoResponders } from "./errors.ts";
+import { denialIn, hasNoResponders, lacksJetStream } from "./errors.ts";
 import { Subjects } from "./subjects.ts";
 
 /** Far below the 64 MiB at which a server drops a slow client, even with many nodes sending to one. */
@@ -19,6 +19,8 @@ const WINDOW = 2 * 1024 * 1024;
 const BRIEF_MS = 1000;
 /** The names of nodes that crashed and never came back are cleared away after this long. */
 const A_DAY = 86_400_000;
+/** Time for the servers to give a silent leader up, and elect another. */
+const ELECTIONS_MS = 20_000;
 const ROUTES_KEPT = 1000;
 
 export interface ClusterSettings {
@@ -99,6 +101,8 @@ export class NatsNetwork implements Network {
   private noteError(error: unknown, what: string): void {
     const { member } = this;
     const denial = denialIn(error);
+    // The bucket reports these, and once, not for each try.
+    if (denial !== undefined && /^\$(KV|JS\.API)\./.test(denial.subject)) return;
     if (denial === undefined || !(this.subjects.includes(denial.subject) || /Subscription/.test(denial.message))) {
       log("warn", { node: member.name, ...reasonFields(error) }, `${what} ${preview(error)}`);
       return;
@@ -110,7 +114,7 @@ export class NatsNetwork implements Network {
 
   /** It is asked on the way out, so one that doesn't is given up for good. */
   async isAnswering(): Promise<boolean> {
-    this.connected &&= await briefly(this.client.flush(), 3 * BRIEF_MS);
+    if (this.connected && !(await briefly(this.client.flush(), 3 * BRIEF_MS))) this.connected = false;
     return this.connected;
   }
 
@@ -154,7 +158,7 @@ export class NatsNetwork implements Network {
   private async claimName(): Promise<void> {
     const { lease, leaving } = this;
     let absent: { id: string; since: number } | undefined;
-    while (!(await lease.acquire(absent && realNow() - absent.since >= BRIEF_MS ? absent.id : undefined))) {
+    while (!(await this.acquireName(absent && realNow() - absent.since >= BRIEF_MS ? absent.id : undefined))) {
       const id = lease.rival?.id;
       const answer = id === undefined ? "silent" : await this.ask(this.subjects.claim(id));
       if (answer === "present") {
@@ -163,6 +167,20 @@ export class NatsNetwork implements Network {
       if (id === undefined || answer === "silent") absent = undefined;
       else if (absent?.id !== id) absent = { id, since: realNow() };
       await pause(BRIEF_MS / 10, leaving.signal);
+    }
+  }
+
+  /** Requests go unanswered while the servers elect a leader, and a deploy may well meet that. */
+  private async acquireName(gone: string | undefined): Promise<boolean> {
+    const { signal } = this.leaving;
+    for (const began = realNow(); ; await pause(BRIEF_MS / 4, signal)) {
+      try {
+        return await this.lease.acquire(gone);
+      } catch (error) {
+        if (this.denial !== undefined) throw this.denial;
+        const isFinal = error instanceof StoreRefusal || lacksJetStream(error) || this.client.isClosed();
+        if (isFinal || signal.aborted || realNow() - began > ELECTIONS_MS) throw error;
+      }
     }
   }
 
