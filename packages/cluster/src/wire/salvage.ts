@@ -1,5 +1,6 @@
 /** Libraries hang responses, sockets and functions on their errors. The error must arrive, with all of that which can. */
 
+import { types } from "node:util";
 import { hasMethods, isError, preview } from "@beamish/actors/util";
 
 const DEEPEST = 6;
@@ -30,6 +31,9 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
 
   function copyParts(object: object): unknown {
     if (Array.isArray(object)) return Array.from(object.slice(0, MOST_VALUES), (item) => copy(() => item));
+    if (types.isSet(object)) return new Set(copyParts(firstOf(object)) as unknown[]);
+    if (types.isMap(object)) return new Map(firstOf(object).map(([key, item]) => [copy(() => key), copy(() => item)]));
+    if (Reflect.get(object, Symbol.toStringTag) === "Headers") return Object.fromEntries(firstOf(object as Headers));
     if (hasMethods<{ toJSON(): unknown }>(object, ["toJSON"])) return copy(() => object.toJSON());
     const keys = keysOf(object).slice(0, MOST_VALUES);
     if (keys.length === 0) return preview(object);
@@ -37,6 +41,10 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
   }
 
   return copy(() => value);
+}
+
+function firstOf<T>(items: Iterable<T>): T[] {
+  return [...items].slice(0, MOST_VALUES);
 }
 
 function keysOf(object: object): string[] {
