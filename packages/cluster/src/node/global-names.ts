@@ -24,7 +24,7 @@ export class GlobalNames {
   private readonly owned = new Map<string, Ownership>();
   /** When owners have lately left, oldest first. */
   private readonly vacated = new Map<string, number>();
-  private readonly listeners = new Map<string, Set<(ownerHasLeft: boolean) => void>>();
+  private readonly listeners = new Map<string, Set<() => void>>();
 
   constructor(connections: ReadonlyMap<string, Connection>) {
     this.connections = connections;
@@ -92,7 +92,7 @@ export class GlobalNames {
   }
 
   /** Returns the way to stop. Listeners are told in the order in which they came. */
-  onChange(name: string, listener: (ownerHasLeft: boolean) => void): () => void {
+  onChange(name: string, listener: () => void): () => void {
     const listeners = this.listeners.get(name) ?? new Set();
     this.listeners.set(name, listeners.add(listener));
     return () => {
@@ -102,7 +102,7 @@ export class GlobalNames {
 
   changed(name: string, ownerHasLeft: boolean): void {
     if (ownerHasLeft) this.noteVacated(name);
-    for (const listener of [...(this.listeners.get(name) ?? [])]) listener(ownerHasLeft);
+    for (const listener of [...(this.listeners.get(name) ?? [])]) listener();
   }
 
   /** A node that has left its cluster will hear of no successor. */
