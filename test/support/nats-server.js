@@ -1,7 +1,7 @@
 // Runs a NATS server of one's own, on a free loopback port. Plain JavaScript, so that the benchmarks can use it too.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 
@@ -14,9 +14,14 @@ export function natsUnavailable() {
   return "nats-server isn't installed. On Debian: apt-get install nats-server. On macOS: brew install nats-server";
 }
 
-export async function startNatsServer({ flags = [], jetStream = true } = {}) {
+/** `config` is the text of a configuration file. */
+export async function startNatsServer({ flags = [], jetStream = true, config = "", port = -1 } = {}) {
   const store = mkdtempSync(join(tmpdir(), "beamish-nats-"));
-  let port = -1;
+  const configFile = join(store, "server.conf");
+  // In the file, since a reload turns JetStream off if only a flag had turned it on.
+  const configure = (text) =>
+    writeFileSync(configFile, `${jetStream ? `jetstream { store_dir: ${JSON.stringify(store)} }` : ""}\n${text}`);
+  configure(config);
   let child;
   const killNow = () => child.kill("SIGKILL");
 
@@ -26,8 +31,11 @@ export async function startNatsServer({ flags = [], jetStream = true } = {}) {
     },
     /** After a `kill`, it comes back on the same port and with the same data. */
     async start() {
-      const args = ["-a", "127.0.0.1", "-p", String(port), ...(jetStream ? ["-js", "-sd", store] : []), ...flags];
-      child = spawn("nats-server", args, { env, stdio: ["ignore", "ignore", "pipe"] });
+      const args = ["-a", "127.0.0.1", "-p", String(port), "-c", configFile, ...flags];
+      child = spawn("nats-server", args, {
+        env,
+        stdio: ["ignore", "ignore", "pipe"],
+      });
       let output = "";
       await new Promise((resolve, reject) => {
         child.on("error", reject).on("exit", () => reject(new Error(`nats-server ended:\n${output}`)));
@@ -37,6 +45,11 @@ export async function startNatsServer({ flags = [], jetStream = true } = {}) {
         });
       });
       port = Number(/client connections on 127\.0\.0\.1:(\d+)/.exec(output)[1]);
+    },
+    /** Has the running server take another configuration. */
+    reconfigure(text) {
+      configure(text);
+      child.kill("SIGHUP");
     },
     signal: (signal) => child.kill(signal),
     async kill() {
