@@ -6,8 +6,8 @@ const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", import.meta.u
 
 /** Tests whose child processes run the built package. The others need no build. */
 const needDist = ["test/{demos,docs,install}/**/*.test.ts", "**/*.dist.test.ts"];
-/** The toolchains are slow to install, so they have a config of their own. */
-const exclude = [...defaultExclude, ".cache/**", "test/toolchains/**"];
+/** The toolchains are slow to install, and elections among servers are slow, so each has a config of its own. */
+const exclude = [...defaultExclude, ".cache/**", "test/{toolchains,replicated}/**"];
 
 export default defineConfig({
   resolve: {
