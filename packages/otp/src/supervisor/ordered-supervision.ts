@@ -54,8 +54,10 @@ export class OrderedSupervision extends Supervision {
       yield* this.startWaiting(this.groupOf(child));
       return;
     }
+    // It depends on the child's process, which `stop` forgets.
+    const restarts = kind === "failed" || child.restartsAfter(reason);
     yield* child.stop();
-    if (kind === "failed" || child.restartsAfter(reason)) yield* this.restart(child, reason);
+    if (restarts) yield* this.restart(child, reason);
     else this.retire(child);
   }
 
