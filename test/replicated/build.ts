@@ -18,7 +18,9 @@ function buildReleased() {
   if (existsSync(stamp)) return;
   rmSync(RELEASED, { recursive: true, force: true });
   mkdirSync(RELEASED, { recursive: true });
-  const archive = execFileSync("git", ["archive", RELEASED_COMMIT], { cwd: CURRENT, maxBuffer: 1 << 28 });
+  const git = (...args) => execFileSync("git", args, { cwd: CURRENT, maxBuffer: 1 << 28 });
+  if (String(git("rev-parse", "--is-shallow-repository")).trim() === "true") git("fetch", "--unshallow");
+  const archive = git("archive", RELEASED_COMMIT);
   execFileSync("tar", ["-x"], { cwd: RELEASED, input: archive });
   execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: RELEASED, stdio: "inherit" });
   writeFileSync(stamp, "");
