@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defaultExclude, defineConfig } from "vitest/config";
 
@@ -18,6 +19,8 @@ export default defineConfig({
   },
   test: {
     execArgv: ["--expose-gc"],
+    // Many tests wait for a server or a child process, so even two cores keep three workers busy.
+    maxWorkers: Math.max(availableParallelism() - 1, 3),
     testTimeout: 30_000,
     projects: [
       { extends: true, test: { name: "source", exclude: [...exclude, ...needDist] } },
