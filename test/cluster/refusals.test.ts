@@ -88,6 +88,7 @@ describe.skipIf(noNats)("a user", () => {
     ["subscribe", "_INBOX.>"],
     ["publish", "beamish.default.to.>"],
     ["publish", "beamish.default.here.>"],
+    ["publish", "_INBOX.>"],
     ["publish", "$KV.>"],
     ["publish", "$JS.API.>"],
   ])("who may not %s to %s can't start a node", async (action, subject) => {

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
-import { isAlive } from "beamish";
+import { exited, isAlive, sendExit } from "beamish";
 import { nats, nodeName, nodes, Singleton, startNode, Thread } from "beamish/cluster";
-import { Supervisor } from "beamish/otp";
+import { DynamicSupervisor, Supervisor } from "beamish/otp";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime } from "../support/index.ts";
 import { Owner } from "./fixtures/behaviours.ts";
@@ -26,6 +26,21 @@ test("node.stop() stops a supervised thread, which isn't restarted", async () =>
   await node.stop();
   await delay(50);
   expect([isAlive(root.pid), nodeName(), nodes(), logs]).toEqual([true, undefined, [], []]);
+});
+
+test.each([
+  ["a supervisor", () => Supervisor.start({ children: [] }), ["stopped"]],
+  ["a dynamic supervisor", () => DynamicSupervisor.start(), []],
+])("node.stop() during a thread's backoff under %s keeps it from coming back", async (_kind, start, statuses) => {
+  const node = await startNode({ name: "a" });
+  const root = await start();
+  const backoff = { min: 200, max: 200 };
+  const thread = await root.startChild(Thread.child(fixture("agent"), { name: "b", execArgv, backoff }));
+  sendExit(thread.pid, "kill");
+  await exited(thread.pid);
+  await node.stop();
+  await until(async () => (await root.children()).every(({ status }) => status !== "restarting"));
+  expect([(await root.children()).map(({ status }) => status), nodes()]).toEqual([statuses, []]);
 });
 
 test("a startNode that times out with waitOnFirstConnect stops dialling", async () => {

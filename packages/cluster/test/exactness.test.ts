@@ -44,6 +44,22 @@ test("of a collection in an error's field, the items that can travel do", () => 
   ]);
 });
 
+test("in an error's field, a collection's extra fields and a class's getters are kept", () => {
+  class Reply {
+    #status = 404;
+    get status() {
+      return this.#status;
+    }
+  }
+  const cache = extra(new (class Cache extends Map {})([["a", 1]]));
+  const arrived = copy(Object.assign(new Error(), { rows: extra(["row"]), cache, response: new Reply() }));
+  expect({ ...arrived }).toEqual({
+    rows: { 0: "row", length: 1, total: 2 },
+    cache: { items: new Map([["a", 1]]), total: 2 },
+    response: { status: 404 },
+  });
+});
+
 describe("an HTTP client's error keeps its response", () => {
   const server = createServer((_request, response) => response.writeHead(429, { "retry-after": "7" }).end("slow down"));
   const url = () => `http://127.0.0.1:${server.address().port}/`;

@@ -8,4 +8,4 @@ export { BaseHandle } from "./server/handle.ts";
 export type { Instance } from "./server/instance.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
 export { START_OPTIONS } from "./server/start.ts";
-export { Child, Notice, orphansOf, stopForGood } from "./supervisor/child.ts";
+export { Child, dependOn, type Lifeline, Notice, orphansOf } from "./supervisor/child.ts";

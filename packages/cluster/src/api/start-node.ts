@@ -1,7 +1,7 @@
 import { BeamishError, exited, type Op } from "@beamish/actors";
-import { attemptWithSignal, Operation } from "@beamish/actors/internal";
+import { attemptWithSignal, Operation, requestStop } from "@beamish/actors/internal";
 import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
-import { compile, type Instance, ServerDefinition, stopForGood } from "@beamish/otp/internal";
+import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
 import { checkClusterWideName } from "../node/names.ts";
 import { BaseTransport, type Member } from "../node/network.ts";
@@ -26,9 +26,9 @@ const code = compile({
   init: (plan: Plan, instance: Instance) => plan.transport?.join(memberFor(plan, instance)),
   async terminate({ state: leave, process }: Instance<Leave>): Promise<void> {
     const node = thisNode();
-    node.stopping = true;
+    node.beginStopping();
     for (const dependent of [...node.dependents].reverse()) {
-      stopForGood(dependent);
+      requestStop(dependent, "shutdown");
       await exited(dependent);
     }
     // With its server silent, no acknowledgement will come.

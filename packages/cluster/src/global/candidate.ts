@@ -8,7 +8,7 @@ import type { Standing } from "../node/global-names.ts";
 import { type Store, StoreRefusal } from "../node/network.ts";
 import { thisNode } from "../node/node.ts";
 import type { SingletonHealth, SingletonSpec } from "../types.ts";
-import { ASK_AT, Leadership } from "./leadership.ts";
+import { ASK_AT, KILL_AT, Leadership } from "./leadership.ts";
 import { Lease } from "./lease.ts";
 
 const DEFAULT_LEASE = 10_000;
@@ -71,7 +71,9 @@ export class Candidate implements Standing, ExitHook {
 
   health(): SingletonHealth {
     const { name, lease, leadership } = this;
-    if (lease === null || leadership === null) return { name, role: "standby", token: undefined, leaseLeft: undefined };
+    // After a freeze, this may be asked before the turn that would kill the owner.
+    if (lease === null || leadership === null || lease.spent >= KILL_AT)
+      return { name, role: "standby", token: undefined, leaseLeft: undefined };
     return { name, role: "owner", token: lease.token, leaseLeft: Math.max(Math.round(lease.timeAt(1) - realNow()), 0) };
   }
 

@@ -8,7 +8,7 @@ import { type Guarded, watchdog } from "./watchdog.ts";
 
 /** The shares of a lease that may pass unrenewed before the owner is asked to stop, and before it is killed. */
 export const ASK_AT = 0.6;
-const KILL_AT = 0.8;
+export const KILL_AT = 0.8;
 /** As long as a replacement waits for its predecessor. */
 const UNWINDING_MS = 1000;
 

@@ -64,6 +64,9 @@ export class NatsNetwork implements Network {
     void this.followStatus();
     this.listen(subjects.claim(this.lease.id), (message) => message.respond());
     await this.assertAllowed();
+    // Asking itself shows whether it may answer. If it can't, a rival for its name would wait for ever.
+    await this.ask(subjects.claim(this.lease.id));
+    await this.assertAllowed();
     await this.claimName();
     void this.lease.keep(this.leaving.signal).then((lost) => {
       if (lost) member.fail(new BeamishError("name_taken", `Another node took the name ${preview(member.name)}`));
@@ -103,7 +106,10 @@ export class NatsNetwork implements Network {
     const denial = denialIn(error);
     // The bucket reports these, and once, not for each try.
     if (denial !== undefined && /^\$(KV|JS\.API)\./.test(denial.subject)) return;
-    if (denial === undefined || !(this.subjects.includes(denial.subject) || /Subscription/.test(denial.message))) {
+    // Later on, a reply may be refused only because the node that asked has an inbox of its own kind.
+    const isVital = ({ subject, message }: NonNullable<typeof denial>): boolean =>
+      !this.joined || this.subjects.includes(subject) || /Subscription/.test(message);
+    if (denial === undefined || !isVital(denial)) {
       log("warn", { node: member.name, ...reasonFields(error) }, `${what} ${preview(error)}`);
       return;
     }

@@ -3,6 +3,7 @@ import { checkChoice, checkCount, checkObject, checkOptions, invalid, preview } 
 import { BaseTransport, type Member } from "../node/network.ts";
 import type { BucketOptions, NatsOptions, Transport } from "../types.ts";
 import { connectClient } from "./client.ts";
+import { lacksJetStream } from "./errors.ts";
 import { type ClusterSettings, NatsNetwork } from "./nats-network.ts";
 
 class NatsTransport extends BaseTransport {
@@ -26,7 +27,11 @@ class NatsTransport extends BaseTransport {
     const network = new NatsNetwork({ client, manager: new Kvm(client), newHeaders: headers }, this.#settings, member);
     if (member.signal.aborted) await network.close();
     member.signal.addEventListener("abort", () => void network.close());
-    await network.join().catch((cause) => refuse("can't keep its name in JetStream, which the server must run", cause));
+    await network
+      .join()
+      .catch((cause) =>
+        refuse(`can't keep its name in JetStream${lacksJetStream(cause) ? ", which the server must run" : ""}`, cause),
+      );
     return () => network.leave();
   }
 }

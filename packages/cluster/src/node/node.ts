@@ -4,7 +4,7 @@ import { BeamishError } from "@beamish/actors";
 import { currentRuntime, isLocal, type Peer, type Process } from "@beamish/actors/internal";
 import { NoProcess, noProcess } from "@beamish/actors/seams";
 import { inCleanContext, log, preview, realNow } from "@beamish/actors/util";
-import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import { dependOn, type Lifeline, type OtherNodes, sharedGroups } from "@beamish/otp/internal";
 import { Connection, type Host } from "../connection/connection.ts";
 import type { DownReason, Route } from "../connection/route.ts";
 import { disown } from "../connection/session.ts";
@@ -53,6 +53,7 @@ export class Node implements Host, Dialer, OtherNodes {
   readonly listeners = new Set<(event: NodeUp | NodeDown, wasUp: boolean) => void>();
 
   private readonly runtime = currentRuntime();
+  private lifeline: Lifeline = { cut: false };
   private complaints = { since: -Infinity, count: 0 };
 
   // Lives
@@ -93,9 +94,17 @@ export class Node implements Host, Dialer, OtherNodes {
     await Promise.all([...this.connections.values()].map((connection) => connection.drained()));
   }
 
+  /** No dependent is restarted from now on, not even one that had crashed before. */
+  beginStopping(): void {
+    this.stopping = true;
+    this.lifeline.cut = true;
+    this.lifeline = { cut: false };
+  }
+
   addDependent(where: string, process: Process): void {
     if (this.stopping) throw new BeamishError("noconnection", `${where}: node ${preview(this.name)} is stopping`);
     this.dependents.add(process);
+    dependOn(process, this.lifeline);
     process.watch({ onExit: () => this.dependents.delete(process) });
   }
 

@@ -48,7 +48,7 @@ function exact<T extends object>(value: T): T {
   const field = extraFieldOf(value);
   if (field === undefined) return value;
   throw new Unsendable(
-    `the extra field ${preview(field, 40)} on ${Array.isArray(value) ? "an array" : `a ${value.constructor.name}`}`,
+    `the extra field ${preview(field, 40)} on ${Array.isArray(value) ? "an array" : `${/^[AI]/.test(value.constructor.name) ? "an" : "a"} ${value.constructor.name}`}`,
   );
 }
 

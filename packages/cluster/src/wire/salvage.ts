@@ -30,14 +30,30 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
   }
 
   function copyParts(object: object): unknown {
-    if (Array.isArray(object)) return Array.from(object.slice(0, MOST_VALUES), (item) => copy(() => item));
-    if (types.isSet(object)) return new Set(copyParts(firstOf(object)) as unknown[]);
-    if (types.isMap(object)) return new Map(firstOf(object).map(([key, item]) => [copy(() => key), copy(() => item)]));
+    if (Array.isArray(object)) return copyArray(object);
+    if (types.isSet(object) || types.isMap(object)) {
+      const items = types.isSet(object)
+        ? new Set(copyArray(firstOf(object)) as unknown[])
+        : new Map(firstOf(object as Map<unknown, unknown>).map(([key, item]) => [copy(() => key), copy(() => item)]));
+      const extras = Object.keys(object);
+      return extras.length === 0 ? items : { items, ...copyFields(object, extras) };
+    }
     if (Reflect.get(object, Symbol.toStringTag) === "Headers") return Object.fromEntries(firstOf(object as Headers));
     if (hasMethods<{ toJSON(): unknown }>(object, ["toJSON"])) return copy(() => object.toJSON());
-    const keys = keysOf(object).slice(0, MOST_VALUES);
-    if (keys.length === 0) return preview(object);
-    return Object.fromEntries(keys.map((key) => [key, copy(() => Reflect.get(object, key))]));
+    // Its keys would be its bytes.
+    const keys = ArrayBuffer.isView(object) ? [] : keysOf(object);
+    return keys.length === 0 ? preview(object) : copyFields(object, keys);
+  }
+
+  /** The wire has no array with fields, so such a one becomes an object that can be indexed in the same way. */
+  function copyArray(array: unknown[]): unknown {
+    const items = Array.from({ length: Math.min(array.length, MOST_VALUES) }, (_, at) => copy(() => array[at]));
+    const extras = Object.keys(array).filter((key) => !/^\d+$/.test(key));
+    return extras.length === 0 ? items : { ...items, length: items.length, ...copyFields(array, extras) };
+  }
+
+  function copyFields(object: object, keys: string[]): object {
+    return Object.fromEntries(keys.slice(0, MOST_VALUES).map((key) => [key, copy(() => Reflect.get(object, key))]));
   }
 
   return copy(() => value);
@@ -56,8 +72,20 @@ function keysOf(object: object): string[] {
       ? ["statusCode", "statusMessage", "headers", "url", "body"].filter((key) => key in object)
       : [];
   }
-  // With those that it inherits: the fields of a `Response` are getters on its class.
-  const keys: string[] = [];
-  for (const key in object) if (!key.startsWith("_") && typeof Reflect.get(object, key) !== "function") keys.push(key);
-  return keys;
+  const keys = new Set(Object.keys(object));
+  // The fields of a `Response`, and of many a class, are getters.
+  for (let kind = prototype; Object.getPrototypeOf(kind) !== null; kind = Object.getPrototypeOf(kind)) {
+    for (const [key, { get, enumerable }] of Object.entries(Object.getOwnPropertyDescriptors(kind))) {
+      if (get !== undefined || enumerable) keys.add(key);
+    }
+  }
+  return [...keys].filter((key) => !key.startsWith("_") && !isMethod(object, key));
+}
+
+function isMethod(object: object, key: string): boolean {
+  try {
+    return typeof Reflect.get(object, key) === "function";
+  } catch {
+    return false;
+  }
 }

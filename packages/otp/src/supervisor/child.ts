@@ -16,7 +16,6 @@ import {
   Operation,
   type Peer,
   type Process,
-  requestStop,
 } from "@beamish/actors/internal";
 import { hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
@@ -55,12 +54,16 @@ export const orphansOf = new WeakMap<Process, readonly Process[]>();
 /** Processes that restarts have made. If one is a supervisor, its first children are replacements too. */
 export const replacements = new WeakSet<Process>();
 
-const stoppedForGood = new WeakSet<Process>();
+/** Something that a process can't run without, such as its node. */
+export interface Lifeline {
+  cut: boolean;
+}
 
-/** Stops a process that can't run any more, so that its supervisor, if it has one, doesn't try to restart it. */
-export function stopForGood(process: Process): void {
-  stoppedForGood.add(process);
-  requestStop(process, "shutdown");
+const lifelines = new WeakMap<Peer, Lifeline>();
+
+/** Once the lifeline is cut, the process's supervisor, if it has one, doesn't try to restart it. */
+export function dependOn(process: Process, lifeline: Lifeline): void {
+  lifelines.set(process, lifeline);
 }
 
 export class Child implements ExitHook {
@@ -75,6 +78,8 @@ export class Child implements ExitHook {
   retrying = false;
   /** The exit or the failure that its next start is a restart after. */
   cause: unknown = undefined;
+  /** That of the last of its processes to have had one. It may be cut while the child waits for its restart. */
+  private lifeline: Lifeline | undefined = undefined;
   private failuresInARow = 0;
   private runningSince: number | null = null;
   /** The end of a backoff, or of its time to stop. */
@@ -108,6 +113,7 @@ export class Child implements ExitHook {
   start(isRestart = false): Operation<unknown> {
     this.become("starting");
     this.process = this.runningSince = null;
+    if (!isRestart) this.lifeline = undefined;
     try {
       const launch = this.spec.launch(this.supervisor, isRestart);
       // It will never be started again, and its argument may be large.
@@ -143,14 +149,19 @@ export class Child implements ExitHook {
   }
 
   onExit(process: Peer, reason: unknown): void {
+    this.lifeline = lifelines.get(process) ?? this.lifeline;
     for (const place of this.places()) leavePlace(place, process as Process);
     if (this.status === "running") this.notify("exited", reason);
     else if (this.status === "stopping") this.become("stopped");
   }
 
+  get canRun(): boolean {
+    return this.lifeline?.cut !== true;
+  }
+
   /** Whether its spec calls for a restart after this exit. */
   restartsAfter(reason: unknown): boolean {
-    if (this.process !== null && stoppedForGood.has(this.process)) return false;
+    if (!this.canRun) return false;
     const { restart } = this.spec;
     return restart === "permanent" || (restart === "transient" && !isOrderly(reason));
   }

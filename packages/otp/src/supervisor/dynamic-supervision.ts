@@ -71,7 +71,7 @@ export class DynamicSupervision extends Supervision {
   private startAgain(child: Child): void {
     const { name } = child.spec.options;
     // Whoever found the name free since the crash has started the replacement already.
-    if (name !== undefined && pidAt(name) !== undefined) {
+    if (!child.canRun || (name !== undefined && pidAt(name) !== undefined)) {
       this.forget(child);
       return;
     }

@@ -54,10 +54,8 @@ export class OrderedSupervision extends Supervision {
       yield* this.startWaiting(this.groupOf(child));
       return;
     }
-    // It depends on the child's process, which `stop` forgets.
-    const restarts = kind === "failed" || child.restartsAfter(reason);
     yield* child.stop();
-    if (restarts) yield* this.restart(child, reason);
+    if (kind === "failed" || child.restartsAfter(reason)) yield* this.restart(child, reason);
     else this.retire(child);
   }
 
@@ -84,6 +82,7 @@ export class OrderedSupervision extends Supervision {
   private *startWaiting(group: Child[]): Steps {
     for (const child of group) {
       if (this.instance.stopQueued || child.retrying) return;
+      if (child.status === "restarting" && !child.canRun) child.become("stopped");
       if (child.status !== "restarting") continue;
       const start = child.start(true);
       if (this.strategy === "one_for_one" && child.process?.predecessors.length) {
