@@ -173,7 +173,7 @@ export function create(where: string, runtime: Runtime<Process>, body: unknown, 
 /** For a process that takes the place of another, or that Beamish needs in order to answer a request. */
 export function createPastLimit(runtime: Runtime<Process>, body: AnyBody, args: unknown[]): SelfProcess {
   if (runtime.pidsMade === 0) claimThread();
-  return new SelfProcess(runtime, new Entry(body, args));
+  return new SelfProcess(runtime, body, args);
 }
 
 export function launch<P extends Process>(process: P): P {

@@ -74,15 +74,16 @@ export function checkOptions(where: string, options: unknown, known: readonly st
 /** Checks `{ timeout, signal }`, and gives the first. Calls and receives come through here, so valid options build no strings. */
 export function timeoutOf(where: string, options: unknown, fallback: number): number {
   if (options === undefined) return fallback;
-  if (isOnlyTimeout(options) && isDuration(options.timeout)) return options.timeout;
+  if (isPlainTimeout(options)) return options.timeout;
   checkOptions(where, options, ["timeout", "signal"]);
   const { timeout = fallback, signal } = options as { timeout?: unknown; signal?: unknown };
   checkSignal(`${where}: signal`, signal);
   return checkDelay(`${where}: timeout`, timeout);
 }
 
-function isOnlyTimeout(options: unknown): options is { timeout?: unknown } {
+/** Whether these options are a valid `timeout` and nothing else. */
+export function isPlainTimeout(options: unknown): options is { timeout: number } {
   if (typeof options !== "object" || options === null) return false;
   for (const key in options) if (key !== "timeout") return false;
-  return true;
+  return isDuration((options as { timeout?: unknown }).timeout);
 }

@@ -1,7 +1,7 @@
 /**
- * A process's messages, oldest first: those that were `skipped`, then `first`, then the `rest`.
+ * A process's messages, oldest first: those that were `skipped`, then `first` and `second`, then the `rest`.
  *
- * Most mailboxes hold at most one message and are never searched, so `skipped` and `rest` are null while empty.
+ * Most mailboxes hold at most two messages and are never searched, so `skipped` and `rest` are null while empty.
  */
 
 import { thread } from "../thread/thread.ts";
@@ -18,6 +18,7 @@ export class Mailbox {
   bound: Bound | null = null;
   private skipped: Skipped | null = null;
   private first: unknown = NOTHING;
+  private second: unknown = NOTHING;
   private rest: Backlog | null = null;
 
   get isFull(): boolean {
@@ -31,6 +32,10 @@ export class Mailbox {
   }
 
   private pushBehind(message: unknown): void {
+    if (this.rest === null && this.second === NOTHING) {
+      this.second = message;
+      return;
+    }
     this.rest ??= new Backlog();
     this.rest.push(message);
   }
@@ -43,15 +48,21 @@ export class Mailbox {
   takeOfType(type: string): unknown {
     if (this.size === 0) return NOTHING;
     if (this.skipped === null && typeOf(this.first) === type) return this.taken(this.shift());
-    return this.takeOfTypes([type]);
+    return this.searchForTypes([type]);
   }
 
   takeOfTypes(types: readonly unknown[]): unknown {
+    if (this.size === 0) return NOTHING;
+    if (this.skipped === null && isAmong(typeOf(this.first), types)) return this.taken(this.shift());
+    return this.searchForTypes(types);
+  }
+
+  private searchForTypes(types: readonly unknown[]): unknown {
     const place = this.skipped === null ? NOWHERE : this.skipped.oldestOfTypes(types);
     if (place !== NOWHERE) return this.taken(this.unskip(place));
     while (this.first !== NOTHING) {
       const type = typeOf(this.first);
-      if (types.includes(type)) return this.taken(this.shift());
+      if (isAmong(type, types)) return this.taken(this.shift());
       this.skip(type);
     }
     return NOTHING;
@@ -119,9 +130,10 @@ export class Mailbox {
   }
 
   private shift(): unknown {
-    const { first, rest } = this;
-    if (rest === null) {
-      this.first = NOTHING;
+    const { first, second, rest } = this;
+    if (rest === null || second !== NOTHING) {
+      this.first = second;
+      this.second = NOTHING;
     } else {
       this.first = rest.shift();
       if (rest.isEmpty) this.rest = null;
@@ -148,4 +160,10 @@ export class Mailbox {
     if (this.bound !== null) this.bound.left(message);
     return message;
   }
+}
+
+/** As `includes`, which V8 doesn't inline. */
+function isAmong(type: unknown, types: readonly unknown[]): boolean {
+  for (let index = 0; index < types.length; index++) if (types[index] === type) return true;
+  return false;
 }

@@ -72,7 +72,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
   readonly #mailbox = new Mailbox();
   #reason: unknown = undefined;
   #body: AnyBody | null;
-  #entry: Entry | null;
+  /** Null once the body has been called. */
+  #args: unknown[] | null;
   #routine: Routine | null = null;
   #behaviour: Behaviour | null = null;
   #waiting: Wait | null = null;
@@ -85,12 +86,12 @@ export class Process extends Peer implements LocalProcess, Runnable {
   #older: Process | null = null;
   #newer: Process | null = null;
 
-  constructor(runtime: Runtime<Process>, entry: Entry) {
+  constructor(runtime: Runtime<Process>, body: AnyBody, args: unknown[]) {
     super();
     this.id = ++runtime.pidsMade;
     this.#runtime = runtime;
-    this.#body = entry.body;
-    this.#entry = entry;
+    this.#body = body;
+    this.#args = args;
   }
 
   // Written from outside: by waits (`waiting`, `receiving`, `spareReceive`), the run queue (`nextInLine`), and the list
@@ -229,7 +230,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   startAfter(predecessor: LocalProcess): void {
     // One that died before it began was itself still waiting for others.
     const awaited = [predecessor, ...predecessor.predecessors].filter((process) => !isUnwound(process));
-    if (this.#entry === null || thread.running === this || awaited.length === 0) return;
+    if (this.#args === null || thread.running === this || awaited.length === 0) return;
     const extras = this.ensureExtras();
     const all = [...new Set([...this.predecessors, ...awaited])];
     if (all.length === this.predecessors.length) return;
@@ -270,9 +271,9 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private takeTurn(): void {
-    if (this.#entry !== null) {
-      if (this.predecessors.length > 0) return;
-      this.enter(this.#entry);
+    if (this.#args !== null) {
+      if (this.#extras !== null && this.predecessors.length > 0) return;
+      this.enter(this.#args);
     } else if (this.#receiving !== null) {
       this.#receiving.poll();
     }
@@ -283,10 +284,10 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.returned(step.value);
   }
 
-  private enter({ body, args }: Entry): void {
-    this.#entry = null;
-    if (this.#behaviour !== null) return;
-    this.#body = body;
+  private enter(args: unknown[]): void {
+    const body = this.#body;
+    this.#args = null;
+    if (body === null) return;
     const result = body(this as never, ...(args as never[]));
     if (isGenerator(result)) this.#routine = result;
     else if (isThenable(result)) this.follow(result);
@@ -329,8 +330,9 @@ export class Process extends Peer implements LocalProcess, Runnable {
       this.end(error);
       return;
     }
-    if (isInstance(value, Entry)) {
-      this.#entry = value;
+    if (value !== undefined && isInstance(value, Entry)) {
+      this.#body = value.body;
+      this.#args = value.args;
       this.wake();
     } else {
       this.#extras?.onReturn?.(this, value);
@@ -465,7 +467,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     this.#runtime.processes.remove(this);
     this.#runtime.totals.messages += mailbox.takenCount;
     thread.observer?.exited(this);
-    this.#entry = this.#routine = this.#behaviour = this.#waiting = this.#receiving = this.#links = this.#hooks = null;
+    this.#args = this.#routine = this.#behaviour = this.#waiting = this.#receiving = this.#links = this.#hooks = null;
 
     if (receiving !== null) runExitHook(receiving, this, reason);
     if (links !== null) for (const peer of links) runGuarded(() => peer.linkBroke(this, reason));

@@ -1,6 +1,6 @@
 import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import { attemptWait, call, cast, pidAt, requestStop, resolve } from "@beamish/actors/internal";
-import { checkAddress, hasCode } from "@beamish/actors/util";
+import { checkAddress, hasCode, isPlainTimeout } from "@beamish/actors/util";
 import type { Handle } from "../types/handle.ts";
 import { Stop } from "./stop.ts";
 
@@ -43,6 +43,7 @@ export class BaseHandle implements Handle<Pid<unknown> | undefined> {
 export class CallHandle extends BaseHandle {
   call(request: string, payload?: unknown, options?: WaitOptions): Op<unknown> {
     if (options === undefined) return call(this.address, request, payload, CALL_TIMEOUT);
+    if (isPlainTimeout(options)) return call(this.address, request, payload, options.timeout);
     return this.callWith(request, payload, options);
   }
 
