@@ -45,7 +45,10 @@ export class RequestContext {
 
 export function captureContext(): RequestContext | null {
   const stores = thread.settings.context;
-  if (stores === null) return null;
+  return stores === null ? null : contextOf(stores);
+}
+
+function contextOf(stores: readonly ContextStore[]): RequestContext | null {
   try {
     return new RequestContext(stores);
   } catch (error) {

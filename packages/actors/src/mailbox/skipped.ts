@@ -58,9 +58,9 @@ export class Skipped {
    */
   private grow(coming: number): void {
     const { end } = this;
-    const room = new Array(Math.max(end, Math.min(coming + 1, end * GROWTH), FIRST_CAPACITY));
-    this.messages = this.messages.concat(room);
-    this.nextOfType = this.nextOfType.concat(room);
+    const capacity = end + Math.max(end, Math.min(coming + 1, end * GROWTH), FIRST_CAPACITY);
+    this.messages.length = capacity;
+    this.nextOfType.length = capacity;
   }
 
   private laneFor(type: unknown): Lane {

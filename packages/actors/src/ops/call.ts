@@ -51,7 +51,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     this.type = type;
     this.timeout = timeout;
     this.timeouts.start(this);
-    if (thread.settings.debug) this.site = new CallSite(this as Call, new.target);
+    if (thread.settings.debug === true) this.site = new CallSite(this as Call, new.target);
   }
 
   get [ENVELOPE](): true {

@@ -119,13 +119,13 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
       waiter.wake();
     }
     if (awaiter !== null) this.resumeAwaiter(awaiter);
-    if (listeners !== null) this.notify(listeners);
-    if (state !== FULFILLED && !this.observed) this.logUnlessObserved();
+    if (listeners !== null || state !== FULFILLED) this.notify(listeners);
   }
 
-  private notify(listeners: (() => void)[]): void {
+  private notify(listeners: (() => void)[] | null): void {
     this.listeners = null;
-    for (const listener of listeners) runGuarded(listener);
+    for (const listener of listeners ?? []) runGuarded(listener);
+    if (this.state !== FULFILLED && !this.observed) this.logUnlessObserved();
   }
 
   /** Lets go of whatever the operation held while it was pending. */

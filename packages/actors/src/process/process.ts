@@ -548,6 +548,9 @@ const realRuntime = new Runtime<Process>(realScheduler, new RealClock(), Math.ra
 
 export function currentRuntime(): Runtime<Process> {
   const process = runningProcess();
-  if (process !== null) return process.runtime;
+  return process === null ? runtimeOutsideProcesses() : process.runtime;
+}
+
+function runtimeOutsideProcesses(): Runtime<Process> {
   return (thread.simulatedRuntime?.() as Runtime<Process> | undefined) ?? realRuntime;
 }

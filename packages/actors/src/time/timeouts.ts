@@ -28,7 +28,10 @@ export class Timeouts {
   start(wait: Timed): void {
     if (wait.timeout === Infinity) return;
     wait.slot = this.unarmed.push(wait) - 1;
-    if (this.armingDue === true) return;
+    if (this.armingDue === false) this.armLater();
+  }
+
+  private armLater(): void {
     this.armingDue = true;
     this.scheduler.later(this.arm);
   }
@@ -41,10 +44,14 @@ export class Timeouts {
         last.slot = wait.slot;
       }
       wait.slot = -1;
-    } else if (wait.alarm !== null) {
-      this.timers.cancel(wait.alarm);
-      wait.alarm = null;
+    } else {
+      this.disarm(wait);
     }
+  }
+
+  private disarm(wait: Timed): void {
+    if (wait.alarm !== null) this.timers.cancel(wait.alarm);
+    wait.alarm = null;
   }
 
   private readonly arm = (): void => {

@@ -4,6 +4,7 @@ import { checkDuration, checkFunction, checkOptions, checkText, invalid, preview
 import { type Callback, optionalCallback, SWAP_FIELDS, swapFields } from "../server/code.ts";
 import { ServerDefinition } from "../server/definition.ts";
 import { CallHandle } from "../server/handle.ts";
+import { HandlerTable } from "../server/handler-table.ts";
 import type { Instance } from "../server/instance.ts";
 import { recordDefinition } from "../server/lineage.ts";
 import { assertSchemasUsed, compileSchemas } from "../server/schemas.ts";
@@ -59,8 +60,8 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
       const first = yield* outcomeOf(instance.process, init(arg, machine.newContext()));
       return machine.begin(checkPosition(`${name}: what init returns`, chart, first));
     },
-    calls,
-    casts,
+    calls: new HandlerTable(calls),
+    casts: new HandlerTable(casts),
     info: dispatch,
     idle: undefined,
     terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),

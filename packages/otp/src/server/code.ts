@@ -7,6 +7,7 @@ import {
   invalid,
   preview,
 } from "@beamish/actors/util";
+import { HandlerTable } from "./handler-table.ts";
 import type { Version } from "./lineage.ts";
 import { assertSchemasUsed, compileSchemas, withSchemas } from "./schemas.ts";
 
@@ -18,9 +19,8 @@ export interface Code extends Version {
   /** Whether the callbacks are Beamish's own, and take the `Instance` in place of a `ctx`. */
   readonly takesInstance: boolean;
   readonly init: Callback;
-  /** Maps, so that `"toString"` and `"__proto__"` are requests like any other. */
-  readonly calls: ReadonlyMap<string, Callback>;
-  readonly casts: ReadonlyMap<string, Callback>;
+  readonly calls: HandlerTable<Callback>;
+  readonly casts: HandlerTable<Callback>;
   readonly info: Callback | undefined;
   readonly idle: Callback | undefined;
   readonly terminate: Callback | undefined;
@@ -82,8 +82,8 @@ export function compileServer(spec: Spec): Code {
   const name = checkText("defineServer: name", spec.name);
   const where = `defineServer ${preview(name)}`;
   const schemas = compileSchemas(where, spec.schemas);
-  const calls = withSchemas(handlerTable(`${where}: calls`, spec.calls), "call", schemas);
-  const casts = withSchemas(handlerTable(`${where}: casts`, spec.casts), "cast", schemas);
+  const calls = new HandlerTable(withSchemas(handlerTable(`${where}: calls`, spec.calls), "call", schemas));
+  const casts = new HandlerTable(withSchemas(handlerTable(`${where}: casts`, spec.casts), "cast", schemas));
   assertSchemasUsed(where, schemas, calls, casts);
   return {
     kind: "server",

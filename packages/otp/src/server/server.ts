@@ -33,7 +33,6 @@ import { isOrderly, isUnfinished, summaryOf } from "@beamish/actors/util";
 import type { Callback, Code } from "./code.ts";
 import { ServerCallbackContext } from "./context.ts";
 import { crashReport, logLostReason, warnOfFailure, warnOfUnreturnedFailure } from "./crash-report.ts";
-import type { Drain } from "./drain.ts";
 import { Instance } from "./instance.ts";
 import { currentOf } from "./lineage.ts";
 import { Deferred, OwnRefusal, Refusal } from "./reply.ts";
@@ -205,16 +204,19 @@ export class Server implements Behaviour, ExitHook {
     instance.message = message;
     if (isCast(message)) this.handleRequest(message, instance.code.casts);
     else if (!isCall(message)) this.handleInfo(message);
-    else if (!message.pending && message.withdrawn) return;
-    else if (instance.drain === null || message.type !== undefined || !instance.drain.refuses(message))
+    else if ((message.pending && instance.drain === null) || this.admits(message))
       this.handleRequest(message, instance.code.calls);
-    else this.refuseWhileDraining(message, instance.drain);
   }
 
-  private refuseWhileDraining(call: Call, { reason }: Drain): void {
+  /** For a call whose caller has given up, or one that comes during a drain. */
+  private admits(call: Call): boolean {
+    const { drain } = this.instance;
+    if (call.withdrawn) return false;
+    if (drain === null || call.type !== undefined || !drain.refuses(call)) return true;
     call.markNeverHandled();
-    call.failWith("exited", "was refused: it is stopping", { cause: reason });
-    deadLetter(this.process, call, "exited", reason);
+    call.failWith("exited", "was refused: it is stopping", { cause: drain.reason });
+    deadLetter(this.process, call, "exited", drain.reason);
+    return false;
   }
 
   private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
@@ -223,7 +225,7 @@ export class Server implements Behaviour, ExitHook {
       return;
     }
     this.instance.idleTimer?.reset();
-    const handler = handlers.get(request.request);
+    const handler = handlers.find(request.request);
     if (handler === undefined) unknownRequest(this.process, this.instance.code, request);
     else if (request.context === null) this.run(handler, request.payload);
     else this.runWithin(request.context, handler, request.payload);
@@ -244,7 +246,11 @@ export class Server implements Behaviour, ExitHook {
   private run(callback: Callback, argument: unknown): void {
     const result = callback(this.newContext(this.instance.message), argument as never);
     if (typeof result !== "object" || result === null) this.conclude(result);
-    else if (result instanceof Promise) this.callback = this.process.followCallback(result);
+    else this.follow(result);
+  }
+
+  private follow(result: object): void {
+    if (result instanceof Promise) this.callback = this.process.followCallback(result);
     else if (isUnfinished(result)) this.job = this.concludeLater(result);
     else this.conclude(result);
   }
