@@ -29,7 +29,7 @@ export function launchWith<P extends Process>(where: string, process: P, options
   const { name, label, mailbox } = options;
   const partner = options.link === undefined ? null : checkPid(`${where}: link`, options.link);
   if (label !== undefined) process.ensureExtras().label = checkText(`${where}: label`, label);
-  if (mailbox !== undefined) process.mailbox.bound = new Bound(where, mailbox);
+  if (mailbox !== undefined) process.ensureMailbox().bound = new Bound(where, mailbox);
   if (name !== undefined) bind(where, checkName(`${where}: name`, name), process);
   launch(process);
   if (partner !== null) link(process, partner);

@@ -95,7 +95,7 @@ class MessageTimer extends Printable implements Timer, ExitHook {
     }
     try {
       const target = resolve("timer", to);
-      if (this.mode === "coalescing" && isLocal(target) && !target.mailbox.admitOnce(message)) return;
+      if (this.mode === "coalescing" && isLocal(target) && !target.ensureMailbox().admitOnce(message)) return;
       deliverOrDrop(target, message);
     } catch (error) {
       dropUnsent("A timer's message", to, message, error);

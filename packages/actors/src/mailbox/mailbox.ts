@@ -162,6 +162,12 @@ export class Mailbox {
   }
 }
 
+/** What can be done to a mailbox that may be `NO_MAIL`. */
+export type MailboxView = Readonly<Omit<Mailbox, "push" | "onceGone" | "admitOnce">>;
+
+/** Stands in until a process gets mail. Many never do, and in a tree of spawns their mailboxes were a tenth of the time. */
+export const NO_MAIL: MailboxView = new Mailbox();
+
 /** As `includes`, which V8 doesn't inline. */
 function isAmong(type: unknown, types: readonly unknown[]): boolean {
   for (let index = 0; index < types.length; index++) if (types[index] === type) return true;

@@ -37,7 +37,8 @@ export interface LocalProcess extends Peer {
   readonly unwinding: Pick<Unwinding, "onEnd">;
   /** Those that it has been told to start after, until it does. */
   readonly predecessors: readonly LocalProcess[];
-  readonly mailbox: Readonly<Pick<Mailbox, "size" | "take" | "takeSystem" | "onceGone">>;
+  readonly mailbox: Readonly<Pick<Mailbox, "size" | "take" | "takeSystem">>;
+  ensureMailbox(): Pick<Mailbox, "onceGone">;
 
   /** Gives it a turn. A needless one is harmless. */
   wake(): void;

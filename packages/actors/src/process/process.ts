@@ -15,7 +15,7 @@ import { isAsyncGenerator, isGenerator, isInstance, isOrderly, isThenable, nameO
 import { printable } from "../base/preview.ts";
 import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
 import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
-import { Mailbox } from "../mailbox/mailbox.ts";
+import { Mailbox, type MailboxView, NO_MAIL } from "../mailbox/mailbox.ts";
 import { emit } from "../report/events.ts";
 import { runGuarded } from "../report/guard.ts";
 import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
@@ -69,7 +69,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   /** Whether its body is an async function that has yet to end. */
   private inAsyncBody = false;
   readonly #runtime: Runtime<Process>;
-  readonly #mailbox = new Mailbox();
+  #mailbox = NO_MAIL;
   #reason: unknown = undefined;
   #body: AnyBody | null;
   /** Null once the body has been called. */
@@ -146,7 +146,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     return this.#runtime;
   }
 
-  get mailbox(): Mailbox {
+  get mailbox(): MailboxView {
     return this.#mailbox;
   }
 
@@ -210,6 +210,11 @@ export class Process extends Peer implements LocalProcess, Runnable {
   /** Whether it runs a generator or a behaviour, and not an async function. */
   get hasRoutine(): boolean {
     return this.#routine !== null;
+  }
+
+  ensureMailbox(): Mailbox {
+    if (this.#mailbox === NO_MAIL) this.#mailbox = new Mailbox();
+    return this.#mailbox as Mailbox;
   }
 
   ensureExtras(): Extras {
@@ -364,7 +369,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private turnAway(message: unknown): boolean {
-    if (this.state === ALIVE) return overflow(this, this.#mailbox, message);
+    if (this.state === ALIVE) return overflow(this, this.ensureMailbox(), message);
     thread.observer?.mail(this, message);
     deadLetter(this, message, "noproc");
     return true;
@@ -378,7 +383,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   /** Queues a message for a process that is known to be alive and to have room. */
   enqueue(message: unknown): void {
-    this.#mailbox.push(message);
+    this.ensureMailbox().push(message);
     if (this.readiness === LISTENING) this.wake();
     thread.observer?.mail(this, message);
   }

@@ -71,20 +71,15 @@ export class EventLoopScheduler implements Scheduler {
     return () => (this.hasTime() ? resume() : this.later(resume));
   }
 
-  private readonly enter = (): void => inCleanContext(this.begin);
-
-  private readonly begin = (): void => {
-    if (this.drain()) void this.keepDraining();
-  };
+  private readonly enter = (): void => inCleanContext(this.keepDraining);
 
   /**
    * Async bodies run between drains, and usually wake someone. Waiting a tick for that is much cheaper than falling
-   * asleep and entering a clean context again: an async function keeps the context that it began in.
+   * asleep and entering a clean context again: a promise's callback keeps the context that it was added in.
    */
-  private async keepDraining(): Promise<void> {
-    do await resolved;
-    while (this.drain());
-  }
+  private readonly keepDraining = (): void => {
+    if (this.drain()) resolved.then(this.keepDraining);
+  };
 
   /** Says whether to come back after the microtasks that are queued. */
   private drain(): boolean {

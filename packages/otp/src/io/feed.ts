@@ -89,7 +89,7 @@ class Pump implements Feed, ExitHook {
   async #send(message: FeedMessage<unknown>): Promise<void> {
     if (this.#source === null) return;
     this.#room--;
-    this.#owner.mailbox.onceGone(message, () => {
+    this.#owner.ensureMailbox().onceGone(message, () => {
       this.#room++;
       this.#roomMade();
     });
