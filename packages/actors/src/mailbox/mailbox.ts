@@ -131,9 +131,11 @@ export class Mailbox {
 
   private shift(): unknown {
     const { first, second, rest } = this;
-    if (rest === null || second !== NOTHING) {
+    if (second !== NOTHING) {
       this.first = second;
       this.second = NOTHING;
+    } else if (rest === null) {
+      this.first = NOTHING;
     } else {
       this.first = rest.shift();
       if (rest.isEmpty) this.rest = null;

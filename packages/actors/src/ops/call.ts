@@ -23,6 +23,9 @@ import { Operation } from "./operation.ts";
 /** How long a failed call may wait for its caller to finish with other calls, before it is logged as ignored. */
 const LOG_DELAY_MS = 5000;
 
+// What few calls have is kept beside them, as each field adds to the cost of every call.
+const sites = new WeakMap<object, CallSite>();
+const aborts = new WeakMap<object, AbortController>();
 const neverHandled = new WeakSet<object>();
 
 export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, ExitHook {
@@ -35,8 +38,6 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   caller: Peer | null = runningProcess();
   /** Whether its handler has left the reply for later. */
   deferred = false;
-  private site: CallSite | null = null;
-  private abort: AbortController | null = null;
 
   private readonly timeouts: Timeouts = currentRuntime().timeouts;
   readonly timeout: number;
@@ -51,7 +52,11 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     this.type = type;
     this.timeout = timeout;
     this.timeouts.start(this);
-    if (thread.settings.debug === true) this.site = new CallSite(this as Call, new.target);
+    if (thread.settings.debug === true) this.recordSite();
+  }
+
+  private recordSite(): void {
+    sites.set(this, new CallSite(this as Call, this.constructor as typeof Call));
   }
 
   get [ENVELOPE](): true {
@@ -65,25 +70,27 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   /** Aborts when nobody will take the reply: the caller has cancelled, timed out or gone, or the server has exited. */
   get signal(): AbortSignal {
-    if (this.abort !== null) return this.abort.signal;
+    const known = aborts.get(this);
+    if (known !== undefined) return known.signal;
     const abort = newAbortController();
-    this.abort = abort;
+    aborts.set(this, abort);
     this.onRelease(() => this.failed && abort.abort(this.result));
     if (isLocal(this.target) && !this.target.alive) this.abortForExit(this.target.reason);
     return abort.signal;
   }
 
   private abortForExit(reason: unknown): void {
-    this.abort?.abort(exitedError(`Process ${this.target.describe()}`, reason));
+    aborts.get(this)?.abort(exitedError(`Process ${this.target.describe()}`, reason));
   }
 
   /** Whether its handler threw this only because its signal had aborted. */
   hasAborted(error: unknown): boolean {
-    return this.abort !== null && isCausedByAbort(error, this.abort.signal);
+    const abort = aborts.get(this);
+    return abort !== undefined && isCausedByAbort(error, abort.signal);
   }
 
   describeCaller(): string | undefined {
-    return (this.caller ?? this.site?.process)?.describe();
+    return (this.caller ?? sites.get(this)?.process)?.describe();
   }
 
   protected override describe(): string {
@@ -91,8 +98,9 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   }
 
   protected override restack(error: Error, above: () => unknown): void {
-    if (this.site === null) super.restack(error, above);
-    else this.site.restack(error);
+    const site = sites.get(this);
+    if (site === undefined) super.restack(error, above);
+    else site.restack(error);
   }
 
   /** Hands the call from the behaviour to the server's exit hooks. */
@@ -126,7 +134,8 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   protected override abandoned(process: Process): void {
     if (process !== this.caller || !this.pending) return;
-    this.caller = this.site = null;
+    this.caller = null;
+    sites.delete(this);
     this.failWith("exited", `was abandoned: its caller ${process.describe()} exited`, { cause: process.reason });
     // The server may hold this call for long, and the frames of an unread stack would keep the dead caller.
     (this.result as Error).stack = String(this.result);
@@ -155,7 +164,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
   expire(): void {
     const activity = isLocal(this.target) ? this.target.activity() : undefined;
     const why = this.deferred ? ": it deferred the reply" : activity === undefined ? "" : `: it has been ${activity}`;
-    const cycle = this.site === null || this.deferred ? null : suspectedCycle(this.target);
+    const cycle = !sites.has(this) || this.deferred ? null : suspectedCycle(this.target);
     const hint = cycle === null ? "" : `. These seem to be waiting for each other: ${describeCycle(cycle)}`;
     this.failWith("timeout", `timed out after ${this.timeout} ms${why}${hint}`);
   }

@@ -9,14 +9,18 @@ import type { Instance } from "./instance.ts";
 import { Refusal } from "./reply.ts";
 
 /** What servers and machines share. */
-export class CallbackContext extends Printable implements CommonContext {
+export class CallbackContext implements CommonContext {
+  // Not `extends`, since V8 doesn't inline a constructor that deep, and that made a cast a fifth slower.
+  static {
+    Object.setPrototypeOf(CallbackContext.prototype, Printable.prototype);
+  }
+
   // Not `#private`: one of these is made for each message, and such fields made a cast a third slower.
   protected readonly instance: Instance;
   private readonly callbackId: number;
   private readonly message: unknown;
 
   constructor(instance: Instance, message: unknown) {
-    super();
     this.instance = instance;
     this.callbackId = instance.callbackId;
     this.message = message;
@@ -65,6 +69,11 @@ export class CallbackContext extends Printable implements CommonContext {
 }
 
 export class ServerCallbackContext extends CallbackContext implements ServerContext<unknown> {
+  // Written out, because V8 does not inline the default one.
+  constructor(instance: Instance, message: unknown) {
+    super(instance, message);
+  }
+
   get state(): unknown {
     return this.instance.state;
   }
