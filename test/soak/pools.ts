@@ -1,7 +1,7 @@
 /** A pool whose jobs throw, are cancelled and are killed, as are its workers. None may be lent twice, or lost. */
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { BeamishError, type Pid, type Self, whereis } from "beamish";
+import { BeamishError, isAlive, type Pid, type Self, whereis } from "beamish";
 import { defineServer, type HandleOf, Pool, Supervisor, supervisionTree } from "beamish/otp";
 import { Occupancy } from "./occupancy.ts";
 import type { Request, Round, Work, Workload } from "./round.ts";
@@ -83,7 +83,7 @@ export class Pools implements Workload {
       if (round.oneIn(30)) round.kill(job);
       // No exit interrupts this, so a job that was cut short still has its worker here.
       if (round.oneIn(8)) await nextTurn();
-      await this.call(worker);
+      await this.call(worker, job);
       if (round.oneIn(20)) throw new BeamishError("cancelled", "the job gave up");
       return id;
     } finally {
@@ -92,14 +92,16 @@ export class Pools implements Workload {
     }
   }
 
-  private async call(worker: Worker): Promise<void> {
+  private async call(worker: Worker, job: Self): Promise<void> {
     const { round } = this;
     const { id, op, check, mayFailWith } = round.call(worker);
     let outcome = "reply";
     try {
       check(await op);
     } catch (error) {
-      outcome = round.codeOf(error, mayFailWith);
+      // A run that is cut short cancels its calls.
+      outcome = round.codeOf(error, isAlive(job) ? mayFailWith : [...mayFailWith, "cancelled"]);
+      if (outcome === "cancelled") round.ledger.withdraw(id);
     }
     round.ledger.settle(id, outcome);
   }

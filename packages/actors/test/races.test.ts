@@ -215,3 +215,16 @@ test("shutdown cancels a timer for a name", async () => {
   await shutdown();
   expect(timer.cancel()).toBe(false);
 });
+
+test("an awaited receive that is replaced at once consumes nothing, even with mail waiting", async () => {
+  const seen = [];
+  const pid = spawn(async (self) => {
+    const first = self.receive().catch((error) => error.code);
+    const second = self.receive();
+    seen.push(await second, await first);
+  });
+  send(pid, 1);
+  send(pid, 2);
+  await exited(pid);
+  expect(seen).toEqual([1, "bad_wait"]);
+});

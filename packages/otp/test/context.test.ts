@@ -2,7 +2,7 @@
 
 import { reply } from "beamish/otp";
 import { expect } from "vitest";
-import { abortedIn, failure, KINDS, Machine, outcome, simulated } from "./subjects.ts";
+import { abortedIn, failure, KINDS, Machine, outcome, Server, simulated } from "./subjects.ts";
 
 const ended = failure("invalid_argument", "has ended");
 
@@ -41,4 +41,23 @@ simulated("a machine's kept ctx can read, but not act, whether the machine is id
   await sim.sleep(1);
   for (const act of acts) expect(act).toThrow(ended);
   expect([await busy, kept.state, kept.data, kept.self]).toEqual(["a", "a", "data", machine.pid]);
+});
+
+simulated("`fail` works when it is destructured from its ctx", async () => {
+  const server = await Server.start();
+  const error = new Error("no");
+  await expect(server.call("run", ({ fail }) => fail(error))).rejects.toBe(error);
+  await expect(server.call("run", async ({ fail }) => fail(error))).rejects.toBe(error);
+});
+
+simulated("a promise whose `then` reports twice can't answer the next call", async (sim) => {
+  const server = await Server.start();
+  const twice = (resolve) => {
+    resolve("first");
+    void sim.sleep(5).then(() => resolve("stale"));
+  };
+  // biome-ignore lint/suspicious/noThenProperty: that is the input
+  const odd = server.call("run", () => Object.assign(Promise.resolve(), { then: twice }));
+  const next = server.call("run", () => sim.sleep(30).then(() => "its own"));
+  expect(await Promise.all([odd, next])).toEqual(["first", "its own"]);
 });

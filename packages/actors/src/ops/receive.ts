@@ -208,10 +208,9 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     }
     this.resolver = resolve;
     this.stage = WAITED;
-    // What is there already needs no turn, unless the slice is spent or an observer must see whose step takes it.
-    const mayTake = process.mailbox.size > 0 || this.limit === 0;
-    if (!mayTake || (thread.observer === null && realScheduler.hasTime())) this.poll();
-    else process.wake();
+    // What is there already is taken in a turn, so that a later receive or a kill can still get in ahead.
+    if (process.mailbox.size > 0 || this.limit === 0) process.wake();
+    else this.attempt();
   }
 
   override iteratorAfter(resolve: Resolver<unknown>, promise: Promise<unknown>): Iterator<never, unknown, unknown> {

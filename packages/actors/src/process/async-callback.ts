@@ -2,6 +2,8 @@ import type { WaitingOn } from "../types/process.ts";
 import type { Unwinding } from "./unwinding.ts";
 import type { Wait } from "./wait.ts";
 
+const nativeThen = Promise.prototype.then;
+
 /**
  * A behaviour's wait for the promise of one of its callbacks. One object serves for all of them, one after another, so
  * an async handler costs only its own promise and one `then`.
@@ -23,7 +25,9 @@ export class AsyncCallback implements Wait {
   follow(promise: PromiseLike<unknown>): this {
     if (this.process !== null) this.process.waiting = this;
     this.running = true;
-    this.after = Promise.resolve(promise).then(this.onValue, this.onError);
+    // A `then` of someone else's might report twice, and the second would be taken for the next callback's outcome.
+    const real = promise.then === nativeThen ? Promise.resolve(promise) : new Promise((resolve) => resolve(promise));
+    this.after = real.then(this.onValue, this.onError);
     return this;
   }
 

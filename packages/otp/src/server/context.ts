@@ -45,7 +45,8 @@ export class CallbackContext implements CommonContext {
 
   fail(error: unknown): Failure {
     const refusal = new Refusal(error);
-    if (this.isRunning) this.instance.failure = refusal;
+    // It may have been destructured from its `ctx`, and then has no `this`.
+    if (this?.isRunning) this.instance.failure = refusal;
     return refusal;
   }
 
