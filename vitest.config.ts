@@ -9,6 +9,9 @@ const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", import.meta.u
 const needDist = ["test/{demos,docs,install}/**/*.test.ts", "**/*.dist.test.ts"];
 /** The toolchains are slow to install, and elections among servers are slow, so each has a config of its own. */
 const exclude = [...defaultExclude, ".cache/**", "test/{toolchains,replicated}/**"];
+/** These wait out real leases and heartbeats, or start hundreds of nodes. .ci/run asks for them. */
+const slow = ["test/cluster/{nats,faults,stopping}.test.ts", "test/conformance/signals-cluster.test.ts"];
+if (process.env.BEAMISH_SLOW_TESTS === undefined) exclude.push(...slow);
 
 export default defineConfig({
   resolve: {
@@ -19,8 +22,8 @@ export default defineConfig({
   },
   test: {
     execArgv: ["--expose-gc"],
-    // Many tests wait for a server or a child process, so even two cores keep three workers busy.
-    maxWorkers: Math.max(availableParallelism() - 1, 3),
+    // Many tests wait for a server or a child process, so even two cores keep two workers busy.
+    maxWorkers: Math.max(availableParallelism() - 1, 2),
     testTimeout: 30_000,
     projects: [
       { extends: true, test: { name: "source", exclude: [...exclude, ...needDist] } },

@@ -1,4 +1,4 @@
-import { configure, inspect, processes, shutdown } from "beamish";
+import { configure, metrics, shutdown } from "beamish";
 import { pino } from "pino";
 import { afterEach, beforeEach } from "vitest";
 
@@ -25,7 +25,7 @@ export async function settle(): Promise<void> {
   do {
     await new Promise((resolve) => setImmediate(resolve));
     await new Promise((resolve) => setImmediate(resolve));
-  } while (processes().some((pid) => inspect(pid).status === "runnable"));
+  } while (metrics().runQueue > 0);
 }
 
 /** Whether the garbage collector can take what `ref` points to. */
