@@ -14,6 +14,16 @@ const GATHERING_MS = 10_000;
 
 type Worker = HandleOf<{ calls: { work(work: Work): unknown } }>;
 
+/** A replacement has its name before its first turn, and no tree until then. */
+function workersOf(pool: Pid): readonly { readonly pid: Pid | undefined }[] {
+  try {
+    return supervisionTree(pool).children ?? [];
+  } catch (error) {
+    if (error instanceof BeamishError && error.code === "noproc") return [];
+    throw error;
+  }
+}
+
 export class Pools implements Workload {
   private readonly round: Round;
   private readonly pool = Pool.at<Worker>("pool");
@@ -56,7 +66,7 @@ export class Pools implements Workload {
     const pid = whereis("pool");
     if (pid === undefined) return;
     if (round.oneIn(50)) round.kill(pid);
-    else if (round.oneIn(3)) round.kill(round.pick(supervisionTree(pid).children ?? [])?.pid);
+    else if (round.oneIn(3)) round.kill(round.pick(workersOf(pid))?.pid);
   }
 
   /** Each job keeps its worker until all have one, which they can't if one has been lost. */
