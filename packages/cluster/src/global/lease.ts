@@ -13,6 +13,7 @@ import { briefly, pause } from "../node/pause.ts";
 const RENEWALS_IN_A_LEASE = 5;
 /** A long lease is there to ride out an outage, which it can do only if the outage finds it nearly whole. */
 const LONGEST_RENEWAL_INTERVAL = 2000;
+const UNCONTESTED_UNTIL = 0.6;
 const RELEASE_MS = 1000;
 
 /** Stores that have let a release go unanswered, and answered nothing since. Ten owners must not wait ten times. */
@@ -106,16 +107,18 @@ export class Lease {
     // A write whose answer was lost may have been made, or the store may have lost the key.
     const { revision, value } = await this.store.read(this.key);
     if (revision !== 0 && claimIn(value)?.id !== this.id) return false;
-    return (await this.write(revision)) || undefined;
+    // An election can also leave the servers with the id of a write that they never made, and then they refuse its
+    // retries as duplicates. No rival writes while this much of the lease is left, so it needn't share their id.
+    return (await this.write(revision, revision !== 0 && this.spent < UNCONTESTED_UNTIL)) || undefined;
   }
 
-  private async write(expected: number): Promise<boolean> {
+  private async write(expected: number, uncontested = false): Promise<boolean> {
     const { id, duration } = this;
     if (this.released) return false;
     const sentAt = realNow();
     // Short enough to leave time for more tries, as a write to a frozen leader is never answered.
     const timeout = Math.min(duration / 4, Math.max(duration / 10, 2500));
-    const written = this.store.write(this.key, JSON.stringify({ id, duration }), expected, timeout);
+    const written = this.store.write(this.key, JSON.stringify({ id, duration }), expected, timeout, uncontested);
     this.writing = written.catch(() => {});
     const revision = await written;
     silent.delete(this.store);

@@ -72,8 +72,14 @@ export class Bucket implements Store {
     });
   }
 
-  write(key: string, value: string, revision: number, timeout: number): Promise<number | undefined> {
-    return this.use(() => this.publish(key, value, revision, this.access.newHeaders(), timeout));
+  write(
+    key: string,
+    value: string,
+    revision: number,
+    timeout: number,
+    uncontested: boolean,
+  ): Promise<number | undefined> {
+    return this.use(() => this.publish(key, value, revision, this.access.newHeaders(), timeout, uncontested));
   }
 
   async erase(key: string, revision: number): Promise<void> {
@@ -98,11 +104,12 @@ export class Bucket implements Store {
     revision: number,
     headers: MsgHdrs,
     timeout: number,
+    uncontested = false,
   ): Promise<number | undefined> {
     headers.set("Nats-Expected-Last-Subject-Sequence", String(revision));
     // Before 2.9.21, a replicated stream checks that only before it replicates, so writes that race all succeed. It does
     // drop duplicates afterwards, on every replica, so of all the writes that expect one revision, one id lets one in.
-    headers.set("Nats-Msg-Id", `${tokenOf(key)}.${revision}`);
+    if (!uncontested) headers.set("Nats-Msg-Id", `${tokenOf(key)}.${revision}`);
     try {
       if (revision === 0 && this.isLimited) await this.assertRoom();
       const { seq, duplicate, error } = await this.request(this.subjectOf(key), value, timeout, headers);

@@ -12,7 +12,13 @@ export interface Store {
   /** A key that was never written has revision 0, and one that is free has no value. */
   read(key: string): Promise<{ readonly revision: number; readonly value: string | undefined }>;
   /** Writes only if the key is still at `revision`, and gives the new one. Revisions rise across all keys. */
-  write(key: string, value: string, revision: number, timeout: number): Promise<number | undefined>;
+  write(
+    key: string,
+    value: string,
+    revision: number,
+    timeout: number,
+    uncontested: boolean,
+  ): Promise<number | undefined>;
   erase(key: string, revision: number): Promise<void>;
 }
 
