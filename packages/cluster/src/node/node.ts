@@ -64,6 +64,8 @@ export class Node implements Host, Dialer, OtherNodes {
     this.origin = origin;
     this.stopping = false;
     this.identities.beginLife();
+    // An owner of its last life may have gone only after that ended.
+    this.globalNames.forgetHandovers();
     this.runtime.local(sharedGroups).others = this;
     this.runtime.routeRemoteNames((node, name) =>
       node === this.name ? this.registered(name) : this.identities.named(node, name),
