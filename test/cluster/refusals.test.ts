@@ -1,7 +1,7 @@
 /** What an account or a user isn't allowed shows at once, and so does an outage. */
 
 import { setTimeout as delay } from "node:timers/promises";
-import { connect } from "@nats-io/transport-node";
+import { connect, headers } from "@nats-io/transport-node";
 import { exited } from "beamish";
 import { globalName, nats, nodeHealth, nodeName, nodes, Singleton, startNode } from "beamish/cluster";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -160,4 +160,22 @@ describe("nodeHealth", () => {
     await own.start();
     await until(() => nodeHealth().ok);
   });
+});
+
+test.skipIf(noNats)("an owner keeps its name although the server takes its renewal for a duplicate", async () => {
+  const { transport, join } = clusterOn(await ownServer());
+  await join("a");
+  await stand("owner", 5000);
+  const { token } = nodeHealth().singletons[0];
+  // This leaves the server as an election can: with the id of the next renewal, and without the renewal.
+  const client = await connect({ servers: transport.servers });
+  onTestFinished(() => client.close());
+  const id = headers();
+  id.set("Nats-Msg-Id", `owner.${token}`);
+  const answer = await client.request(`$KV.beamish_names_${transport.cluster}.other`, "", { headers: id });
+  expect(answer.json()).toMatchObject({ seq: token + 1 });
+
+  await until(() => nodeHealth().singletons[0].leaseLeft < 4300);
+  await until(() => !(nodeHealth().singletons[0].leaseLeft < 4300));
+  expect(nodeHealth().singletons[0]).toMatchObject({ role: "owner", token });
 });

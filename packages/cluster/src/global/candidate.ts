@@ -8,8 +8,8 @@ import type { Standing } from "../node/global-names.ts";
 import { type Store, StoreRefusal } from "../node/network.ts";
 import { thisNode } from "../node/node.ts";
 import type { SingletonHealth, SingletonSpec } from "../types.ts";
-import { ASK_AT, KILL_AT, Leadership } from "./leadership.ts";
-import { Lease } from "./lease.ts";
+import { Leadership } from "./leadership.ts";
+import { ASK_AT, KILL_AT, Lease } from "./lease.ts";
 
 const DEFAULT_LEASE = 10_000;
 /** Nothing can be renewed while the servers elect a leader, which takes up to 9 s, and an owner bears 60% of its lease. */

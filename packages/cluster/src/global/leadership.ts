@@ -3,12 +3,9 @@ import { afterUnwinding, currentRuntime, Operation, onceUnwound, type Process } 
 import { realNow } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
 import { briefly } from "../node/pause.ts";
-import type { Lease } from "./lease.ts";
+import { ASK_AT, KILL_AT, type Lease } from "./lease.ts";
 import { type Guarded, watchdog } from "./watchdog.ts";
 
-/** The shares of a lease that may pass unrenewed before the owner is asked to stop, and before it is killed. */
-export const ASK_AT = 0.6;
-export const KILL_AT = 0.8;
 /** As long as a replacement waits for its predecessor. */
 const UNWINDING_MS = 1000;
 

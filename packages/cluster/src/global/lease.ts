@@ -10,10 +10,12 @@ import { realNow } from "@beamish/actors/util";
 import type { Store } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
 
+/** The shares of a lease that may pass unrenewed before the owner is asked to stop, and before it is killed. */
+export const ASK_AT = 0.6;
+export const KILL_AT = 0.8;
 const RENEWALS_IN_A_LEASE = 5;
 /** A long lease is there to ride out an outage, which it can do only if the outage finds it nearly whole. */
 const LONGEST_RENEWAL_INTERVAL = 2000;
-const UNCONTESTED_UNTIL = 0.6;
 const RELEASE_MS = 1000;
 
 /** Stores that have let a release go unanswered, and answered nothing since. Ten owners must not wait ten times. */
@@ -107,9 +109,9 @@ export class Lease {
     // A write whose answer was lost may have been made, or the store may have lost the key.
     const { revision, value } = await this.store.read(this.key);
     if (revision !== 0 && claimIn(value)?.id !== this.id) return false;
-    // An election can also leave the servers with the id of a write that they never made, and then they refuse its
-    // retries as duplicates. No rival writes while this much of the lease is left, so it needn't share their id.
-    return (await this.write(revision, revision !== 0 && this.spent < UNCONTESTED_UNTIL)) || undefined;
+    // Servers that lose a write in an election may remember its id, and would refuse this one as a duplicate. No rival
+    // writes while this much of the lease is left, so it needs no id.
+    return (await this.write(revision, revision !== 0 && this.spent < ASK_AT)) || undefined;
   }
 
   private async write(expected: number, uncontested = false): Promise<boolean> {
