@@ -12,6 +12,7 @@ const layers = {
   testing: "packages/testing/src",
   otp: "packages/otp/src",
   cluster: "packages/cluster/src",
+  entities: "packages/entities/src",
 };
 
 /** A thread starts from this file. It is built with its layer, whose state it must share with the user's module. */

@@ -1,26 +1,11 @@
 /** Three NATS servers that make one JetStream cluster, on loopback. */
 
-import { randomInt } from "node:crypto";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { connect } from "@nats-io/transport-node";
 import { afterAll, beforeAll, vi } from "vitest";
+import { freePort } from "../support/free-port.js";
 import { startNatsServer } from "../support/nats-server.js";
 
 export const until = <T>(condition: () => T | Promise<T>) => vi.waitUntil(condition, { timeout: 60_000, interval: 50 });
-
-/** Below the ports that the system hands out, so that no connection takes that of a server while it is down. */
-async function freePort(): Promise<number> {
-  const port = randomInt(10_000, 32_000);
-  const listener = createServer().listen(port, "127.0.0.1");
-  try {
-    await once(listener, "listening");
-  } catch {
-    return freePort();
-  }
-  await once(listener.close(), "close");
-  return port;
-}
 
 /** `admin` has the client's options for a user who may do anything. */
 async function startServers(config: string, admin: object) {

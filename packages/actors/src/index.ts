@@ -8,7 +8,7 @@ export { spawn, spawnWith } from "./api/spawn.ts";
 export { now, sendAfter, sendEvery } from "./api/timers.ts";
 export { BeamishError, type ErrorCode } from "./base/errors.ts";
 export { formatTrace } from "./observe/format-trace.ts";
-export { type Metrics, metrics, type ProcessMetrics } from "./observe/metrics.ts";
+export { type EntityMetrics, type Metrics, metrics, type ProcessMetrics } from "./observe/metrics.ts";
 export { type Trace, type TraceEntry, type TraceOptions, type TraceParty, trace } from "./observe/trace.ts";
 export { events } from "./report/events.ts";
 export type { Address, Name, Pid, Via } from "./types/address.ts";

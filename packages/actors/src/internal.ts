@@ -26,6 +26,10 @@ export { deadLetter } from "./process/dead-letter.ts";
 export { deliverOrDrop } from "./process/overflow.ts";
 export { emit } from "./report/events.ts";
 
+// Observing
+
+export { entityMeters } from "./observe/metrics.ts";
+
 // Waits
 
 export { findAwaiter } from "./ops/awaiter.ts";

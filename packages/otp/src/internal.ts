@@ -1,11 +1,36 @@
-/** What the cluster builds on. Users can't import this, and nothing here may appear in a public type. */
+/** What the cluster and entities build on. Users can't import this, and no class here may appear in a public type. */
 
-export { type OtherNodes, sharedGroups } from "./directory/group-table.ts";
+export { GroupTable, type OtherNodes, sharedGroups } from "./directory/group-table.ts";
 export { checkSpec, type Launch } from "./server/child-spec.ts";
-export { compile } from "./server/code.ts";
-export { ServerDefinition } from "./server/definition.ts";
-export { BaseHandle } from "./server/handle.ts";
+export {
+  type Callback,
+  type Code,
+  compile,
+  handlerTable,
+  optionalCallback,
+  swapFields,
+  type View,
+} from "./server/code.ts";
+export { warnOfFailure, warnOfUnreturnedFailure } from "./server/crash-report.ts";
+export { BaseDefinition, ServerDefinition } from "./server/definition.ts";
+export { BaseHandle, CALL_TIMEOUT } from "./server/handle.ts";
+export { HandlerTable } from "./server/handler-table.ts";
 export type { Instance } from "./server/instance.ts";
+export { currentOf, recordDefinition } from "./server/lineage.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
-export { START_OPTIONS } from "./server/start.ts";
+export {
+  assertSchemasUsed,
+  compileSchemas,
+  invalidPayload,
+  type Schemas,
+  type Validation,
+  validate,
+} from "./server/schemas.ts";
+export { START_OPTIONS, startServer } from "./server/start.ts";
+export { unhandled } from "./server/unhandled.ts";
 export { Child, dependOn, type Lifeline, Notice, orphansOf } from "./supervisor/child.ts";
+// Each layer's declarations are bundled alone, so these are copied into those of the entities.
+export type { CallHint, CallsOf, CastHint, CastsOf, NoPayload } from "./types/handle.ts";
+export type { Eventually, PayloadOf, ReplyOf } from "./types/reply.ts";
+export type { Schema, SchemaHandlers, WithInputs } from "./types/schema.ts";
+export type { Handler, Versioned } from "./types/server.ts";

@@ -21,6 +21,12 @@ export class Queue<T> {
   }
 
   /** The queue must not be empty. */
+  peek(): T {
+    const { items, next } = this.head;
+    return (this.readAt === items.length ? next?.items[0] : items[this.readAt]) as T;
+  }
+
+  /** The queue must not be empty. */
   shift(): T {
     if (this.readAt === this.head.items.length) {
       this.head = this.head.next as Chunk<T>;

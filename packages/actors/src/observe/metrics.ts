@@ -12,6 +12,33 @@ export interface ProcessMetrics {
   readonly mailboxLength: number;
 }
 
+/** The entities of one type on this node. The totals count from the start of their `Entities`. */
+export interface EntityMetrics {
+  readonly type: string;
+  /** How many are in memory. */
+  readonly loaded: number;
+  /** How many of the type's 64 shards this node owns. */
+  readonly shards: number;
+  /** How many requests they have taken on, and have yet to answer. */
+  readonly pending: number;
+  /** How many milliseconds the store's last commit took. */
+  readonly commitTime: number;
+  /** Why the store is failing, if it is. */
+  readonly storeError: string | undefined;
+  readonly totals: {
+    readonly loads: number;
+    readonly turns: number;
+    /** Turns that threw. */
+    readonly errors: number;
+    readonly parked: number;
+    /** The store's commits that changed something, for any of its types. */
+    readonly commits: number;
+  };
+}
+
+/** Where each running `Entities` leaves the way to read it. */
+export const entityMeters = (): Set<() => EntityMetrics[]> => new Set();
+
 /** A snapshot of the runtime. The totals only ever rise. */
 export interface Metrics {
   readonly processes: number;
@@ -29,6 +56,8 @@ export interface Metrics {
   /** The living processes that have taken the most messages. */
   readonly busiest: readonly ProcessMetrics[];
   readonly longestMailboxes: readonly ProcessMetrics[];
+  /** One for each entity type. It is absent unless `Entities` is running. */
+  readonly entities?: readonly EntityMetrics[];
 }
 
 /** Takes a snapshot, in time proportional to the number of processes. Each ranking has up to `top` entries: 5 by default. */
@@ -36,6 +65,7 @@ export function metrics(options: { readonly top?: number | undefined } = {}): Me
   checkOptions("metrics", options, ["top"]);
   const top = checkCount("metrics: top", options.top ?? 5, 0);
   const { processes, scheduler, totals } = currentRuntime();
+  const entities = [...currentRuntime().local(entityMeters)].flatMap((read) => read());
   const all = processes.toArray();
   const living = all.filter(({ alive }) => alive);
   return {
@@ -45,6 +75,7 @@ export function metrics(options: { readonly top?: number | undefined } = {}): Me
     totals: { ...totals, messages: all.reduce((sum, { mailbox }) => sum + mailbox.takenCount, totals.messages) },
     busiest: ranking(living, top, ({ mailbox }) => mailbox.takenCount),
     longestMailboxes: ranking(living, top, ({ queueLength }) => queueLength),
+    ...(entities.length > 0 && { entities }),
   };
 }
 

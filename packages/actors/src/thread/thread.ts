@@ -81,6 +81,12 @@ export const thread: ThreadState = {
     slowStep: false,
     longMailbox: false,
     upgrade: false,
+    entityLoad: false,
+    entityUnload: false,
+    entityError: false,
+    castParked: false,
+    shardChange: false,
+    storeError: false,
   },
   reportingLoss: false,
 };

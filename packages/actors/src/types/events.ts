@@ -24,6 +24,24 @@ export interface Events {
   longMailbox: { readonly pid: Pid; readonly length: number };
   /** An upgrade has succeeded for one behaviour or module. */
   upgrade: UpgradeReport;
+  /** An entity has been read from its store. `type` is the name of its definition. */
+  entityLoad: { readonly type: string; readonly key: string };
+  /** An entity has left memory: it was idle, room was needed, or its shard has gone. */
+  entityUnload: { readonly type: string; readonly key: string; readonly reason: "idle" | "limit" | "shard" };
+  /** An entity's turn threw, or its state couldn't be read or stored. The turn changed nothing. */
+  entityError: { readonly type: string; readonly key: string; readonly request: string; readonly reason: unknown };
+  /** A stored cast has failed too often, and waits to be retried or dropped by its `id`. */
+  castParked: {
+    readonly type: string;
+    readonly key: string;
+    readonly id: number;
+    readonly request: string;
+    readonly reason: unknown;
+  };
+  /** This node has begun or ceased to own a shard of an entity type. */
+  shardChange: { readonly type: string; readonly shard: number; readonly owned: boolean };
+  /** The entities' store has begun to fail. It is emitted once for each outage. */
+  storeError: { readonly reason: unknown };
 }
 
 /** What an upgrade changed in one behaviour or module. */

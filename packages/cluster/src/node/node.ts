@@ -206,6 +206,10 @@ export class Node implements Host, Dialer, OtherNodes {
 
   // Groups and global names
 
+  get isCutOff(): boolean {
+    return this.network !== null && this.network.server === undefined;
+  }
+
   tell(scope: string, group: string | number, member: Peer, joined: boolean): void {
     for (const { outbox } of [...this.connections.values()]) outbox.send(Signal.group, [scope, group, member, joined]);
   }

@@ -5,6 +5,10 @@ import type { Key } from "../types/directory.ts";
 export interface OtherNodes {
   tell(scope: string, group: Key, member: Peer, joined: boolean): void;
   members(scope: string, group: Key): Peer[];
+  /** This node's name, while it is one. */
+  readonly name: string | undefined;
+  /** Whether it has a network, and has lost it for now. */
+  readonly isCutOff: boolean;
 }
 
 /** A runtime's tables that have a scope, and the other nodes, once there may be any. */
@@ -19,8 +23,8 @@ export class GroupTable implements ExitHook {
   private readonly scope: string | undefined;
   private readonly shared: ReturnType<typeof sharedGroups>;
 
-  constructor(owner: Process) {
-    this.scope = owner.registeredName;
+  constructor(owner: Process, scope = owner.registeredName) {
+    this.scope = scope;
     this.shared = owner.runtime.local(sharedGroups);
     if (this.scope !== undefined) this.shared.tables.add(this);
   }

@@ -1,13 +1,13 @@
 import { BeamishError, type UpgradeReport } from "@beamish/actors";
 import { preview } from "@beamish/actors/util";
 import type { Code } from "../server/code.ts";
-import { ServerDefinition } from "../server/definition.ts";
+import { BaseDefinition } from "../server/definition.ts";
 import { currentOf, lineageOf, type Version } from "../server/lineage.ts";
 import { type ModuleCode, moduleCodes } from "./module.ts";
 
-/** The code behind what `defineServer`, `defineMachine` or `defineModule` returned. */
+/** The code behind what `defineServer`, `defineMachine`, `defineEntity` or `defineModule` returned. */
 export function versionOf(definition: unknown): Version | undefined {
-  const version = definition instanceof ServerDefinition ? definition.code : moduleCodes.get(definition as object);
+  const version = definition instanceof BaseDefinition ? definition.code : moduleCodes.get(definition as object);
   return version?.kind === "built-in" ? undefined : version;
 }
 
@@ -21,11 +21,19 @@ export class Change {
     this.old = currentOf(old);
     this.next = next;
     if (old.kind !== next.kind) throw this.failure(`a ${old.kind} can't become a ${next.kind}`);
+    if (old.kind === "entity") this.checkEntity();
     // Whatever `next` has itself been upgraded to is switched too.
     const dropped = [...new Set([...onlyIn(this.old, next), ...onlyIn(currentOf(next), next)])];
     if (dropped.length > 0 && !allowDropped) {
       throw this.failure(`the new version drops ${preview(dropped)}; if that is meant, pass { allowDropped: true }`);
     }
+  }
+
+  /** Most of an entity's instances are rows in a store, which keep their name, and can't go back a version. */
+  private checkEntity(): void {
+    const { old, next } = this;
+    if (old.name !== next.name) throw this.failure(`an entity's name can't change, here to ${preview(next.name)}`);
+    if (numberOf(next) < numberOf(old)) throw this.failure(`an entity can't go back to version ${numberOf(next)}`);
   }
 
   /** Whether an instance that runs this code is to switch. */

@@ -9,17 +9,29 @@ import { startServer } from "./start.ts";
 
 export const WORKER_SHUTDOWN = 5000;
 
-/** `start`, `child` and `at`, for any behaviour that is a server inside. */
-export class ServerDefinition<H> extends Printable implements Launcher<H> {
+/** What users know a behaviour by, and pass to `upgrade`. */
+export class BaseDefinition extends Printable {
   readonly name: string;
   readonly code: Code;
+
+  constructor(code: Code) {
+    super();
+    this.name = code.name;
+    this.code = code;
+  }
+
+  toString(): string {
+    return `Definition(${preview(this.name)})`;
+  }
+}
+
+/** `start`, `child` and `at`, for any behaviour that is a server inside. */
+export class ServerDefinition<H> extends BaseDefinition implements Launcher<H> {
   readonly shutdown: number;
   readonly at: (address: unknown) => H;
 
   constructor(code: Code, handleFor: (address: unknown) => H) {
-    super();
-    this.name = code.name;
-    this.code = code;
+    super(code);
     this.shutdown = WORKER_SHUTDOWN + code.drain;
     this.at = handleFor;
   }
@@ -34,10 +46,6 @@ export class ServerDefinition<H> extends Printable implements Launcher<H> {
 
   launch(arg: unknown, options: StartOptions, isRestart = false): Launch<H> {
     return startServer(this.code, arg, options, this.at, isRestart);
-  }
-
-  toString(): string {
-    return `Definition(${preview(this.name)})`;
   }
 
   /** Checks the argument before any process exists, and gives what `init` gets. */

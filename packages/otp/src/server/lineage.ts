@@ -4,7 +4,7 @@ import { currentRuntime } from "@beamish/actors/internal";
 
 /** Anything that can be upgraded: a server's or machine's code, or a module's functions. */
 export interface Version {
-  readonly kind: "server" | "machine" | "module" | "built-in";
+  readonly kind: "server" | "machine" | "entity" | "module" | "built-in";
   readonly name: string;
   readonly version: number | undefined;
 }

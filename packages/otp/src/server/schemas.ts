@@ -59,34 +59,22 @@ class CheckedHandler {
   }
 
   readonly handle = (ctx: CommonContext, payload: unknown): unknown => {
-    let result: SchemaResult<unknown> | PromiseLike<SchemaResult<unknown>>;
-    try {
-      result = this.schema["~standard"].validate(payload);
-    } catch (error) {
-      result = thrown(error);
-    }
+    const result = validate(this.schema, payload);
     return isThenable(result) ? this.handleLater(ctx, payload, result) : this.proceed(ctx, payload, result);
   };
 
-  private *handleLater(
-    ctx: CommonContext,
-    payload: unknown,
-    pending: PromiseLike<SchemaResult<unknown>>,
-  ): Steps<unknown> {
-    const result = yield* ctx.self.wait(pending.then(undefined, thrown));
+  private *handleLater(ctx: CommonContext, payload: unknown, pending: PromiseLike<Validation>): Steps<unknown> {
+    const result = yield* ctx.self.wait(pending);
     // Its handler has yet to begin, so a call that was cancelled meanwhile is still never handled.
     if (this.kind === "call" && hasCode(ctx.signal.reason, "cancelled")) return;
     return yield* outcomeOf(ctx.self as unknown as Process, this.proceed(ctx, payload, result));
   }
 
-  private proceed(ctx: CommonContext, payload: unknown, result: SchemaResult<unknown> & ErrorOptions): unknown {
+  private proceed(ctx: CommonContext, payload: unknown, result: Validation): unknown {
     if (result.issues === undefined) return this.handler(ctx as never, result.value as never);
     const process = ctx.self as unknown as Process;
-    const issues = plainIssues(result.issues);
-    if (this.kind === "cast") return this.drop(process, payload, issues);
-    const message = `Call ${preview(this.request)} to ${process.describe()} has an invalid payload: ${summary(issues)}`;
-    const options = "cause" in result ? { cause: result.cause } : undefined;
-    return new OwnRefusal(Object.assign(new BeamishError("invalid_payload", message, options), { issues }));
+    if (this.kind === "cast") return this.drop(process, payload, plainIssues(result.issues));
+    return new OwnRefusal(invalidPayload(`Call ${preview(this.request)} to ${process.describe()}`, result));
   }
 
   private drop(process: Process, payload: unknown, issues: Issues): void {
@@ -97,8 +85,27 @@ class CheckedHandler {
   }
 }
 
+export type Validation = SchemaResult<unknown> & ErrorOptions;
+
+/** It never throws or rejects. */
+export function validate(schema: Schema, payload: unknown): Validation | PromiseLike<Validation> {
+  try {
+    const result = schema["~standard"].validate(payload);
+    return isThenable(result) ? result.then(undefined, thrown) : result;
+  } catch (error) {
+    return thrown(error);
+  }
+}
+
+export function invalidPayload(subject: string, result: Validation): BeamishError {
+  const issues = plainIssues(result.issues ?? []);
+  const options = "cause" in result ? { cause: result.cause } : undefined;
+  const error = new BeamishError("invalid_payload", `${subject} has an invalid payload: ${summary(issues)}`, options);
+  return Object.assign(error, { issues });
+}
+
 /** A refinement that throws on what it is given is no reason for the server to die. */
-function thrown(cause: unknown): SchemaResult<unknown> & ErrorOptions {
+function thrown(cause: unknown): Validation {
   return { issues: [{ message: `the schema threw ${preview(cause)}` }], cause };
 }
 

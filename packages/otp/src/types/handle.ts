@@ -2,7 +2,7 @@ import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import type { From, PayloadOf, ReplyOf } from "./reply.ts";
 
 /** In the payload's place of a call that takes none. Give `undefined` there, and then the options. */
-type NoPayload = { readonly "~none": never };
+export type NoPayload = { readonly "~none": never };
 
 /** A handler's own parameter list is kept, so that hovers and errors show its name for the payload. */
 type CallArguments<P> = P extends []
@@ -17,8 +17,8 @@ type UseCastFor<Names> = string & { readonly "~useCast": Names };
 type UseCallFor<Names> = string & { readonly "~useCall": Names };
 type NothingElse = string & { readonly "~nothingElse": never };
 
-type CastHint<Casts> = [keyof Casts] extends [never] ? NothingElse : UseCastFor<keyof Casts>;
-type CallHint<Calls> = [keyof Calls] extends [never] ? NothingElse : UseCallFor<keyof Calls>;
+export type CastHint<Casts> = [keyof Casts] extends [never] ? NothingElse : UseCastFor<keyof Casts>;
+export type CallHint<Calls> = [keyof Calls] extends [never] ? NothingElse : UseCallFor<keyof Calls>;
 
 /** What every behaviour's handle can do. */
 export interface Handle<P = Pid> extends AsyncDisposable {
@@ -32,8 +32,8 @@ export interface Handle<P = Pid> extends AsyncDisposable {
  * The payload and the reply of each request, as functions, whose parameters the compiler compares strictly. The `-?`
  * keeps it from comparing the handlers instead, which it would do loosely where they are written as methods.
  */
-type CallsOf<Calls> = { readonly [R in keyof Calls]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]> };
-type CastsOf<Casts> = { readonly [R in keyof Casts]-?: (...payload: PayloadOf<Casts[R]>) => void };
+export type CallsOf<Calls> = { readonly [R in keyof Calls]-?: (...payload: PayloadOf<Calls[R]>) => ReplyOf<Calls[R]> };
+export type CastsOf<Casts> = { readonly [R in keyof Casts]-?: (...payload: PayloadOf<Casts[R]>) => void };
 
 /** `any` if that is what it is given, so that `ServerHandle<any, any>` fits every handle, and every handle fits it. */
 type OnlyAny<T> = 0 extends 1 & T ? NonNullable<T> : never;
@@ -72,7 +72,9 @@ type RequestsOf<Protocol, Kind extends string> =
  * Servers that refer to each other can't be inferred from each other, so declare what each needs of the other:
  * an interface whose `calls` and `casts` have a method for each request, which takes the payload and returns the reply.
  */
-export type HandleOf<T extends { start: unknown; at: unknown } | { calls: object } | { casts: object }> = T extends {
+export type HandleOf<
+  T extends { name: string; at: unknown } | { start: unknown; at: unknown } | { calls: object } | { casts: object },
+> = T extends {
   at(address: never): infer H;
 }
   ? H

@@ -1,0 +1,129 @@
+import type { Op, WaitOptions } from "@beamish/actors";
+import { attemptWait, attemptWithSignal, Operation, plainCall } from "@beamish/actors/internal";
+import { checkCount, checkDelay, checkOptions, invalid } from "@beamish/actors/util";
+import { BaseDefinition, CALL_TIMEOUT, recordDefinition, type WithInputs } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
+import { compileEntity } from "../entity/compile.ts";
+import { checkRange } from "../entity/settings.ts";
+import { decode } from "../format/decode.ts";
+import { checkKey } from "../format/keys.ts";
+import { escapeText, unescapeText } from "../format/text.ts";
+import type { Listing } from "../host/gateway.ts";
+import { routerFor } from "../routing/router.ts";
+import type { ParkedRow } from "../store/store.ts";
+import type { EntityDefinition, EntitySpec, PageOptions, ParkedCast } from "../types.ts";
+import { KeyHandle } from "./handle.ts";
+
+const LARGEST_PAGE = 10_000;
+
+export class Definition extends BaseDefinition {
+  at(key: string): KeyHandle {
+    return new KeyHandle(this.code as EntityCode, checkKey("at: key", key));
+  }
+
+  keys(options: PageOptions<string> = {}): ReturnType<EntityDefinition["keys"]> {
+    const cursorOf = (after: unknown): string => escapeText(checkKey("keys: after", after));
+    return this.page("keys", options, cursorOf, (rows: string[], hasMore) => {
+      const keys = rows.map(unescapeText);
+      return { keys, next: hasMore ? keys.at(-1) : undefined };
+    });
+  }
+
+  parked(options: PageOptions<number> = {}): ReturnType<EntityDefinition["parked"]> {
+    const cursorOf = (after: unknown): number => checkCastId("parked: after", after);
+    return this.page("parked", options, cursorOf, (rows: ParkedRow[], hasMore) => ({
+      casts: rows.map(parkedCastOf),
+      next: hasMore ? rows.at(-1)?.id : undefined,
+    }));
+  }
+
+  retryParked(id: number, options?: WaitOptions): Op<boolean> {
+    return this.unpark("retryParked", "retry", id, options);
+  }
+
+  dropParked(id: number, options?: WaitOptions): Op<boolean> {
+    return this.unpark("dropParked", "drop", id, options);
+  }
+
+  private unpark(where: string, action: string, id: number, options: unknown): Op<boolean> {
+    const type = this.name;
+    return attemptWait(where, options, CALL_TIMEOUT, (timeout) =>
+      plainCall(routerFor(type).anyGateway(), "unpark", { type, id: checkCastId(`${where}: id`, id), action }, timeout),
+    );
+  }
+
+  private page<Cursor, Row, Page>(
+    listing: string,
+    options: PageOptions<Cursor>,
+    cursorOf: (after: unknown) => Cursor,
+    pageOf: (rows: Row[], hasMore: boolean) => Page,
+  ): Op<Page> {
+    return attemptWithSignal(listing, options, () => {
+      checkOptions(listing, options, ["after", "limit", "timeout", "signal"]);
+      const limit = checkRange(
+        `${listing}: limit`,
+        checkCount(`${listing}: limit`, options.limit ?? 100, 1),
+        1,
+        LARGEST_PAGE,
+      );
+      const after = options.after === undefined ? null : cursorOf(options.after);
+      const timeout = checkDelay(`${listing}: timeout`, options.timeout ?? CALL_TIMEOUT);
+      // One more than is wanted shows whether there is another page.
+      const asked: Listing<Cursor> = { type: this.name, after, limit: limit + 1 };
+      const rows = plainCall<Row[]>(routerFor(this.name).anyGateway(), listing, asked, timeout);
+      const page = new Operation<Page>();
+      rows.onSettled(() => {
+        const found = rows.result as Row[];
+        if (rows.fulfilled) page.resolve(pageOf(found.slice(0, limit), found.length > limit));
+        else page.reject(rows.result);
+      });
+      page.onRelease(() => rows.cancel(page.result));
+      return page;
+    });
+  }
+}
+
+function checkCastId(what: string, id: unknown): number {
+  if (Number.isSafeInteger(id)) return id as number;
+  throw invalid(what, "the id of a parked cast", id);
+}
+
+function parkedCastOf({ id, key, request, payload, timer, attempts, error, parkedAt }: ParkedRow): ParkedCast {
+  return {
+    id,
+    key: unescapeText(key),
+    request: unescapeText(request),
+    payload: decodedOrText(payload),
+    timer: timer === null ? undefined : unescapeText(timer),
+    attempts,
+    error: unescapeText(String(error)),
+    parkedAt,
+  };
+}
+
+function decodedOrText(payload: string): unknown {
+  try {
+    return decode(payload);
+  } catch {
+    return payload;
+  }
+}
+
+/**
+ * Defines an entity: a server that exists for every key, is loaded on first use, and is saved before it answers.
+ * Throws `invalid_argument` for a bad spec.
+ *
+ * @example
+ * const Account = defineEntity({
+ *   name: "Account",
+ *   init: () => ({ balance: 0 }),
+ *   calls: { deposit: (ctx, amount: number) => (ctx.state.balance += amount) },
+ * });
+ * await Entities.start({ store: memoryStore(), entities: [Account] });
+ * await Account.at("ada").call("deposit", 100);
+ */
+export function defineEntity<S, Calls, Casts, Schemas = unknown>(
+  spec: EntitySpec<S, Calls, Casts, Schemas>,
+): EntityDefinition<WithInputs<Calls, Schemas>, WithInputs<Casts, Schemas>> {
+  return new Definition(recordDefinition(compileEntity(spec))) as never;
+}

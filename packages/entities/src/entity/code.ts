@@ -1,0 +1,28 @@
+import { Printable, preview } from "@beamish/actors/util";
+import type { Code, Schemas } from "@beamish/otp/internal";
+import { describeEntity } from "../format/keys.ts";
+
+/** An entity's callbacks, as users wrote them. The server that runs them has one handler of ours for every request. */
+export interface EntityCode extends Code {
+  readonly version: number;
+  readonly own: {
+    readonly init: (key: string) => unknown;
+    readonly migrate: ((old: unknown, from: number) => unknown) | undefined;
+    readonly schemas: Schemas;
+  };
+}
+
+/** The inside of an `EntityHandle`, as far as `ctx.cast` needs it. */
+export abstract class EntityAddress extends Printable {
+  abstract readonly type: string;
+  abstract readonly key: string;
+  abstract get code(): EntityCode;
+
+  toString(): string {
+    return describeEntity(this.type, this.key);
+  }
+}
+
+export function unknownRequest(code: EntityCode, kind: "call" | "cast"): string {
+  return `${code.name} has only the ${kind}s ${preview([...code[kind === "call" ? "calls" : "casts"].keys()])}`;
+}

@@ -1,0 +1,142 @@
+import { BeamishError, now, type Self } from "@beamish/actors";
+import type { Process } from "@beamish/actors/internal";
+import { checkDelay, invalid, isInstance, preview } from "@beamish/actors/util";
+import type { Failure } from "@beamish/otp";
+import { Refusal } from "@beamish/otp/internal";
+import { encode } from "../format/encode.ts";
+import { checkId, shardOf } from "../format/keys.ts";
+import { escapeText } from "../format/text.ts";
+import type { NewCast } from "../store/store.ts";
+import type { EntityContext } from "../types.ts";
+import { EntityAddress, type EntityCode, unknownRequest } from "./code.ts";
+import { Delivery } from "./delivery.ts";
+import { type Effects, ROW_BYTES } from "./effects.ts";
+import type { Entity, Job } from "./entity.ts";
+import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
+
+/** One turn's casts and timers together may take twice what a state can at most. */
+const MOST_BYTES = 2 * LARGEST_SIZE;
+
+/** The `ctx` of one turn. It only gathers effects. */
+export class TurnContext implements EntityContext<unknown> {
+  readonly key: string;
+  state: unknown;
+  // Truly private, so that a `ctx` that is logged shows its key and state, and not the whole runtime.
+  readonly #entity: Entity;
+  readonly #turn: TurnRecord;
+
+  constructor(entity: Entity, turn: TurnRecord, state: unknown) {
+    this.key = entity.key;
+    this.state = state;
+    this.#entity = entity;
+    this.#turn = turn;
+  }
+
+  get self(): Self {
+    return this.#turn.process as unknown as Self;
+  }
+
+  get signal(): AbortSignal {
+    const { job } = this.#turn;
+    return job instanceof Delivery ? job.signal : this.self.signal;
+  }
+
+  fail(error: unknown): Failure {
+    const refusal = new Refusal(error);
+    // It may have been destructured from its `ctx`, and then has no `this`.
+    if (this instanceof TurnContext) this.#turn.refusal = refusal;
+    return refusal;
+  }
+
+  cast(to: unknown, request: string, ...[payload]: unknown[]): void {
+    const where = this.#check("cast");
+    if (!isInstance(to, EntityAddress)) throw invalid(`${where}: to`, "an entity, as in `Account.at(key)`", to);
+    if (!this.#entity.services.knowsType(to.type)) {
+      throw new BeamishError("noproc", `${where}: no \`Entities\` on this store has ${to.type} among its entities`);
+    }
+    const { effects } = this.#turn;
+    const cast = this.#castTo(where, to.code, to.key, request, payload, null, 0);
+    effects.casts ??= [];
+    effects.casts.push(cast);
+  }
+
+  setTimer(name: string, ms: number, request: string, payload?: unknown): void {
+    const where = this.#check("setTimer");
+    const timer = escapeText(checkId(`${where}: name`, name));
+    const delay = checkDelay(`${where}: ms`, ms);
+    const cast = this.#castTo(where, this.#turn.code, this.key, request, payload, timer, Math.ceil(now() + delay));
+    this.#putTimer(timer, delay > FOR_EVER ? null : cast);
+  }
+
+  cancelTimer(name: string): void {
+    this.#putTimer(escapeText(checkId(`${this.#check("cancelTimer")}: name`, name)), null);
+  }
+
+  delete(): void {
+    this.#check("delete");
+    Object.assign(this.#turn.effects, { state: null, timers: null, clearsTimers: true });
+  }
+
+  #putTimer(name: string, cast: NewCast | null): void {
+    const { effects } = this.#turn;
+    effects.timers ??= new Map();
+    effects.timers.set(name, cast);
+  }
+
+  #castTo(
+    where: string,
+    code: EntityCode,
+    key: string,
+    request: string,
+    value: unknown,
+    timer: string | null,
+    due: number,
+  ): NewCast {
+    const turn = this.#turn;
+    if (!code.casts.has(request)) {
+      throw new BeamishError(
+        "unknown_request",
+        `${where}: ${unknownRequest(code, "cast")}, and not ${preview(request, 80)}`,
+      );
+    }
+    try {
+      const payload = encode(value, "payload", this.#entity.services.settings.maxSize);
+      turn.effects.bytes += payload.length + ROW_BYTES;
+      if (turn.effects.bytes > MOST_BYTES) {
+        throw new BeamishError("unstorable", `one turn's casts and timers can't take over ${MOST_BYTES} bytes`);
+      }
+      return {
+        type: code.name,
+        key: escapeText(key),
+        shard: shardOf(key),
+        request: escapeText(request),
+        payload,
+        timer,
+        due,
+      };
+    } catch (error) {
+      turn.unstorable = error;
+      throw error;
+    }
+  }
+
+  /** Gives the method's name for errors. */
+  #check(method: string): string {
+    if (!this.#turn.isOver) return `ctx.${method}`;
+    const why = "the handler that was given this ctx has ended; call it before the handler returns";
+    throw new BeamishError("invalid_argument", `ctx.${method} in ${this.#entity}: ${why}`);
+  }
+}
+
+/** What a `ctx` shares with its turn. */
+export interface TurnRecord {
+  readonly process: Process;
+  readonly code: EntityCode;
+  readonly job: Job;
+  readonly effects: Effects;
+  readonly isOver: boolean;
+  /** The last that `ctx.fail` made. */
+  refusal: Refusal | null;
+  /** The last error that the `ctx` threw for a payload. */
+  unstorable: unknown;
+}

@@ -1,0 +1,95 @@
+import { BeamishError } from "@beamish/actors";
+import { Call, noProcess } from "@beamish/actors/seams";
+import { hasCode, preview, withoutStack } from "@beamish/actors/util";
+import { describeEntity } from "../format/keys.ts";
+import { decodeReply, reviveError } from "../format/replies.ts";
+import { escapeText, unescapeText } from "../format/text.ts";
+import type { ReplyRow } from "../store/store.ts";
+import type { Receipt } from "./receipts.ts";
+
+/** A request to an entity, in the form that travels to its owner. */
+export interface Message {
+  readonly type: string;
+  readonly key: string;
+  readonly kind: "call" | "cast";
+  readonly request: string;
+  /** A cast's is encoded already. */
+  readonly payload: unknown;
+  /** Escaped. It is the caller's, or else one that was made up for a trip to another node. */
+  readonly id: string | undefined;
+  /** Whether the id is known to be new, so that the store needn't be asked. */
+  readonly isFirst: boolean;
+}
+
+/** No escaped text begins like this, so it is no caller's id. */
+export const MADE_UP_ID = "\\auto:";
+
+/** How long such an id is kept. Its request is retried for a tenth of that, which leaves room for clocks that differ. */
+export const MADE_UP_ID_MS = 600_000;
+
+export function describeMessage({ type, key, kind, request }: Message): string {
+  return `${kind === "call" ? "Call" : "Cast"} ${preview(request, 80)} to ${describeEntity(type, key)}`;
+}
+
+/** One attempt at a request, on the node that owns its key. It outlives the entity's process, should that die. */
+export class Delivery extends Call {
+  readonly message: Message;
+  /** Whether it failed because its shard went elsewhere. Then it has changed nothing, and can be tried there. */
+  hasMoved = false;
+  /** The announcement of stored casts that it must not overtake. */
+  follows = 0;
+  receipt: Receipt | null = null;
+  /** False while an async schema looks at a cast's payload, and if it refuses it. */
+  isChecked = true;
+
+  constructor(message: Message) {
+    super(noProcess, message.request, message.payload, Infinity);
+    this.message = message;
+  }
+
+  get isCancelled(): boolean {
+    return this.failed && (hasCode(this.result, "cancelled") || hasCode(this.result, "deadlock"));
+  }
+
+  /** The server would skip it in silence, but its entity counts it until a turn has seen it. */
+  override get withdrawn(): boolean {
+    return false;
+  }
+
+  override onExit(): void {}
+
+  override describe(): string {
+    return describeMessage(this.message);
+  }
+
+  move(): void {
+    if (!this.pending) return;
+    this.hasMoved = true;
+    this.fail(
+      withoutStack(
+        () => new BeamishError("unavailable", `${this.describe()} has moved to another owner`),
+      ) as BeamishError,
+    );
+  }
+}
+
+/** Gives a repeat the outcome of the first request with its id. */
+export function repeatOutcome(delivery: Delivery, { request, reply }: ReplyRow): void {
+  const { message } = delivery;
+  if (request !== escapeText(message.request) || (reply === null) !== (message.kind === "cast")) {
+    const first = `${reply === null ? "cast" : "call"} ${preview(unescapeText(request), 80)}`;
+    delivery.failWith("invalid_argument", `has an id that was used for the ${first}`);
+    return;
+  }
+  try {
+    const first = reply === null ? { value: undefined } : decodeReply(reply);
+    if ("value" in first) delivery.resolve(first.value);
+    else if ("refusal" in first) delivery.reject(first.refusal);
+    else if ("error" in first) delivery.reject(reviveError(first.error));
+    else delivery.failWith("unstorable", "was applied, but its reply was lost in a handover, as it couldn't be stored");
+  } catch (cause) {
+    delivery.failWith("unreadable", `has been run before, but its stored reply is damaged: ${preview(cause)}`, {
+      cause,
+    });
+  }
+}

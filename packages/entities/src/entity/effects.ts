@@ -1,0 +1,92 @@
+/** What one turn asks of the store, and how the turns of a commit become one set of changes. */
+
+import {
+  type CastFailure,
+  type Changes,
+  type EntityRef,
+  type NewCast,
+  noChanges,
+  type ReplyRow,
+  type StateRow,
+} from "../store/store.ts";
+
+/** What a row costs besides its text, so that many small ones also add up to a limit. */
+export const ROW_BYTES = 100;
+
+export class Effects {
+  /** Null deletes it, and undefined leaves it. */
+  state: StateRow | null | undefined = undefined;
+  casts: NewCast[] | null = null;
+  /** By name. Null cancels it. */
+  timers: Map<string, NewCast | null> | null = null;
+  /** Whether all timers are cancelled, before those in `timers` are set. */
+  clearsTimers = false;
+  /** The stored cast that is done with, or has failed. */
+  handled: number | null = null;
+  failure: (CastFailure & { readonly timer: string | null }) | null = null;
+  delayUntil: number | null = null;
+  reply: (ReplyRow & { readonly id: string; readonly expiresAt: number }) | null = null;
+  bytes = 0;
+
+  get changesTimers(): boolean {
+    return this.timers !== null || this.clearsTimers;
+  }
+
+  get isEmpty(): boolean {
+    return this.state === undefined && this.casts === null && !this.changesTimers;
+  }
+}
+
+/** An entity's effects, where later ones replace earlier ones. */
+interface Net {
+  state: Effects["state"];
+  timers: Map<string, NewCast | null> | null;
+  clearsTimers: boolean;
+  failures: NonNullable<Effects["failure"]>[];
+}
+
+/** Each entity must always come as the same object. */
+export function changesOf(
+  turns: readonly { readonly entity: { readonly ref: EntityRef }; readonly effects: Effects }[],
+): Changes {
+  const changes = noChanges();
+  const nets = new Map<EntityRef, Net>();
+  for (const {
+    entity: { ref },
+    effects,
+  } of turns) {
+    if (effects.casts !== null) for (const cast of effects.casts) changes.casts.push(cast);
+    if (effects.handled !== null) changes.handled.push(effects.handled);
+    if (effects.delayUntil !== null) changes.delayed.push({ ...ref, due: effects.delayUntil });
+    if (effects.reply !== null) changes.replies.push({ ...ref, ...effects.reply });
+    if (effects.state === undefined && !effects.changesTimers && effects.failure === null) continue;
+    if (!nets.has(ref)) nets.set(ref, { state: undefined, timers: null, clearsTimers: false, failures: [] });
+    merge(nets.get(ref) as Net, effects);
+  }
+  for (const [ref, net] of nets) addNet(changes, ref, net);
+  return changes;
+}
+
+function merge(net: Net, { state, timers, clearsTimers, failure }: Effects): void {
+  if (state !== undefined) net.state = state;
+  if (failure !== null) net.failures.push(failure);
+  if (clearsTimers) Object.assign(net, { timers: null, clearsTimers });
+  if (timers === null) return;
+  net.timers ??= new Map();
+  for (const [name, timer] of timers) net.timers.set(name, timer);
+}
+
+function addNet(changes: Changes, ref: EntityRef, { state, timers, clearsTimers, failures }: Net): void {
+  const { type, key } = ref;
+  if (state === null) changes.deleted.push(ref);
+  else if (state !== undefined) changes.states.push({ type, key, version: state.version, state: state.state });
+  if (clearsTimers) changes.cancelled.push({ type, key, timer: null });
+  for (const [name, timer] of timers ?? []) {
+    if (!clearsTimers) changes.cancelled.push({ type, key, timer: name });
+    if (timer !== null) changes.casts.push(timer);
+  }
+  for (const failure of failures) {
+    const isReplaced = failure.timer !== null && (clearsTimers || timers?.has(failure.timer));
+    if (!isReplaced) changes.failed.push(failure);
+  }
+}

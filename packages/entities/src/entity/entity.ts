@@ -1,0 +1,323 @@
+/**
+ * One loaded entity. It decides when each request may go to its process, and follows it to its commit.
+ *
+ * - Requests go on in the order in which they came. A call waits for the casts that were stored before it.
+ * - Turns run ahead of the store, but each outcome leaves only with a commit that has checked the shard's epoch.
+ * - Once it is gone it never comes back: what it hadn't committed is tried again by a new one, here or elsewhere.
+ */
+
+import { type EntityMetrics, type Events, now } from "@beamish/actors";
+import { Cast, deadLetter, type ExitHook, emit, isCall, isCast, type Process } from "@beamish/actors/internal";
+import { isInstance, Queue } from "@beamish/actors/util";
+import { describeEntity } from "../format/keys.ts";
+import { escapeText, unescapeText } from "../format/text.ts";
+import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
+import { Delivery, MADE_UP_ID, MADE_UP_ID_MS, repeatOutcome } from "./delivery.ts";
+import { Effects } from "./effects.ts";
+import { Inbox } from "./inbox.ts";
+import { type Receipt, Receipts } from "./receipts.ts";
+import { SavedState } from "./saved-state.ts";
+import type { Settings } from "./settings.ts";
+
+/** What an entity needs of its `Entities`. */
+export interface Services {
+  readonly settings: Settings;
+  readonly totals: Totals;
+  /** Whether casts that are stored for this type will be found. */
+  knowsType(type: string): boolean;
+  read(entity: Entity): void;
+  commit(step: Step): void;
+  /** A request that it had admitted no longer counts. */
+  noteAnswered(): void;
+  /** It has dealt with the casts that it was woken for. */
+  noteAwake(): void;
+}
+
+/** What an entity needs of the shard that it is in. */
+export interface Home extends Fence {
+  readonly services: Services;
+  /** Whether the shard is being given up, so that nothing more is to begin. */
+  readonly isDraining: boolean;
+  startProcess(entity: Entity): Process;
+  /** Its process has died in the middle of a turn, whose async code may still be running. */
+  noteUnfinished(entity: Entity, process: Process): void;
+  noteBusy(entity: Entity, isBusy: boolean): void;
+  lose(): void;
+}
+
+export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"], "commits">]: number };
+
+/** A stored cast, as the payload of its message. */
+export class StoredCast {
+  readonly row: CastRow;
+
+  constructor(row: CastRow) {
+    this.row = row;
+  }
+}
+
+export type Job = Delivery | StoredCast;
+
+/** Something that waits for a commit. */
+export interface Step {
+  readonly entity: Entity;
+  readonly effects: Effects;
+  readonly job: Job | null;
+  /** Lets the outcome out. */
+  readonly onCommit: (() => void) | null;
+  readonly timerChange: number;
+}
+
+/** What an entity has asked of one read. */
+export interface Query {
+  readonly wantsState: boolean;
+  /** The announcement that its page of casts is for, or 0 if it wants none. */
+  readonly announcement: number;
+  readonly receipts: readonly Receipt[];
+}
+
+export class Entity implements ExitHook {
+  readonly home: Home;
+  readonly services: Services;
+  readonly key: string;
+  /** As the store knows it. */
+  readonly ref: EntityRef;
+  readonly saved = new SavedState();
+  readonly inbox = new Inbox();
+  process: Process | null = null;
+  isGone = false;
+  isBusy = false;
+  /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
+  isWaking = false;
+  /** Whether its row couldn't be used, and so is to be read afresh, in case someone mends it. */
+  isDamaged = false;
+  /** Its place among the idle ones. */
+  idleSince = 0;
+  older: Entity | null = null;
+  newer: Entity | null = null;
+
+  private isLoaded = false;
+  private isReading = false;
+  private receipts: Receipts | null = null;
+  private readonly waiting = new Queue<Delivery>();
+  /** Jobs that came while its process was dying. */
+  private undelivered: Job[] | null = null;
+  /** Requests that are unanswered, and other steps that are uncommitted. */
+  private unfinished = 0;
+  /** Casts that are on their way to the store, and the announcement of the last that got there. */
+  private storing = 0;
+  private lastStored = 0;
+
+  constructor(home: Home, key: string) {
+    this.home = home;
+    this.services = home.services;
+    this.key = key;
+    this.ref = { type: home.type, key: escapeText(key) };
+  }
+
+  toString(): string {
+    return describeEntity(this.home.type, this.key);
+  }
+
+  // Coming in
+
+  admit(delivery: Delivery): void {
+    const { id, isFirst } = delivery.message;
+    this.unfinished++;
+    delivery.follows = this.inbox.announced;
+    if (this.process !== null) delivery.target = this.process;
+    if (id !== undefined) {
+      this.receipts ??= new Receipts();
+      delivery.receipt = this.receipts.hold(id, isFirst);
+    }
+    this.waiting.push(delivery);
+    this.advance();
+  }
+
+  /** The store may have casts for it. */
+  announce(): void {
+    this.inbox.announced++;
+    this.advance();
+  }
+
+  /** Does whatever has become possible. It is called after every change. */
+  advance(): void {
+    const { waiting, home } = this;
+    while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
+    if (this.isGone) return;
+    if (!this.isReading && !home.isDraining && (this.inbox.wantsPage || this.receipts?.unknown.length)) {
+      this.isReading = true;
+      this.services.read(this);
+    }
+    if (this.isLoaded && this.inbox.outstanding === 0) this.endWaking();
+    const isBusy = this.unfinished > 0 || this.inbox.outstanding > 0 || this.isReading;
+    if (isBusy === this.isBusy) return;
+    this.isBusy = isBusy;
+    home.noteBusy(this, isBusy);
+  }
+
+  private endWaking(): void {
+    if (!this.isWaking) return;
+    this.isWaking = false;
+    this.services.noteAwake();
+  }
+
+  private isReady({ receipt, isChecked, pending, message, follows }: Delivery): boolean {
+    if (receipt?.isKnown === false || (!isChecked && pending)) return false;
+    return message.kind === "cast" || (this.storing === 0 && this.inbox.covered >= Math.max(follows, this.lastStored));
+  }
+
+  private proceed(delivery: Delivery): void {
+    if (this.home.isDraining) this.abandon(delivery);
+    else if (delivery.message.kind === "call") this.dispatch(delivery);
+    else if (!delivery.isChecked || delivery.isCancelled) this.finish(delivery);
+    else if (!this.repeats(delivery)) this.store(delivery);
+  }
+
+  /** If the request's id has been used, answers it as the first was answered. */
+  repeats(delivery: Delivery): boolean {
+    const first = delivery.receipt?.row;
+    if (first !== undefined) this.submit(delivery, new Effects(), () => repeatOutcome(delivery, first));
+    return first !== undefined;
+  }
+
+  private store(delivery: Delivery): void {
+    const payload = delivery.payload as string;
+    const effects = new Effects();
+    const request = escapeText(delivery.request);
+    effects.casts = [{ ...this.ref, shard: this.home.shard, request, payload, timer: null, due: 0 }];
+    effects.bytes = payload.length;
+    this.remember(delivery, null, effects);
+    this.storing++;
+    this.submit(delivery, effects, () => {
+      this.storing--;
+      this.lastStored = this.inbox.announced;
+      delivery.resolve(undefined);
+    });
+  }
+
+  /** Has the outcome of a request with an id stored along with its effects. */
+  remember({ receipt, request }: Delivery, reply: string | null, effects: Effects): void {
+    if (receipt === null) return;
+    const kept = receipt.id.startsWith(MADE_UP_ID) ? MADE_UP_ID_MS : this.services.settings.keepIds;
+    receipt.row = { request: escapeText(request), reply };
+    effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(now() + kept) };
+    effects.bytes += reply?.length ?? 0;
+  }
+
+  // Reading
+
+  beginRead(): Query {
+    const { inbox, receipts } = this;
+    const unknown = receipts?.unknown.splice(0) ?? [];
+    return { wantsState: !this.isLoaded, announcement: inbox.wantsPage ? inbox.beginRead() : 0, receipts: unknown };
+  }
+
+  load(row: StateRow | undefined): void {
+    this.isLoaded = true;
+    this.saved.load(row);
+    this.services.totals.loads++;
+    emit("entityLoad", { type: this.home.type, key: this.key });
+  }
+
+  takePage(announcement: number, casts: readonly CastRow[], timers: readonly CastRow[], time: number): void {
+    const [rows, delayUntil] = this.inbox.take(announcement, casts, timers, time);
+    this.inbox.outstanding += rows.length;
+    for (const row of rows) this.dispatch(new StoredCast(row));
+    if (delayUntil !== null) this.submit(null, Object.assign(new Effects(), { delayUntil }), null);
+  }
+
+  endRead(): void {
+    this.isReading = false;
+    this.advance();
+  }
+
+  /** Fails the requests that wait for a read. */
+  failWaiting(what: string, cause: unknown): void {
+    for (const delivery of this.waiting.toArray()) delivery.failWith("unavailable", what, { cause });
+  }
+
+  // Its process
+
+  private dispatch(job: Job): void {
+    if (this.process === null) {
+      this.process = this.home.startProcess(this);
+      this.process.watch(this);
+    }
+    const { process } = this;
+    if (!process.alive) {
+      this.undelivered ??= [];
+      this.undelivered.push(job);
+    } else if (job instanceof Delivery) {
+      job.target = process;
+      process.deliver(job);
+    } else process.deliver(new Cast(unescapeText(String(job.row.request)), job, undefined, null));
+  }
+
+  /** What it hadn't begun goes to its successor, so that one bad turn harms no other request. */
+  onExit(): void {
+    const process = this.process as Process;
+    const jobs: (Job | undefined)[] = [];
+    while (process.mailbox.size > 0) jobs.push(this.salvage(process, process.mailbox.take()));
+    this.process = null;
+    if (process.unfinishedWork !== undefined) this.home.noteUnfinished(this, process);
+    const undelivered = this.undelivered ?? [];
+    this.undelivered = null;
+    for (const job of jobs.concat(undelivered)) {
+      if (job !== undefined && this.isGone) this.abandon(job);
+      else if (job !== undefined) this.dispatch(job);
+    }
+  }
+
+  private salvage(process: Process, message: unknown): Job | undefined {
+    const job = jobOf(message);
+    if (job === undefined && (isCall(message) || isCast(message)))
+      deadLetter(process, message, "exited", process.reason);
+    return job;
+  }
+
+  // Going out
+
+  submit(job: Job | null, effects: Effects, onCommit: (() => void) | null): void {
+    if (job === null) this.unfinished++;
+    // From here on it isn't the process that a caller waits for, and the server must not answer it.
+    else if (job instanceof Delivery) job.deferred = true;
+    const timerChange = effects.changesTimers ? this.inbox.noteTimers(effects) : 0;
+    this.services.commit({ entity: this, effects, job, onCommit, timerChange });
+  }
+
+  noteCommitted({ job, onCommit, timerChange }: Step): void {
+    if (timerChange > 0) this.inbox.noteCommitted(timerChange);
+    onCommit?.();
+    this.finish(job);
+    this.advance();
+  }
+
+  /** For a job that has changed nothing here, and is to be tried by the shard's next owner. */
+  abandon(job: Job | null): void {
+    if (job instanceof Delivery) job.move();
+    this.finish(job);
+  }
+
+  finish(job: Job | null): void {
+    if (job instanceof StoredCast) this.inbox.outstanding--;
+    else this.unfinished--;
+    if (!(job instanceof Delivery)) return;
+    if (job.receipt !== null) this.receipts?.release(job.receipt);
+    this.services.noteAnswered();
+  }
+
+  unload(reason: Events["entityUnload"]["reason"]): void {
+    this.isGone = true;
+    this.endWaking();
+    while (this.waiting.size > 0) this.abandon(this.waiting.shift());
+    this.process?.unlinkParent();
+    this.process?.endQuietly(this.isBusy ? "shutdown" : "normal");
+    if (this.isLoaded) emit("entityUnload", { type: this.home.type, key: this.key, reason });
+  }
+}
+
+export function jobOf(message: unknown): Job | undefined {
+  if (isCall(message)) return message instanceof Delivery ? message : undefined;
+  return isCast(message) && isInstance(message.payload, StoredCast) ? message.payload : undefined;
+}

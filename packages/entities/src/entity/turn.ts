@@ -1,0 +1,279 @@
+/** One request or stored cast, from the entity's state to the effects that it hands to the store. */
+
+import { BeamishError, type ErrorCode, now, type Steps } from "@beamish/actors";
+import { type Cast, emit, NOTHING, outcomeOf, type Process } from "@beamish/actors/internal";
+import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
+import {
+  type Instance,
+  invalidPayload,
+  Refusal,
+  unhandled,
+  type Validation,
+  validate,
+  warnOfFailure,
+  warnOfUnreturnedFailure,
+} from "@beamish/otp/internal";
+import { decode } from "../format/decode.ts";
+import { encode } from "../format/encode.ts";
+import { encodeRefusal, encodeReply, encodeReplyOrLoss } from "../format/replies.ts";
+import { escapeText } from "../format/text.ts";
+import type { CastRow } from "../store/store.ts";
+import { type EntityCode, unknownRequest } from "./code.ts";
+import { TurnContext, type TurnRecord } from "./context.ts";
+import { Delivery, MADE_UP_ID } from "./delivery.ts";
+import { Effects } from "./effects.ts";
+import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
+import type { Receipt } from "./receipts.ts";
+
+/** A failure that is ours to word, and not a throw of the handler's. */
+class Fault {
+  readonly code: ErrorCode;
+  readonly what: string;
+  readonly options: ErrorOptions | undefined;
+
+  constructor(code: ErrorCode, what: string, options?: ErrorOptions) {
+    this.code = code;
+    this.what = what;
+    this.options = options;
+  }
+}
+
+/** The handler of every request that an entity's server gets. */
+export function* takeTurn(instance: Instance<Entity>): Steps {
+  const { state: entity, message, process } = instance;
+  const job = jobOf(message);
+  if (job === undefined) return unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
+  if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
+    entity.finish(job);
+    return entity.advance();
+  }
+  if (job instanceof Delivery && entity.repeats(job)) return;
+  const turn = new Turn(instance, job);
+  try {
+    yield* turn.run();
+  } catch (error) {
+    turn.fail(instance.stopping === null ? error : instance.stopping.reason);
+  } finally {
+    // Only a turn whose process was killed is still open here.
+    turn.fail(process.alive ? "shutdown" : process.reason);
+  }
+}
+
+class Turn implements TurnRecord {
+  readonly process: Process;
+  readonly code: EntityCode;
+  readonly job: Job;
+  readonly effects = new Effects();
+  isOver = false;
+  refusal: Refusal | null = null;
+  unstorable: unknown = NOTHING;
+  private readonly instance: Instance<Entity>;
+  private readonly entity: Entity;
+  private readonly request: string;
+
+  constructor(instance: Instance<Entity>, job: Job) {
+    this.instance = instance;
+    this.entity = instance.state;
+    this.process = instance.process;
+    this.code = instance.code as EntityCode;
+    this.job = job;
+    this.request = (instance.message as Cast).request;
+  }
+
+  *run(): Steps {
+    const { entity, code, job, request } = this;
+    const kind = job instanceof Delivery ? "call" : "cast";
+    entity.services.totals.turns++;
+    const handler = (job instanceof Delivery ? code.calls : code.casts).get(request);
+    if (handler === undefined) throw new Fault("unknown_request", unknownRequest(code, kind));
+    let payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
+    const schema = code.own.schemas.get(request);
+    if (schema !== undefined) {
+      const result = (yield* outcomeOf(this.process, validate(schema, payload))) as Validation;
+      if (result.issues !== undefined) return this.refusePayload(result);
+      payload = result.value;
+    }
+    const isCurrent = entity.saved.text !== undefined && entity.saved.version === code.version;
+    const ctx = new TurnContext(entity, this, isCurrent ? this.decodeState() : yield* this.prepareState());
+    if (job instanceof Delivery && job.isCancelled) return this.close(new Effects(), null);
+    let result = handler(ctx as never, payload as never);
+    if (isUnfinished(result)) result = yield* outcomeOf(this.process, result);
+    // A handler that caught its own exit, or was killed as it ran, must change nothing.
+    if (this.instance.stopping !== null || !this.process.alive) throw this.process.reason;
+    if (isInstance(result, Refusal)) this.refuse(result.error);
+    else this.succeed(ctx.state, result);
+  }
+
+  // Before the handler
+
+  private storedPayload({ payload }: CastRow): unknown {
+    try {
+      return decode(payload);
+    } catch (cause) {
+      throw new Fault("unreadable", `its stored payload is damaged: ${preview(cause)}`, { cause });
+    }
+  }
+
+  private decodeState(): unknown {
+    try {
+      return this.entity.saved.decode();
+    } catch (cause) {
+      throw this.damage(`its stored state is damaged: ${preview(cause)}`, { cause });
+    }
+  }
+
+  private damage(what: string, options?: ErrorOptions): Fault {
+    this.entity.isDamaged = true;
+    return new Fault("unreadable", what, options);
+  }
+
+  /** What is migrated is written with the first turn that succeeds. Until then the row is as it was. */
+  private *prepareState(): Steps<unknown> {
+    const { entity, process } = this;
+    const { saved } = entity;
+    const { version, own } = this.code;
+    if (saved.text === undefined || !saved.isStored) {
+      saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))), version }, false);
+      return saved.decode();
+    }
+    const [old, from] = [this.decodeState(), saved.version];
+    if (from > version) throw this.damage(`its stored state has version ${from}, but this code has only ${version}`);
+    try {
+      const migrated = own.migrate === undefined ? old : yield* outcomeOf(process, own.migrate(old, from));
+      if (migrated === undefined && old !== undefined) throw new TypeError("migrate returned undefined");
+      return decode(encode(migrated, "state", entity.services.settings.maxSize));
+    } catch (cause) {
+      throw this.damage(`its state could not migrate from version ${from} to ${version}: ${preview(cause)}`, { cause });
+    }
+  }
+
+  private encodeState(state: unknown): string {
+    return this.stored(encode, state, "state");
+  }
+
+  private stored(write: typeof encode, value: unknown, root: string): string {
+    try {
+      return write(value, root, this.entity.services.settings.maxSize);
+    } catch (error) {
+      this.unstorable = error;
+      throw error;
+    }
+  }
+
+  // Outcomes
+
+  private succeed(state: unknown, reply: unknown): void {
+    const { entity, job, effects } = this;
+    const { saved } = entity;
+    if (this.refusal !== null)
+      warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
+    if (effects.state !== null) {
+      const row = { state: this.encodeState(state), version: this.code.version };
+      if (!saved.equals(row)) effects.state = row;
+      effects.bytes += effects.state?.state.length ?? 0;
+    }
+    if (job instanceof StoredCast) effects.handled = job.row.id;
+    else if (job.receipt !== null) this.rememberReply(job, job.receipt, reply);
+    // Nothing can fail from here on.
+    if (effects.state === null) saved.forget();
+    else if (effects.state !== undefined) saved.set(effects.state, true);
+    this.close(effects, job instanceof Delivery ? () => job.resolve(reply) : null);
+  }
+
+  /** An id that was made up must not make a call fail that would succeed on its own node, nor turn a read into a write. */
+  private rememberReply(delivery: Delivery, { id }: Receipt, reply: unknown): void {
+    const { entity, effects } = this;
+    if (!id.startsWith(MADE_UP_ID)) entity.remember(delivery, this.stored(encodeReply, reply, "reply"), effects);
+    else if (!effects.isEmpty)
+      entity.remember(delivery, encodeReplyOrLoss(reply, entity.services.settings.maxSize), effects);
+  }
+
+  private refuse(error: unknown): void {
+    const { entity, job } = this;
+    const effects = new Effects();
+    if (job instanceof StoredCast) {
+      warnOfFailure(this.process, error);
+      effects.handled = job.row.id;
+    } else if (job.receipt?.id.startsWith(MADE_UP_ID) === false) {
+      entity.remember(job, this.stored(encodeRefusal, error, "error"), effects);
+    }
+    this.close(effects, job instanceof Delivery ? () => job.reject(error) : null);
+  }
+
+  private refusePayload(result: Validation): void {
+    const { job } = this;
+    const error = invalidPayload(this.describe(), result);
+    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
+    else this.failCast(job.row, error, true);
+  }
+
+  fail(thrown: unknown): void {
+    const { entity, job } = this;
+    if (this.isOver) return;
+    if (entity.isGone) {
+      this.isOver = true;
+      entity.abandon(job);
+      return;
+    }
+    const error = this.errorFor(thrown);
+    const reason = error.code === "exited" ? thrown : error;
+    // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of its own.
+    const isQuiet = job instanceof Delivery && (error.code === "unknown_request" || job.hasAborted(thrown));
+    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
+    else this.failCast(job.row, reason, false);
+    if (isQuiet) return;
+    const fields = { entity: this.code.name, key: entity.key, request: this.request };
+    entity.services.totals.errors++;
+    log("error", { ...this.process.logFields(), ...fields, ...reasonFields(reason) }, error.message);
+    emit("entityError", { type: fields.entity, key: fields.key, request: fields.request, reason });
+  }
+
+  private errorFor(thrown: unknown): BeamishError {
+    const failed = `${this.describe()} failed`;
+    if (isInstance(thrown, Fault)) return new BeamishError(thrown.code, `${failed}: ${thrown.what}`, thrown.options);
+    if (thrown === this.unstorable) return new BeamishError("unstorable", `${failed}: ${(thrown as Error).message}`);
+    return new BeamishError("exited", `${failed}, and changed nothing: ${preview(thrown)}`, { cause: thrown });
+  }
+
+  private failCast({ id, timer, attempts: before }: CastRow, reason: unknown, isFinal: boolean): void {
+    const { entity, request } = this;
+    const { retry } = entity.services.settings;
+    const attempts = before + 1;
+    const isParked = isFinal || attempts >= retry.attempts;
+    const due = Math.ceil(now() + (isParked ? 0 : Math.min(retry.min * 2 ** Math.min(before, 50), retry.max)));
+    const effects = new Effects();
+    effects.failure = {
+      id,
+      timer,
+      attempts,
+      due,
+      error: escapeText(preview(reason, 1000)),
+      parkedAt: isParked ? due : null,
+    };
+    if (timer === null && !isParked) {
+      entity.inbox.isBlocked = true;
+      entity.inbox.announced++;
+    }
+    const onParked = (): void => {
+      const { name: type } = this.code;
+      const fields = { entity: type, key: entity.key, request, id, ...reasonFields(reason) };
+      entity.services.totals.parked++;
+      log(
+        "error",
+        fields,
+        `${this.describe()} is parked with the id ${id}, after ${attempts} attempt${attempts === 1 ? "" : "s"}`,
+      );
+      emit("castParked", { type, key: entity.key, id, request, reason });
+    };
+    this.close(effects, isParked ? onParked : null);
+  }
+
+  private close(effects: Effects, onCommit: (() => void) | null): void {
+    this.isOver = true;
+    this.entity.submit(this.job, effects, onCommit);
+  }
+
+  private describe(): string {
+    return `${this.job instanceof Delivery ? "Call" : "Cast"} ${preview(this.request, 80)} to ${this.entity}`;
+  }
+}

@@ -1,0 +1,24 @@
+/**
+ * A JavaScript string may hold NUL and half a surrogate pair, and a database's text can't. Those are written as `\u0000`
+ * is in source code, and a backslash is doubled. Every other string is stored as it is, so that SQL can find it.
+ */
+
+// With the `u` flag, a range of surrogates matches only those that have no partner.
+const UNSAFE = /[\0\ud800-\udfff]/u;
+const ESCAPED = /[\\\0\ud800-\udfff]/gu;
+
+export function isSafeText(text: string): boolean {
+  return !UNSAFE.test(text);
+}
+
+export function escapeText(text: string): string {
+  return text.replace(ESCAPED, (unit) =>
+    unit === "\\" ? "\\\\" : `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function unescapeText(text: string): string {
+  return text.replace(/\\(?:\\|u([0-9a-f]{4}))/g, (_, hex?: string) =>
+    hex === undefined ? "\\" : String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+}

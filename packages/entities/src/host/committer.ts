@@ -1,0 +1,188 @@
+/**
+ * Takes entities' steps and reads to the store, one batch at a time. Whatever waits meanwhile forms the next batch.
+ *
+ * Commits and reads take turns. So a read shows exactly the commits that have been answered, and however many entities
+ * want loading, as after a failover, the store gets one small read at a time.
+ */
+
+import { now, type Steps } from "@beamish/actors";
+import type { Process } from "@beamish/actors/internal";
+import { preview, Queue } from "@beamish/actors/util";
+import { Delivery } from "../entity/delivery.ts";
+import { changesOf, ROW_BYTES } from "../entity/effects.ts";
+import type { Entity, Home, Query, Step } from "../entity/entity.ts";
+import { PAGE } from "../entity/inbox.ts";
+import {
+  type Changes,
+  type Connection,
+  type Found,
+  isEmpty,
+  labelOf,
+  type Reads,
+  type ShardRef,
+} from "../store/store.ts";
+import { answerTo, Bell } from "./bell.ts";
+import type { StoreHealth } from "./health.ts";
+
+/** Past this a commit is split, to stay far below what a driver can send. */
+const COMMIT_BYTES = 16 * 1024 * 1024;
+const ENTITIES_IN_A_READ = 256;
+
+/** What the committer tells its `Entities`. */
+export interface CommitListener {
+  readonly health: StoreHealth;
+  /** Comes before any of the commit's replies leave. */
+  onChanges(changes: Changes): void;
+  /** Shards have been lost: to a new owner, or because the store has `failed`. */
+  onLoss(failed: boolean): void;
+}
+
+export class Committer {
+  commits = 0;
+  /** Of the last commit, in milliseconds. */
+  commitTime = 0;
+  private readonly listener: CommitListener;
+  private readonly bell = new Bell();
+  private readonly steps = new Queue<Step>();
+  private readonly readers = new Queue<Entity>();
+  private inFlight: Step[] = [];
+
+  constructor(listener: CommitListener) {
+    this.listener = listener;
+  }
+
+  add(step: Step): void {
+    if (step.entity.isGone) {
+      step.entity.abandon(step.job);
+      return;
+    }
+    this.steps.push(step);
+    this.bell.ring();
+  }
+
+  addReader(entity: Entity): void {
+    this.readers.push(entity);
+    this.bell.ring();
+  }
+
+  *run(self: Process, connection: Connection): Steps {
+    for (;;) {
+      if (this.steps.size === 0 && this.readers.size === 0) yield* this.bell.wait(self);
+      if (this.steps.size > 0) yield* this.commit(self, connection);
+      if (this.readers.size > 0) yield* this.read(self, connection);
+    }
+  }
+
+  /** Its `Entities` has died. What has an id can safely be sent again, whatever became of the last commit. */
+  abort(): void {
+    for (const { entity, job, effects } of this.inFlight.splice(0)) {
+      if (job instanceof Delivery && job.receipt === null && !effects.isEmpty) {
+        job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
+      }
+      entity.abandon(job);
+    }
+    while (this.steps.size > 0) {
+      const { entity, job } = this.steps.shift();
+      entity.abandon(job);
+    }
+  }
+
+  private *commit(self: Process, connection: Connection): Steps {
+    for (let bytes = 0; this.steps.size > 0 && bytes < COMMIT_BYTES; ) {
+      const step = this.steps.shift();
+      bytes += step.effects.bytes + ROW_BYTES;
+      this.inFlight.push(step);
+    }
+    while (this.dropGone()) {
+      const homes = [...new Set(this.inFlight.map(({ entity }) => entity.home))];
+      const fences = homes.map(({ type, shard, epoch }) => ({ type, shard, epoch }));
+      const changes = changesOf(this.inFlight);
+      const began = self.runtime.clock.now();
+      let stale: ShardRef[];
+      try {
+        stale = yield* answerTo(self, connection.commit(fences, changes));
+      } catch (error) {
+        return this.fail(homes, error);
+      }
+      if (stale.length === 0) return this.succeed(changes, self.runtime.clock.now() - began);
+      const lost = new Set(stale.map(labelOf));
+      for (const home of homes) if (lost.has(labelOf(home))) home.lose();
+      this.listener.onLoss(false);
+    }
+  }
+
+  /** Gives whether any steps are left. */
+  private dropGone(): boolean {
+    const gone = this.inFlight.filter(({ entity }) => entity.isGone);
+    if (gone.length > 0) this.inFlight = this.inFlight.filter(({ entity }) => !entity.isGone);
+    for (const { entity, job } of gone) entity.abandon(job);
+    return this.inFlight.length > 0;
+  }
+
+  private succeed(changes: Changes, time: number): void {
+    if (!isEmpty(changes)) {
+      this.commits++;
+      this.commitTime = time;
+      this.listener.health.succeeded("commit");
+      this.listener.onChanges(changes);
+    }
+    for (const step of this.inFlight.splice(0)) step.entity.noteCommitted(step);
+  }
+
+  /** The commit may have been made, or may yet be. So its shards are loaded afresh, under epochs that fence it off. */
+  private fail(homes: readonly Home[], cause: unknown): void {
+    const steps = this.inFlight.splice(0);
+    for (const home of homes) home.lose();
+    this.listener.health.failed("commit", cause);
+    const failed = `failed, as the store did with ${preview(cause)}`;
+    for (const { entity, job, effects } of steps) {
+      const outcome = effects.isEmpty ? "" : ". It may have been applied";
+      if (job instanceof Delivery) job.failWith("unavailable", failed + outcome, { cause });
+      entity.finish(job);
+    }
+    this.listener.onLoss(true);
+  }
+
+  private *read(self: Process, connection: Connection): Steps {
+    const asked: [Entity, Query][] = [];
+    while (this.readers.size > 0 && asked.length < ENTITIES_IN_A_READ) {
+      const entity = this.readers.shift();
+      if (!entity.isGone) asked.push([entity, entity.beginRead()]);
+    }
+    if (asked.length === 0) return;
+    const reads = readsOf(asked);
+    let found: Found;
+    try {
+      found = yield* answerTo(self, connection.read(reads));
+    } catch (cause) {
+      for (const [entity] of asked) entity.failWaiting(`failed, as the store did with ${preview(cause)}`, cause);
+      for (const [entity] of asked) entity.home.lose();
+      this.listener.health.failed("read", cause);
+      return this.listener.onLoss(true);
+    }
+    this.listener.health.succeeded("read");
+    handOut(asked, found, reads.now);
+  }
+}
+
+function readsOf(asked: readonly [Entity, Query][]): Reads {
+  return {
+    states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
+    casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
+    replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
+    now: Math.floor(now()),
+    limit: PAGE,
+  };
+}
+
+function handOut(asked: readonly [Entity, Query][], found: Found, time: number): void {
+  let [states, pages, replies] = [0, 0, 0];
+  for (const [entity, { wantsState, announcement, receipts }] of asked) {
+    const [state, page] = [wantsState ? states++ : -1, announcement > 0 ? pages++ : -1];
+    for (const receipt of receipts) Object.assign(receipt, { isKnown: true, row: found.replies[replies++] });
+    if (entity.isGone) continue;
+    if (state >= 0) entity.load(found.states[state]);
+    if (page >= 0) entity.takePage(announcement, found.casts[page] ?? [], found.timers[page] ?? [], time);
+    entity.endRead();
+  }
+}

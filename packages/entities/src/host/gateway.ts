@@ -1,0 +1,105 @@
+/** The process that other nodes talk to, and that listings go through. It outlasts its host's stop, to serve until the end. */
+
+import { BeamishError, type Steps } from "@beamish/actors";
+import type { Call } from "@beamish/actors/internal";
+import { preview } from "@beamish/actors/util";
+import { type From, reply } from "@beamish/otp";
+import { compile, type Instance, Refusal } from "@beamish/otp/internal";
+import { Delivery, describeMessage } from "../entity/delivery.ts";
+import { shardOf } from "../format/keys.ts";
+import { unescapeText } from "../format/text.ts";
+import type { Addressed, Answer } from "../routing/protocol.ts";
+import type { Connection, EntityRef } from "../store/store.ts";
+import type { HostedType } from "./hosted-type.ts";
+import type { Ownership } from "./ownership.ts";
+import type { Wakeups } from "./wakeups.ts";
+
+/** What the gateway needs of its `Entities`. */
+export interface GatewayHost {
+  readonly types: ReadonlyMap<string, HostedType>;
+  readonly ownership: Ownership;
+  readonly wakeups: Wakeups;
+  readonly connection: Promise<Connection>;
+  announce(entities: readonly EntityRef[]): void;
+}
+
+type Gateway = Instance<GatewayHost>;
+
+export interface Listing<Cursor> {
+  readonly type: string;
+  readonly after: Cursor | null;
+  readonly limit: number;
+}
+
+export const gatewayCode = compile({
+  name: "Entities gateway",
+  init: (host: GatewayHost) => host,
+  formatState: () => undefined,
+  calls: {
+    request: serve,
+    owners({ state }: Gateway, name: string): unknown {
+      const type = state.types.get(name);
+      const failure = type === undefined ? "it doesn't serve that type" : type.failure;
+      return failure === undefined ? type?.owners : new Refusal(unavailable(failure));
+    },
+    keys: (gateway: Gateway, { type, after, limit }: Listing<string>) =>
+      ask(gateway, (store) => store.keys(type, after, limit)),
+    parked: (gateway: Gateway, { type, after, limit }: Listing<number>) =>
+      ask(gateway, (store) => store.parked(type, after ?? 0, limit)),
+    unpark: (gateway: Gateway, { type, id, action }: { type: string; id: number; action: "retry" | "drop" }) =>
+      ask(gateway, async (store) => {
+        const key = await store.unpark(type, id, action);
+        if (key !== undefined && action === "retry") gateway.state.announce([{ type, key }]);
+        return key !== undefined;
+      }),
+  },
+  casts: {
+    refresh: ({ state }: Gateway) => state.ownership.bell.ring(),
+    /** Null stands for too many to list. */
+    wake({ state }: Gateway, entities: EntityRef[] | null): void {
+      if (entities === null) state.wakeups.lookAt(0);
+      for (const { type, key } of entities ?? []) state.wakeups.wake(type, unescapeText(key));
+    },
+  },
+});
+
+function* serve(gateway: Gateway, addressed: Addressed): Steps<Answer | From<Answer>> {
+  const { state: host, message } = gateway;
+  const call = message as Call;
+  const type = host.types.get(addressed.type);
+  const shard = shardOf(addressed.key);
+  if (type === undefined) return { outcome: "moved" };
+  // It may have won the shard without having heard yet. Those behind wait too, so that none overtakes this one.
+  if (addressed.epoch > (type.owners[shard]?.epoch ?? -1) && type.failure === undefined)
+    yield* host.ownership.refreshed();
+  if (type.epochServed(shard) !== addressed.epoch) {
+    if (type.failure === undefined) return { outcome: "moved" };
+    type.refresh();
+    return { outcome: "failure", value: unavailable(type.failure, `${describeMessage(addressed)} failed`) };
+  }
+  if (call.withdrawn) return { outcome: "moved" };
+  const delivery = new Delivery(addressed);
+  delivery.onSettled(() => call.resolve(answerOf(delivery)));
+  type.admit(shard, delivery);
+  call.onRelease(() => call.failed && delivery.fail(call.result as BeamishError));
+  return gateway.defer();
+}
+
+function answerOf({ hasMoved, fulfilled, failed, result }: Delivery): Answer {
+  if (hasMoved) return { outcome: "moved" };
+  return { outcome: fulfilled ? "value" : failed ? "failure" : "refusal", value: result };
+}
+
+/** Without holding up the requests behind it. */
+function ask(gateway: Gateway, work: (store: Connection) => Promise<unknown>): From<unknown> {
+  const from = gateway.defer<unknown>();
+  gateway.state.connection.then(work).then(
+    (result) => reply(from, result),
+    (cause) => reply(from, new Refusal(unavailable(cause))),
+  );
+  return from;
+}
+
+function unavailable(cause: unknown, subject = "The request failed"): BeamishError {
+  return new BeamishError("unavailable", `${subject}: the store is failing with ${preview(cause)}`, { cause });
+}

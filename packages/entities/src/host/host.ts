@@ -1,0 +1,202 @@
+/**
+ * One run of `Entities`. Its process is the parent of every entity, and of four helpers: the gateway, and the loops of
+ * the committer, ownership and wakeups. An entity's death harms nobody. A helper's ends the whole, for a supervisor to
+ * start afresh from the store.
+ */
+
+import { BeamishError, type EntityMetrics, type Steps } from "@beamish/actors";
+import { cast, type ExitHook, entityMeters, type Peer, type Process, startChild } from "@beamish/actors/internal";
+import { alreadyStarted, log, preview } from "@beamish/actors/util";
+import { GroupTable, startServer } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
+import type { Settings } from "../entity/settings.ts";
+import { shardOf } from "../format/keys.ts";
+import { unescapeText } from "../format/text.ts";
+import { memberGroup, otherNodes, SCOPE, typeGroup } from "../routing/protocol.ts";
+import { routerFor } from "../routing/router.ts";
+import type { BaseStore, Changes, Connection, EntityRef } from "../store/store.ts";
+import { answerTo, Bell } from "./bell.ts";
+import { type CommitListener, Committer } from "./committer.ts";
+import { type GatewayHost, gatewayCode } from "./gateway.ts";
+import { StoreHealth } from "./health.ts";
+import { HostedType, type HostParts } from "./hosted-type.ts";
+import { Ownership, type OwnershipListener } from "./ownership.ts";
+import { Residents } from "./residents.ts";
+import type { Shard } from "./shard.ts";
+import { Wakeups } from "./wakeups.ts";
+
+export interface HostSpec {
+  readonly store: BaseStore;
+  readonly codes: readonly EntityCode[];
+  readonly settings: Settings;
+}
+
+const KEYS_IN_A_NUDGE = 1000;
+/** How long a stop waits for the store, once its entities have had their time. */
+const FAREWELL_MS = 750;
+const QUIET_POLL_MS = 2;
+
+export class Host implements HostParts, GatewayHost, CommitListener, OwnershipListener, ExitHook {
+  readonly process: Process;
+  readonly settings: Settings;
+  readonly health: StoreHealth;
+  readonly residents: Residents;
+  readonly committer = new Committer(this);
+  readonly wakeups: Wakeups;
+  readonly ownership: Ownership;
+  readonly types: ReadonlyMap<string, HostedType>;
+  readonly gateway: Process;
+  readonly connection: Promise<Connection>;
+  readonly helpers = new Set<Process>();
+  pending = 0;
+  private readonly store: BaseStore;
+  /** Those that any member has been seen to serve. */
+  private readonly knownTypes = new Set<string>();
+  private closing: Promise<void> | undefined;
+
+  constructor(process: Process, { store, codes, settings }: HostSpec) {
+    for (const { name } of codes) {
+      const rival = routerFor(name).host?.process;
+      if (rival !== undefined) throw alreadyStarted(`Entities: ${rival.describe()} already serves ${name}`, rival);
+    }
+    this.process = process;
+    this.store = store;
+    this.settings = settings;
+    this.health = new StoreHealth(String(store));
+    this.residents = new Residents(process, settings, (entity, reason) =>
+      (entity.home as Shard).unload(entity, reason),
+    );
+    this.wakeups = new Wakeups(this);
+    this.ownership = new Ownership(this);
+    this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
+    const launch = startServer(gatewayCode, this, { link: process }, () => undefined, true);
+    launch.observed = true;
+    this.gateway = launch.process;
+    this.helpers.add(this.gateway);
+    this.connection = store.open();
+    for (const type of this.types.values()) type.router.host = type;
+    process.runtime.local(entityMeters).add(this.meter);
+    process.watch(this);
+  }
+
+  *begin(): Steps {
+    const { process, committer, ownership, wakeups } = this;
+    try {
+      const connection = yield* answerTo(process, this.connection);
+      this.advertise();
+      yield* ownership.begin(process, connection);
+      for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
+        const body = (self: Process): Steps => loop.run(self, connection);
+        this.helpers.add(
+          startChild("Entities", { label: `Entities ${label}`, body, pastLimit: true }, { link: process }),
+        );
+      }
+    } catch (cause) {
+      if (cause instanceof BeamishError) throw cause;
+      throw new BeamishError("unavailable", `${this.store} can't be opened: ${preview(cause)}`, { cause });
+    }
+    if (otherNodes() === null && ownership.hasSuccessors) {
+      const advice =
+        "To share the work, call `startNode` first in each. After a crash, this lasts until the lease ends";
+      log("warn", {}, `Entities stands by, as another program seems to serve this store. ${advice}`);
+    }
+  }
+
+  private advertise(): void {
+    const table = new GroupTable(this.gateway, SCOPE);
+    this.gateway.watch(table);
+    table.join(memberGroup(this.ownership.id), this.gateway);
+    for (const name of this.types.keys()) table.join(typeGroup(name), this.gateway);
+  }
+
+  private readonly meter = (): EntityMetrics[] => [...this.types.values()].map((type) => type.metrics());
+
+  // What its parts tell and ask
+
+  knowsType(type: string): boolean {
+    if (this.types.has(type) || this.knownTypes.has(type)) return true;
+    for (const { types } of this.ownership.members) for (const name of types) this.knownTypes.add(name);
+    return this.knownTypes.has(type);
+  }
+
+  onChanges({ casts, failed, replies }: Changes): void {
+    const { wakeups } = this;
+    this.ownership.noteCommit(false);
+    if (casts.length > 0) this.announce(casts.filter(({ timer }) => timer === null));
+    for (const { timer, due } of casts) if (timer !== null) wakeups.lookAt(due);
+    for (const { parkedAt, due } of failed) if (parkedAt === null) wakeups.lookAt(due);
+    if (replies.length > 0) wakeups.noteReplies();
+  }
+
+  /** Tells entities that they have stored casts. An owner that misses this finds them at its next poll. */
+  announce(entities: readonly EntityRef[]): void {
+    const nudges = new Map<Peer, EntityRef[]>();
+    for (const { type, key } of entities) {
+      const plainKey = unescapeText(key);
+      if (this.wakeups.wake(type, plainKey)) continue;
+      const owner = this.types.get(type)?.router.destination(shardOf(plainKey))?.owner;
+      if (owner === undefined || "admit" in owner) continue;
+      if (!nudges.has(owner)) nudges.set(owner, []);
+      nudges.get(owner)?.push({ type, key });
+    }
+    for (const [gateway, refs] of nudges) cast(gateway, "wake", refs.length > KEYS_IN_A_NUDGE ? null : refs);
+  }
+
+  onLoss(hasFailed: boolean): void {
+    if (hasFailed) this.ownership.noteCommit(true);
+    this.ownership.bell.ring();
+  }
+
+  onGain(): void {
+    this.wakeups.lookAt(0);
+  }
+
+  // The end
+
+  /** Lets what is under way finish, and hands the shards over. */
+  *stop(): Steps {
+    const { process, ownership, settings } = this;
+    const { clock } = process.runtime;
+    const deadline = clock.now() + settings.drain;
+    const shards = [...this.types.values()].flatMap((type) => type.shards);
+    const isHealthy = (): boolean =>
+      this.health.failureOf("lease") === undefined && [...this.helpers].every(({ alive }) => alive);
+    // With nobody to hand over to, a request that is turned away fails. So it goes on serving while requests keep coming.
+    if (!ownership.hasSuccessors)
+      yield* this.waitWhile(() => this.pending > 0 && isHealthy(), deadline - settings.drain / 3);
+    ownership.leave(deadline);
+    yield* this.waitWhile(() => shards.some(({ isHeld }) => isHeld) && isHealthy(), deadline + FAREWELL_MS);
+    for (const helper of this.helpers) if (helper !== this.gateway) helper.endQuietly("normal");
+    this.dropShards();
+    const closed = new Bell();
+    void this.close().then(() => closed.ring());
+    yield* closed.wait(process, FAREWELL_MS);
+    ownership.tellOthers();
+  }
+
+  private *waitWhile(condition: () => boolean, deadline: number): Steps {
+    const { process } = this;
+    while (condition() && process.runtime.clock.now() < deadline) yield* new Bell().wait(process, QUIET_POLL_MS);
+  }
+
+  private dropShards(): void {
+    for (const { shards } of this.types.values()) for (const shard of shards) shard.lose();
+    this.committer.abort();
+  }
+
+  private close(): Promise<void> {
+    this.closing ??= this.connection.then(
+      (connection) => connection.close(this.ownership.id),
+      () => {},
+    );
+    return this.closing;
+  }
+
+  onExit(): void {
+    for (const helper of this.helpers) helper.endQuietly("shutdown");
+    for (const { router } of this.types.values()) router.detach();
+    this.process.runtime.local(entityMeters).delete(this.meter);
+    this.dropShards();
+    void this.close();
+  }
+}

@@ -1,0 +1,182 @@
+import type { EntityMetrics } from "@beamish/actors";
+import type { Peer, Process } from "@beamish/actors/internal";
+import { isThenable, preview } from "@beamish/actors/util";
+import { currentOf, invalidPayload, type Validation, validate } from "@beamish/otp/internal";
+import { type EntityCode, unknownRequest } from "../entity/code.ts";
+import type { Delivery } from "../entity/delivery.ts";
+import type { Entity, Step, Totals } from "../entity/entity.ts";
+import type { Settings } from "../entity/settings.ts";
+import { decode } from "../format/decode.ts";
+import { SHARDS } from "../format/keys.ts";
+import type { Owner } from "../routing/protocol.ts";
+import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
+import type { ShardRow } from "../store/store.ts";
+import type { Committer } from "./committer.ts";
+import type { StoreHealth } from "./health.ts";
+import type { Owned, Ownership } from "./ownership.ts";
+import type { Residents } from "./residents.ts";
+import { Shard, type ShardServices } from "./shard.ts";
+import type { Wakeups } from "./wakeups.ts";
+
+/** The parts of an `Entities` that all its types use. */
+export interface HostParts {
+  readonly process: Process;
+  readonly gateway: Peer;
+  readonly settings: Settings;
+  readonly health: StoreHealth;
+  readonly residents: Residents;
+  readonly committer: Committer;
+  readonly wakeups: Wakeups;
+  readonly ownership: Ownership;
+  pending: number;
+  knowsType(type: string): boolean;
+}
+
+/** One entity type on this node: its shards, and the door through which requests come in. */
+export class HostedType implements ShardServices, LocalHost, Owned {
+  readonly name: string;
+  readonly code: EntityCode;
+  readonly process: Process;
+  readonly settings: Settings;
+  readonly residents: Residents;
+  readonly router: Router;
+  readonly shards: readonly Shard[];
+  readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
+  owners: Owner[] = [];
+  private readonly host: HostParts;
+  private pending = 0;
+
+  constructor(host: HostParts, code: EntityCode) {
+    this.host = host;
+    this.name = code.name;
+    this.code = code;
+    this.process = host.process;
+    this.settings = host.settings;
+    this.residents = host.residents;
+    this.router = routerFor(code.name);
+    this.shards = Array.from({ length: SHARDS }, (_, shard) => new Shard(this, shard));
+  }
+
+  metrics(): EntityMetrics {
+    const { committer, health } = this.host;
+    return {
+      type: this.name,
+      loaded: this.shards.reduce((sum, { entities }) => sum + entities.size, 0),
+      shards: this.shards.filter(({ isHeld }) => isHeld).length,
+      pending: this.pending,
+      commitTime: committer.commitTime,
+      storeError: health.failure === undefined ? undefined : preview(health.failure),
+      totals: { ...this.totals, commits: committer.commits },
+    };
+  }
+
+  // For requests
+
+  get gateway(): Peer {
+    return this.host.gateway;
+  }
+
+  get failure(): unknown {
+    return this.host.health.failureOf("lease");
+  }
+
+  epochServed(shard: number): number | undefined {
+    const { isServing, epoch } = this.shards[shard] as Shard;
+    return isServing ? epoch : undefined;
+  }
+
+  refresh(): void {
+    this.host.ownership.bell.ring();
+  }
+
+  /** The shard must be served here. */
+  admit(index: number, delivery: Delivery): void {
+    const shard = this.shards[index] as Shard;
+    const { key, kind } = delivery.message;
+    const { maxPending } = this.settings;
+    if (this.host.pending >= maxPending) {
+      delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
+      return;
+    }
+    if (kind === "cast") this.checkCast(shard, delivery);
+    else if (delivery.caller !== null && delivery.caller === shard.entities.get(key)?.process) {
+      delivery.failWith("deadlock", "would deadlock: it is calling itself");
+    }
+    if (!delivery.pending) return;
+    this.pending++;
+    this.host.pending++;
+    shard.entityAt(key).admit(delivery);
+  }
+
+  /** Its sender is still there to be told, which it won't be when the cast is handled. */
+  private checkCast(shard: Shard, delivery: Delivery): void {
+    const code = currentOf(this.code);
+    const { request, key } = delivery.message;
+    const payload = delivery.payload as string;
+    const { maxSize } = this.settings;
+    if (!code.casts.has(request)) {
+      delivery.failWith("unknown_request", `failed: ${unknownRequest(code, "cast")}`);
+      return;
+    }
+    if (Buffer.byteLength(payload) > maxSize) {
+      delivery.failWith("unstorable", `failed: its payload takes over ${maxSize} bytes (see maxSize)`);
+      return;
+    }
+    const schema = code.own.schemas.get(request);
+    if (schema === undefined) return;
+    const conclude = (result: Validation): void => {
+      if (result.issues !== undefined) delivery.fail(invalidPayload(delivery.describe(), result));
+      delivery.isChecked = result.issues === undefined;
+    };
+    const result = validate(schema, decode(payload));
+    if (!isThenable(result)) {
+      conclude(result);
+      return;
+    }
+    delivery.isChecked = false;
+    delivery.onRelease(() => queueMicrotask(() => shard.entities.get(key)?.advance()));
+    result.then((late) => {
+      conclude(late);
+      shard.entities.get(key)?.advance();
+    });
+  }
+
+  // For ownership
+
+  noteOwners(rows: readonly ShardRow[]): void {
+    this.owners = [];
+    for (const { shard, owner, epoch } of rows) this.owners[shard] = { member: owner, epoch };
+    this.router.review();
+  }
+
+  noteStoreFailure(cause: unknown): void {
+    this.router.noteStoreFailure(cause);
+  }
+
+  // For entities
+
+  knowsType(type: string): boolean {
+    return this.host.knowsType(type);
+  }
+
+  read(entity: Entity): void {
+    this.host.committer.addReader(entity);
+  }
+
+  commit(step: Step): void {
+    this.host.committer.add(step);
+  }
+
+  noteAnswered(): void {
+    this.pending--;
+    this.host.pending--;
+  }
+
+  noteAwake(): void {
+    this.host.wakeups.noteAwake();
+  }
+
+  noteDrained(): void {
+    this.refresh();
+  }
+}

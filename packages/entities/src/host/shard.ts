@@ -1,0 +1,114 @@
+import type { Events } from "@beamish/actors";
+import { emit, type Process } from "@beamish/actors/internal";
+import { startServer } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
+import { Entity, type Home, type Services } from "../entity/entity.ts";
+import type { Residents } from "./residents.ts";
+
+/** What the shards of one type share. */
+export interface ShardServices extends Services {
+  readonly code: EntityCode;
+  readonly process: Process;
+  readonly residents: Residents;
+  /** A shard that is draining has nothing left to do. */
+  noteDrained(): void;
+}
+
+/** As long as a replacement waits for its predecessor's async code. */
+const UNWINDING_MS = 1000;
+
+/**
+ * One shard of one type, and its loaded entities. Under any one epoch it goes from held to draining to lost, and never
+ * back: what it has once turned away or forgotten, it may not serve without a new epoch.
+ */
+export class Shard implements Home {
+  readonly type: string;
+  readonly shard: number;
+  readonly entities = new Map<string, Entity>();
+  /** The last under which it was held here. */
+  epoch = -1;
+  isHeld = false;
+  /** When it is to be given up, whatever is still running. */
+  drainsUntil = Infinity;
+  busyEntities = 0;
+  readonly services: ShardServices;
+  private readonly predecessors = new Map<string, Process>();
+
+  constructor(services: ShardServices, shard: number) {
+    this.services = services;
+    this.type = services.code.name;
+    this.shard = shard;
+  }
+
+  get isDraining(): boolean {
+    return this.drainsUntil !== Infinity;
+  }
+
+  get isServing(): boolean {
+    return this.isHeld && !this.isDraining;
+  }
+
+  // Ownership
+
+  hold(epoch: number): void {
+    this.epoch = epoch;
+    this.isHeld = true;
+    emit("shardChange", { type: this.type, shard: this.shard, owned: true });
+  }
+
+  drain(until: number): void {
+    const wasDraining = this.isDraining;
+    this.drainsUntil = Math.min(this.drainsUntil, until);
+    if (!wasDraining) for (const entity of [...this.entities.values()]) entity.advance();
+  }
+
+  lose(): void {
+    if (!this.isHeld) return;
+    this.isHeld = false;
+    this.drainsUntil = Infinity;
+    for (const entity of [...this.entities.values()]) this.unload(entity, "shard");
+    this.busyEntities = 0;
+    emit("shardChange", { type: this.type, shard: this.shard, owned: false });
+  }
+
+  // Entities
+
+  entityAt(key: string): Entity {
+    const known = this.entities.get(key);
+    if (known !== undefined) return known;
+    const entity = new Entity(this, key);
+    this.entities.set(key, entity);
+    this.services.residents.add();
+    return entity;
+  }
+
+  unload(entity: Entity, reason: Events["entityUnload"]["reason"]): void {
+    this.entities.delete(entity.key);
+    this.services.residents.remove(entity);
+    entity.unload(reason);
+  }
+
+  noteBusy(entity: Entity, isBusy: boolean): void {
+    const { residents } = this.services;
+    this.busyEntities += isBusy ? 1 : -1;
+    if (isBusy) residents.noteBusy(entity);
+    else residents.noteIdle(entity);
+    if (this.busyEntities === 0 && this.isDraining) this.services.noteDrained();
+  }
+
+  startProcess(entity: Entity): Process {
+    const { code, process: link } = this.services;
+    // `maxLoaded` is the limit on these, and a stored cast has nobody to refuse.
+    const launch = startServer(code, entity, { link, label: String(entity) }, () => undefined, true);
+    launch.observed = true;
+    const predecessor = this.predecessors.get(entity.key);
+    if (predecessor !== undefined) launch.process.startAfter(predecessor);
+    return launch.process;
+  }
+
+  noteUnfinished({ key }: Entity, process: Process): void {
+    const { predecessors } = this;
+    predecessors.set(key, process);
+    this.services.process.after(UNWINDING_MS, () => predecessors.get(key) === process && predecessors.delete(key));
+  }
+}

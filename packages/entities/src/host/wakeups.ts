@@ -1,0 +1,114 @@
+/**
+ * Wakes the entities whose stored casts and timers are due. The store is the schedule: all that is kept here is the time
+ * of the next look. It also deletes the replies that have expired.
+ */
+
+import { now, type Steps } from "@beamish/actors";
+import type { Process } from "@beamish/actors/internal";
+import type { Settings } from "../entity/settings.ts";
+import { shardOf } from "../format/keys.ts";
+import { unescapeText } from "../format/text.ts";
+import type { Connection, DueCursor, DueRow } from "../store/store.ts";
+import { answerTo, Bell } from "./bell.ts";
+import type { StoreHealth } from "./health.ts";
+import type { Shard } from "./shard.ts";
+
+const ROWS_IN_A_LOOK = 500;
+const MOST_WAKING = 2500;
+const AFTER_FAILURE_MS = 1000;
+const SWEEP_EVERY_MS = 60_000;
+const ROWS_IN_A_SWEEP = 2000;
+const LAST = Number.MAX_SAFE_INTEGER;
+
+export interface WakeupsListener {
+  readonly settings: Settings;
+  readonly health: StoreHealth;
+  readonly types: ReadonlyMap<string, { readonly shards: readonly Shard[] }>;
+}
+
+export class Wakeups {
+  private readonly host: WakeupsListener;
+  private readonly bell = new Bell();
+  private readonly room = new Bell();
+  /** So that a backlog, as after downtime, goes through memory a part at a time, and leaves room for callers. */
+  private readonly mostWaking: number;
+  private waking = 0;
+  private nextLook = 0;
+  private nextSweep = 0;
+
+  constructor(host: WakeupsListener) {
+    this.host = host;
+    this.mostWaking = Math.min(Math.ceil(host.settings.maxLoaded / 4), MOST_WAKING);
+  }
+
+  /** Something is due at that time. */
+  lookAt(time: number): void {
+    if (time >= this.nextLook) return;
+    this.nextLook = time;
+    this.bell.ring();
+  }
+
+  /** Gives false if the key's shard isn't served here. */
+  wake(type: string, key: string): boolean {
+    const shard = this.host.types.get(type)?.shards[shardOf(key)];
+    if (!shard?.isServing) return false;
+    const loaded = shard.entities.get(key);
+    if (loaded !== undefined) loaded.announce();
+    else if (this.waking >= this.mostWaking) this.lookAt(0);
+    else {
+      const entity = shard.entityAt(key);
+      this.waking++;
+      entity.isWaking = true;
+      entity.advance();
+    }
+    return true;
+  }
+
+  noteAwake(): void {
+    this.waking--;
+    this.room.ring();
+  }
+
+  noteReplies(): void {
+    if (now() >= this.nextSweep) this.lookAt(0);
+  }
+
+  *run(self: Process, connection: Connection): Steps {
+    for (;;) {
+      while (now() < this.nextLook) yield* this.bell.wait(self, Math.ceil(this.nextLook - now()));
+      this.nextLook = now() + connection.pollInterval;
+      try {
+        yield* this.look(self, connection);
+        yield* this.sweep(self, connection);
+        this.host.health.succeeded("timers");
+      } catch (error) {
+        this.host.health.failed("timers", error);
+        this.lookAt(now() + AFTER_FAILURE_MS);
+      }
+    }
+  }
+
+  private *look(self: Process, connection: Connection): Steps {
+    const shards = [...this.host.types.values()].flatMap((type) => type.shards.filter(({ isServing }) => isServing));
+    if (shards.length === 0) return;
+    const until = Math.floor(now());
+    for (let after: DueCursor | undefined = { due: -LAST, id: 0 }; after !== undefined; ) {
+      const rows: DueRow[] = yield* answerTo(self, connection.due(shards, after, until, ROWS_IN_A_LOOK));
+      for (const { type, key } of rows) {
+        while (this.waking >= this.mostWaking) yield* this.room.wait(self);
+        this.wake(type, unescapeText(key));
+      }
+      after = rows[ROWS_IN_A_LOOK - 1];
+    }
+    const [next] = yield* answerTo(self, connection.due(shards, { due: until, id: LAST }, LAST, 1));
+    if (next !== undefined) this.lookAt(next.due);
+  }
+
+  /** A part at each look, so that timers aren't kept waiting. */
+  private *sweep(self: Process, connection: Connection): Steps {
+    if (now() < this.nextSweep) return;
+    const swept = yield* answerTo(self, connection.sweep(Math.floor(now()), ROWS_IN_A_SWEEP));
+    if (swept === ROWS_IN_A_SWEEP) this.lookAt(now() + 1);
+    else this.nextSweep = now() + SWEEP_EVERY_MS;
+  }
+}

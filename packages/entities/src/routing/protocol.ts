@@ -1,0 +1,42 @@
+/**
+ * How nodes find and ask each other about entities. Nodes of different releases meet here, so only add to it.
+ *
+ * Each `Entities` has a gateway process, which is in one group for its member id and one for each of its types. The
+ * groups are the cluster's own, so this needs nothing of the cluster, and costs nothing without one.
+ */
+
+import { currentRuntime, type Peer } from "@beamish/actors/internal";
+import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import type { Message } from "../entity/delivery.ts";
+
+/** No registered name has a NUL, so no user's `Groups` shares this. */
+export const SCOPE = "\0entities";
+
+export const memberGroup = (id: string): string => `member:${id}`;
+export const typeGroup = (type: string): string => `type:${type}`;
+
+export function otherNodes(): OtherNodes | null {
+  const { others } = currentRuntime().local(sharedGroups);
+  return others?.name === undefined ? null : others;
+}
+
+export function gatewaysIn(group: string): Peer[] {
+  return otherNodes()?.members(SCOPE, group) ?? [];
+}
+
+export interface Owner {
+  readonly member: string | null;
+  readonly epoch: number;
+}
+
+/** The payload of the call `request`. It is served only by the owner of that very epoch. */
+export interface Addressed extends Message {
+  readonly epoch: number;
+}
+
+/** Its reply. Errors travel in it, so that a call that fails has failed on its way. */
+export interface Answer {
+  /** A `failure` is an error of ours, and a `refusal` is the handler's own. */
+  readonly outcome: "value" | "refusal" | "failure" | "moved";
+  readonly value?: unknown;
+}

@@ -1,0 +1,77 @@
+import type { BeamishError } from "@beamish/actors";
+import { isLocal, type Peer } from "@beamish/actors/internal";
+import { Call, noProcess } from "@beamish/actors/seams";
+import { Delivery, describeMessage, MADE_UP_ID, type Message } from "../entity/delivery.ts";
+
+/** What a request needs of the lane that it waits in. */
+export interface Carrier {
+  remove(request: Request): void;
+  /** Why its requests aren't on their way. */
+  explain(): string;
+}
+
+/** A caller's wait for a call or a cast to an entity. Behind it there is one attempt at a time. */
+export class Request extends Call {
+  message: Message;
+  attempt: Call | null = null;
+  /** When it was first sent to another node. From then on it may have been applied without anyone here knowing. */
+  sentAt: number | undefined = undefined;
+  private carrier: Carrier | null = null;
+
+  constructor(message: Message, timeout: number) {
+    super(noProcess, message.request, message.payload, timeout);
+    this.message = message;
+  }
+
+  enter(carrier: Carrier): void {
+    this.carrier = carrier;
+  }
+
+  /** Makes an attempt on behalf of whoever made the request. */
+  begin<Attempt extends Call>(make: () => Attempt): Attempt {
+    const attempt = this.context === null ? make() : this.context.run(make);
+    attempt.caller = this.caller;
+    this.attempt = attempt;
+    return attempt;
+  }
+
+  /** The attempt may still run, but nobody here will hear of it. */
+  dropAttempt(): void {
+    const { attempt } = this;
+    this.attempt = null;
+    attempt?.failWith("noconnection", "was sent again elsewhere");
+  }
+
+  adopt(attempt: Call): void {
+    this.settleAs(attempt);
+  }
+
+  override describe(): string {
+    return describeMessage(this.message);
+  }
+
+  override expire(): void {
+    const { attempt, message } = this;
+    const activity = attempt !== null && isLocal(attempt.target) ? attempt.target.activity() : undefined;
+    const isBusy = activity !== undefined && attempt?.deferred === false;
+    const where =
+      attempt instanceof Delivery ? "it was waiting for the store" : "its owner on another node hadn't answered";
+    const why = attempt === null ? this.carrier?.explain() : isBusy ? `it has been ${activity}` : where;
+    const isSafe = message.id !== undefined && !message.id.startsWith(MADE_UP_ID);
+    const advice = isSafe ? "a repeat with the same id is safe" : "give it an `id` to make a repeat safe";
+    const outcome =
+      attempt === null && this.sentAt === undefined ? "It wasn't applied" : `It may yet be applied: ${advice}`;
+    this.failWith("timeout", `timed out after ${this.timeout} ms: ${why}. ${outcome}`);
+  }
+
+  override blocker(): Peer | null {
+    return this.attempt?.blocker() ?? null;
+  }
+
+  protected override release(): void {
+    super.release();
+    this.carrier?.remove(this);
+    // With the same error, so that the owner treats a timeout and a cancellation as a server would.
+    this.attempt?.fail(this.result as BeamishError);
+  }
+}

@@ -1,0 +1,91 @@
+/**
+ * A commit as one statement, so that an owner that freezes can't leave a transaction open and block a takeover.
+ *
+ * `FOR SHARE` on the shards' rows is the fence. A takeover can't change a row until this commit has ended, and a commit
+ * that waited for a takeover sees the new epoch. A weaker lock lets the old owner commit after the new one has loaded.
+ */
+
+import type { Values } from "./postgres-client.ts";
+import type { Changes, Fence } from "./store.ts";
+
+const ENTITY = { type: "text", key: "text" };
+const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+const HOLDS = "NOT EXISTS (SELECT FROM stale)";
+
+/** A database that is set to answer before it has synced must still sync this. */
+const SYNC = `CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`;
+
+/** It gives one row, with the stale fences. Only the parts that have rows are in it, as planning is much of its cost. */
+export function commitStatement(fences: readonly Fence[], changes: Changes, values: Values): string {
+  const claimed = values.table("r", fences, { type: "text", shard: "integer", epoch: "bigint" });
+  const writes = writesFor(changes, values);
+  // With nothing to write, it is enough that nobody had taken over when it began.
+  const lock = writes.length > 0 ? "FOR SHARE" : "";
+  const stale = `SELECT type, shard FROM ${claimed}
+    WHERE epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard ${lock})`;
+  const parts = [`stale AS MATERIALIZED (${stale})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
+  return `WITH ${parts.join()} SELECT (SELECT coalesce(json_agg(stale), '[]') FROM stale) AS stale, ${SYNC}`;
+}
+
+function writesFor(changes: Changes, values: Values): string[] {
+  const writes: string[] = [];
+  function add<Row>(
+    rows: readonly Row[],
+    columns: { [Field in keyof Row]?: string },
+    sql: (table: string) => string,
+  ): void {
+    if (rows.length > 0) writes.push(sql(values.table("r", rows, columns)));
+  }
+  add(
+    changes.states,
+    { ...ENTITY, version: "integer", state: "json" },
+    (rows) => `INSERT INTO beamish_entities (type, key, version, state)
+      SELECT type, key, version, state FROM ${rows} WHERE ${HOLDS}
+      ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
+  );
+  add(
+    changes.deleted,
+    ENTITY,
+    (rows) => `DELETE FROM beamish_entities t USING ${rows} WHERE ${OF_ENTITY} AND ${HOLDS}`,
+  );
+  if (changes.handled.length > 0) {
+    writes.push(`DELETE FROM beamish_casts WHERE id = ANY (${values.one(changes.handled, "bigint[]")}) AND ${HOLDS}`);
+  }
+  // All parts see the tables as they were, so these don't delete the timers that are added below.
+  add(
+    changes.cancelled.filter(({ timer }) => timer !== null),
+    { ...ENTITY, timer: "text" },
+    (rows) => `DELETE FROM beamish_casts t USING ${rows} WHERE ${OF_ENTITY} AND t.timer = r.timer AND ${HOLDS}`,
+  );
+  add(
+    changes.cancelled.filter(({ timer }) => timer === null),
+    ENTITY,
+    (rows) => `DELETE FROM beamish_casts t USING ${rows} WHERE ${OF_ENTITY} AND t.timer IS NOT NULL AND ${HOLDS}`,
+  );
+  add(
+    changes.failed,
+    { id: "bigint", attempts: "integer", due: "bigint", error: "text", parkedAt: "bigint" },
+    (rows) => `UPDATE beamish_casts t SET attempts = r.attempts, due = r.due, error = r.error, parked_at = r."parkedAt"
+      FROM ${rows} WHERE t.id = r.id AND ${HOLDS}`,
+  );
+  add(
+    changes.delayed,
+    { ...ENTITY, due: "bigint" },
+    (rows) => `UPDATE beamish_casts t SET due = r.due FROM ${rows}
+      WHERE ${OF_ENTITY} AND t.timer IS NULL AND t.parked_at IS NULL AND t.due < r.due AND ${HOLDS}`,
+  );
+  add(
+    changes.casts,
+    { ...ENTITY, shard: "integer", request: "text", payload: "json", timer: "text", due: "bigint" },
+    (rows) => `INSERT INTO beamish_casts (type, key, shard, request, payload, timer, due)
+      SELECT type, key, shard, request, payload, timer, due FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
+  );
+  add(
+    changes.replies,
+    { ...ENTITY, id: "text", request: "text", reply: "json", expiresAt: "bigint" },
+    (rows) => `INSERT INTO beamish_replies (type, key, id, request, reply, expires_at)
+      SELECT type, key, id, request, reply, "expiresAt" FROM ${rows} WHERE ${HOLDS}
+      ON CONFLICT (type, key, id) DO UPDATE SET request = excluded.request, reply = excluded.reply, expires_at = excluded.expires_at`,
+  );
+  return writes;
+}

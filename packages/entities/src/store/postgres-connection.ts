@@ -1,0 +1,150 @@
+import { SHARDS } from "../format/keys.ts";
+import type { PostgresPool } from "../types.ts";
+import { Values, withClient } from "./postgres-client.ts";
+import { commitStatement } from "./postgres-commit.ts";
+import {
+  type Changes,
+  type Connection,
+  type DueCursor,
+  type DueRow,
+  type EntityRef,
+  type Fence,
+  type Found,
+  labelOf,
+  type Member,
+  type ParkedRow,
+  type Reads,
+  type Roster,
+  type ShardRef,
+} from "./store.ts";
+
+const CAST_COLUMNS = "id, request, payload::text, timer, due, attempts";
+const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+
+/** The member's own row comes from the write, which the rest of the statement can't see. */
+const HEARTBEAT = `
+  WITH own AS (
+    INSERT INTO beamish_members (id, node, status, types, expires_at)
+    VALUES ($1, $2, $3, $4, now() + $5 * interval '1 millisecond')
+    ON CONFLICT (id) DO UPDATE SET node = excluded.node, status = excluded.status, expires_at = excluded.expires_at
+    RETURNING *
+  ), living AS (
+    SELECT * FROM own UNION ALL SELECT * FROM beamish_members WHERE id <> $1 AND expires_at > now()
+  ), shards AS (
+    SELECT type, shard, owner, epoch FROM beamish_shards WHERE type = ANY ($6::text[])
+  )
+  SELECT
+    (SELECT json_agg(json_build_object('id', id, 'node', node, 'status', status, 'types', types) ORDER BY joined_at, id)
+     FROM living) AS members,
+    (SELECT coalesce(json_agg(shards), '[]') FROM shards) AS shards`;
+
+export class PostgresConnection implements Connection {
+  readonly isShared = true;
+  readonly pollInterval = 1000;
+  private readonly pool: PostgresPool;
+  private readonly endPool: () => Promise<void>;
+
+  constructor(pool: PostgresPool, endPool: () => Promise<void>) {
+    this.pool = pool;
+    this.endPool = endPool;
+  }
+
+  async join({ node, types }: Member): Promise<void> {
+    // In one order, so that two members that add the same rows can't deadlock.
+    const shards = `SELECT type, shard FROM unnest($1::text[]) type, generate_series(0, ${SHARDS - 1}) shard ORDER BY 1, 2`;
+    await this.query(`INSERT INTO beamish_shards (type, shard) ${shards} ON CONFLICT DO NOTHING`, [types]);
+    const isEarlierLife = "node = $1 AND types::jsonb ?| $2::text[]";
+    await this.query(`DELETE FROM beamish_members WHERE expires_at < now() OR ${isEarlierLife}`, [node, types]);
+  }
+
+  async heartbeat({ id, node, status, types }: Member, lease: number): Promise<Roster> {
+    return (await this.query<Roster>(HEARTBEAT, [id, node, status, JSON.stringify(types), lease, types]))[0] as Roster;
+  }
+
+  async assign(shards: readonly Fence[], owner: string | null): Promise<void> {
+    const values = new Values();
+    const rows = values.table("r", shards, { type: "text", shard: "integer", epoch: "bigint" });
+    const free = `SELECT type, shard FROM beamish_shards t JOIN ${rows} USING (type, shard, epoch) FOR UPDATE OF t SKIP LOCKED`;
+    const change = `owner = ${values.one(owner, "text")}, epoch = epoch + 1`;
+    await this.query(`UPDATE beamish_shards SET ${change} WHERE (type, shard) IN (${free})`, values.all);
+  }
+
+  async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+    const values = new Values();
+    const [row] = await this.query<{ stale: ShardRef[] }>(commitStatement(fences, changes, values), values.all);
+    return row?.stale as ShardRef[];
+  }
+
+  async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+    const values = new Values();
+    const time = values.one(now, "bigint");
+    /** A list with an item for each row that is asked about. Asking for each apart keeps the planner to the indexes. */
+    const each = (refs: readonly (EntityRef & { id?: string })[], item: string): string => {
+      if (refs.length === 0) return "'[]'::json";
+      const rows = values.table("r", refs, { type: "text", key: "text", id: "text" });
+      return `(SELECT json_agg((${item}) ORDER BY n) FROM ${rows})`;
+    };
+    const one = (sql: string): string => `SELECT row_to_json(found) FROM (${sql}) found`;
+    const page = (
+      filter: string,
+      order: string,
+    ): string => `SELECT coalesce(json_agg(found ORDER BY ${order}), '[]') FROM (
+      SELECT ${CAST_COLUMNS} FROM beamish_casts t
+      WHERE ${OF_ENTITY} AND parked_at IS NULL AND ${filter} ORDER BY ${order} LIMIT ${limit}) found`;
+    const reply = `SELECT request, reply::text FROM beamish_replies t WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${time}`;
+    const sql = `SELECT ${time} AS now,
+      ${each(states, one(`SELECT version, state::text FROM beamish_entities t WHERE ${OF_ENTITY}`))} AS states,
+      ${each(casts, page("timer IS NULL", "id"))} AS casts,
+      ${each(casts, page(`timer IS NOT NULL AND due <= ${time}`, "due, id"))} AS timers,
+      ${each(replies, one(reply))} AS replies`;
+    const found = (await this.query<Found>(sql, values.all))[0] as Found;
+    return {
+      states: found.states.map((row) => row ?? undefined),
+      casts: found.casts,
+      timers: found.timers,
+      replies: found.replies.map((row) => row ?? undefined),
+    };
+  }
+
+  due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
+    const sql = `SELECT type, key, due, id FROM beamish_casts
+      WHERE parked_at IS NULL AND (due, id) > ($1, $2) AND due <= $3 AND type || ':' || shard = ANY ($4::text[])
+      ORDER BY due, id LIMIT $5`;
+    return this.query(sql, [after.due, after.id, until, shards.map(labelOf), limit]);
+  }
+
+  async sweep(now: number, limit: number): Promise<number> {
+    const expired = "SELECT ctid FROM beamish_replies WHERE expires_at <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED";
+    return (
+      await this.query(`DELETE FROM beamish_replies WHERE ctid = ANY (ARRAY(${expired})) RETURNING 1`, [now, limit])
+    ).length;
+  }
+
+  async keys(type: string, after: string | null, limit: number): Promise<string[]> {
+    const sql = `SELECT key FROM beamish_entities WHERE type = $1 AND key ${after === null ? ">=" : ">"} $2 ORDER BY key LIMIT $3`;
+    return (await this.query<EntityRef>(sql, [type, after ?? "", limit])).map(({ key }) => key);
+  }
+
+  parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
+    const sql = `SELECT type, key, ${CAST_COLUMNS}, error, parked_at AS "parkedAt" FROM beamish_casts
+      WHERE type = $1 AND parked_at IS NOT NULL AND id > $2 ORDER BY id LIMIT $3`;
+    return this.query(sql, [type, after, limit]);
+  }
+
+  async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
+    const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
+    const where = "type = $1 AND id = $2 AND parked_at IS NOT NULL";
+    const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${where} RETURNING key`;
+    return (await this.query<EntityRef>(sql, [type, id]))[0]?.key;
+  }
+
+  async close(member: string): Promise<void> {
+    // If this fails, the lease runs out by itself.
+    await this.query("DELETE FROM beamish_members WHERE id = $1", [member]).catch(() => {});
+    await this.endPool();
+  }
+
+  private query<Row>(sql: string, values: unknown[]): Promise<Row[]> {
+    return withClient(this.pool, (query) => query<Row>(sql, values));
+  }
+}

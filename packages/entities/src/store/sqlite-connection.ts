@@ -1,0 +1,188 @@
+import { SHARDS } from "../format/keys.ts";
+import type { SqliteThread, Statement } from "./sqlite-thread.ts";
+import {
+  type CastRow,
+  type Changes,
+  type Connection,
+  type DueCursor,
+  type DueRow,
+  type EntityRef,
+  type Fence,
+  type Found,
+  labelOf,
+  type Member,
+  type ParkedRow,
+  type Reads,
+  type ReplyRow,
+  type Roster,
+  type ShardRef,
+  type ShardRow,
+  type StateRow,
+} from "./store.ts";
+
+const CAST_COLUMNS = "id, request, payload, timer, due, attempts";
+const OF_ENTITY = "type = ? AND key = ?";
+const PLAIN = "timer IS NULL AND parked_at IS NULL";
+const PARKED = "type = ? AND id = ? AND parked_at IS NOT NULL";
+
+const STALE_FENCES = `
+  SELECT value ->> 0 AS type, value ->> 1 AS shard FROM json_each(?)
+  WHERE (SELECT epoch FROM beamish_shards WHERE type = value ->> 0 AND shard = value ->> 1) IS NOT value ->> 2`;
+
+// In two parts, because SQLite seeks by only the first column of `(due, id) > (?, ?)`, and many casts share a due time.
+const DUE = `
+  SELECT type, key, due, id FROM beamish_casts INDEXED BY beamish_casts_due
+  WHERE parked_at IS NULL AND $PART AND due <= ? AND type || ':' || shard IN (SELECT value FROM json_each(?))
+  ORDER BY due, id LIMIT ?`;
+
+/** The file's lock makes its holder the only member. Epochs are checked all the same, as a lock can be deleted. */
+export class SqliteConnection implements Connection {
+  readonly isShared = false;
+  /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
+  readonly pollInterval = 10_000;
+  private readonly thread: SqliteThread;
+
+  constructor(thread: SqliteThread) {
+    this.thread = thread;
+  }
+
+  async join({ types }: Member): Promise<void> {
+    const each = types.flatMap((type) => Array.from({ length: SHARDS }, (_, shard) => [type, shard]));
+    await this.thread.write([{ sql: "INSERT OR IGNORE INTO beamish_shards (type, shard) VALUES (?, ?)", each }]);
+  }
+
+  async heartbeat(member: Member): Promise<Roster> {
+    const sql = "SELECT type, shard, owner, epoch FROM beamish_shards WHERE type IN (SELECT value FROM json_each(?))";
+    return { members: [member], shards: await this.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
+  }
+
+  async assign(shards: readonly Fence[], owner: string | null): Promise<void> {
+    const sql = "UPDATE beamish_shards SET owner = ?, epoch = epoch + 1 WHERE type = ? AND shard = ? AND epoch = ?";
+    await this.thread.write([{ sql, each: shards.map(({ type, shard, epoch }) => [owner, type, shard, epoch]) }]);
+  }
+
+  async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+    const each = [[JSON.stringify(fences.map(({ type, shard, epoch }) => [type, shard, epoch]))]];
+    const guard: Statement = { sql: STALE_FENCES, each, gives: "guard" };
+    const writes = statementsFor(changes).filter(({ each }) => each.length > 0);
+    const results = await (writes.length === 0 ? this.thread.read([guard]) : this.thread.write([guard, ...writes]));
+    return results[0]?.[0] as ShardRef[];
+  }
+
+  async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+    const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
+    const [stateRows = [], castRows, timerRows, replyRows = []] = await this.thread.read([
+      query(
+        `SELECT version, state FROM beamish_entities WHERE ${OF_ENTITY}`,
+        states.map(({ type, key }) => [type, key]),
+      ),
+      query(
+        `SELECT ${CAST_COLUMNS} FROM beamish_casts WHERE ${OF_ENTITY} AND ${PLAIN} ORDER BY id LIMIT ${limit}`,
+        casts.map(({ type, key }) => [type, key]),
+      ),
+      query(
+        `SELECT ${CAST_COLUMNS} FROM beamish_casts INDEXED BY beamish_casts_timers
+         WHERE ${OF_ENTITY} AND timer IS NOT NULL AND parked_at IS NULL AND due <= ? ORDER BY due, id LIMIT ${limit}`,
+        casts.map(({ type, key }) => [type, key, now]),
+      ),
+      query(
+        `SELECT request, reply FROM beamish_replies WHERE ${OF_ENTITY} AND id = ? AND expires_at > ?`,
+        replies.map(({ type, key, id }) => [type, key, id, now]),
+      ),
+    ]);
+    return {
+      states: stateRows.map(([row]) => row as StateRow | undefined),
+      casts: castRows as CastRow[][],
+      timers: timerRows as CastRow[][],
+      replies: replyRows.map(([row]) => row as ReplyRow | undefined),
+    };
+  }
+
+  async due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
+    const rest = [until, JSON.stringify(shards.map(labelOf)), limit];
+    const parts = await this.thread.read([
+      { sql: DUE.replace("$PART", "due = ? AND id > ?"), each: [[after.due, after.id, ...rest]], gives: "rows" },
+      { sql: DUE.replace("$PART", "due > ?"), each: [[after.due, ...rest]], gives: "rows" },
+    ]);
+    return parts.flat(2).slice(0, limit) as DueRow[];
+  }
+
+  async sweep(now: number, limit: number): Promise<number> {
+    const expired = "SELECT rowid FROM beamish_replies WHERE expires_at <= ? LIMIT ?";
+    return (await this.change(`DELETE FROM beamish_replies WHERE rowid IN (${expired}) RETURNING 1`, [now, limit]))
+      .length;
+  }
+
+  async keys(type: string, after: string | null, limit: number): Promise<string[]> {
+    const sql = `SELECT key FROM beamish_entities WHERE type = ? AND key ${after === null ? ">=" : ">"} ? ORDER BY key LIMIT ?`;
+    return (await this.select<EntityRef>(sql, [type, after ?? "", limit])).map(({ key }) => key);
+  }
+
+  parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
+    const sql = `SELECT type, key, ${CAST_COLUMNS}, error, parked_at AS parkedAt FROM beamish_casts
+      WHERE type = ? AND parked_at IS NOT NULL AND id > ? ORDER BY id LIMIT ?`;
+    return this.select(sql, [type, after, limit]);
+  }
+
+  async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
+    const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
+    const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${PARKED} RETURNING key`;
+    return (await this.change<EntityRef>(sql, [type, id]))[0]?.key;
+  }
+
+  close(): Promise<void> {
+    return this.thread.close();
+  }
+
+  private async select<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
+    return (await this.thread.read([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
+  }
+
+  private async change<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
+    return (await this.thread.write([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
+  }
+}
+
+function statementsFor({ states, deleted, casts, handled, cancelled, failed, delayed, replies }: Changes): Statement[] {
+  return [
+    {
+      sql: `INSERT INTO beamish_entities (type, key, version, state) VALUES (?, ?, ?, ?)
+        ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
+      each: states.map(({ type, key, version, state }) => [type, key, version, state]),
+    },
+    { sql: `DELETE FROM beamish_entities WHERE ${OF_ENTITY}`, each: deleted.map(({ type, key }) => [type, key]) },
+    { sql: "DELETE FROM beamish_casts WHERE id = ?", each: handled.map((id) => [id]) },
+    {
+      sql: `DELETE FROM beamish_casts WHERE ${OF_ENTITY} AND timer = ?`,
+      each: cancelled.filter(({ timer }) => timer !== null).map(({ type, key, timer }) => [type, key, timer]),
+    },
+    {
+      sql: `DELETE FROM beamish_casts WHERE ${OF_ENTITY} AND timer IS NOT NULL`,
+      each: cancelled.filter(({ timer }) => timer === null).map(({ type, key }) => [type, key]),
+    },
+    {
+      sql: "UPDATE beamish_casts SET attempts = ?, due = ?, error = ?, parked_at = ? WHERE id = ?",
+      each: failed.map(({ attempts, due, error, parkedAt, id }) => [attempts, due, error, parkedAt, id]),
+    },
+    {
+      sql: `UPDATE beamish_casts INDEXED BY beamish_casts_plain SET due = ? WHERE ${OF_ENTITY} AND ${PLAIN} AND due < ?`,
+      each: delayed.map(({ type, key, due }) => [due, type, key, due]),
+    },
+    {
+      sql: "INSERT INTO beamish_casts (type, key, shard, request, payload, timer, due) VALUES (?, ?, ?, ?, ?, ?, ?)",
+      each: casts.map(({ type, key, shard, request, payload, timer, due }) => [
+        type,
+        key,
+        shard,
+        request,
+        payload,
+        timer,
+        due,
+      ]),
+    },
+    {
+      sql: "INSERT OR REPLACE INTO beamish_replies (type, key, id, request, reply, expires_at) VALUES (?, ?, ?, ?, ?, ?)",
+      each: replies.map(({ type, key, id, request, reply, expiresAt }) => [type, key, id, request, reply, expiresAt]),
+    },
+  ];
+}

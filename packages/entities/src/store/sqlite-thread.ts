@@ -1,0 +1,165 @@
+/** Runs SQL on a thread of its own, since SQLite's drivers are synchronous, and a commit waits for the disk. */
+
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { Worker } from "node:worker_threads";
+import { preview, Queue } from "@beamish/actors/util";
+
+export type Parameters = readonly (string | number | null)[];
+
+/** A statement, to be run once for each set of parameters. */
+export interface Statement {
+  readonly sql: string;
+  readonly each: readonly Parameters[];
+  /** `"rows"` gives its rows. `"guard"` does too, and if there are any, nothing more is run or committed. */
+  readonly gives?: "rows" | "guard";
+}
+
+/** For each statement, and each set of its parameters, the rows. */
+type Results = unknown[][][];
+
+interface Answer {
+  readonly results?: Results;
+  readonly error?: { readonly message: string; readonly code: unknown };
+}
+
+/**
+ * The thread's program. It is text, so that it needs no file, which a bundler would leave behind.
+ *
+ * The lock is a transaction on an empty database beside the real one. The operating system lets go of it the moment
+ * that a program dies, and others can still query the real file or back it up.
+ */
+const PROGRAM = `
+const { parentPort, workerData: { path, libsql } } = require("node:worker_threads");
+const statements = new Map();
+let lock, database;
+
+function driver() {
+  try {
+    return require("node:sqlite").DatabaseSync;
+  } catch {
+    if (libsql !== undefined) return require(libsql);
+    throw Object.assign(new Error("no driver"), { code: "NO_DRIVER" });
+  }
+}
+
+function run({ sql, each, gives }) {
+  if (!statements.has(sql)) statements.set(sql, database.prepare(sql));
+  const statement = statements.get(sql);
+  if (gives !== undefined) return each.map((values) => statement.all(...values));
+  for (const values of each) statement.run(...values);
+  return [];
+}
+
+const orders = {
+  open() {
+    const Database = driver();
+    lock ??= new Database(path + "-lock");
+    lock.exec("PRAGMA busy_timeout = 0; BEGIN EXCLUSIVE");
+    database = new Database(path);
+  },
+  exec: (sql) => void database.exec(sql),
+  transact({ begin, steps }) {
+    const results = [];
+    database.exec(begin);
+    try {
+      for (const step of steps) {
+        results.push(run(step));
+        if (step.gives === "guard" && results.at(-1).some((rows) => rows.length > 0)) break;
+      }
+      database.exec("COMMIT");
+    } catch (error) {
+      statements.clear();
+      try {
+        database.exec("ROLLBACK");
+      } catch {} // Some errors have rolled it back already.
+      throw error;
+    }
+    return results;
+  },
+  close() {
+    statements.clear();
+    database?.close();
+    lock?.close();
+  },
+};
+
+parentPort.on("message", ([order, argument]) => {
+  try {
+    parentPort.postMessage({ results: orders[order](argument) });
+  } catch (error) {
+    parentPort.postMessage({ error: { message: error.message, code: error.code } });
+  }
+  if (order === "close") parentPort.close();
+});
+`;
+
+export class SqliteThread {
+  private readonly worker: Worker;
+  private readonly waiting = new Queue<(answer: Answer) => void>();
+  private readonly ended: Promise<void>;
+  private end: Answer | null = null;
+
+  constructor(path: string) {
+    // With no flags of this program's, since `--input-type=module` would change how the text is read.
+    this.worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData: { path, libsql: findLibsql() } });
+    this.worker.on("message", (answer: Answer) => this.waiting.shift()(answer));
+    this.worker.on("error", (error) => {
+      this.end = { error: { message: `its thread failed with ${preview(error)}`, code: undefined } };
+    });
+    this.ended = new Promise((resolve) => {
+      this.worker.on("exit", () => {
+        this.end ??= { error: { message: "it has been closed", code: undefined } };
+        while (this.waiting.size > 0) this.waiting.shift()(this.end);
+        resolve();
+      });
+    });
+  }
+
+  /** Takes the lock and opens the file. It can be tried again. */
+  async open(): Promise<void> {
+    await this.ask("open");
+  }
+
+  async exec(sql: string): Promise<void> {
+    await this.ask("exec", sql);
+  }
+
+  read(steps: readonly Statement[]): Promise<Results> {
+    return this.ask("transact", { begin: "BEGIN", steps });
+  }
+
+  write(steps: readonly Statement[]): Promise<Results> {
+    return this.ask("transact", { begin: "BEGIN IMMEDIATE", steps });
+  }
+
+  async close(): Promise<void> {
+    this.worker.postMessage(["close"]);
+    this.waiting.push(() => {});
+    await this.ended;
+  }
+
+  private ask(order: string, argument?: unknown): Promise<Results> {
+    return new Promise((resolve, reject) => {
+      const settle = ({ results, error }: Answer): void =>
+        error === undefined
+          ? resolve(results as Results)
+          : reject(Object.assign(new Error(error.message), { code: error.code }));
+      if (this.end !== null) return settle(this.end);
+      this.worker.postMessage([order, argument]);
+      this.waiting.push(settle);
+    });
+  }
+}
+
+/** A bundle may have no URL of its own, or lie outside the project, so the working folder is tried too. */
+function findLibsql(): string | undefined {
+  // In a variable, so that no bundler tries to take in its native code.
+  const name = ["lib", "sql"].join("");
+  for (const from of [import.meta.url, join(process.cwd(), "index.js")]) {
+    try {
+      return createRequire(from).resolve(name);
+    } catch {}
+  }
+  return undefined;
+}

@@ -1,0 +1,194 @@
+/**
+ * What entities need of a database. A store keeps text that is already escaped or encoded, and knows nothing of turns.
+ *
+ * - `commit` is all or nothing, and on disk when it resolves. It and `read` are never under way together.
+ * - Whatever rejects may yet have taken effect, or take it later, until the epochs that it depends on have risen.
+ * - Times are the callers' milliseconds since 1970. Only leases go by the store's own clock.
+ */
+
+import { BeamishError } from "@beamish/actors";
+import { Printable, preview } from "@beamish/actors/util";
+import type { Store } from "../types.ts";
+
+/** The version of the tables, and of the text in them. */
+export const FORMAT = 1;
+
+export interface EntityRef {
+  readonly type: string;
+  readonly key: string;
+}
+
+export interface ShardRef {
+  readonly type: string;
+  readonly shard: number;
+}
+
+/** A shard as its owner knows it. Each change of owner raises the epoch. */
+export interface Fence extends ShardRef {
+  readonly epoch: number;
+}
+
+export interface ShardRow extends Fence {
+  /** A member's id. If that member isn't in the roster, the shard is free to take. */
+  readonly owner: string | null;
+}
+
+/** Whether a member can be reached by the others: it can, it has lost its network, or it is no node at all. */
+export type MemberStatus = "connected" | "cut off" | "alone" | "leaving";
+
+/** One run of `Entities`. */
+export interface Member {
+  readonly id: string;
+  readonly node: string | null;
+  readonly status: MemberStatus;
+  readonly types: readonly string[];
+}
+
+export interface Roster {
+  /** Those whose leases hold, oldest first. */
+  readonly members: readonly Member[];
+  /** Every shard of the asker's types. */
+  readonly shards: readonly ShardRow[];
+}
+
+export interface StateRow {
+  readonly version: number;
+  readonly state: string;
+}
+
+export interface NewCast extends EntityRef, ShardRef {
+  readonly request: string;
+  readonly payload: string;
+  /** A timer's name. */
+  readonly timer: string | null;
+  /** 0 for a plain cast, until it has failed. */
+  readonly due: number;
+}
+
+export interface CastRow extends Omit<NewCast, "type" | "key" | "shard"> {
+  /** Rises in the order in which casts are added, and is never used again. */
+  readonly id: number;
+  readonly attempts: number;
+}
+
+export interface ParkedRow extends EntityRef, CastRow {
+  readonly error: string;
+  readonly parkedAt: number;
+}
+
+export interface ReplyRef extends EntityRef {
+  readonly id: string;
+}
+
+export interface ReplyRow {
+  readonly request: string;
+  /** Null for a cast. */
+  readonly reply: string | null;
+}
+
+export interface CastFailure {
+  readonly id: number;
+  readonly attempts: number;
+  readonly due: number;
+  readonly error: string;
+  readonly parkedAt: number | null;
+}
+
+/** No row is the subject of two of these. Timers are cancelled before casts are added. */
+export interface Changes {
+  readonly states: (EntityRef & StateRow)[];
+  readonly deleted: EntityRef[];
+  readonly casts: NewCast[];
+  readonly handled: number[];
+  /** A null name stands for all of the entity's timers. */
+  readonly cancelled: (EntityRef & { readonly timer: string | null })[];
+  readonly failed: CastFailure[];
+  /** Entities whose plain casts all wait until then, behind one that has failed. */
+  readonly delayed: (EntityRef & { readonly due: number })[];
+  readonly replies: (ReplyRef & ReplyRow & { readonly expiresAt: number })[];
+}
+
+export function noChanges(): Changes {
+  return { states: [], deleted: [], casts: [], handled: [], cancelled: [], failed: [], delayed: [], replies: [] };
+}
+
+export function isEmpty(changes: Changes): boolean {
+  return Object.values(changes).every((list) => list.length === 0);
+}
+
+export interface Reads {
+  readonly states: readonly EntityRef[];
+  readonly casts: readonly EntityRef[];
+  readonly replies: readonly ReplyRef[];
+  readonly now: number;
+  /** For each entity's plain casts, and again for its timers. */
+  readonly limit: number;
+}
+
+/** Each list is in the order of what was asked. Nothing parked is among the casts. */
+export interface Found {
+  readonly states: readonly (StateRow | undefined)[];
+  /** By id, whether they are due or not. */
+  readonly casts: readonly (readonly CastRow[])[];
+  /** Those that are due, earliest first. */
+  readonly timers: readonly (readonly CastRow[])[];
+  readonly replies: readonly (ReplyRow | undefined)[];
+}
+
+/** A place in the order of all casts, which is by `due` and then by `id`. */
+export interface DueCursor {
+  readonly due: number;
+  readonly id: number;
+}
+
+export interface DueRow extends EntityRef, DueCursor {}
+
+export interface Connection {
+  /** Whether other members may use the store too. If not, there are no leases to renew. */
+  readonly isShared: boolean;
+  /** How often to look for casts that nobody has announced. */
+  readonly pollInterval: number;
+
+  /** Makes the shards of the member's types, and removes any member that an earlier life of its node left. */
+  join(member: Member): Promise<void>;
+  /** Renews the member's lease. */
+  heartbeat(member: Member, lease: number): Promise<Roster>;
+  /** Gives each shard to `owner` with the next epoch, if it still has this one. One that is being written may be skipped. */
+  assign(shards: readonly Fence[], owner: string | null): Promise<void>;
+
+  /** Gives the fences that no longer hold. If there are any, it has changed nothing. */
+  commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]>;
+  read(reads: Reads): Promise<Found>;
+  /** The next casts of these shards that aren't parked, up to the time `until`. */
+  due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]>;
+  /** Deletes up to `limit` replies that have expired, and says how many. */
+  sweep(now: number, limit: number): Promise<number>;
+
+  /** In the order of their bytes. */
+  keys(type: string, after: string | null, limit: number): Promise<string[]>;
+  parked(type: string, after: number, limit: number): Promise<ParkedRow[]>;
+  /** Makes a parked cast due again, or deletes it. Gives its key, if there was one. */
+  unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined>;
+
+  /** Ends the member's lease, if it can. It never rejects. */
+  close(member: string): Promise<void>;
+}
+
+/** The inside of a `Store`. */
+export abstract class BaseStore extends Printable implements Store {
+  declare readonly "~store": true;
+
+  /** Makes the tables, if need be. */
+  abstract open(): Promise<Connection>;
+}
+
+export function checkStoredFormat(where: string, format: unknown): void {
+  if (format === FORMAT) return;
+  const why = typeof format === "number" && format > FORMAT ? "which a newer Beamish wrote" : "which is unknown";
+  throw new BeamishError("unreadable", `${where} has format ${preview(format)}, ${why}. This one reads ${FORMAT}`);
+}
+
+/** A shard as one string, by which casts are filtered. */
+export function labelOf({ type, shard }: ShardRef): string {
+  return `${type}:${shard}`;
+}

@@ -1,0 +1,225 @@
+import type { Op, Pid, Self, WaitOptions } from "@beamish/actors";
+import type { ChildOptions, ChildSpec, Failure, Handle, StartOptions } from "@beamish/otp";
+import type {
+  CallHint,
+  CallsOf,
+  CastHint,
+  CastsOf,
+  Eventually,
+  Handler,
+  NoPayload,
+  PayloadOf,
+  ReplyOf,
+  Schema,
+  SchemaHandlers,
+  Versioned,
+} from "@beamish/otp/internal";
+
+// Stores
+
+/** Where entities are kept: a `sqliteStore`, a `postgresStore` or a `memoryStore`. */
+export interface Store {
+  /** Tells it from other objects for the compiler; absent at run time. */
+  readonly "~store": true;
+}
+
+/** What `memoryStore` makes. */
+export interface MemoryStore extends Store {
+  /**
+   * Fails the next commit that changes something: `"before"` it is applied, which is the default, or `"after"`, as
+   * when a database's answer is lost. Call it again to fail the one after that too.
+   */
+  failNextCommit(when?: "before" | "after"): void;
+  /** Fails everything that is asked of it, until it is called with `false`. */
+  setDown(isDown: boolean): void;
+}
+
+/** What `postgresStore` needs of a `pg.Pool`. */
+export interface PostgresPool {
+  /** How many clients it has. A lone `Client` has no such count. */
+  readonly totalCount: number;
+  /** Lends a client. */
+  connect(): Promise<{ release(destroy?: boolean): void }>;
+}
+
+// Definitions
+
+/** The first argument of an entity's handlers. Nothing that it does takes effect unless the turn is committed. */
+export interface EntityContext<S> {
+  /** The key that this entity is addressed by. */
+  readonly key: string;
+  /** This turn's own copy of the state. Change it or replace it. */
+  state: S;
+  /** The entity's process, which lasts only while it is loaded. */
+  readonly self: Self;
+  /** Aborts when the caller cancels or times out, or the entity is taken away in the middle of the turn. */
+  readonly signal: AbortSignal;
+  /** Return the result to undo the turn, and reject the call with `error`. */
+  fail(error: unknown): Failure;
+  /** Stores a cast to an entity along with this turn, so that it is handled exactly once. */
+  cast<Casts, R extends keyof Casts & string>(
+    to: EntityHandle<unknown, Casts>,
+    request: R,
+    ...payload: PayloadOf<Casts[R]>
+  ): void;
+  /** Stores one of its own casts, to be handled after `ms`. It replaces the last timer of that name. */
+  setTimer(name: string, ms: number, request: string, payload?: unknown): void;
+  /** Removes the timer of that name, if there is one. */
+  cancelTimer(name: string): void;
+  /** Removes the stored state and the timers that have been set so far. The next request begins with `init`. */
+  delete(): void;
+}
+
+/** What `defineEntity` takes. */
+export interface EntitySpec<S, Calls, Casts, Schemas = unknown> extends Omit<Versioned<NoInfer<S>>, "revert"> {
+  /** Its rows are stored under this, so it can never change. Up to 64 letters, digits, `_`, `.` and `-`. */
+  readonly name: string;
+  /** Gives the state of a key that has none stored. That isn't written until a turn changes it. */
+  readonly init: (key: string) => Eventually<S>;
+  /** A Standard Schema for the payload of any call or cast. The handler gets its output. */
+  readonly schemas?: Schemas & Record<string, Schema>;
+  /** What a handler returns is the reply. */
+  readonly calls?: Calls &
+    Record<string, Handler<EntityContext<S>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S>>;
+  /** Handlers for stored casts and timers. One that throws is tried again. */
+  readonly casts?: Casts &
+    Record<string, Handler<EntityContext<S>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S>>;
+  /** What a crash report or the observer shows in place of the state. */
+  readonly formatState?: (state: S) => unknown;
+}
+
+/** The options of a call or a cast to an entity. */
+export interface RequestOptions extends WaitOptions {
+  /** Makes a repeat safe: a request to this key that has the id of an earlier one isn't run, and gets the first reply. */
+  readonly id?: string | undefined;
+}
+
+type RequestArguments<P> = P extends []
+  ? [payload?: NoPayload | undefined, options?: RequestOptions]
+  : P extends unknown[]
+    ? [...P, options?: RequestOptions]
+    : never;
+
+/** A way to talk to one entity, wherever it is, and whether it is loaded or not. */
+export interface EntityHandle<Calls, Casts> {
+  /** The name of its definition. */
+  readonly type: string;
+  /** The key that was passed to `at`. */
+  readonly key: string;
+  /** Lets the compiler tell handles apart; absent at run time. */
+  readonly "~calls"?: CallsOf<Calls>;
+  /** Lets the compiler tell handles apart; absent at run time. */
+  readonly "~casts"?: CastsOf<Casts>;
+  /**
+   * Runs a turn, and gives its reply once all that it saw is on disk. The default timeout is 5 s.
+   *
+   * Fails with `exited` if the handler throws, `unstorable`, `unreadable`, `invalid_payload`, `unknown_request`,
+   * `overloaded`, `noproc` or `cancelled`. After `timeout` or `unavailable` the outcome is unknown: repeat it with its `id`.
+   *
+   * @example
+   * const Counter = defineEntity({ name: "Counter", init: () => 0, calls: { add: (ctx, by: number) => (ctx.state += by) } });
+   * const total = await Counter.at("visits").call("add", 1, { id: "request-17" });
+   */
+  call<R extends (keyof Calls & string) | CastHint<Casts>>(
+    request: R,
+    ...args: R extends keyof Calls ? RequestArguments<PayloadOf<Calls[R]>> : unknown[]
+  ): Op<[keyof Calls] extends [never] ? unknown : ReplyOf<Calls[R & keyof Calls]>>;
+  /** Stores a cast, and resolves once it is on disk. It is then handled exactly once. It can fail as a call can. */
+  cast<R extends (keyof Casts & string) | CallHint<Calls>>(
+    request: R,
+    ...args: R extends keyof Casts ? RequestArguments<PayloadOf<Casts[R]>> : unknown[]
+  ): Op<void>;
+}
+
+/** Which page of a listing to give. */
+export interface PageOptions<Cursor> extends WaitOptions {
+  /** The `next` of the page before. */
+  readonly after?: Cursor | undefined;
+  /** 100 by default, and 10,000 at most. */
+  readonly limit?: number | undefined;
+}
+
+/** A stored cast or a timer that has failed too often. */
+export interface ParkedCast {
+  /** What `retryParked` and `dropParked` take. */
+  readonly id: number;
+  /** The entity that it is for. */
+  readonly key: string;
+  /** The name of the cast. */
+  readonly request: string;
+  /** As it was sent, or its text if that is damaged. */
+  readonly payload: unknown;
+  /** Its name, if it is a timer. */
+  readonly timer: string | undefined;
+  /** How often it was tried. */
+  readonly attempts: number;
+  /** What it last failed with, as text. */
+  readonly error: string;
+  /** Milliseconds since 1970. */
+  readonly parkedAt: number;
+}
+
+/** What `defineEntity` makes. */
+export interface EntityDefinition<Calls = unknown, Casts = unknown> {
+  /** The name that its rows are stored under. */
+  readonly name: string;
+  /** A handle for a key: any string of up to 256 characters. Nothing is loaded until a request is made. */
+  at(key: string): EntityHandle<Calls, Casts>;
+  /** A page of the keys that have a stored state. `next` is undefined on the last. */
+  keys(options?: PageOptions<string>): Op<{ readonly keys: string[]; readonly next: string | undefined }>;
+  /** A page of the parked casts, oldest first. `next` is undefined on the last. */
+  parked(options?: PageOptions<number>): Op<{ readonly casts: ParkedCast[]; readonly next: number | undefined }>;
+  /** Gives a parked cast all its attempts again. False if no cast of this type is parked with that id. */
+  retryParked(id: number, options?: WaitOptions): Op<boolean>;
+  /** Deletes a parked cast. False if no cast of this type is parked with that id. */
+  dropParked(id: number, options?: WaitOptions): Op<boolean>;
+}
+
+// Running them
+
+/** What `Entities.start` and `Entities.child` take. Times are in milliseconds. */
+export interface EntitiesSpec {
+  /** Where they are kept. */
+  readonly store: Store;
+  /** The types that this node serves. */
+  readonly entities: readonly EntityDefinition[];
+  /** How long an entity stays in memory after its last turn: a minute by default. */
+  readonly idleTimeout?: number | undefined;
+  /** Past this many, the least recently used are unloaded: 10,000 by default. One with work to do never is. */
+  readonly maxLoaded?: number | undefined;
+  /** Past this many unanswered requests, more fail with `overloaded`: 100,000 by default. */
+  readonly maxPending?: number | undefined;
+  /** The most bytes that a state, a payload or a reply may take as stored: 1 MiB by default, and 16 MiB at most. */
+  readonly maxSize?: number | undefined;
+  /** How long a request's `id` is remembered: a day by default. */
+  readonly keepIds?: number | undefined;
+  /** How a stored cast that throws is tried again. */
+  readonly retry?: RetryOptions | undefined;
+  /** How long turns that are under way get to finish, when their shard moves or `Entities` stops: 3 s by default. */
+  readonly drain?: number | undefined;
+  /** How long a node may be silent before others take its shards: 10 s by default. Only PostgreSQL has leases. */
+  readonly lease?: number | undefined;
+}
+
+/** The wait before each attempt doubles from `min` to `max`. */
+export interface RetryOptions {
+  /** How often it is tried in all, before it is parked: 8 by default. */
+  readonly attempts?: number | undefined;
+  /** 250 ms by default. */
+  readonly min?: number | undefined;
+  /** A minute by default. */
+  readonly max?: number | undefined;
+}
+
+/** The type of `Entities`. */
+export interface EntitiesApi {
+  /**
+   * Opens the store, and serves the entities until it is stopped. Fails with `start_failed`, whose `cause` is
+   * `unavailable`, `unreadable`, `unsupported` or `already_started`.
+   */
+  start(spec: EntitiesSpec, options?: StartOptions): Op<Handle<Pid>>;
+  /** Describes it as a supervisor's child. Put it before the children that call entities, and after the node. */
+  child(spec: EntitiesSpec, options?: ChildOptions): ChildSpec<Handle<Pid>>;
+}

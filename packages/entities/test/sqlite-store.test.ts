@@ -1,0 +1,45 @@
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { Entities, sqliteStore } from "beamish/entities";
+import { expect, test } from "vitest";
+import { storeSuite } from "./store-suite.ts";
+import { Account, Box, newFile, querySqlite } from "./support.ts";
+
+function create() {
+  const path = newFile();
+  return { store: sqliteStore(path), sql: async (sql) => querySqlite(path, sql) };
+}
+storeSuite(Object.assign(create, { hasSql: true }));
+
+const start = (path, entities = [Account]) => Entities.start({ store: sqliteStore(path), entities });
+
+test("a second `Entities` on a file waits for the first to stop, also through a link", async () => {
+  const path = newFile();
+  const first = await start(path);
+  symlinkSync(path, `${path}.link`);
+  const second = start(`${path}.link`, [Box]);
+  expect(await Promise.race([second, delay(300, "waiting")])).toBe("waiting");
+  await first.stop();
+  await second;
+  expect(await Box.at("box").call("get")).toEqual([]);
+});
+
+test("a path that is no database is named, and left as it was", async () => {
+  const path = newFile();
+  const failure = (text) => ({ cause: { code: "unavailable", message: expect.stringContaining(text) } });
+  writeFileSync(path, "These are someone's notes, and no database.".repeat(20));
+  await expect(start(path)).rejects.toMatchObject(failure("not a database"));
+  expect(readFileSync(path, "utf8")).toMatch(/^These are/);
+  await expect(start(dirname(path))).rejects.toMatchObject(failure("it is a folder"));
+  await expect(start(join(dirname(path), "no", "file"))).rejects.toMatchObject(failure("doesn't exist"));
+  expect(() => sqliteStore(":memory:")).toThrow("memoryStore");
+});
+
+test("it shares a file with the program's own tables", async () => {
+  const path = newFile();
+  querySqlite(path, "CREATE TABLE own (n); INSERT INTO own VALUES (1)");
+  await start(path);
+  await Account.at("ada").call("add", 1);
+  expect(querySqlite(path, "SELECT n, key FROM own, beamish_entities")).toEqual([{ n: 1, key: "ada" }]);
+});

@@ -1,0 +1,100 @@
+import { Entities, postgresStore } from "beamish/entities";
+import pg from "pg";
+import { expect, onTestFinished, test } from "vitest";
+import { storeSuite } from "../../packages/entities/test/store-suite.ts";
+import { Account, Box, codeOf, meter, until } from "../../packages/entities/test/support.ts";
+import { queryPostgres } from "../support/postgres-server.js";
+import { sharedPostgres } from "./support.ts";
+
+const postgres = sharedPostgres();
+
+async function create() {
+  const url = await postgres().newDatabase();
+  return { store: postgresStore(url), sql: (sql) => queryPostgres(url, sql) };
+}
+const logs = storeSuite(Object.assign(create, { hasSql: true }));
+
+const start = (source, entities = [Account]) => Entities.start({ store: postgresStore(source), entities });
+
+async function clientOf(url) {
+  const client = new pg.Client(url);
+  await client.connect();
+  onTestFinished(() => client.end());
+  return client;
+}
+
+test("a pool of the user's own is used in its schema, whatever its parsers, and is left open", async () => {
+  const url = await postgres().newDatabase();
+  await queryPostgres(url, "CREATE SCHEMA own");
+  const types = { getTypeParser: () => (text) => `parsed ${text}` };
+  const pool = new pg.Pool({ connectionString: url, options: "-c search_path=own", max: 1, types });
+  const entities = await start(pool);
+  await Account.at("ada").cast("credit", 5, { id: "id" });
+  expect(await Account.at("ada").call("balance")).toBe(5);
+  await entities.stop();
+  expect((await pool.query("SELECT key FROM own.beamish_entities")).rows).toEqual([{ key: "parsed ada" }]);
+  await pool.end();
+});
+
+test("two that start together on an empty database, with different types, each own all of theirs", async () => {
+  const url = await postgres().newDatabase();
+  await Promise.all([start(url), start(url, [Box])]);
+  expect([meter("Account").shards, meter("Box").shards]).toEqual([64, 64]);
+  await expect
+    .poll(() => codeOf(Box.at("box").call("run", (ctx) => ctx.cast(Account.at("ada"), "credit", 3))))
+    .toBe("no error");
+  await expect.poll(() => Account.at("ada").call("balance"), { timeout: 5000 }).toBe(3);
+});
+
+test("a commit that waits behind a takeover is fenced off, and is run again on what the new owner wrote", async () => {
+  const url = await postgres().newDatabase();
+  await start(url);
+  await Account.at("ada").call("add", 1);
+  const rival = await clientOf(url);
+  await rival.query("BEGIN; UPDATE beamish_shards SET epoch = epoch + 1, owner = NULL");
+  const added = Account.at("ada").call("add", 1);
+  await until(async () => (await queryPostgres(url, "SELECT 1 FROM pg_locks WHERE NOT granted")).length > 0);
+  await rival.query(`UPDATE beamish_entities SET state = '{"balance":100}'; COMMIT`);
+  expect(await added).toBe(101);
+});
+
+test("a takeover waits for a commit that is under way", async () => {
+  const url = await postgres().newDatabase();
+  await start(url);
+  await Account.at("ada").call("add", 1);
+  const [blocker, rival] = [await clientOf(url), await clientOf(url)];
+  await blocker.query("BEGIN; SELECT FROM beamish_entities FOR UPDATE");
+  const added = Account.at("ada").call("add", 1);
+  await until(async () => (await queryPostgres(url, "SELECT 1 FROM pg_locks WHERE NOT granted")).length > 0);
+  await expect(rival.query("SET lock_timeout = 100; UPDATE beamish_shards SET epoch = epoch + 1")).rejects.toThrow(
+    "lock timeout",
+  );
+  await blocker.query("COMMIT");
+  expect(await added).toBe(2);
+});
+
+test("while the server is down requests fail at once, and service resumes by itself", async () => {
+  await start(await postgres().newDatabase());
+  await Account.at("ada").call("add", 1);
+  await postgres().crash();
+  const codes = await Promise.all(["ada", "joe", "ada"].map((key) => codeOf(Account.at(key).call("add", 1))));
+  expect([...codes, await codeOf(Account.at("ada").cast("credit", 1)), await codeOf(Account.keys())]).toEqual(
+    Array(5).fill("unavailable"),
+  );
+  await postgres().start();
+  await expect.poll(() => Account.at("ada").call("balance"), { timeout: 10_000 }).toBe(1);
+  expect(logs.map(({ msg }) => msg)).toEqual([
+    expect.stringContaining("is failing"),
+    expect.stringContaining("answering again"),
+  ]);
+});
+
+test("a start that can't work says why, and shows no password", async () => {
+  const latin = await postgres().newDatabase("ENCODING LATIN1 TEMPLATE template0");
+  await expect(start(latin)).rejects.toMatchObject({ cause: { code: "unsupported" } });
+  const error = await start(`${latin.replace("beamish@", "beamish:secret@")}_none`).catch((error) => error);
+  expect(error.cause).toMatchObject({ code: "unavailable", message: expect.stringContaining("does not exist") });
+  expect(JSON.stringify([error.message, logs])).not.toContain("secret");
+  expect(() => postgresStore("mysql://app:secret@localhost")).toThrow(/but got another string$/);
+  expect(() => postgresStore(new pg.Client() as never)).toThrow("pg.Pool");
+});
