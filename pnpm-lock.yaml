@@ -76,6 +76,8 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
+  examples/bank: {}
+
   examples/cli: {}
 
   examples/fanout: {}

@@ -103,6 +103,7 @@ const cli: UserConfig = {
   entry: {
     cli: "examples/cli/src/main.ts",
     "cli-cruncher-thread": "examples/fanout/src/cruncher-thread.ts",
+    "cli-bank-worker": "examples/bank/src/worker.ts",
     "cli-ring-node": "examples/ring/src/ring-node.ts",
   },
   dts: false,

@@ -1,4 +1,6 @@
-import { afterAll, beforeAll } from "vitest";
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { postgresUnavailable, startPostgresServer } from "../support/postgres-server.js";
 
 /** One server for the tests of a file. */
@@ -12,3 +14,36 @@ export function sharedPostgres() {
   afterAll(() => server?.stop());
   return () => server;
 }
+
+/** Starts `node.js` in an OS process. */
+export async function launch(settings: object) {
+  const child = fork(new URL("node.js", import.meta.url), { execArgv: ["--no-warnings"], serialization: "advanced" });
+  const ended = once(child, "exit").then(([status]) => status);
+  const signal = (name: NodeJS.Signals) => child.kill(name);
+  const end = (name: NodeJS.Signals) => {
+    signal(name);
+    return ended;
+  };
+  onTestFinished(() => end("SIGKILL").then(() => {}));
+
+  const waiting = new Map();
+  let asked = 0;
+  child.on("message", ({ id, ...answer }) => waiting.get(id)?.(answer));
+  void ended.then(() => {
+    for (const settle of waiting.values()) settle({ error: { message: "the node died" } });
+  });
+  async function run(command: string, ...args: unknown[]) {
+    const id = ++asked;
+    const { value, error } = await new Promise((settle) => {
+      waiting.set(id, settle);
+      child.send({ id, command, args }, (error) => error && settle({ error }));
+    });
+    waiting.delete(id);
+    if (error) throw Object.assign(new Error(error.message), error);
+    return value;
+  }
+  await run("start", settings);
+  return { pid: child.pid, run, signal, end };
+}
+
+export type TestNode = Awaited<ReturnType<typeof launch>>;

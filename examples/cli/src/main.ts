@@ -8,6 +8,10 @@ const commands: Record<string, { summary: string; load(): Promise<{ default: Com
   ring: { summary: "Pass a token round a ring of linked processes", load: () => import("./commands/ring.ts") },
   fanout: { summary: "Run many jobs on a few workers, through crashes", load: () => import("./commands/fanout.ts") },
   hotswap: { summary: "Edit a running server, and see it keep its state", load: () => import("./commands/hotswap.ts") },
+  bank: {
+    summary: "Move money between entities through kills, and audit it",
+    load: () => import("./commands/bank.ts"),
+  },
 };
 
 function help(): string {

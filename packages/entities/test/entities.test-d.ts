@@ -1,0 +1,54 @@
+import type { Op } from "beamish";
+import { defineEntity, Entities, type EntityHandle, memoryStore, postgresStore } from "beamish/entities";
+import type { HandleOf } from "beamish/otp";
+import { Pool } from "pg";
+import { expectTypeOf } from "vitest";
+import { z } from "zod";
+
+const Account = defineEntity({
+  name: "Account",
+  init: (_key: string) => ({ balance: 0 }),
+  schemas: { rename: z.string().transform((text) => text.length) },
+  calls: {
+    balance: (ctx) => ctx.state.balance,
+    rename: async (_ctx, length) => length,
+    pay(ctx, { to, amount }: { to: string; amount: number }) {
+      if (amount > ctx.state.balance) return ctx.fail(new Error("insufficient funds"));
+      ctx.state.balance -= amount;
+      ctx.cast(Account.at(to), "credit", amount);
+      ctx.setTimer("review", 86_400_000, "close");
+      // @ts-expect-error a wrong payload
+      ctx.cast(Account.at(to), "credit", "5");
+      // @ts-expect-error a call is no cast
+      ctx.cast(Account.at(to), "balance");
+    },
+  },
+  casts: {
+    credit(ctx, amount: number) {
+      ctx.state.balance += amount;
+    },
+    close(ctx) {
+      if (ctx.state.balance === 0) ctx.delete();
+    },
+  },
+});
+const Other = defineEntity({ name: "Other", init: async () => "", calls: { balance: (ctx) => ctx.state } });
+
+const ada: HandleOf<typeof Account> = Account.at("ada");
+expectTypeOf(ada.call("balance")).toEqualTypeOf<Op<number>>();
+expectTypeOf(ada.call("rename", "Ada")).toEqualTypeOf<Op<number>>();
+expectTypeOf(ada.call("pay", { to: "joe", amount: 5 }, { id: "order" })).toEqualTypeOf<Op<undefined>>();
+expectTypeOf(ada.cast("close", undefined, { id: "once" })).toEqualTypeOf<Op<void>>();
+expectTypeOf(Other.at("a").call("balance")).toEqualTypeOf<Op<string>>();
+// @ts-expect-error options in the payload's place
+ada.cast("close", { id: "once" });
+// @ts-expect-error a cast is no call
+ada.call("credit", 1);
+// @ts-expect-error another entity's handle
+export const wrong: HandleOf<typeof Account> = Other.at("a");
+export const any: EntityHandle<unknown, unknown> = ada;
+
+Entities.start({ store: memoryStore(), entities: [Account, Other] });
+Entities.child({ store: postgresStore(new Pool()), entities: [Account] });
+// @ts-expect-error a URL is no store
+Entities.start({ store: "postgres://localhost", entities: [Account] });

@@ -1,0 +1,56 @@
+import { randomInt } from "node:crypto";
+import { rmSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { newFile } from "../../packages/entities/test/support.ts";
+import { launch, sharedPostgres } from "./support.ts";
+import { beginTraffic } from "./traffic.ts";
+
+const postgres = sharedPostgres();
+
+test.each([
+  ["SQLite", 20, async () => ({ file: newFile() })],
+  ["PostgreSQL", 12, async () => ({ postgres: await postgres().newDatabase(), lease: 500 })],
+])("on %s, every request, cast and timer counts once through %i SIGKILLs", async (_store, kills, create) => {
+  const settings = await create();
+  const nodes = [await launch(settings)];
+  const traffic = beginTraffic(nodes);
+  const restarts = [];
+  for (let n = 0; n < kills; n++) {
+    await delay(randomInt(300));
+    await nodes.pop().end("SIGKILL");
+    const began = performance.now();
+    nodes.push(await launch(settings));
+    await nodes[0].run("call", "account 0", "read", undefined, { timeout: 30_000 });
+    restarts.push(Math.round(performance.now() - began));
+  }
+  console.log(
+    `From a kill to the first answer, with Node's own start: ${restarts.sort((a, b) => a - b).join(", ")} ms`,
+  );
+  expect((await traffic.audit()).failures.length).toBeGreaterThan(0);
+});
+
+test("a second program is refused a SQLite file, and even with the lock deleted no request counts twice", async () => {
+  const file = newFile();
+  const nodes = [await launch({ file })];
+  await expect(launch({ file })).rejects.toMatchObject({
+    code: "start_failed",
+    cause: expect.stringContaining("is in use"),
+  });
+  rmSync(`${file}-lock`);
+  nodes.push(await launch({ file }));
+  const traffic = beginTraffic(nodes, { clients: 4 });
+  await delay(3000);
+  await nodes.pop().end("SIGKILL");
+  await traffic.audit();
+});
+
+test("of two programs on PostgreSQL that are no nodes, the second stands by until the first stops", async () => {
+  const settings = { postgres: await postgres().newDatabase() };
+  const [first, second] = [await launch(settings), await launch(settings)];
+  expect(await second.run("logs")).toEqual([expect.stringContaining("stands by")]);
+  await expect(second.run("call", "ada", "read", undefined, { timeout: 300 })).rejects.toThrow("`startNode`");
+  const waiting = second.run("call", "ada", "pid");
+  expect(await first.end("SIGTERM")).toBe(0);
+  expect(await waiting).toBe(second.pid);
+});

@@ -1,0 +1,138 @@
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+import { setTimeout as delay } from "node:timers/promises";
+import { expect, onTestFinished, test } from "vitest";
+import { runJson } from "../demos/beamish.ts";
+import { startNatsServer } from "../support/nats-server.js";
+import { launch, sharedPostgres, type TestNode } from "./support.ts";
+import { beginTraffic } from "./traffic.ts";
+
+const postgres = sharedPostgres();
+
+async function newCluster(lease = 1500) {
+  const nats = await startNatsServer();
+  onTestFinished(() => nats.stop());
+  const url = await postgres().newDatabase();
+  const transport = { servers: nats.address, cluster: randomUUID() };
+  const start = (name: string, extra = {}) => launch({ name, transport, postgres: url, lease, ...extra });
+  return { nats, url, transport, start, startThree: () => Promise.all(["a", "b", "c"].map((name) => start(name))) };
+}
+
+const shardsOf = (nodes: TestNode[]) => Promise.all(nodes.map(async (node) => (await node.run("meter")).shards));
+const spread = (nodes: TestNode[], expected: number[]) =>
+  expect.poll(async () => (await shardsOf(nodes)).sort(), { timeout: 30_000 }).toEqual(expected);
+
+test("three nodes stay right through a kill, a freeze past the lease, and restarts of PostgreSQL and NATS", async () => {
+  const { nats, start, startThree } = await newCluster();
+  const nodes = await startThree();
+  await spread(nodes, [21, 21, 22]);
+  const traffic = beginTraffic(nodes);
+  await traffic.flows();
+
+  await nodes.shift().end("SIGKILL");
+  await spread(nodes, [32, 32]);
+  await traffic.flows();
+  nodes.push(await start("a"));
+  await spread(nodes, [21, 21, 22]);
+
+  for (const frozen of nodes.slice(0, 2)) {
+    frozen.signal("SIGSTOP");
+    await spread(
+      nodes.filter((node) => node !== frozen),
+      [32, 32],
+    );
+    await delay(1500);
+    frozen.signal("SIGCONT");
+    await traffic.flows();
+    await spread(nodes, [21, 21, 22]);
+  }
+
+  await postgres().crash();
+  await delay(2000);
+  await postgres().start();
+  await traffic.flows();
+
+  await nats.kill();
+  await delay(2000);
+  await nats.start();
+  await traffic.flows();
+  await spread(nodes, [21, 21, 22]);
+  await traffic.audit();
+});
+
+test("a rolling restart fails no call, and keeps one sender's casts in order", async () => {
+  const { start, startThree } = await newCluster(10_000);
+  const hosts = await startThree();
+  const [outsider, host] = [await start("outsider", { postgres: undefined }), await start("d")];
+  const traffic = beginTraffic([outsider, host], { insists: false });
+  const keysOf = (name: string) => Array.from({ length: 8 }, (_, n) => `${name} notes ${n}`);
+  await Promise.all([outsider.run("beginNotes", keysOf("outsider")), host.run("beginNotes", keysOf("host"))]);
+  for (const name of ["a", "b", "c", "a", "b", "c"]) {
+    const old = hosts.shift();
+    expect(await old.run("logs")).toEqual([]);
+    expect(await old.end("SIGTERM")).toBe(0);
+    hosts.push(await start(name));
+    await traffic.flows();
+  }
+  for (const [name, node] of Object.entries({ outsider, host })) {
+    const outcomes = await node.run("endNotes");
+    expect(outcomes.filter(Boolean)).toEqual([]);
+    for (const [n, key] of keysOf(name).entries()) {
+      expect((await node.run("call", key, "read")).notes).toEqual(
+        [...outcomes.keys()].filter((sent) => sent % 8 === n),
+      );
+    }
+  }
+  await traffic.audit();
+  await spread([...hosts, host], [16, 16, 16, 16]);
+});
+
+test("a node that reaches the database but not NATS gives its shards up, and gets some back", async () => {
+  const { nats, transport, start } = await newCluster();
+  const sockets = [];
+  let isCut = false;
+  const proxy = createServer((socket) => {
+    if (isCut) return void socket.destroy();
+    const upstream = connect(Number(nats.address.split(":")[1]), "127.0.0.1");
+    socket.pipe(upstream).pipe(socket);
+    sockets.push(
+      socket.on("error", () => {}),
+      upstream.on("error", () => {}),
+    );
+  }).listen(0, "127.0.0.1");
+  await once(proxy, "listening");
+  onTestFinished(() => void proxy.close());
+
+  const servers = `127.0.0.1:${proxy.address().port}`;
+  const [a, b] = [await start("a"), await start("b", { transport: { ...transport, servers } })];
+  await spread([a, b], [32, 32]);
+  const traffic = beginTraffic([a]);
+  await traffic.flows();
+  isCut = true;
+  for (const socket of sockets) socket.destroy();
+  await expect.poll(() => shardsOf([a, b]), { timeout: 30_000 }).toEqual([64, 0]);
+  await traffic.flows();
+  isCut = false;
+  await spread([a, b], [32, 32]);
+  await traffic.audit();
+});
+
+test("a node with no `Entities` gets the same errors, cancels and lists keys", async () => {
+  const { start } = await newCluster();
+  await start("a");
+  const node = await start("outsider", { postgres: undefined });
+  await expect(node.run("call", "ada", "refuse")).rejects.toMatchObject({ name: "RangeError", code: "mine" });
+  await expect(node.run("call", "ada", "crash")).rejects.toMatchObject({ code: "exited", cause: "bug" });
+  await expect(node.run("call", "ada", "none")).rejects.toMatchObject({ code: "unknown_request" });
+  expect(await node.run("cancel", "ada")).toBe("cancelled");
+  expect(await node.run("call", "ada", "pay", { to: "ada", amount: 1 })).toBe(1);
+  expect(await node.run("keys")).toEqual({ keys: ["ada"], next: undefined });
+});
+
+test("the bank demo balances its books on three nodes", async () => {
+  const { url, nats } = await newCluster();
+  const { status, report } = await runJson("bank", "--postgres", url, "--nats", nats.address, "--nodes", "3");
+  expect([status, report]).toMatchObject([0, { store: "PostgreSQL", workers: 3, differences: [] }]);
+  expect(Math.min(report.kills, report.payments)).toBeGreaterThan(0);
+});
