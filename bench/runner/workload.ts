@@ -55,6 +55,10 @@ export const workloadNames = [
   "thread-casts",
   "nats-call",
   "nats-casts",
+  "entities-http",
+  "entities-http-one",
+  "entities-sqlite",
+  "entities-postgres",
 ];
 
 export function workloadUrl(name: string): URL {

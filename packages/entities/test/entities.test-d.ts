@@ -11,7 +11,7 @@ const Account = defineEntity({
   schemas: { rename: z.string().transform((text) => text.length) },
   calls: {
     balance: (ctx) => ctx.state.balance,
-    rename: async (_ctx, length) => length,
+    rename: async (_ctx, length: number) => length,
     pay(ctx, { to, amount }: { to: string; amount: number }) {
       if (amount > ctx.state.balance) return ctx.fail(new Error("insufficient funds"));
       ctx.state.balance -= amount;
