@@ -6,7 +6,7 @@ export default {
   title: ({ size }) => `a durable increment on PostgreSQL, of ${size} keys at once`,
   unit: "ns",
   size: 100,
-  count: 40_000,
+  count: 150_000,
   grows: "count",
   sides: onPostgres,
   targets: [{ peer: "bare upserts", times: 0.5 }],

@@ -5,7 +5,7 @@
  * want loading, as after a failover, the store gets one small read at a time.
  */
 
-import { now, type Steps } from "@beamish/actors";
+import { now, type Self, type Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import { preview, Queue } from "@beamish/actors/util";
 import { Delivery } from "../entity/delivery.ts";
@@ -26,6 +26,7 @@ import type { StoreHealth } from "./health.ts";
 
 /** Past this a commit is split, to stay far below what a driver can send. */
 const COMMIT_BYTES = 16 * 1024 * 1024;
+const GATHERING_ROUNDS = 3;
 const ENTITIES_IN_A_READ = 256;
 
 /** What the committer tells its `Entities`. */
@@ -68,6 +69,7 @@ export class Committer {
   *run(self: Process, connection: Connection): Steps {
     for (;;) {
       if (this.steps.size === 0 && this.readers.size === 0) yield* this.bell.wait(self);
+      if (this.steps.size > 0) yield* this.gather(self);
       if (this.steps.size > 0) yield* this.commit(self, connection);
       if (this.readers.size > 0) yield* this.read(self, connection);
     }
@@ -84,6 +86,18 @@ export class Committer {
     while (this.steps.size > 0) {
       const { entity, job } = this.steps.shift();
       entity.abandon(job);
+    }
+  }
+
+  /**
+   * Callers that the last commit has answered often call again at once. Left behind, they would split into two groups
+   * that take turns for good, at twice the syncs. So what can run now runs first, but nothing is waited for.
+   */
+  private *gather(self: Process): Steps {
+    for (let round = 0, size = 0; round < GATHERING_ROUNDS && size < this.steps.size; round++) {
+      size = this.steps.size;
+      yield* answerTo(self, Promise.resolve());
+      yield* (self as unknown as Self).pause();
     }
   }
 

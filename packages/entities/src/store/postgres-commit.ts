@@ -5,26 +5,33 @@
  * that waited for a takeover sees the new epoch. A weaker lock lets the old owner commit after the new one has loaded.
  */
 
-import type { Values } from "./postgres-client.ts";
+import { ANSWER_MS, type Values } from "./postgres-client.ts";
 import type { Changes, Fence } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 const OF_ENTITY = "t.type = r.type AND t.key = r.key";
 const HOLDS = "NOT EXISTS (SELECT FROM stale)";
 
-/** A database that is set to answer before it has synced must still sync this. */
-const SYNC = `CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`;
+/**
+ * For this transaction alone, as the pool may be the user's, or go through a pooler that refuses settings. A database
+ * that is set to answer before it has synced must still sync this. And a commit that we have given up on must not go
+ * on waiting, with its shards locked.
+ */
+const SETTINGS = `(SELECT concat(
+  CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END,
+  set_config('lock_timeout', '${ANSWER_MS}', true),
+  set_config('idle_in_transaction_session_timeout', '${ANSWER_MS}', true)))`;
 
-/** It gives one row, with the stale fences. Only the parts that have rows are in it, as planning is much of its cost. */
+/** Its rows are the stale fences. Only the parts that have rows are in it, as planning is much of its cost. */
 export function commitStatement(fences: readonly Fence[], changes: Changes, values: Values): string {
   const claimed = values.table("r", fences, { type: "text", shard: "integer", epoch: "bigint" });
   const writes = writesFor(changes, values);
   // With nothing to write, it is enough that nobody had taken over when it began.
   const lock = writes.length > 0 ? "FOR SHARE" : "";
   const stale = `SELECT type, shard FROM ${claimed}
-    WHERE epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard ${lock})`;
+    WHERE ${SETTINGS} IS NOT NULL AND epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard ${lock})`;
   const parts = [`stale AS MATERIALIZED (${stale})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
-  return `WITH ${parts.join()} SELECT (SELECT coalesce(json_agg(stale), '[]') FROM stale) AS stale, ${SYNC}`;
+  return `WITH ${parts.join()} SELECT type, shard FROM stale`;
 }
 
 function writesFor(changes: Changes, values: Values): string[] {

@@ -69,10 +69,9 @@ export class PostgresConnection implements Connection {
     await this.query(`UPDATE beamish_shards SET ${change} WHERE (type, shard) IN (${free})`, values.all);
   }
 
-  async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+  commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
     const values = new Values();
-    const [row] = await this.query<{ stale: ShardRef[] }>(commitStatement(fences, changes, values), values.all);
-    return row?.stale as ShardRef[];
+    return this.query(commitStatement(fences, changes, values), values.all);
   }
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {

@@ -36,7 +36,7 @@ class Postgres extends BaseStore {
 
   /** Where the tables exist it creates nothing, so a role that may only use them is enough. */
   private async prepare(query: RunSql): Promise<void> {
-    await query("BEGIN ISOLATION LEVEL READ COMMITTED");
+    await query(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${ANSWER_MS}`);
     await query(`SELECT pg_advisory_xact_lock(${SCHEMA_LOCK})`);
     const [found] = await query<{ encoding: string; tables: number }>(`
       SELECT current_setting('server_encoding') AS encoding, count(*) AS tables
@@ -72,8 +72,6 @@ async function makePool(connectionString: string): Promise<PostgresPool & { end(
     max: CONNECTIONS,
     keepAlive: true,
     connectionTimeoutMillis: ANSWER_MS,
-    statement_timeout: ANSWER_MS,
-    idle_in_transaction_session_timeout: ANSWER_MS,
   });
   // An idle connection that breaks is replaced when it is next needed.
   pool.on("error", () => {});

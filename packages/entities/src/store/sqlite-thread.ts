@@ -43,11 +43,20 @@ function driver() {
   }
 }
 
-function run({ sql, each, gives }) {
+function prepared(sql) {
   if (!statements.has(sql)) statements.set(sql, database.prepare(sql));
-  const statement = statements.get(sql);
-  if (gives !== undefined) return each.map((values) => statement.all(...values));
-  for (const values of each) statement.run(...values);
+  return statements.get(sql);
+}
+
+function run({ sql, each, gives }) {
+  if (gives !== undefined) return each.map((values) => prepared(sql).all(...values));
+  // An insert takes its rows many at a time, in few sizes, as each call into the driver costs more than its row.
+  const row = /VALUES (\\([?, ]+\\))/.exec(sql)?.[1];
+  for (let done = 0, size = row === undefined ? 1 : 64; done < each.length; done += size) {
+    while (size > each.length - done) size /= 2;
+    const text = size === 1 ? sql : sql.replace(row, Array(size).fill(row).join());
+    prepared(text).run(...[].concat(...each.slice(done, done + size)));
+  }
   return [];
 }
 
@@ -61,13 +70,13 @@ const orders = {
   exec: (sql) => void database.exec(sql),
   transact({ begin, steps }) {
     const results = [];
-    database.exec(begin);
+    prepared(begin).run();
     try {
       for (const step of steps) {
         results.push(run(step));
         if (step.gives === "guard" && results.at(-1).some((rows) => rows.length > 0)) break;
       }
-      database.exec("COMMIT");
+      prepared("COMMIT").run();
     } catch (error) {
       statements.clear();
       try {
