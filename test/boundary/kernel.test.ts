@@ -61,6 +61,7 @@ test("internal.ts exports only these values", () => {
       "deferredCalls",
       "deliverOrDrop",
       "emit",
+      "entityMeters",
       "findAwaiter",
       "isCall",
       "isCast",

@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { Entities, postgresStore } from "beamish/entities";
 import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
+import { checkFormat1 } from "../../packages/entities/test/format-1.ts";
 import { storeSuite } from "../../packages/entities/test/store-suite.ts";
 import { Account, Box, codeOf, meter, until } from "../../packages/entities/test/support.ts";
 import { queryPostgres } from "../support/postgres-server.js";
@@ -97,4 +99,13 @@ test("a start that can't work says why, and shows no password", async () => {
   expect(JSON.stringify([error.message, logs])).not.toContain("secret");
   expect(() => postgresStore("mysql://app:secret@localhost")).toThrow(/but got another string$/);
   expect(() => postgresStore(new pg.Client() as never)).toThrow("pg.Pool");
+});
+
+test("a database in format 1 opens whole", async () => {
+  const url = await postgres().newDatabase();
+  await queryPostgres(
+    url,
+    readFileSync(new URL("../../packages/entities/test/fixtures/format-1.sql", import.meta.url), "utf8"),
+  );
+  await checkFormat1(postgresStore(url));
 });

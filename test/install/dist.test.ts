@@ -33,7 +33,7 @@ test("only the cluster's entry leads to the cluster, and it loads the NATS clien
       reachedFrom(imported, seen);
     return seen;
   };
-  for (const entry of ["./actors.js", "./otp.js", "./testing.js"]) {
+  for (const entry of ["./actors.js", "./otp.js", "./testing.js", "./entities.js"]) {
     expect([...reachedFrom(entry)].filter((file) => /cluster|nats/.test(file))).toEqual([]);
   }
   expect([...reachedFrom("./cluster.js")]).toContain("node:worker_threads");

@@ -1,8 +1,9 @@
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
 import { expect, test } from "vitest";
+import { checkFormat1 } from "./format-1.ts";
 import { storeSuite } from "./store-suite.ts";
 import { Account, Box, newFile, querySqlite } from "./support.ts";
 
@@ -42,4 +43,27 @@ test("it shares a file with the program's own tables", async () => {
   await start(path);
   await Account.at("ada").call("add", 1);
   expect(querySqlite(path, "SELECT n, key FROM own, beamish_entities")).toEqual([{ n: 1, key: "ada" }]);
+});
+
+test("a file in format 1 opens whole", async () => {
+  const path = newFile();
+  copyFileSync(new URL("fixtures/format-1.db", import.meta.url), path);
+  await checkFormat1(sqliteStore(path));
+});
+
+test("keys keep their shards", async () => {
+  const path = newFile();
+  await start(path, [Box]);
+  for (const key of ["", "ada", "joe", "é😀"])
+    await Box.at(key).call("run", (ctx) => ctx.setTimer("timer", 1e9, "push"));
+  expect(
+    querySqlite(path, "SELECT shard FROM beamish_casts ORDER BY id").map(({ shard }) => shard),
+  ).toMatchInlineSnapshot(`
+    [
+      11,
+      8,
+      8,
+      44,
+    ]
+  `);
 });
