@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
+import { buildPage } from "./packages/observer/src/http/build-page.ts";
 import { constantBindings } from "./scripts/constant-bindings.ts";
 
 /**
@@ -13,6 +14,7 @@ const layers = {
   otp: "packages/otp/src",
   cluster: "packages/cluster/src",
   entities: "packages/entities/src",
+  observer: "packages/observer/src",
 };
 
 /** A thread starts from this file. It is built with its layer, whose state it must share with the user's module. */
@@ -28,6 +30,16 @@ function pathInDist(specifier: string, extension = "js"): string {
   if (!ANY_ENTRY.test(specifier)) return specifier;
   return `./${specifier.split("/").slice(1).join("-") || "actors"}.${extension}`;
 }
+
+/** In the source, the observer builds its page when it is first asked for. The package has it ready. */
+const builtPage: Rolldown.Plugin = {
+  name: "built-page",
+  async load(id) {
+    if (!/observer[\\/]src[\\/]http[\\/]build-page\.ts$/.test(id)) return null;
+    const code = `export async function buildPage() { return ${JSON.stringify(await buildPage())}; }`;
+    return { code, map: { mappings: "" } };
+  },
+};
 
 const common = {
   platform: "node",
@@ -64,7 +76,10 @@ function code(layer: string, folder: string, extension: "js" | "cjs"): UserConfi
 }
 
 function esModules(layer: string, folder: string): UserConfig {
-  return { ...code(layer, folder, "js"), plugins: [{ name: "constant-bindings", renderChunk: constantBindings }] };
+  return {
+    ...code(layer, folder, "js"),
+    plugins: [builtPage, { name: "constant-bindings", renderChunk: constantBindings }],
+  };
 }
 
 /**
@@ -83,7 +98,7 @@ function commonJs(layer: string, folder: string): UserConfig {
     format: "cjs",
     define: { "import.meta.resolve": "undefined" },
     checks: { ...common.checks, legacyCjs: false },
-    plugins: [declarations],
+    plugins: [builtPage, declarations],
   };
 }
 

@@ -9,6 +9,7 @@ const STAMP = ".cache/dist-sources";
 
 const sources = ["packages", "examples"]
   .flatMap((group) => readdirSync(group).map((name) => join(group, name, "src")))
+  .concat("packages/observer/page")
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)));
 const state = [...sources, "tsdown.config.ts", "scripts/constant-bindings.ts", "tsconfig.json", "pnpm-lock.yaml"]

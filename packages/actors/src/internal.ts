@@ -28,7 +28,7 @@ export { emit } from "./report/events.ts";
 
 // Observing
 
-export { entityMeters } from "./observe/metrics.ts";
+export { type EntitySource, entitySources, type ParkedSummary } from "./observe/metrics.ts";
 
 // Waits
 

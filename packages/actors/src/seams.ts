@@ -1,4 +1,4 @@
-/** For those who replace a part of the kernel: a `Peer` on another node, or a simulation's `Scheduler` and `Clock`. */
+/** For those who replace a part of the kernel: a `Peer` on another node, or a simulation's `Scheduler` and `Clock`; and for the observer, which looks inside it. */
 
 export { observe } from "./api/narrowed.ts";
 
@@ -17,3 +17,8 @@ export { saveConfiguration } from "./api/configure.ts";
 export { createRuntime, createUnlisted, hearsOfExit, isExitNoticed, routeRuntimes } from "./api/simulation.ts";
 export type { Runnable, Scheduler } from "./scheduler/scheduler.ts";
 export type { Clock } from "./time/clock.ts";
+
+// The observer
+
+export { hasDeferred, statusOf, tiesOf, Walk } from "./api/survey.ts";
+export { discreetTrace } from "./observe/trace.ts";

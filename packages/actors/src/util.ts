@@ -3,12 +3,14 @@
 export { checkBody } from "./api/self.ts";
 export { checkSpawnOptions, SPAWN_OPTIONS } from "./api/spawn.ts";
 export { onAbort } from "./base/abort.ts";
+export { Chain } from "./base/chain.ts";
 export * from "./base/check.ts";
 export { inCleanContext } from "./base/clean-context.ts";
 export { checkFormat, mermaidText } from "./base/diagram.ts";
 export { alreadyStarted, hasCode, withoutStack } from "./base/errors.ts";
+export { firstOf } from "./base/first-of.ts";
 export * from "./base/kinds.ts";
-export { preview, printable, redactable } from "./base/preview.ts";
+export { outline, preview, printable, redactable } from "./base/preview.ts";
 export { Printable } from "./base/printable.ts";
 export { Queue } from "./base/queue.ts";
 export * from "./base/real-time.ts";

@@ -1,4 +1,4 @@
-/** What the cluster and entities build on. Users can't import this, and no class here may appear in a public type. */
+/** What the cluster, entities and the observer build on. Users can't import this, and no class here may appear in a public type. */
 
 export { GroupTable, type OtherNodes, sharedGroups } from "./directory/group-table.ts";
 export { checkSpec, type Launch } from "./server/child-spec.ts";
@@ -26,9 +26,11 @@ export {
   type Validation,
   validate,
 } from "./server/schemas.ts";
+export { instanceOf, Server } from "./server/server.ts";
 export { START_OPTIONS, startServer } from "./server/start.ts";
 export { unhandled } from "./server/unhandled.ts";
 export { Child, dependOn, type Lifeline, Notice, orphansOf } from "./supervisor/child.ts";
+export { supervisions } from "./supervisor/supervision.ts";
 // Each layer's declarations are bundled alone, so these are copied into those of the entities.
 export type { CallHint, CallsOf, CastHint, CastsOf, NoPayload } from "./types/handle.ts";
 export type { Eventually, PayloadOf, ReplyOf } from "./types/reply.ts";

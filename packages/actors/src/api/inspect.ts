@@ -33,7 +33,7 @@ export function inspect(pid: Pid): ProcessInfo {
   };
 }
 
-function statusOf(process: Process): Pick<ProcessInfo, "status" | "waitingOn" | "reason"> {
+export function statusOf(process: Process): Pick<ProcessInfo, "status" | "waitingOn" | "reason"> {
   if (!process.alive) return { status: "exited", reason: process.reason };
   if (process === thread.running) return { status: "running" };
   if (process.scheduled) return { status: "runnable" };

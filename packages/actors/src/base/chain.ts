@@ -3,11 +3,18 @@ export interface Chained<T> {
   newer: T | null;
 }
 
+/** A place in a chain, which stays good while items come and go. */
+export interface Cursor<T> {
+  next: T | null;
+  onRemove(item: T): void;
+}
+
 /** A doubly linked list whose items hold their own links, so that adding and removing allocate nothing. */
 export class Chain<T extends Chained<T>> {
   oldest: T | null = null;
   private newest: T | null = null;
   size = 0;
+  cursors: readonly Cursor<T>[] | null = null;
 
   add(item: T): void {
     item.older = this.newest;
@@ -21,12 +28,20 @@ export class Chain<T extends Chained<T>> {
   remove(item: T): void {
     const { older, newer } = item;
     if (older === null && this.oldest !== item) return;
+    if (this.cursors !== null) this.moveCursors(this.cursors, item);
     if (older === null) this.oldest = newer;
     else older.newer = newer;
     if (newer === null) this.newest = older;
     else newer.older = older;
     item.older = item.newer = null;
     this.size--;
+  }
+
+  private moveCursors(cursors: readonly Cursor<T>[], item: T): void {
+    for (const cursor of cursors) {
+      cursor.onRemove(item);
+      if (cursor.next === item) cursor.next = item.newer;
+    }
   }
 
   toArray(): T[] {

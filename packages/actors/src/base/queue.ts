@@ -39,10 +39,19 @@ export class Queue<T> {
     return item;
   }
 
-  toArray(): T[] {
+  /** The oldest, up to `limit`. */
+  toArray(limit = Infinity): T[] {
+    const end = this.readAt + Math.min(this.size, limit);
     const items: (T | undefined)[][] = [];
-    for (let chunk: Chunk<T> | null = this.head; chunk !== null; chunk = chunk.next) items.push(chunk.items);
-    return ([] as (T | undefined)[]).concat(...items).slice(this.readAt, this.readAt + this.size) as T[];
+    for (
+      let [chunk, length]: [Chunk<T> | null, number] = [this.head, 0];
+      chunk !== null && length < end;
+      chunk = chunk.next
+    ) {
+      items.push(chunk.items);
+      length += chunk.items.length;
+    }
+    return ([] as (T | undefined)[]).concat(...items).slice(this.readAt, end) as T[];
   }
 
   private grow(): void {

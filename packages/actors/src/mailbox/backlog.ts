@@ -41,6 +41,11 @@ export class Backlog {
     return this.shifting === null ? item : new Cast(this.shifting, item, undefined, null);
   }
 
+  /** The oldest of what it holds, where a cast may show as its parts. */
+  glimpse(limit: number): unknown[] {
+    return this.queue.toArray(limit);
+  }
+
   private enterRun(): unknown {
     this.shifting = this.queue.shift() as string | null;
     return this.queue.shift();

@@ -45,6 +45,11 @@ export class Mailbox {
     return this.taken(this.skipped === null ? this.shift() : this.unskip(this.skipped.oldest()));
   }
 
+  /** About `limit` of the oldest entries, to look for calls among. Some may be no messages. */
+  glimpse(limit: number): unknown[] {
+    return [...(this.skipped?.glimpse(limit) ?? []), this.first, this.second, ...(this.rest?.glimpse(limit) ?? [])];
+  }
+
   takeOfType(type: string): unknown {
     if (this.size === 0) return NOTHING;
     if (this.skipped === null && typeOf(this.first) === type) return this.taken(this.shift());

@@ -69,6 +69,11 @@ export class Skipped {
     return this.lastLane;
   }
 
+  /** The oldest, with any gaps among them. */
+  glimpse(limit: number): unknown[] {
+    return this.messages.slice(this.start, Math.min(this.end, this.start + limit));
+  }
+
   /** Any other place that was found before this is void afterwards. */
   remove(place: number): unknown {
     const message = this.messages[place];

@@ -36,8 +36,26 @@ export interface EntityMetrics {
   };
 }
 
-/** Where each running `Entities` leaves the way to read it. */
-export const entityMeters = (): Set<() => EntityMetrics[]> => new Set();
+/** What a running `Entities` shows of one of its types. */
+export interface EntitySource {
+  metrics(): EntityMetrics;
+  /** For each shard, the name of the node that owns it. */
+  shardOwners(): (string | undefined)[];
+  /** The oldest parked casts. A payload is left out if the type has secrets. */
+  parkedCasts(limit: number): Promise<ParkedSummary[]>;
+}
+
+export interface ParkedSummary {
+  readonly id: number;
+  readonly key: string;
+  readonly request: string;
+  readonly payload: string | undefined;
+  readonly attempts: number;
+  readonly error: string;
+  readonly parkedAt: number;
+}
+
+export const entitySources = (): Set<EntitySource> => new Set();
 
 /** A snapshot of the runtime. The totals only ever rise. */
 export interface Metrics {
@@ -65,7 +83,7 @@ export function metrics(options: { readonly top?: number | undefined } = {}): Me
   checkOptions("metrics", options, ["top"]);
   const top = checkCount("metrics: top", options.top ?? 5, 0);
   const { processes, scheduler, totals } = currentRuntime();
-  const entities = [...currentRuntime().local(entityMeters)].flatMap((read) => read());
+  const entities = [...currentRuntime().local(entitySources)].map((source) => source.metrics());
   const all = processes.toArray();
   const living = all.filter(({ alive }) => alive);
   return {

@@ -1,7 +1,8 @@
 import { checkCount, checkOptions, invalid } from "../base/check.ts";
-import { preview, printable } from "../base/preview.ts";
+import { isError } from "../base/kinds.ts";
+import { outline, preview, printable } from "../base/preview.ts";
 import { Queue } from "../base/queue.ts";
-import { isEnvelope } from "../mailbox/envelope.ts";
+import { isEnvelope, summaryOf } from "../mailbox/envelope.ts";
 import { type Call, isCall } from "../ops/call.ts";
 import { checkName, type LocalName, lookup } from "../process/names.ts";
 import { Peer } from "../process/peer.ts";
@@ -51,7 +52,12 @@ export function trace(options: TraceOptions = {}): Trace {
   const { processes, limit = 1000 } = options;
   if (processes !== undefined && !Array.isArray(processes)) throw invalid("trace: processes", "an array", processes);
   const chosen = processes?.map((one) => (one instanceof Peer ? one : checkName("trace: each of processes", one)));
-  return new Recording(chosen, checkCount("trace: limit", limit, 1));
+  return new Recording(chosen, checkCount("trace: limit", limit, 1), () => true);
+}
+
+/** As `trace`, but what a message carries is shown only between those that `reveals` lets it be. */
+export function discreetTrace(process: Peer, limit: number, reveals: (peer: Peer | null) => boolean): Trace {
+  return new Recording([process], limit, reveals);
 }
 
 const OUTSIDE: TraceParty = { pid: "<0.0>", name: "outside" };
@@ -63,19 +69,25 @@ class Recording implements Trace {
   readonly #began = this.#runtime.clock.now();
   readonly #chosen: readonly (Peer | LocalName)[] | undefined;
   readonly #limit: number;
+  readonly #reveals: (peer: Peer | null) => boolean;
   readonly #entries = new Queue<TraceEntry>();
   /** A call itself knows its caller only if that is a generator. */
   readonly #callers = new WeakMap<Call, Peer | null>();
   readonly #stops: (() => void)[];
 
-  constructor(chosen: readonly (Peer | LocalName)[] | undefined, limit: number) {
+  constructor(
+    chosen: readonly (Peer | LocalName)[] | undefined,
+    limit: number,
+    reveals: (peer: Peer | null) => boolean,
+  ) {
+    this.#reveals = reveals;
     this.#chosen = chosen;
     this.#limit = limit;
     this.#stops = [
       attribute({}),
       observe({
         spawned: (process) => this.#add("spawn", acting(), process, () => ""),
-        exited: (process) => this.#add("exit", process, process, () => preview(process.reason, LONGEST_TEXT)),
+        exited: (process) => this.#add("exit", process, process, () => this.#outcome(process.reason, process, process)),
         mail: (to, message) => this.#addMail(to, message),
         settled: (call) => this.#addReply(call),
       }),
@@ -98,11 +110,17 @@ class Recording implements Trace {
     const from = (isCall(message) ? message.caller : null) ?? acting();
     const lost = to.alive ? "" : " (it had exited)";
     if (!isEnvelope(message)) {
-      this.#add("send", from, to, () => preview(message, LONGEST_TEXT) + lost);
+      this.#add(
+        "send",
+        from,
+        to,
+        () => (this.#shows(from, to) ? preview(message, LONGEST_TEXT) : summaryOf(message)) + lost,
+      );
       return;
     }
     if (isCall(message)) this.#callers.set(message, from);
-    const payload = (): string => (message.payload === undefined ? "" : preview(message.payload, LONGEST_TEXT));
+    const payload = (): string =>
+      message.payload === undefined ? "" : this.#shows(from, to) ? preview(message.payload, LONGEST_TEXT) : "…";
     this.#add(
       isCall(message) ? "call" : "cast",
       from,
@@ -113,8 +131,19 @@ class Recording implements Trace {
 
   #addReply(call: Call): void {
     const caller = this.#callers.get(call);
-    if (caller !== undefined)
-      this.#add(call.fulfilled ? "reply" : "failure", call.target, caller, () => preview(call.result, LONGEST_TEXT));
+    if (caller === undefined) return;
+    const { result, target } = call;
+    if (!call.fulfilled) this.#add("failure", target, caller, () => this.#outcome(result, target, caller));
+    else this.#add("reply", target, caller, () => (this.#shows(target, caller) ? preview(result, LONGEST_TEXT) : "…"));
+  }
+
+  #shows(from: Peer | null, to: Peer | null): boolean {
+    return this.#reveals(from) && this.#reveals(to);
+  }
+
+  /** A reason is always shown, but one that is data only in outline. */
+  #outcome(reason: unknown, from: Peer | null, to: Peer | null): string {
+    return isError(reason) || this.#shows(from, to) ? preview(reason, LONGEST_TEXT) : outline(reason);
   }
 
   #add(kind: TraceEntry["kind"], from: Peer | null, to: Peer | null, text: () => string): void {

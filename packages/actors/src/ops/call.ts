@@ -89,8 +89,13 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     return abort !== undefined && isCausedByAbort(error, abort.signal);
   }
 
+  /** With what `debug` has seen. */
+  get likelyCaller(): Peer | null {
+    return this.caller ?? sites.get(this)?.process ?? null;
+  }
+
   describeCaller(): string | undefined {
-    return (this.caller ?? sites.get(this)?.process)?.describe();
+    return this.likelyCaller?.describe();
   }
 
   protected override describe(): string {

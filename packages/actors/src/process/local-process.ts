@@ -37,7 +37,9 @@ export interface LocalProcess extends Peer {
   readonly unwinding: Pick<Unwinding, "onEnd">;
   /** Those that it has been told to start after, until it does. */
   readonly predecessors: readonly LocalProcess[];
-  readonly mailbox: Readonly<Pick<Mailbox, "size" | "take" | "takeSystem">>;
+  readonly mailbox: Readonly<Pick<Mailbox, "size" | "takenCount" | "take" | "takeSystem" | "glimpse">>;
+  /** Its mailbox's length, with what its behaviour has put aside. */
+  readonly queueLength: number;
   ensureMailbox(): Pick<Mailbox, "onceGone">;
 
   /** Gives it a turn. A needless one is harmless. */
@@ -102,9 +104,10 @@ export interface RuntimeView {
   readonly timeouts: Timeouts;
   /** A number in [0, 1), for jitter. */
   readonly random: () => number;
-  readonly totals: { readonly spawns: number };
+  readonly totals: { readonly spawns: number; readonly crashes: number; readonly restarts: number };
   /** Rises whenever a shutdown ends the plain processes, so that whatever keeps spawning them knows to stop. */
   readonly sweeps: number;
+  readonly processes: { readonly size: number };
   /** Oldest first, with those whose exit is still under way. */
   allProcesses(): LocalProcess[];
   whereis(name: string): LocalProcess | undefined;

@@ -18,10 +18,7 @@ export function nodeOf(pid: Pid): string | undefined {
 
 /** The other nodes that are connected now, sorted. */
 export function nodes(): string[] {
-  return [...thisNode().connections.values()]
-    .filter(({ ready }) => ready)
-    .map(({ node }) => node)
-    .sort();
+  return thisNode().connectedNodes();
 }
 
 /** Sends a local process `NODEUP` for each node that is connected now, and then every `NODEUP` and `NODEDOWN`. */

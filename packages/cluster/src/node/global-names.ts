@@ -1,7 +1,7 @@
 /** What this node knows of global names: who owns each, and whether anyone stands for it. The leases decide; this tells. */
 
 import type { Peer, Process } from "@beamish/actors/internal";
-import { realNow } from "@beamish/actors/util";
+import { firstOf, realNow } from "@beamish/actors/util";
 import type { Connection } from "../connection/connection.ts";
 import type { Outbox } from "../connection/outbox.ts";
 import { CANDIDATES, type Ownership } from "../connection/roster.ts";
@@ -75,6 +75,18 @@ export class GlobalNames {
       if (claim !== undefined && claim.token > (latest?.token ?? -1)) latest = claim;
     }
     return latest?.owner.alive ? latest.owner : undefined;
+  }
+
+  /** Some of the names that have an owner. Its `node` is undefined if that is this one. */
+  owners(limit: number): (Ownership & { readonly name: string; readonly node: string | undefined })[] {
+    const tables = [
+      [undefined, this.owned] as const,
+      ...[...this.connections].map(([node, { roster }]) => [node, roster.owners] as const),
+    ];
+    return tables
+      .flatMap(([node, owners]) => firstOf(owners, limit).map(([name, ownership]) => ({ name, node, ...ownership })))
+      .filter(({ name, owner }) => owner === this.ownerOf(name))
+      .slice(0, limit);
   }
 
   /** Whether a process has said that it owns a name, and hasn't been heard to leave. */

@@ -8,7 +8,7 @@ import { dependOn, type Lifeline, type OtherNodes, sharedGroups } from "@beamish
 import { Connection, type Host } from "../connection/connection.ts";
 import type { DownReason, Route } from "../connection/route.ts";
 import { disown } from "../connection/session.ts";
-import type { NodeDown, NodeUp } from "../types.ts";
+import type { NodeDown, NodeHealth, NodeUp } from "../types.ts";
 import { type Header, Kind, readHeader } from "../wire/packet.ts";
 import { Signal } from "../wire/signals.ts";
 import { Exposed } from "./exposed.ts";
@@ -110,7 +110,42 @@ export class Node implements Host, Dialer, OtherNodes {
     process.watch({ onExit: () => this.dependents.delete(process) });
   }
 
+  health(): NodeHealth {
+    const { name, network, stopping, joining, globalNames } = this;
+    const server = network?.server;
+    const connection = network === null ? "none" : server === undefined ? "reconnecting" : "connected";
+    const failure = network?.leaseFailure;
+    const leaseError = connection === "reconnecting" ? "NATS is out of reach" : failure && preview(failure);
+    return {
+      ok: name !== undefined && !stopping && !joining && leaseError === undefined,
+      node: name,
+      connection,
+      server,
+      leaseError,
+      nodes: this.connectedNodes(),
+      singletons: [...globalNames.candidates.values()].flatMap((here) => [...here].map((one) => one.health())),
+    };
+  }
+
+  report(limit: number): object {
+    const health = this.health();
+    const threads = health.nodes.filter((node) => this.ports.has(node));
+    return {
+      ...health,
+      singletons: health.singletons.slice(0, limit),
+      threads,
+      owners: this.globalNames.owners(limit),
+    };
+  }
+
   // Connections
+
+  connectedNodes(): string[] {
+    return [...this.connections.values()]
+      .filter(({ ready }) => ready)
+      .map(({ node }) => node)
+      .sort();
+  }
 
   connectionTo(node: string): Connection | undefined {
     return this.connections.get(node);

@@ -56,6 +56,7 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
       const state = view.read(entity as never);
       return formatState === undefined || state === undefined ? state : formatState(state as never);
     },
+    hasSecrets: formatState !== undefined,
     view,
     own,
   };

@@ -4,8 +4,8 @@
  * start afresh from the store.
  */
 
-import { BeamishError, type EntityMetrics, type Steps } from "@beamish/actors";
-import { cast, type ExitHook, entityMeters, type Peer, type Process, startChild } from "@beamish/actors/internal";
+import { BeamishError, type Steps } from "@beamish/actors";
+import { cast, type ExitHook, entitySources, type Peer, type Process, startChild } from "@beamish/actors/internal";
 import { alreadyStarted, log, preview } from "@beamish/actors/util";
 import { GroupTable, startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
@@ -74,8 +74,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.gateway = launch.process;
     this.helpers.add(this.gateway);
     this.connection = store.open();
-    for (const type of this.types.values()) type.router.host = type;
-    process.runtime.local(entityMeters).add(this.meter);
+    for (const type of this.types.values()) {
+      type.router.host = type;
+      process.runtime.local(entitySources).add(type);
+    }
     process.watch(this);
   }
 
@@ -108,8 +110,6 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     table.join(memberGroup(this.ownership.id), this.gateway);
     for (const name of this.types.keys()) table.join(typeGroup(name), this.gateway);
   }
-
-  private readonly meter = (): EntityMetrics[] => [...this.types.values()].map((type) => type.metrics());
 
   // What its parts tell and ask
 
@@ -194,8 +194,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
 
   onExit(): void {
     for (const helper of this.helpers) helper.endQuietly("shutdown");
-    for (const { router } of this.types.values()) router.detach();
-    this.process.runtime.local(entityMeters).delete(this.meter);
+    for (const type of this.types.values()) {
+      type.router.detach();
+      this.process.runtime.local(entitySources).delete(type);
+    }
     this.dropShards();
     void this.close();
   }

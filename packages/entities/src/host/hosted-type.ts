@@ -1,5 +1,5 @@
 import type { EntityMetrics } from "@beamish/actors";
-import type { Peer, Process } from "@beamish/actors/internal";
+import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors/internal";
 import { isThenable, preview } from "@beamish/actors/util";
 import { currentOf, invalidPayload, type Validation, validate } from "@beamish/otp/internal";
 import { type EntityCode, unknownRequest } from "../entity/code.ts";
@@ -8,9 +8,10 @@ import type { Entity, Step, Totals } from "../entity/entity.ts";
 import type { Settings } from "../entity/settings.ts";
 import { decode } from "../format/decode.ts";
 import { SHARDS } from "../format/keys.ts";
+import { unescapeText } from "../format/text.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
-import type { ShardRow } from "../store/store.ts";
+import type { Connection, ShardRow } from "../store/store.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
@@ -28,12 +29,13 @@ export interface HostParts {
   readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
+  readonly connection: Promise<Connection>;
   pending: number;
   knowsType(type: string): boolean;
 }
 
 /** One entity type on this node: its shards, and the door through which requests come in. */
-export class HostedType implements ShardServices, LocalHost, Owned {
+export class HostedType implements ShardServices, LocalHost, Owned, EntitySource {
   readonly name: string;
   readonly code: EntityCode;
   readonly process: Process;
@@ -68,6 +70,28 @@ export class HostedType implements ShardServices, LocalHost, Owned {
       storeError: health.failure === undefined ? undefined : preview(health.failure),
       totals: { ...this.totals, commits: committer.commits },
     };
+  }
+
+  shardOwners(): (string | undefined)[] {
+    const { id, members } = this.host.ownership;
+    const names = new Map(
+      members.map((member) => [member.id, member.node ?? (member.id === id ? "this program" : "another program")]),
+    );
+    return this.owners.map(({ member }) => names.get(member ?? ""));
+  }
+
+  async parkedCasts(limit: number): Promise<ParkedSummary[]> {
+    const rows = await (await this.host.connection).parked(this.name, 0, limit);
+    const { hasSecrets } = currentOf(this.code);
+    return rows.map(({ id, key, request, payload, attempts, error, parkedAt }) => ({
+      id,
+      key: unescapeText(key),
+      request: unescapeText(request),
+      payload: hasSecrets ? undefined : payload,
+      attempts,
+      error: unescapeText(String(error)),
+      parkedAt,
+    }));
   }
 
   // For requests

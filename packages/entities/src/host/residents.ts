@@ -1,14 +1,14 @@
 import type { Timer } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
+import { Chain } from "@beamish/actors/util";
 import type { Entity } from "../entity/entity.ts";
 import type { Settings } from "../entity/settings.ts";
 
 /** Decides when entities leave memory. Only idle ones do, so no request ever notices. */
 export class Residents {
   count = 0;
-  /** The idle ones, least recently used first. It is a linked list, since a `Map` is slow to give its first entry. */
-  private oldest: Entity | null = null;
-  private newest: Entity | null = null;
+  /** The idle ones, least recently used first. Not a `Map`, which is slow to give its first entry. */
+  private readonly idle = new Chain<Entity>();
   private timer: Timer | null = null;
   private readonly process: Process;
   private readonly settings: Settings;
@@ -32,13 +32,7 @@ export class Residents {
   }
 
   noteBusy(entity: Entity): void {
-    const { older, newer } = entity;
-    if (older === null && this.oldest !== entity) return;
-    if (older === null) this.oldest = newer;
-    else older.newer = newer;
-    if (newer === null) this.newest = older;
-    else newer.older = older;
-    entity.older = entity.newer = null;
+    this.idle.remove(entity);
   }
 
   noteIdle(entity: Entity): void {
@@ -47,22 +41,20 @@ export class Residents {
       return;
     }
     entity.idleSince = this.process.runtime.clock.now();
-    entity.older = this.newest;
-    if (this.newest === null) this.oldest = entity;
-    else this.newest.newer = entity;
-    this.newest = entity;
+    this.idle.add(entity);
     this.trim();
     this.timer ??= this.process.after(this.settings.idleTimeout, () => this.expire());
   }
 
   private trim(): void {
-    while (this.count > this.settings.maxLoaded && this.oldest !== null) this.unload(this.oldest, "limit");
+    while (this.count > this.settings.maxLoaded && this.idle.oldest !== null) this.unload(this.idle.oldest, "limit");
   }
 
   private expire(): void {
     const time = this.process.runtime.clock.now();
     const left = (entity: Entity): number => entity.idleSince + this.settings.idleTimeout - time;
-    while (this.oldest !== null && left(this.oldest) <= 0) this.unload(this.oldest, "idle");
-    this.timer = this.oldest === null ? null : this.process.after(Math.ceil(left(this.oldest)), () => this.expire());
+    while (this.idle.oldest !== null && left(this.idle.oldest) <= 0) this.unload(this.idle.oldest, "idle");
+    this.timer =
+      this.idle.oldest === null ? null : this.process.after(Math.ceil(left(this.idle.oldest)), () => this.expire());
   }
 }

@@ -9,6 +9,8 @@ export interface OtherNodes {
   readonly name: string | undefined;
   /** Whether it has a network, and has lost it for now. */
   readonly isCutOff: boolean;
+  /** Its `NodeHealth`, with the `owners` of up to `limit` global names, for the observer. */
+  report(limit: number): object;
 }
 
 /** A runtime's tables that have a scope, and the other nodes, once there may be any. */

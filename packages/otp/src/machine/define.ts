@@ -66,6 +66,7 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     idle: undefined,
     terminate: ({ state }: Instance<Machine>, reason: never) => terminate?.(state.newContext(), reason),
     formatState: ({ state, data }: Machine) => format({ state, data }),
+    hasSecrets: spec.formatState !== undefined,
     drain: checkDuration(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: {

@@ -89,6 +89,10 @@ export class Lending extends Supervision {
     return pool;
   }
 
+  get childCount(): number {
+    return this.slots.size;
+  }
+
   children(): Iterable<Child> {
     return this.slots.keys();
   }

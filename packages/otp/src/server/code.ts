@@ -25,6 +25,8 @@ export interface Code extends Version {
   readonly idle: Callback | undefined;
   readonly terminate: Callback | undefined;
   readonly formatState: ((state: never) => unknown) | undefined;
+  /** Whether its author has given it a `formatState`, and so what it is sent may be secret too. */
+  readonly hasSecrets: boolean;
   /** How long an orderly stop waits for deferred replies. */
   readonly drain: number;
   readonly migrate: Callback | undefined;
@@ -73,6 +75,7 @@ export function compile(spec: Spec): Code {
     ...code,
     kind: "built-in",
     takesInstance: true,
+    hasSecrets: true,
     view: { ...WHOLE_STATE, read: (state) => code.formatState?.(state), write: null },
   };
 }
@@ -96,6 +99,7 @@ export function compileServer(spec: Spec): Code {
     idle: optionalCallback(`${where}: idle`, spec.idle),
     terminate: optionalCallback(`${where}: terminate`, spec.terminate),
     formatState: optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"],
+    hasSecrets: spec.formatState !== undefined,
     drain: checkDuration(`${where}: drain`, spec.drain ?? 0),
     ...swapFields(where, spec),
     view: WHOLE_STATE,

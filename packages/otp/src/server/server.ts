@@ -429,7 +429,12 @@ export class Server implements Behaviour, ExitHook {
       if (size > 1) return `working through ${size} messages`;
       return this.postponedCount > 0 ? `holding ${this.postponedCount} postponed events` : undefined;
     }
-    return `busy with ${this.task()} for ${Math.round(this.process.runtime.clock.now() - this.busySince)} ms`;
+    return `busy with ${this.task()} for ${Math.round(this.busyFor)} ms`;
+  }
+
+  /** How many milliseconds its present callback has been waiting. */
+  get busyFor(): number {
+    return this.busySince === NOT_BUSY ? 0 : this.process.runtime.clock.now() - this.busySince;
   }
 
   task(): string {

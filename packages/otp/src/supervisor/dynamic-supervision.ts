@@ -26,6 +26,10 @@ export class DynamicSupervision extends Supervision {
     this.maxChildren = limits.maxChildren;
   }
 
+  get childCount(): number {
+    return this.all.size;
+  }
+
   children(): Iterable<Child> {
     return this.all;
   }

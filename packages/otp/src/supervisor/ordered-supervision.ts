@@ -34,6 +34,10 @@ export class OrderedSupervision extends Supervision {
     return supervision;
   }
 
+  get childCount(): number {
+    return this.byId.size;
+  }
+
   children(): Iterable<Child> {
     return this.byId.values();
   }

@@ -35,6 +35,7 @@ export abstract class Supervision implements ExitHook {
   abstract readonly strategy: NonNullable<SupervisorSpec["strategy"]> | "dynamic";
   /** In start order. */
   abstract children(): Iterable<Child>;
+  abstract get childCount(): number;
   abstract onNotice(notice: Notice): Steps | undefined;
   abstract stopChildren(): Steps;
   protected abstract forgetChildren(): void;

@@ -1,0 +1,158 @@
+import { useContext, useState } from "preact/hooks";
+import type { Party, ProcessDetail } from "../../src/protocol.ts";
+import { act, LinkContext, useLive } from "../connection.ts";
+import { count, plural } from "../format.ts";
+import { Card, Doing, Facts, Loading, Note, Table, type View, Who } from "../parts.tsx";
+
+const ENDINGS = {
+  end: undefined,
+  cycle: "These wait for each other, so none can go on until a call times out.",
+  cut: "The chain goes on.",
+  promise:
+    "It ends at a promise, such as a query's or a timer's. A call that is made after an await, or to another node, shows only with configure({ debug: true }).",
+};
+
+export function ProcessView({ argument }: { argument: string }): View {
+  const id = Number(/^[1-9]\d{0,14}$/.exec(argument)?.[0] ?? Number.MAX_SAFE_INTEGER);
+  const { data, refresh } = useLive<ProcessDetail>(`process?id=${id}`);
+  const showStates = useContext(LinkContext).about?.showStates;
+  if (data === undefined) return <Loading />;
+  if (data === null) {
+    return (
+      <Note>
+        This process has exited. Look for its successor in the <a href="#trees">trees</a>, and for the reason under{" "}
+        <a href="#crashes">crashes</a>.
+      </Note>
+    );
+  }
+  const { row, chain, chainEnd, calls } = data;
+  return (
+    <>
+      <Card
+        title={
+          <span class="subject">
+            <Who party={{ ...row, id: undefined }} />
+          </span>
+        }
+      >
+        <Facts
+          facts={{
+            Doing: <Doing row={row} />,
+            Mailbox: count(row.mailbox),
+            "Messages taken": count(data.messages),
+            Kind: data.trapsExits ? `${data.kind}, trapping exits` : data.kind,
+            Parent: data.parent && <Who party={data.parent} />,
+          }}
+        />
+        <Actions party={row} onKilled={refresh} />
+      </Card>
+      <div class="grid wide">
+        <Card title="Waits for">
+          <ol class="chain">
+            {chain.map((link, place) => (
+              <li key={place}>
+                <Who party={link} /> is <Doing row={link} />
+                {link.mailbox > 0 && `, with ${plural(link.mailbox, "message")} waiting`}
+              </li>
+            ))}
+          </ol>
+          {chain.length === 0 && chainEnd === "end" && <Note>No other process.</Note>}
+          {ENDINGS[chainEnd] && <p class={chainEnd === "cycle" ? "bad" : "quiet"}>{ENDINGS[chainEnd]}</p>}
+        </Card>
+        <Card title="Callers">
+          {calls.length === 0 ? (
+            <Note>No call is waiting for it.</Note>
+          ) : (
+            <Table
+              head={["Caller", "Request", "Stage"]}
+              rows={calls.map(({ caller, request, stage }) => [
+                caller ? (
+                  <Who key="who" party={caller} />
+                ) : (
+                  <span key="who" class="quiet">
+                    not known
+                  </span>
+                ),
+                request,
+                stage,
+              ])}
+            />
+          )}
+        </Card>
+        <Card title="Links and monitors">
+          <Facts
+            facts={{
+              Links: listOf(data.links),
+              Monitors: listOf(data.monitors),
+              "Monitored by": listOf(data.monitoredBy),
+            }}
+          />
+          {data.hasMoreTies && <Note>Only the first are shown.</Note>}
+        </Card>
+        <Card title="State">
+          {data.state !== undefined ? (
+            <pre>{data.state}</pre>
+          ) : (
+            <Note>
+              {showStates
+                ? "It has none to show."
+                : "Hidden. Start the observer with showStates to see states and payloads."}
+            </Note>
+          )}
+        </Card>
+      </div>
+    </>
+  );
+}
+
+function listOf(parties: readonly Party[]): View {
+  if (parties.length === 0) return <span class="quiet">none</span>;
+  return (
+    <ul>
+      {parties.map((party, place) => (
+        <li key={place}>
+          <Who party={party} />
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function Actions({ party, onKilled }: { party: Party; onKilled(): void }): View {
+  const allowKill = useContext(LinkContext).about?.allowKill;
+  const [failure, setFailure] = useState<string>();
+  const [ms, setMs] = useState("5000");
+
+  async function trace(): Promise<void> {
+    const why = await act(`trace?id=${party.id}&ms=${ms}`);
+    if (why === undefined) location.hash = "trace";
+    else setFailure(why);
+  }
+  async function kill(): Promise<void> {
+    if (!confirm(`Kill ${party.name ?? ""} ${party.pid}? Its terminate won't run, and its mail is lost.`)) return;
+    setFailure(await act(`kill?id=${party.id}`));
+    onKilled();
+  }
+  return (
+    <div class="toolbar">
+      <button type="button" onClick={trace}>
+        Trace
+      </button>
+      <select aria-label="Length of the trace" value={ms} onChange={({ currentTarget }) => setMs(currentTarget.value)}>
+        {[1, 5, 30].map((seconds) => (
+          <option key={seconds} value={seconds * 1000}>
+            for {seconds} s
+          </option>
+        ))}
+      </select>
+      {allowKill && (
+        <button type="button" class="bad" onClick={kill}>
+          Kill
+        </button>
+      )}
+      <span class="bad" role="alert">
+        {failure}
+      </span>
+    </div>
+  );
+}

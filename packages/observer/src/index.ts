@@ -1,0 +1,2 @@
+export { Observer } from "./observer.ts";
+export type { ObserverHandle, ObserverOptions } from "./types.ts";

@@ -1,0 +1,119 @@
+/** The table of processes, and the page of one. Who is listed comes from the census, and what they are doing is live. */
+
+import type { WaitingOn } from "@beamish/actors";
+import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
+import { statusOf, tiesOf } from "@beamish/actors/seams";
+import { preview } from "@beamish/actors/util";
+import type { Party, ProcessDetail, ProcessRow } from "../protocol.ts";
+import { callsHeldBy } from "../watch/pass.ts";
+import type { Ranked } from "../watch/ranking.ts";
+import type { Session } from "../watch/session.ts";
+import { clip, serverOf, stateOf } from "../watch/text.ts";
+
+const LONGEST_CHAIN = 50;
+const MOST_TIES = 50;
+
+export function rowsOf(session: Session, ranked: readonly Ranked[]): ProcessRow[] {
+  return ranked
+    .filter(({ process }) => process.alive)
+    .map(({ process, rate }) => ({ ...rowOf(session, process), rate }));
+}
+
+function rowOf(session: Session, process: Process): ProcessRow {
+  const { directory } = session;
+  const wait = waitOf(session, process);
+  const server = serverOf(process);
+  const busyMs = server?.busyFor ?? 0;
+  const doing =
+    busyMs > 0 ? `busy with ${server?.task()}` : (process.activity() ?? describeWait(wait, server !== undefined));
+  const waitsFor = wait !== undefined && "to" in wait ? directory.partyOf(wait.to as Peer) : undefined;
+  return { ...directory.partyOf(process), mailbox: process.queueLength, busyMs, doing: clip(doing), waitsFor };
+}
+
+/** Undefined if it is waiting only for its turn. */
+function waitOf({ census }: Session, process: Process): WaitingOn | undefined {
+  const { waitingOn } = statusOf(process);
+  // A server's loop is between messages as far as the kernel can tell, also while an async handler runs.
+  const isAsyncHandler =
+    waitingOn?.kind === "receive" && process.waiting === null && (serverOf(process)?.busyFor ?? 0) > 0;
+  if (waitingOn?.kind !== "promise" && !isAsyncHandler) return waitingOn;
+  const call = tiesOf(process, 1).made[0] ?? census.latest?.waits.get(process);
+  return call?.pending ? call.waitingOn() : { kind: "promise" };
+}
+
+function describeWait(wait: WaitingOn | undefined, isServer: boolean): string {
+  switch (wait?.kind) {
+    case undefined:
+      return "ready to run";
+    case "receive":
+      return isServer
+        ? "idle"
+        : `waiting for ${
+            wait.types?.length
+              ? wait.types
+                  .slice(0, 5)
+                  .map((type) => preview(type, 40))
+                  .join(" or ")
+              : "a message"
+          }`;
+    case "call":
+      return `calling ${preview(wait.request, 80)}`;
+    case "sleep":
+      return "asleep";
+    default:
+      return {
+        offer: "waiting for room in a mailbox",
+        start: "waiting for a start",
+        exit: "waiting for an exit",
+        promise: "awaiting a promise",
+      }[wait?.kind ?? "promise"];
+  }
+}
+
+export function detailOf(session: Session, process: Process, showStates: boolean): ProcessDetail {
+  const partyOf = (peer: Peer): Party => session.directory.partyOf(peer);
+  const server = serverOf(process);
+  const { kind = "process", name = "" } = server?.instance.code ?? {};
+  const ties = tiesOf(process, MOST_TIES);
+  const calls = server === undefined ? [] : callsHeldBy(server, 10 * MOST_TIES).slice(0, MOST_TIES);
+  return {
+    row: rowOf(session, process),
+    kind: clip(kind === "built-in" ? name : `${kind} ${name}`.trim()),
+    messages: process.mailbox.takenCount,
+    trapsExits: process.trapsExits,
+    parent: process.parent === null ? undefined : partyOf(process.parent),
+    ...chainFrom(session, process),
+    calls: calls.map(({ call: { request, likelyCaller }, stage }) => ({
+      request: preview(request, 80),
+      stage,
+      caller: likelyCaller === null ? undefined : partyOf(likelyCaller),
+    })),
+    links: ties.links.map(partyOf),
+    monitors: ties.monitors.map(partyOf),
+    monitoredBy: ties.monitoredBy.map(partyOf),
+    hasMoreTies: ties.hasMore,
+    state: showStates && server !== undefined ? stateOf(server) : undefined,
+  };
+}
+
+function chainFrom(session: Session, first: Process): Pick<ProcessDetail, "chain" | "chainEnd"> {
+  const chain: ProcessRow[] = [];
+  const seen = new Set<unknown>([first]);
+  for (let process = first; chain.length < LONGEST_CHAIN; ) {
+    const wait = waitOf(session, process);
+    if (wait === undefined || !("to" in wait)) return { chain, chainEnd: wait?.kind === "promise" ? "promise" : "end" };
+    const { to } = wait;
+    if (!isLocal(to) || !to.alive) {
+      const doing = isLocal(to) ? "exited" : "on another node";
+      return {
+        chain: [...chain, { ...session.directory.partyOf(to as Peer), mailbox: 0, busyMs: 0, doing }],
+        chainEnd: "end",
+      };
+    }
+    chain.push(rowOf(session, to));
+    if (seen.has(to)) return { chain, chainEnd: "cycle" };
+    seen.add(to);
+    process = to;
+  }
+  return { chain, chainEnd: "cut" };
+}

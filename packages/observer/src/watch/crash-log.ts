@@ -1,0 +1,103 @@
+/**
+ * The recent crashes, grouped by what crashed and where. It listens even while no page is open, since whoever is called
+ * out comes after the crash. It keeps only text, so it holds on to no process, state or error.
+ */
+
+import { type Events, events } from "@beamish/actors";
+import { isLocal, NOTHING, type Runtime } from "@beamish/actors/internal";
+import { contentsOf, isError, outline, preview, printable } from "@beamish/actors/util";
+import type { CrashGroup } from "../protocol.ts";
+import { clip, serverOf, stateOf } from "./text.ts";
+
+const MOST_GROUPS = 100;
+const LONGEST_STACK = 6000;
+const MOST_CAUSES = 4;
+const RECENT_SECONDS = 60;
+
+export class CrashLog {
+  /** The latest last. */
+  private readonly groups = new Map<string, CrashGroup>();
+  /** How many there were in each recent second. */
+  private readonly seconds = new Map<number, number>();
+  private readonly runtime: Runtime;
+  private readonly showStates: boolean;
+  private made = 0;
+
+  constructor(runtime: Runtime, showStates: boolean) {
+    this.runtime = runtime;
+    this.showStates = showStates;
+    events.on("crash", this.onCrash).on("entityError", this.onEntityError);
+  }
+
+  stop(): void {
+    events.off("crash", this.onCrash).off("entityError", this.onEntityError);
+  }
+
+  latest(): CrashGroup[] {
+    return [...this.groups.values()].reverse();
+  }
+
+  recentCount(): number {
+    const oldest = Date.now() / 1000 - RECENT_SECONDS;
+    for (const second of this.seconds.keys()) if (second < oldest) this.seconds.delete(second);
+    return [...this.seconds.values()].reduce((sum, count) => sum + count, 0);
+  }
+
+  private readonly onCrash = ({ pid, reason }: Events["crash"]): void => {
+    if (!isLocal(pid) || pid.runtime !== this.runtime) return;
+    const server = serverOf(pid);
+    const { code, message = NOTHING } = server?.instance ?? {};
+    const reveals = this.showStates && code?.hasSecrets !== true;
+    this.add(code?.name ?? pid.title() ?? "", reason, reveals, {
+      who: clip(pid.describe()),
+      task: server?.task(),
+      state: this.showStates && server !== undefined ? stateOf(server) : undefined,
+      message: reveals && message !== NOTHING ? preview(contentsOf(message), 2000) : undefined,
+    });
+  };
+
+  private readonly onEntityError = ({ type, key, request, reason }: Events["entityError"]): void => {
+    this.add(type, reason, false, { who: `${type} ${preview(key, 80)}`, task: `request ${preview(request, 80)}` });
+  };
+
+  private add(
+    kind: string,
+    reason: unknown,
+    reveals: boolean,
+    about: Pick<CrashGroup, "who" | "task" | "state" | "message">,
+  ): void {
+    const time = Date.now();
+    const text = describe(reason, reveals);
+    const stack = stackOf(reason, reveals);
+    // Numbers are mostly ids and times, which differ between crashes that are the same fault.
+    const place = /\n\s+at .*/.exec(stack ?? "")?.[0] ?? text.replace(/\d+/g, "");
+    const key = `${clip(kind).replace(/\d+/g, "")}\n${text.split(":")[0]?.replace(/\d+/g, "")}\n${place}`;
+    const { id = ++this.made, count = 0, first = time } = this.groups.get(key) ?? {};
+    this.groups.delete(key);
+    this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, stack, ...about });
+    if (this.groups.size > MOST_GROUPS) this.groups.delete(this.groups.keys().next().value as string);
+    const second = Math.floor(time / 1000);
+    if (!this.seconds.has(second)) this.recentCount();
+    this.seconds.set(second, (this.seconds.get(second) ?? 0) + 1);
+  }
+}
+
+/** A reason that is data may be a payload. */
+function describe(reason: unknown, reveals: boolean): string {
+  return reveals || isError(reason) ? preview(reason, 500) : outline(reason);
+}
+
+/** With its causes. Each message is as it is shown elsewhere, and only the frames are taken from a stack. */
+function stackOf(reason: unknown, reveals: boolean): string | undefined {
+  const parts: string[] = [];
+  try {
+    for (let error = reason; isError(reason) && error !== undefined && parts.length <= MOST_CAUSES; ) {
+      const lines = isError(error) ? String(error.stack).slice(-LONGEST_STACK).split("\n") : [];
+      parts.push([describe(error, reveals), ...lines.filter((line) => /^\s+at /.test(line)).map(printable)].join("\n"));
+      error = isError(error) ? error.cause : undefined;
+    }
+  } catch {
+    // A getter threw. What was read until then is still of use.
+  }
+  return parts.length === 0 ? undefined : parts.join("\nCaused by ").slice(0, LONGEST_STACK);
+}

@@ -1,0 +1,34 @@
+import type { EntitySource, ParkedSummary, Runtime } from "@beamish/actors/internal";
+import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
+import { Census } from "./census.ts";
+import { Directory } from "./directory.ts";
+import { Sampler } from "./sampler.ts";
+
+/** How long after a page's last request it is taken to have closed. */
+const IDLE_MS = 5000;
+
+/** All that goes on, and all that is kept, only while a page is open. */
+export class Session {
+  readonly runtime: Runtime;
+  readonly census = new Census();
+  readonly sampler: Sampler;
+  readonly directory = new Directory();
+  readonly parked = new WeakMap<EntitySource, { rows: ParkedSummary[] | undefined; askAt: number }>();
+  private readonly idle: NodeJS.Timeout;
+
+  constructor(runtime: Runtime, onIdle: () => void) {
+    this.runtime = runtime;
+    this.sampler = new Sampler(runtime, this.census);
+    this.idle = realSetTimeout(onIdle, IDLE_MS).unref();
+  }
+
+  touch(): void {
+    this.idle.refresh();
+  }
+
+  stop(): void {
+    realClearTimeout(this.idle);
+    this.census.stop();
+    this.sampler.stop();
+  }
+}
