@@ -59,6 +59,8 @@ export const workloadNames = [
   "entities-http-one",
   "entities-sqlite",
   "entities-postgres",
+  "observer-ring",
+  "observer-pause",
 ];
 
 export function workloadUrl(name: string): URL {

@@ -18,11 +18,12 @@ function build(first, body, size) {
   return { next: members.at(-1), others: members.slice(1) };
 }
 
-function* leader(self, { size, count }) {
+export function* leader(self, { size, count, onBuilt }) {
   const { next, others } = build(self, member, size);
   const laps = Math.ceil(count / size);
   send(next, 1);
   yield* self.receive();
+  if (onBuilt) yield* self.wait(onBuilt());
 
   const elapsed = stopwatch();
   let hops = 0;

@@ -61,7 +61,7 @@ test("internal.ts exports only these values", () => {
       "deferredCalls",
       "deliverOrDrop",
       "emit",
-      "entityMeters",
+      "entitySources",
       "findAwaiter",
       "isCall",
       "isCast",

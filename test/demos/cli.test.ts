@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { describe, expect, test } from "vitest";
-import { run, startOnTerminal } from "./beamish.ts";
+import { run, start, startOnTerminal } from "./beamish.ts";
 
 test("with no arguments it lists the demos", async () => {
   const { status, stdout } = await run();
@@ -46,6 +47,18 @@ test.each([
   expect(stderr).toContain(message);
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
 });
+
+test.each(["ring", "fanout --jobs 10", "hotswap", "bank --kill-every 0"])(
+  "%s --observe serves a view until it is stopped",
+  async (args) => {
+    const { child, done } = start(...args.split(" "), "--observe");
+    const [line] = await once(child.stderr, "data");
+    const url = new URL(/^Open (\S+)/.exec(line)[1]);
+    expect((await fetch(new URL(`/api/overview${url.search}`, url))).status).toBe(200);
+    child.kill("SIGTERM");
+    expect((await done).status).toBe(143);
+  },
+);
 
 const hasScript = spawnSync("script", ["--version"], { encoding: "utf8" }).stdout?.includes("util-linux");
 

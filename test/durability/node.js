@@ -45,8 +45,8 @@ const Account = defineEntity({
 let notes;
 
 const commands = {
-  async start({ name, transport, postgres, file, lease }) {
-    if (transport) await startNode({ name, transport: nats(transport), heartbeatTimeout: 2000 });
+  async start({ name, transport, postgres, file, lease, heartbeatTimeout = 2000 }) {
+    if (transport) await startNode({ name, transport: nats(transport), heartbeatTimeout });
     const store = postgres ? postgresStore(postgres) : file && sqliteStore(file);
     if (store) await Entities.start({ store, entities: [Account], lease, maxLoaded: 15 });
   },

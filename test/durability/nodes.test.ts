@@ -19,6 +19,28 @@ async function newCluster(lease = 1500) {
   return { nats, url, transport, start, startThree: () => Promise.all(["a", "b", "c"].map((name) => start(name))) };
 }
 
+/** A way to a server on loopback, for one node, which can be cut. */
+async function proxyTo(port: number) {
+  const sockets = [];
+  let isCut = false;
+  const proxy = createServer((socket) => {
+    if (isCut) return void socket.destroy();
+    const upstream = connect(port, "127.0.0.1");
+    socket.pipe(upstream).pipe(socket);
+    sockets.push(
+      socket.on("error", () => {}),
+      upstream.on("error", () => {}),
+    );
+  }).listen(0, "127.0.0.1");
+  await once(proxy, "listening");
+  onTestFinished(() => void proxy.close());
+  function setCut(cut: boolean) {
+    isCut = cut;
+    for (const socket of sockets.splice(0)) socket.destroy();
+  }
+  return { port: proxy.address().port, setCut };
+}
+
 const shardsOf = (nodes: TestNode[]) => Promise.all(nodes.map(async (node) => (await node.run("meter")).shards));
 const spread = (nodes: TestNode[], expected: number[]) =>
   expect.poll(async () => (await shardsOf(nodes)).sort(), { timeout: 30_000 }).toEqual(expected);
@@ -90,32 +112,45 @@ test("a rolling restart fails no call, and keeps one sender's casts in order", a
 
 test("a node that reaches the database but not NATS gives its shards up, and gets some back", async () => {
   const { nats, transport, start } = await newCluster();
-  const sockets = [];
-  let isCut = false;
-  const proxy = createServer((socket) => {
-    if (isCut) return void socket.destroy();
-    const upstream = connect(Number(nats.address.split(":")[1]), "127.0.0.1");
-    socket.pipe(upstream).pipe(socket);
-    sockets.push(
-      socket.on("error", () => {}),
-      upstream.on("error", () => {}),
-    );
-  }).listen(0, "127.0.0.1");
-  await once(proxy, "listening");
-  onTestFinished(() => void proxy.close());
-
-  const servers = `127.0.0.1:${proxy.address().port}`;
+  const proxy = await proxyTo(Number(nats.address.split(":")[1]));
+  const servers = `127.0.0.1:${proxy.port}`;
   const [a, b] = [await start("a"), await start("b", { transport: { ...transport, servers } })];
   await spread([a, b], [32, 32]);
   const traffic = beginTraffic([a]);
   await traffic.flows();
-  isCut = true;
-  for (const socket of sockets) socket.destroy();
+  proxy.setCut(true);
   await expect.poll(() => shardsOf([a, b]), { timeout: 30_000 }).toEqual([64, 0]);
   await traffic.flows();
-  isCut = false;
+  proxy.setCut(false);
   await spread([a, b], [32, 32]);
   await traffic.audit();
+});
+
+test("when a node reaches NATS but not the database, its callers and an outsider's find the new owner", async () => {
+  const { url, start } = await newCluster();
+  const direct = new URL(url);
+  const proxy = await proxyTo(Number(direct.port));
+  const [a, b] = [await start("a"), await start("b", { postgres: url.replace(`:${direct.port}/`, `:${proxy.port}/`) })];
+  await spread([a, b], [32, 32]);
+  const traffic = beginTraffic([await start("outsider", { postgres: undefined })]);
+  await traffic.flows();
+  proxy.setCut(true);
+  await expect.poll(() => shardsOf([a]), { timeout: 30_000 }).toEqual([64]);
+  await traffic.flows();
+  await traffic.audit();
+  for (let n = 0; n < 10; n++)
+    await expect.poll(() => b.run("call", `key ${n}`, "pid"), { timeout: 10_000 }).toBe(a.pid);
+});
+
+test("an outsider finds a frozen owner's successor before its connection times out", async () => {
+  const { start } = await newCluster(500);
+  const patient = { heartbeatTimeout: 60_000 };
+  const hosts = [await start("a", patient), await start("b", patient)];
+  await spread(hosts, [32, 32]);
+  const outsider = await start("outsider", { ...patient, postgres: undefined });
+  const owner = await outsider.run("call", "ada", "pid");
+  hosts.find(({ pid }) => pid === owner).signal("SIGSTOP");
+  expect(await outsider.run("call", "ada", "pid", undefined, { timeout: 20_000 })).not.toBe(owner);
 });
 
 test("a node with no `Entities` gets the same errors, cancels and lists keys", async () => {

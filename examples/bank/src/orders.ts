@@ -9,10 +9,12 @@ export interface WorkerSettings {
   readonly file: string;
   readonly nats: { readonly servers: string; readonly cluster: string } | undefined;
   readonly log: boolean;
+  readonly observer: { readonly port: number; readonly token: string } | undefined;
 }
 
 export interface Orders {
-  start(settings: WorkerSettings): void;
+  /** Gives the observer's address, if it has one. */
+  start(settings: WorkerSettings): string | undefined;
   pay(payment: Payment): boolean;
   books(key: string): Books;
   close(key: string): void;

@@ -2,6 +2,7 @@
 import { configure, shutdown } from "beamish";
 import { nats, startNode } from "beamish/cluster";
 import { Entities, postgresStore, sqliteStore } from "beamish/entities";
+import { Observer } from "beamish/observer";
 import { pino } from "pino";
 import { Account, type Payment } from "./account.ts";
 import type { Answer, Order, WorkerSettings } from "./orders.ts";
@@ -10,11 +11,12 @@ import type { Answer, Order, WorkerSettings } from "./orders.ts";
 const LEASE_MS = 1500;
 
 const orders = {
-  async start({ name, postgres, file, nats: network, log }: WorkerSettings): Promise<void> {
+  async start({ name, postgres, file, nats: network, log, observer }: WorkerSettings): Promise<string | undefined> {
     if (!log) configure({ logger: pino({ enabled: false }) });
     if (network !== undefined) await startNode({ name, transport: nats(network), heartbeatTimeout: LEASE_MS });
     const store = postgres === undefined ? sqliteStore(file) : postgresStore(postgres);
     await Entities.start({ store, entities: [Account], lease: LEASE_MS });
+    return observer && (await Observer.start({ ...observer, showStates: true })).url;
   },
   // The id is what makes it safe to send a payment again when its worker has died.
   pay: (payment: Payment): Promise<unknown> => Account.at(payment.from).call("pay", payment, { id: payment.id }),

@@ -63,8 +63,9 @@ export class Workers {
     this.settings = settings;
   }
 
-  async start(): Promise<void> {
-    await Promise.all(this.settings.map((_, place) => this.launch(place)));
+  /** Gives what each answers to `start`. */
+  start(): Promise<unknown[]> {
+    return Promise.all(this.settings.map((_, place) => this.launch(place)));
   }
 
   /** Kills one with SIGKILL, and gives how many milliseconds its successor took to be ready. */
@@ -106,12 +107,13 @@ export class Workers {
     await Promise.all([...this.all].map((worker) => (ready.has(worker) ? worker.stop() : worker.kill())));
   }
 
-  private async launch(place: number): Promise<void> {
+  private async launch(place: number): Promise<unknown> {
     if (this.isStopping) return;
     const worker = new Worker(this.program);
     this.all.add(worker);
     void worker.ended.then(() => this.all.delete(worker));
-    await worker.ask("start", this.settings[place]);
+    const answer = await worker.ask("start", this.settings[place]);
     this.ready.set(place, worker);
+    return answer;
   }
 }

@@ -7,9 +7,11 @@ import { count, printable } from "./text.ts";
 /** Takes the arguments after the demo's name, and gives the exit status. */
 export type Command = (args: string[]) => Promise<number>;
 
-/** The format of the trace, if one was asked for. */
-export interface Tracing {
+/** What the flags that all demos share have asked for. */
+export interface Watching {
   tracing: "text" | "mermaid" | undefined;
+  observe: boolean;
+  log: boolean;
 }
 
 export interface Demo<F extends Flags, Report> {
@@ -19,8 +21,10 @@ export interface Demo<F extends Flags, Report> {
   /** How the usage line shows the arguments that aren't flags. Without it, there may be none. */
   operands?: string;
   /** Runs until it is done or `terminal.stopped` resolves. `--json` prints the report as it is. */
-  run(flags: Values<F> & Tracing, terminal: Terminal, operands: string[]): Promise<Report>;
+  run(flags: Values<F> & Watching, terminal: Terminal, operands: string[]): Promise<Report>;
   format(report: Report): string[];
+  /** Whether its processes run in others of the OS, and it starts the observer there itself. */
+  observesElsewhere?: boolean;
   failed?(report: Report): boolean;
 }
 
@@ -31,6 +35,7 @@ const commonFlags = {
   log: toggle("Log each crash to stderr"),
   trace: toggle(`Show the last ${TRACED} messages, spawns and exits on stderr`),
   mermaid: toggle("As --trace, but as Mermaid"),
+  observe: toggle("Serve a live view for the browser, until you stop the demo"),
   help: toggle("Show this help"),
 };
 
@@ -55,14 +60,37 @@ export function command<F extends Flags, Report extends object>(demo: Demo<F, Re
     const terminal = new Terminal();
     const tracing = values.mermaid ? "mermaid" : values.trace ? "text" : undefined;
     const recording = tracing && trace({ limit: TRACED });
-    const report = await demo.run({ ...values, tracing }, terminal, operands).finally(() => terminal.close());
+    const run = (): Promise<Report> => demo.run({ ...values, tracing }, terminal, operands);
+    const running =
+      values.observe && !demo.observesElsewhere
+        ? observed(run, terminal)
+        : run().then((report) => ({ report, stopped: terminal.stopStatus !== undefined }));
+    const { report, stopped } = await running.finally(() => terminal.close());
     if (recording) showTrace(recording, tracing);
 
-    const stopped = terminal.stopStatus !== undefined;
     if (values.json) console.log(JSON.stringify({ ...report, stopped }));
     else console.log([...(stopped ? ["Stopped."] : []), ...demo.format(report)].map(printable).join("\n"));
     return terminal.stopStatus ?? (demo.failed?.(report) ? 1 : 0);
   };
+}
+
+/** The view stays after the demo has ended, as that may be before a browser has opened it. */
+async function observed<Report>(
+  run: () => Promise<Report>,
+  terminal: Terminal,
+): Promise<{ report: Report; stopped: boolean }> {
+  const { Observer } = await import("beamish/observer");
+  const observer = await Observer.start({ showStates: true });
+  try {
+    console.error(`Open ${observer.url}`);
+    const report = await run();
+    const stopped = terminal.stopStatus !== undefined;
+    terminal.showProgress(() => "Done, and still observing");
+    await terminal.stopped;
+    return { report, stopped };
+  } finally {
+    await observer.stop();
+  }
 }
 
 function showTrace(recording: Trace, format: "text" | "mermaid"): void {

@@ -20,3 +20,4 @@ export { cancelledError } from "./ops/operation.ts";
 export { checkAddress, checkName, checkPid } from "./process/names.ts";
 export { exitedError } from "./process/peer.ts";
 export { log, logger, reasonFields } from "./report/log.ts";
+export { framesOf } from "./report/terminal.ts";

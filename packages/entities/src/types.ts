@@ -62,11 +62,11 @@ export interface EntityContext<S> {
     request: R,
     ...payload: PayloadOf<Casts[R]>
   ): void;
-  /** Stores one of its own casts, to be handled after `ms`. It replaces the last timer of that name. */
+  /** Stores one of its own casts, to be handled after `ms`. It replaces the last timer of that name, even a parked one. */
   setTimer(name: string, ms: number, request: string, payload?: unknown): void;
   /** Removes the timer of that name, if there is one. */
   cancelTimer(name: string): void;
-  /** Removes the stored state and the timers that have been set so far. The next request begins with `init`. */
+  /** Removes the stored state and the timers that have been set so far. The next request begins with `init`, unless `state` is replaced afterwards. */
   delete(): void;
 }
 
@@ -116,7 +116,7 @@ export interface EntityHandle<Calls, Casts> {
    * Runs a turn, and gives its reply once all that it saw is on disk. The default timeout is 5 s.
    *
    * Fails with `exited` if the handler throws, `unstorable`, `unreadable`, `invalid_payload`, `unknown_request`,
-   * `overloaded`, `noproc` or `cancelled`. After `timeout` or `unavailable` the outcome is unknown: repeat it with its `id`.
+   * `overloaded`, `noproc`, `unsendable` or `cancelled`. After `timeout` or `unavailable` the outcome is unknown: repeat it with its `id`.
    *
    * @example
    * const Counter = defineEntity({ name: "Counter", init: () => 0, calls: { add: (ctx, by: number) => (ctx.state += by) } });

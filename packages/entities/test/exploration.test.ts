@@ -77,7 +77,6 @@ test.each(Object.keys(styles))(
       {
         runs: Number(process.env.ENTITY_RUNS ?? 30),
         maxKills: 4,
-        allowCrashes: true,
         kill: ({ label }) => /^(Ledger|Entities)/.test(label ?? ""),
       },
     );

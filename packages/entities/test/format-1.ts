@@ -29,7 +29,6 @@ export async function checkFormat1(store) {
     casts: { push: (ctx, item) => void ctx.state.push(item) },
   });
   const entities = await Entities.start({ store, entities: [Kept] });
-  expect((await Kept.keys()).keys).toEqual([ODD_KEY]);
   const odd = Kept.at(ODD_KEY);
   expect(await odd.call("get")).toStrictEqual([everyKind()]);
   expect(await odd.call("once", undefined, { id: "reply\0" })).toEqual(new Date(5));

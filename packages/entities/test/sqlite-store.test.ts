@@ -2,10 +2,11 @@ import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
+import Database from "libsql";
 import { expect, test } from "vitest";
 import { checkFormat1 } from "./format-1.ts";
 import { storeSuite } from "./store-suite.ts";
-import { Account, Box, newFile, querySqlite } from "./support.ts";
+import { Account, Box, codeOf, newFile, querySqlite } from "./support.ts";
 
 function create() {
   const path = newFile();
@@ -66,4 +67,15 @@ test("keys keep their shards", async () => {
       44,
     ]
   `);
+});
+
+test("service resumes as soon as someone else's long write has ended", async () => {
+  const path = newFile();
+  await start(path);
+  const operator = new Database(path);
+  operator.exec("PRAGMA busy_timeout = 1000; BEGIN IMMEDIATE");
+  expect(await codeOf(Account.at("ada").call("add", 1, { timeout: 20_000 }))).toBe("unavailable");
+  operator.exec("COMMIT");
+  operator.close();
+  expect(await Account.at("ada").call("add", 1)).toBe(1);
 });

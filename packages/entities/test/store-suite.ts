@@ -257,6 +257,8 @@ export function storeSuite(create) {
     const Next = defineEntity({ ...spec, version: 2, migrate });
     const { restart } = await begin([Account]);
     await Promise.all([Account.at("ada").call("add", 2), Account.at("joe").call("add", 13)]);
+    await restart([defineEntity({ ...spec, version: 2 })]);
+    await expect(Next.at("ada").call("get")).rejects.toThrow("there is no `migrate`");
     await restart([Next]);
     expect(await Next.at("ada").call("get")).toEqual({ cents: 200, from: 1 });
     await expect(Next.at("joe").call("get")).rejects.toMatchObject({

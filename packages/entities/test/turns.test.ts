@@ -212,6 +212,16 @@ describe("ctx", () => {
     expect([await box.call("get"), logs]).toEqual([[], []]);
   });
 
+  test("keeps a state that replaces a deleted one", async () => {
+    await start();
+    await box.call("set", ["same"]);
+    await box.call("run", (ctx) => {
+      ctx.delete();
+      ctx.state = ["same"];
+    });
+    expect([await box.call("get"), (await Box.keys()).keys]).toEqual([["same"], ["box"]]);
+  });
+
   test("acts only for its own turn", async () => {
     await start();
     const ctx = await box.call("run", (ctx) => ctx);
@@ -372,9 +382,82 @@ describe("upgrade", () => {
     const old = counter(2);
     await start({ entities: [old] });
     await old.at("a").call("add");
-    for (const next of [counter(3, { migrate: () => () => {} }), counter(1), counter(2, { name: "Other" })]) {
+    for (const next of [
+      counter(3, { migrate: () => () => {} }),
+      counter(3),
+      counter(1),
+      counter(2, { name: "Other" }),
+    ]) {
       expect(await codeOf(upgrade(old, next))).toBe("upgrade_failed");
     }
     expect(await old.at("a").call("add")).toEqual([2, 2]);
+  });
+});
+
+describe("one key's trouble", () => {
+  const hang = () => new Promise(() => {});
+
+  test("a handler that hangs gets only its own key refused", () =>
+    simulate(async () => {
+      await start({ maxPending: 50 });
+      const codes = [];
+      for (let n = 0; n < 60; n++) codes.push(await codeOf(box.call("run", hang)));
+      expect(codes).toEqual([...Array(5).fill("timeout"), ...Array(55).fill("overloaded")]);
+      expect(await Box.at("other").call("get")).toEqual([]);
+    }));
+
+  test("casts that hang don't stop the timers of loaded entities, and the rest wake when there is room", () =>
+    simulate(async (sim) => {
+      const Slow = defineEntity({
+        name: "Slow",
+        init() {},
+        calls: { set: (ctx) => ctx.setTimer("timer", 100, "work") },
+        casts: { work: (ctx) => ctx.self.sleep(100_000) },
+      });
+      await start({ entities: [Slow, Box], maxLoaded: 8 });
+      for (let n = 0; n < 20; n++) await Slow.at(`${n}`).call("set");
+      await sim.sleep(200);
+      await box.call("run", (ctx) => ctx.setTimer("timer", 2000, "push", "rang"));
+      await sim.sleep(2000);
+      await sim.settle();
+      expect(meter("Box").totals.turns).toBe(2);
+      await sim.sleep(2_000_000);
+      expect(meter("Slow").totals.turns).toBe(40);
+    }));
+
+  test("a backlog of casts that never ends doesn't starve calls", () =>
+    simulate(async () => {
+      const Busy = defineEntity({
+        name: "Busy",
+        init: () => 0,
+        calls: {
+          count: (ctx) => ctx.state,
+          flood: (ctx) => void Array.from({ length: 250 }, () => ctx.cast(Busy.at("a"), "again")),
+        },
+        casts: {
+          *again(ctx) {
+            yield* ctx.self.sleep(1);
+            ctx.state++;
+            ctx.cast(Busy.at("a"), "again");
+          },
+        },
+      });
+      await start({ entities: [Busy] });
+      await Busy.at("a").call("flood");
+      expect(await Busy.at("a").call("count")).toBeGreaterThanOrEqual(250);
+    }));
+
+  test("a cast with the id of a call that is running is refused", async () => {
+    await start();
+    const ops = [
+      box.call(
+        "run",
+        styles.async(() => 1),
+        { id: "id" },
+      ),
+      box.cast("push", 1, { id: "id" }),
+    ];
+    expect(await Promise.all(ops.map(codeOf))).toEqual(["no error", "invalid_argument"]);
+    expect([await box.call("get"), meter("Box").pending]).toEqual([[], 0]);
   });
 });

@@ -61,7 +61,9 @@ function optionsOf(
     ],
     series: [
       {},
-      ...lines.map(({ colour }) => ({
+      ...lines.map(({ colour }, place) => ({
+        // A restart mostly follows each crash, and its line would hide the other.
+        dash: place === 0 ? [] : [4, 4],
         stroke: colourOf(colour),
         fill: () => `${colourOf(colour)()}1a`,
         width: 1.5,

@@ -6,14 +6,20 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type Books, OPENING_BALANCE } from "../../../bank/src/account.ts";
 import { Ledger } from "../../../bank/src/ledger.ts";
 import { Workers } from "../../../bank/src/workers.ts";
-import { command } from "../command.ts";
+import { command, type Watching } from "../command.ts";
 import { integer, text, UsageError, type Values } from "../flags.ts";
 import type { Terminal } from "../terminal.ts";
 import { count, duration, plural } from "../text.ts";
 
+const A_DAY_S = 86_400;
+
 const flags = {
   accounts: integer("N", "Accounts that pay each other", { fallback: 100, min: 1, max: 10_000 }),
-  seconds: integer("S", "How long they go on", { fallback: 10, min: 1, max: 86_400 }),
+  seconds: integer("S", "How long they go on (default 10, or no end if observed)", {
+    fallback: undefined,
+    min: 1,
+    max: A_DAY_S,
+  }),
   "kill-every": integer("MS", "Mean time from a restart to the next kill; 0 for none", {
     fallback: 1000,
     min: 0,
@@ -24,7 +30,7 @@ const flags = {
   nats: text("ADDRESS", "A NATS server with JetStream, for --nodes", "an address, as host:port"),
 };
 
-type Options = Values<typeof flags> & { log?: boolean };
+type Options = Values<typeof flags> & Watching;
 
 /** How many payments are under way at a time. */
 const TELLERS = 50;
@@ -45,11 +51,12 @@ interface Report {
 }
 
 async function run(options: Options, terminal: Terminal): Promise<Report> {
-  const { nodes, postgres, nats: servers, log = false } = options;
+  const { nodes, postgres, nats: servers, log } = options;
   if (nodes > 1 && (postgres === undefined || servers === undefined))
     throw new UsageError("--nodes needs --postgres and --nats");
   if (nodes === 1 && servers !== undefined) throw new UsageError("--nats needs --nodes, of 2 or more");
   const folder = mkdtempSync(join(tmpdir(), "beamish-"));
+  const observer = options.observe ? { port: 0, token: randomUUID() } : undefined;
   const nats = servers === undefined ? undefined : { servers, cluster: "bank-demo" };
   const settings = Array.from({ length: nodes }, (_, n) => ({
     name: `bank-${n + 1}`,
@@ -57,10 +64,16 @@ async function run(options: Options, terminal: Terminal): Promise<Report> {
     file: join(folder, "bank.db"),
     nats,
     log,
+    observer: n === 0 ? observer : undefined,
   }));
   const workers = new Workers(new URL("./cli-bank-worker.js", import.meta.url), settings);
   try {
-    await workers.start();
+    const [url] = await workers.start();
+    if (observer !== undefined) {
+      // The first worker's successors listen on the same port, so that the page finds them.
+      observer.port = Number(new URL(url as string).port);
+      console.error(`Open ${url}`);
+    }
     return await trade(workers, options, terminal);
   } finally {
     await workers.stop();
@@ -96,7 +109,9 @@ async function trade(workers: Workers, options: Options, terminal: Terminal): Pr
   }
 
   terminal.showProgress(() => `${plural(tally.payments, "payment")}, ${plural(tally.kills, "kill")}`);
-  void Promise.race([wait(options.seconds * 1000), terminal.stopped]).then(() => closing.abort());
+  void Promise.race([wait((options.seconds ?? (options.observe ? A_DAY_S : 10)) * 1000), terminal.stopped]).then(() =>
+    closing.abort(),
+  );
   await Promise.all([killer(options["kill-every"]), ...Array.from({ length: TELLERS }, teller)]).finally(() =>
     closing.abort(),
   );
@@ -146,5 +161,6 @@ export default command({
   flags,
   run,
   format,
+  observesElsewhere: true,
   failed: ({ differences }) => differences.length > 0,
 });

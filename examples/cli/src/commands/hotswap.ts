@@ -7,7 +7,7 @@ import { formatTree, Supervisor, supervisionTree, Task, watch } from "beamish/ot
 import { pino } from "pino";
 import { printerSource } from "../../../hotswap/src/printer-source.ts";
 import { type Printer, ticker } from "../../../hotswap/src/ticker.ts";
-import { command, type Tracing } from "../command.ts";
+import { command, type Watching } from "../command.ts";
 import { integer, type Values } from "../flags.ts";
 import type { Terminal } from "../terminal.ts";
 import { plural, printable } from "../text.ts";
@@ -17,7 +17,7 @@ const flags = {
   lines: integer("N", "Stop after N lines (default: never)", { fallback: undefined, min: 1, max: 1e9 }),
 };
 
-type Options = Values<typeof flags> & Tracing;
+type Options = Values<typeof flags> & Watching;
 
 interface Report {
   lines: number;

@@ -2,7 +2,7 @@ import { exited, sendExit, spawn } from "beamish";
 import { type Fall, witness } from "../../../ring/src/crash.ts";
 import { leader, type Member, type Observer } from "../../../ring/src/ring.ts";
 import type { Span } from "../../../ring/src/span.ts";
-import { command, type Tracing } from "../command.ts";
+import { command, type Watching } from "../command.ts";
 import { integer, text, UsageError, type Values } from "../flags.ts";
 import { liveHeap } from "../heap.ts";
 import type { Terminal } from "../terminal.ts";
@@ -17,12 +17,14 @@ const FALLS_SHOWN = 10;
 /** In a smaller ring, what is allocated only once outweighs the processes. */
 const FEWEST_TO_WEIGH = 1000;
 
+const MOST_LAPS = 1e9;
+
 const flags = {
   processes: integer("N", "Members of the ring", { fallback: 1000, min: 1, max: MOST_PROCESSES }),
-  laps: integer("M", "Laps (default: enough for ten million hops, or 2 in a trace)", {
+  laps: integer("M", "Laps (default: enough for ten million hops, 2 in a trace, or no end if observed)", {
     fallback: undefined,
     min: 1,
-    max: 1e9,
+    max: MOST_LAPS,
   }),
   crash: integer("K", "After the laps, kill member K and show the exit spread", {
     fallback: undefined,
@@ -33,7 +35,7 @@ const flags = {
   nats: text("ADDRESS", "A NATS server with JetStream, for --nodes", "an address, as host:port"),
 };
 
-type Options = Values<typeof flags> & Tracing;
+type Options = Values<typeof flags> & Watching;
 
 interface Crash {
   member: number;
@@ -76,7 +78,7 @@ async function run(options: Options, terminal: Terminal): Promise<Report> {
 async function runRing(options: Options, terminal: Terminal, span?: Span): Promise<Report> {
   const { processes, nodes, crash: victim } = options;
   const enough = Math.min(Math.ceil(10_000_000 / processes), span ? MOST_LAPS_ON_NODES : Infinity);
-  const laps = options.laps ?? (options.tracing ? 2 : enough);
+  const laps = options.laps ?? (options.tracing ? 2 : options.observe && !victim ? MOST_LAPS : enough);
   let members: Member[] = [];
   let hops = 0;
   let bytesPerProcess = 0;

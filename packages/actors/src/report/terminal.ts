@@ -27,7 +27,7 @@ const NAMED_IN_MESSAGE = ["process", "processName", "supervisor", "child", "pred
 const FRAME = /^\s+at /;
 const NODES = /[( ]node:|\(<anonymous>\)/;
 /** What follows the package's folder in the path of one of our files, built or not. */
-const OUR_FILE = /^(actors|otp|cluster|testing)((-\w+)?\.js:|[\\/]src[\\/])/;
+const OUR_FILE = /^(actors|otp|cluster|entities|observer|testing)((-\w+)?\.js:|[\\/]src[\\/])/;
 const A_DEPENDENCY = /[\\/]node_modules[\\/]/;
 
 /** As pino writes it: the causes follow in the `stack`, and their messages in the `message`. */
@@ -79,7 +79,8 @@ function innerLines(relation: string, stack: string): string[] {
   return [`${relation}: ${headOf(stack)}`, ...framesOf(stack, INNER_FRAMES).map((frame) => `  ${frame}`)];
 }
 
-function framesOf(stack: string, most: number): string[] {
+/** Without Node's and Beamish's, and with the user's own first. */
+export function framesOf(stack: string, most: number): string[] {
   const frames = stack.split("\n").filter((line) => FRAME.test(line) && !NODES.test(line) && !isOurs(line));
   const own = frames.filter((frame) => !A_DEPENDENCY.test(frame));
   const others = frames.filter((frame) => A_DEPENDENCY.test(frame));

@@ -47,7 +47,7 @@ export class KeyHandle extends EntityAddress {
     const id = options?.id === undefined ? undefined : escapeText(checkId(`${kind}: id`, options.id));
     const router = routerFor(type);
     const payload = kind === "call" ? given : encode(given, "payload", router.host?.settings.maxSize ?? LARGEST_SIZE);
-    const made = new Request({ type, key, kind, request, payload, id, isFirst: false }, timeout);
+    const made = new Request({ type, key, kind, request, payload, id, isFirst: false, mayBeResent: false }, timeout);
     router.send(made);
     return made;
   }

@@ -74,6 +74,7 @@ export class TurnContext implements EntityContext<unknown> {
 
   delete(): void {
     this.#check("delete");
+    this.#turn.deleted = this.state;
     Object.assign(this.#turn.effects, { state: null, timers: null, clearsTimers: true });
   }
 
@@ -111,6 +112,7 @@ export class TurnContext implements EntityContext<unknown> {
         shard: shardOf(key),
         request: escapeText(request),
         payload,
+        version: code.version,
         timer,
         due,
       };
@@ -137,6 +139,8 @@ export interface TurnRecord {
   readonly isOver: boolean;
   /** The last that `ctx.fail` made. */
   refusal: Refusal | null;
+  /** The state that `ctx.delete` was called on. One that replaces it afterwards is kept. */
+  deleted: unknown;
   /** The last error that the `ctx` threw for a payload. */
   unstorable: unknown;
 }

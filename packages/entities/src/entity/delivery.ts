@@ -19,13 +19,15 @@ export interface Message {
   readonly id: string | undefined;
   /** Whether the id is known to be new, so that the store needn't be asked. */
   readonly isFirst: boolean;
+  /** Whether it has been to another node, so that its sender may repeat it of its own accord. */
+  readonly mayBeResent: boolean;
 }
 
 /** No escaped text begins like this, so it is no caller's id. */
 export const MADE_UP_ID = "\\auto:";
 
-/** How long such an id is kept. Its request is retried for a tenth of that, which leaves room for clocks that differ. */
-export const MADE_UP_ID_MS = 600_000;
+/** The least that such a request's id is kept. It is sent again for a tenth of that, which leaves room for clocks that differ. */
+export const RESENT_ID_MS = 600_000;
 
 export function describeMessage({ type, key, kind, request }: Message): string {
   return `${kind === "call" ? "Call" : "Cast"} ${preview(request, 80)} to ${describeEntity(type, key)}`;
@@ -39,6 +41,8 @@ export class Delivery extends Call {
   /** The announcement of stored casts that it must not overtake. */
   follows = 0;
   receipt: Receipt | null = null;
+  /** Its entity, until that has finished with it or its sender has given up. */
+  holder: { givenUp: number } | null = null;
   /** False while an async schema looks at a cast's payload, and if it refuses it. */
   isChecked = true;
 
@@ -54,6 +58,12 @@ export class Delivery extends Call {
   /** The server would skip it in silence, but its entity counts it until a turn has seen it. */
   override get withdrawn(): boolean {
     return false;
+  }
+
+  protected override release(): void {
+    super.release();
+    if (this.holder !== null) this.holder.givenUp++;
+    this.holder = null;
   }
 
   override onExit(): void {}
@@ -73,12 +83,15 @@ export class Delivery extends Call {
   }
 }
 
+export function refuseReusedId(delivery: Delivery, kind: Message["kind"], request: string): void {
+  delivery.failWith("invalid_argument", `has an id that was used for the ${kind} ${preview(request, 80)}`);
+}
+
 /** Gives a repeat the outcome of the first request with its id. */
 export function repeatOutcome(delivery: Delivery, { request, reply }: ReplyRow): void {
   const { message } = delivery;
   if (request !== escapeText(message.request) || (reply === null) !== (message.kind === "cast")) {
-    const first = `${reply === null ? "cast" : "call"} ${preview(unescapeText(request), 80)}`;
-    delivery.failWith("invalid_argument", `has an id that was used for the ${first}`);
+    refuseReusedId(delivery, reply === null ? "cast" : "call", unescapeText(request));
     return;
   }
   try {

@@ -12,9 +12,9 @@ import { isInstance, Queue } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
-import { Delivery, MADE_UP_ID, MADE_UP_ID_MS, repeatOutcome } from "./delivery.ts";
+import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
-import { Inbox } from "./inbox.ts";
+import { Inbox, type Page } from "./inbox.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Settings } from "./settings.ts";
@@ -23,6 +23,8 @@ import type { Settings } from "./settings.ts";
 export interface Services {
   readonly settings: Settings;
   readonly totals: Totals;
+  /** Of the type's present code. */
+  readonly version: number;
   /** Whether casts that are stored for this type will be found. */
   knowsType(type: string): boolean;
   read(entity: Entity): void;
@@ -38,7 +40,8 @@ export interface Home extends Fence {
   readonly services: Services;
   /** Whether the shard is being given up, so that nothing more is to begin. */
   readonly isDraining: boolean;
-  startProcess(entity: Entity): Process;
+  /** Null if its `Entities` is dying, which will unload it. */
+  startProcess(entity: Entity): Process | null;
   /** Its process has died in the middle of a turn, whose async code may still be running. */
   noteUnfinished(entity: Entity, process: Process): void;
   noteBusy(entity: Entity, isBusy: boolean): void;
@@ -91,6 +94,8 @@ export class Entity implements ExitHook {
   isWaking = false;
   /** Whether its row couldn't be used, and so is to be read afresh, in case someone mends it. */
   isDamaged = false;
+  /** How many of its unfinished requests nobody waits for any more. */
+  givenUp = 0;
   /** Its place among the idle ones. */
   idleSince = 0;
   older: Entity | null = null;
@@ -122,13 +127,19 @@ export class Entity implements ExitHook {
   // Coming in
 
   admit(delivery: Delivery): void {
-    const { id, isFirst } = delivery.message;
+    const { id, isFirst, kind, request } = delivery.message;
     this.unfinished++;
+    delivery.holder = this;
     delivery.follows = this.inbox.announced;
     if (this.process !== null) delivery.target = this.process;
     if (id !== undefined) {
       this.receipts ??= new Receipts();
-      delivery.receipt = this.receipts.hold(id, isFirst);
+      delivery.receipt = this.receipts.hold(id, isFirst, kind, request);
+      if (delivery.receipt.kind !== kind || delivery.receipt.request !== request) {
+        refuseReusedId(delivery, delivery.receipt.kind, delivery.receipt.request);
+        this.finish(delivery);
+        return;
+      }
     }
     this.waiting.push(delivery);
     this.advance();
@@ -183,9 +194,10 @@ export class Entity implements ExitHook {
 
   private store(delivery: Delivery): void {
     const payload = delivery.payload as string;
+    const { version } = this.services;
     const effects = new Effects();
     const request = escapeText(delivery.request);
-    effects.casts = [{ ...this.ref, shard: this.home.shard, request, payload, timer: null, due: 0 }];
+    effects.casts = [{ ...this.ref, shard: this.home.shard, request, payload, version, timer: null, due: 0 }];
     effects.bytes = payload.length;
     this.remember(delivery, null, effects);
     this.storing++;
@@ -197,9 +209,10 @@ export class Entity implements ExitHook {
   }
 
   /** Has the outcome of a request with an id stored along with its effects. */
-  remember({ receipt, request }: Delivery, reply: string | null, effects: Effects): void {
+  remember({ receipt, request, message }: Delivery, reply: string | null, effects: Effects): void {
     if (receipt === null) return;
-    const kept = receipt.id.startsWith(MADE_UP_ID) ? MADE_UP_ID_MS : this.services.settings.keepIds;
+    const wanted = receipt.id.startsWith(MADE_UP_ID) ? 0 : this.services.settings.keepIds;
+    const kept = message.mayBeResent ? Math.max(wanted, RESENT_ID_MS) : wanted;
     receipt.row = { request: escapeText(request), reply };
     effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(now() + kept) };
     effects.bytes += reply?.length ?? 0;
@@ -220,8 +233,8 @@ export class Entity implements ExitHook {
     emit("entityLoad", { type: this.home.type, key: this.key });
   }
 
-  takePage(announcement: number, casts: readonly CastRow[], timers: readonly CastRow[], time: number): void {
-    const [rows, delayUntil] = this.inbox.take(announcement, casts, timers, time);
+  takePage(page: Page): void {
+    const [rows, delayUntil] = this.inbox.take(page);
     this.inbox.outstanding += rows.length;
     for (const row of rows) this.dispatch(new StoredCast(row));
     if (delayUntil !== null) this.submit(null, Object.assign(new Effects(), { delayUntil }), null);
@@ -242,10 +255,10 @@ export class Entity implements ExitHook {
   private dispatch(job: Job): void {
     if (this.process === null) {
       this.process = this.home.startProcess(this);
-      this.process.watch(this);
+      this.process?.watch(this);
     }
     const { process } = this;
-    if (!process.alive) {
+    if (!process?.alive) {
       this.undelivered ??= [];
       this.undelivered.push(job);
     } else if (job instanceof Delivery) {
@@ -303,6 +316,8 @@ export class Entity implements ExitHook {
     if (job instanceof StoredCast) this.inbox.outstanding--;
     else this.unfinished--;
     if (!(job instanceof Delivery)) return;
+    if (job.holder === null) this.givenUp--;
+    job.holder = null;
     if (job.receipt !== null) this.receipts?.release(job.receipt);
     this.services.noteAnswered();
   }
@@ -311,6 +326,7 @@ export class Entity implements ExitHook {
     this.isGone = true;
     this.endWaking();
     while (this.waiting.size > 0) this.abandon(this.waiting.shift());
+    for (const job of this.undelivered?.splice(0) ?? []) this.abandon(job);
     this.process?.unlinkParent();
     this.process?.endQuietly(this.isBusy ? "shutdown" : "normal");
     if (this.isLoaded) emit("entityUnload", { type: this.home.type, key: this.key, reason });

@@ -3,10 +3,17 @@
  * only when the last has been handled and committed. So none is handled twice, and few are in memory.
  */
 
-import type { CastRow } from "../store/store.ts";
+import type { CastRow, Found, Reads } from "../store/store.ts";
 import type { Effects } from "./effects.ts";
 
-export const PAGE = 100;
+/** What one read has found for an entity. */
+export interface Page extends Pick<Found, "lastId">, Pick<Reads, "now" | "limit"> {
+  readonly announcement: number;
+  readonly casts: readonly CastRow[];
+  readonly timers: readonly CastRow[];
+}
+
+const CHANGES_BETWEEN_TIDYING = 100;
 
 export class Inbox {
   /** Rises whenever the store may have more. An entity that is new has yet to look. */
@@ -19,6 +26,8 @@ export class Inbox {
   isBlocked = false;
   /** The timers that have been set or cancelled since the page was read, with the number of the change. Null is all. */
   private changedTimers: Map<string | null, number> | null = null;
+  /** The first page of a backlog. Calls from before it wait for what was stored by then, and not for all that follows. */
+  private horizon: Pick<Page, "announcement" | "lastId" | "now"> | null = null;
   private lastChange = 0;
   private lastCommitted = 0;
 
@@ -34,19 +43,21 @@ export class Inbox {
   }
 
   /** Gives the casts to handle now, and the time that the rest must be put off to, if they wait behind a failed one. */
-  take(
-    announcement: number,
-    casts: readonly CastRow[],
-    timers: readonly CastRow[],
-    now: number,
-  ): [CastRow[], number | null] {
+  take({ announcement, casts, timers, lastId, now, limit }: Page): [CastRow[], number | null] {
     const waiting = casts.findIndex(({ due }) => due > now);
     const ready = waiting === -1 ? casts : casts.slice(0, waiting);
-    const hasMore = timers.length === PAGE || ready.length === PAGE || waiting > 0;
-    if (!hasMore) this.covered = announcement;
+    const lastCast = ready.length === limit || waiting > 0 ? ready.at(-1) : undefined;
+    const lastTimer = timers[limit - 1];
+    const horizon = this.horizon ?? { announcement, lastId, now };
+    const isReached = (lastCast?.id ?? Infinity) > horizon.lastId && (lastTimer?.due ?? Infinity) > horizon.now;
+    if (isReached) this.covered = horizon.announcement;
+    this.horizon = isReached ? null : horizon;
+    if (lastCast === undefined && lastTimer === undefined) this.covered = announcement;
+    else this.announced++;
+
     const until = waiting === 0 ? (casts[0] as CastRow).due : null;
     // Left as due, they would wake the entity again and again.
-    const needsDelay = until !== null && (casts.length === PAGE || casts.some(({ due }) => due < until));
+    const needsDelay = until !== null && (casts.length === limit || casts.some(({ due }) => due < until));
     return [[...ready, ...timers], needsDelay ? until : null];
   }
 
@@ -67,7 +78,7 @@ export class Inbox {
 
   noteCommitted(change: number): void {
     this.lastCommitted = change;
-    if (change === this.lastChange || change % PAGE === 0) this.forgetCommitted();
+    if (change === this.lastChange || change % CHANGES_BETWEEN_TIDYING === 0) this.forgetCommitted();
   }
 
   /** The next page will show those changes itself. */

@@ -3,6 +3,9 @@ import type { ReplyRow } from "../store/store.ts";
 /** What is known of one request id. Requests that share it share this, from the first's arrival to the last's answer. */
 export interface Receipt {
   readonly id: string;
+  /** Of the first to hold it. Only its repeats may share it. */
+  readonly kind: "call" | "cast";
+  readonly request: string;
   holders: number;
   /** False until the store has been asked. */
   isKnown: boolean;
@@ -19,10 +22,10 @@ export class Receipts {
   /** Those that the store has yet to be asked about. */
   unknown: Receipt[] = [];
 
-  hold(id: string, isNew: boolean): Receipt {
+  hold(id: string, isNew: boolean, kind: Receipt["kind"], request: string): Receipt {
     let receipt = this.byId.get(id);
     if (receipt === undefined) {
-      receipt = { id, holders: 0, isKnown: isNew, row: undefined };
+      receipt = { id, kind, request, holders: 0, isKnown: isNew, row: undefined };
       this.byId.set(id, receipt);
       if (!isNew) this.unknown.push(receipt);
     }

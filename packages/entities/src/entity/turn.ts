@@ -66,6 +66,7 @@ class Turn implements TurnRecord {
   readonly effects = new Effects();
   isOver = false;
   refusal: Refusal | null = null;
+  deleted: unknown = NOTHING;
   unstorable: unknown = NOTHING;
   private readonly instance: Instance<Entity>;
   private readonly entity: Entity;
@@ -138,8 +139,11 @@ class Turn implements TurnRecord {
     }
     const [old, from] = [this.decodeState(), saved.version];
     if (from > version) throw this.damage(`its stored state has version ${from}, but this code has only ${version}`);
+    // Passing it on as it is would mark it as new for good, and put it beyond the reach of the `migrate` that was forgotten.
+    if (own.migrate === undefined)
+      throw this.damage(`its stored state has version ${from}, and there is no \`migrate\``);
     try {
-      const migrated = own.migrate === undefined ? old : yield* outcomeOf(process, own.migrate(old, from));
+      const migrated = yield* outcomeOf(process, own.migrate(old, from));
       if (migrated === undefined && old !== undefined) throw new TypeError("migrate returned undefined");
       return decode(encode(migrated, "state", entity.services.settings.maxSize));
     } catch (cause) {
@@ -167,9 +171,9 @@ class Turn implements TurnRecord {
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
-    if (effects.state !== null) {
+    if (!Object.is(state, this.deleted)) {
       const row = { state: this.encodeState(state), version: this.code.version };
-      if (!saved.equals(row)) effects.state = row;
+      if (effects.state === null || !saved.equals(row)) effects.state = row;
       effects.bytes += effects.state?.state.length ?? 0;
     }
     if (job instanceof StoredCast) effects.handled = job.row.id;
@@ -215,6 +219,8 @@ class Turn implements TurnRecord {
       entity.abandon(job);
       return;
     }
+    if (isInstance(thrown, Refusal))
+      thrown = new TypeError("write `return ctx.fail(error)`, not `throw`", { cause: thrown.error });
     const error = this.errorFor(thrown);
     const reason = error.code === "exited" ? thrown : error;
     // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of its own.

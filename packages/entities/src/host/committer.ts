@@ -11,7 +11,6 @@ import { preview, Queue } from "@beamish/actors/util";
 import { Delivery } from "../entity/delivery.ts";
 import { changesOf, ROW_BYTES } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
-import { PAGE } from "../entity/inbox.ts";
 import {
   type Changes,
   type Connection,
@@ -23,11 +22,11 @@ import {
 } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
+import { ReadSize } from "./read-size.ts";
 
 /** Past this a commit is split, to stay far below what a driver can send. */
 const COMMIT_BYTES = 16 * 1024 * 1024;
 const GATHERING_ROUNDS = 3;
-const ENTITIES_IN_A_READ = 256;
 
 /** What the committer tells its `Entities`. */
 export interface CommitListener {
@@ -46,9 +45,11 @@ export class Committer {
   private readonly bell = new Bell();
   private readonly steps = new Queue<Step>();
   private readonly readers = new Queue<Entity>();
+  private readonly readSize: ReadSize;
   private inFlight: Step[] = [];
 
-  constructor(listener: CommitListener) {
+  constructor(listener: CommitListener, maxSize: number) {
+    this.readSize = new ReadSize(maxSize);
     this.listener = listener;
   }
 
@@ -159,44 +160,47 @@ export class Committer {
 
   private *read(self: Process, connection: Connection): Steps {
     const asked: [Entity, Query][] = [];
-    while (this.readers.size > 0 && asked.length < ENTITIES_IN_A_READ) {
+    while (this.readers.size > 0 && asked.length < this.readSize.entities) {
       const entity = this.readers.shift();
       if (!entity.isGone) asked.push([entity, entity.beginRead()]);
     }
     if (asked.length === 0) return;
-    const reads = readsOf(asked);
+    const reads = readsOf(asked, this.readSize.page);
     let found: Found;
     try {
       found = yield* answerTo(self, connection.read(reads));
     } catch (cause) {
       for (const [entity] of asked) entity.failWaiting(`failed, as the store did with ${preview(cause)}`, cause);
       for (const [entity] of asked) entity.home.lose();
+      this.readSize.noteFailure();
       this.listener.health.failed("read", cause);
       return this.listener.onLoss(true);
     }
     this.listener.health.succeeded("read");
-    handOut(asked, found, reads.now);
+    this.readSize.note(found);
+    handOut(asked, found, reads);
   }
 }
 
-function readsOf(asked: readonly [Entity, Query][]): Reads {
+function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
   return {
     states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
     casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
     replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
     now: Math.floor(now()),
-    limit: PAGE,
+    limit,
   };
 }
 
-function handOut(asked: readonly [Entity, Query][], found: Found, time: number): void {
+function handOut(asked: readonly [Entity, Query][], found: Found, { now, limit }: Reads): void {
   let [states, pages, replies] = [0, 0, 0];
   for (const [entity, { wantsState, announcement, receipts }] of asked) {
     const [state, page] = [wantsState ? states++ : -1, announcement > 0 ? pages++ : -1];
     for (const receipt of receipts) Object.assign(receipt, { isKnown: true, row: found.replies[replies++] });
     if (entity.isGone) continue;
     if (state >= 0) entity.load(found.states[state]);
-    if (page >= 0) entity.takePage(announcement, found.casts[page] ?? [], found.timers[page] ?? [], time);
+    const [casts, timers = []] = [found.casts[page], found.timers[page]];
+    if (casts !== undefined) entity.takePage({ announcement, casts, timers, lastId: found.lastId, now, limit });
     entity.endRead();
   }
 }

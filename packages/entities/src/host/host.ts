@@ -41,7 +41,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly residents: Residents;
-  readonly committer = new Committer(this);
+  readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
   readonly types: ReadonlyMap<string, HostedType>;
@@ -50,7 +50,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly helpers = new Set<Process>();
   pending = 0;
   private readonly store: BaseStore;
-  /** Those that any member has been seen to serve. */
+  /** Those that have ever been served from this store, as far as has been seen. */
   private readonly knownTypes = new Set<string>();
   private closing: Promise<void> | undefined;
 
@@ -66,6 +66,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.residents = new Residents(process, settings, (entity, reason) =>
       (entity.home as Shard).unload(entity, reason),
     );
+    this.committer = new Committer(this, settings.maxSize);
     this.wakeups = new Wakeups(this);
     this.ownership = new Ownership(this);
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
@@ -86,7 +87,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     try {
       const connection = yield* answerTo(process, this.connection);
       this.advertise();
-      yield* ownership.begin(process, connection);
+      for (const type of yield* ownership.begin(process, connection)) this.knownTypes.add(type);
       for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
         const body = (self: Process): Steps => loop.run(self, connection);
         this.helpers.add(

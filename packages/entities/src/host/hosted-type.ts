@@ -122,8 +122,12 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
       delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
       return;
     }
-    if (kind === "cast") this.checkCast(shard, delivery);
-    else if (delivery.caller !== null && delivery.caller === shard.entities.get(key)?.process) {
+    const entity = shard.entities.get(key);
+    // Requests that have timed out still count, so one handler that hangs would in the end have every key refused.
+    if (entity !== undefined && entity.givenUp >= maxPending / 10) {
+      delivery.failWith("overloaded", `failed: it is ${entity.givenUp} requests behind callers that have given up`);
+    } else if (kind === "cast") this.checkCast(shard, delivery);
+    else if (delivery.caller !== null && delivery.caller === entity?.process) {
       delivery.failWith("deadlock", "would deadlock: it is calling itself");
     }
     if (!delivery.pending) return;
@@ -178,6 +182,10 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   }
 
   // For entities
+
+  get version(): number {
+    return currentOf(this.code).version;
+  }
 
   knowsType(type: string): boolean {
     return this.host.knowsType(type);

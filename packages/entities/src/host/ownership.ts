@@ -57,6 +57,7 @@ export class Ownership {
   /** While commits keep failing, their shards are taken back ever more slowly. */
   private failedCommits = 0;
   private retakeFrom = -Infinity;
+  private isRetakeDue = false;
   private nextRound: Operation<void> | null = null;
 
   constructor(host: OwnershipListener) {
@@ -64,10 +65,12 @@ export class Ownership {
     this.interval = Math.min(host.settings.lease / 4, LONGEST_INTERVAL);
   }
 
-  *begin(self: Process, connection: Connection): Steps {
-    yield* answerTo(self, connection.join(this.describeSelf()));
+  /** Gives the types that the store has. */
+  *begin(self: Process, connection: Connection): Steps<string[]> {
+    const types = yield* answerTo(self, connection.join(this.describeSelf()));
     yield* this.round(self, connection);
     this.tellOthers();
+    return types;
   }
 
   *run(self: Process, connection: Connection): Steps {
@@ -126,6 +129,7 @@ export class Ownership {
     if (this.takeoversFrom === Infinity)
       this.takeoversFrom = this.clock.now() + (connection.isShared ? 2 * this.interval : 0);
     this.follow(roster);
+    this.isRetakeDue = false;
     for (const type of this.host.types.values()) this.plan(type, roster, moves);
     if (moves.giveUp.length > 0) yield* answerTo(self, connection.assign(moves.giveUp, null));
     if (moves.take.length > 0) yield* answerTo(self, connection.assign(moves.take, this.id));
@@ -187,6 +191,7 @@ export class Ownership {
     for (const row of own.filter(({ shard }) => !shards[shard]?.isHeld)) {
       if (room-- <= 0) moves.giveUp.push(row);
       else if (time >= this.retakeFrom) moves.take.push(row);
+      else this.isRetakeDue = true;
     }
     const living = new Set(roster.members.map(({ id }) => id));
     const free = rows.filter(({ owner }) => owner === null || (!living.has(owner) && time >= this.takeoversFrom));
@@ -199,7 +204,7 @@ export class Ownership {
     const deadlines = [...this.host.types.values()].flatMap(({ shards }) =>
       shards.map(({ drainsUntil }) => drainsUntil),
     );
-    const next = Math.min(...deadlines, this.retakeFrom > time ? this.retakeFrom : Infinity);
+    const next = Math.min(...deadlines, this.isRetakeDue ? this.retakeFrom : Infinity);
     return Math.min(Math.max(Math.ceil(next - time), 1), isShared ? this.interval : Infinity);
   }
 

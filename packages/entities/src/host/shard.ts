@@ -96,8 +96,9 @@ export class Shard implements Home {
     if (this.busyEntities === 0 && this.isDraining) this.services.noteDrained();
   }
 
-  startProcess(entity: Entity): Process {
+  startProcess(entity: Entity): Process | null {
     const { code, process: link } = this.services;
+    if (!link.alive) return null;
     // `maxLoaded` is the limit on these, and a stored cast has nobody to refuse.
     const launch = startServer(code, entity, { link, label: String(entity) }, () => undefined, true);
     launch.observed = true;

@@ -3,7 +3,7 @@
  * of the next look. It also deletes the replies that have expired.
  */
 
-import { now, type Steps } from "@beamish/actors";
+import { now, type Op, type Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
@@ -15,10 +15,12 @@ import type { Shard } from "./shard.ts";
 
 const ROWS_IN_A_LOOK = 500;
 const MOST_WAKING = 2500;
+const JAMMED_MS = 1000;
 const AFTER_FAILURE_MS = 1000;
 const SWEEP_EVERY_MS = 60_000;
 const ROWS_IN_A_SWEEP = 2000;
 const LAST = Number.MAX_SAFE_INTEGER;
+const FIRST: DueCursor = { due: -LAST, id: 0 };
 
 export interface WakeupsListener {
   readonly settings: Settings;
@@ -33,6 +35,9 @@ export class Wakeups {
   /** So that a backlog, as after downtime, goes through memory a part at a time, and leaves room for callers. */
   private readonly mostWaking: number;
   private waking = 0;
+  /** Whether an entity has been left asleep for want of room, and whether the wait for room has been given up. */
+  private hasPassedOver = false;
+  private isJammed = false;
   private nextLook = 0;
   private nextSweep = 0;
 
@@ -54,7 +59,7 @@ export class Wakeups {
     if (!shard?.isServing) return false;
     const loaded = shard.entities.get(key);
     if (loaded !== undefined) loaded.announce();
-    else if (this.waking >= this.mostWaking) this.lookAt(0);
+    else if (this.waking >= this.mostWaking) this.hasPassedOver = true;
     else {
       const entity = shard.entityAt(key);
       this.waking++;
@@ -67,6 +72,8 @@ export class Wakeups {
   noteAwake(): void {
     this.waking--;
     this.room.ring();
+    if (this.hasPassedOver) this.lookAt(0);
+    this.hasPassedOver = this.isJammed = false;
   }
 
   noteReplies(): void {
@@ -78,7 +85,7 @@ export class Wakeups {
       while (now() < this.nextLook) yield* this.bell.wait(self, Math.ceil(this.nextLook - now()));
       this.nextLook = now() + connection.pollInterval;
       try {
-        yield* this.look(self, connection);
+        for (const [type, { shards }] of this.host.types) yield* this.look(self, connection, type, shards);
         yield* this.sweep(self, connection);
         this.host.health.succeeded("timers");
       } catch (error) {
@@ -88,20 +95,34 @@ export class Wakeups {
     }
   }
 
-  private *look(self: Process, connection: Connection): Steps {
-    const shards = [...this.host.types.values()].flatMap((type) => type.shards.filter(({ isServing }) => isServing));
+  private *look(self: Process, connection: Connection, type: string, all: readonly Shard[]): Steps {
+    const shards = all.filter(({ isServing }) => isServing).map(({ shard }) => shard);
     if (shards.length === 0) return;
+    const ask = (after: DueCursor, until: number, limit: number): Op<DueRow[]> =>
+      answerTo(self, connection.due(type, shards, after, until, limit));
+    let [next] = yield* ask(FIRST, LAST, 1);
     const until = Math.floor(now());
-    for (let after: DueCursor | undefined = { due: -LAST, id: 0 }; after !== undefined; ) {
-      const rows: DueRow[] = yield* answerTo(self, connection.due(shards, after, until, ROWS_IN_A_LOOK));
-      for (const { type, key } of rows) {
-        while (this.waking >= this.mostWaking) yield* this.room.wait(self);
-        this.wake(type, unescapeText(key));
+    if (next !== undefined && next.due <= until) {
+      for (let after: DueCursor | undefined = FIRST; after !== undefined; ) {
+        const rows: DueRow[] = yield* ask(after, until, ROWS_IN_A_LOOK);
+        for (const { key } of rows) {
+          yield* this.waitForRoom(self);
+          this.wake(type, unescapeText(key));
+        }
+        after = rows[ROWS_IN_A_LOOK - 1];
       }
-      after = rows[ROWS_IN_A_LOOK - 1];
+      [next] = yield* ask({ due: until, id: LAST }, LAST, 1);
     }
-    const [next] = yield* answerTo(self, connection.due(shards, { due: until, id: LAST }, LAST, 1));
     if (next !== undefined) this.lookAt(next.due);
+  }
+
+  /** Not for long, or handlers that hang would stop the timers of the entities that are loaded, too. */
+  private *waitForRoom(self: Process): Steps {
+    const { clock } = self.runtime;
+    for (const deadline = clock.now() + JAMMED_MS; this.waking >= this.mostWaking && !this.isJammed; ) {
+      yield* this.room.wait(self, Math.ceil(deadline - clock.now()));
+      this.isJammed = this.waking >= this.mostWaking && clock.now() >= deadline;
+    }
   }
 
   /** A part at each look, so that timers aren't kept waiting. */

@@ -10,7 +10,7 @@ import { randomUUID } from "node:crypto";
 import type { BeamishError } from "@beamish/actors";
 import { currentRuntime, type Peer, plainCall } from "@beamish/actors/internal";
 import { hasCode } from "@beamish/actors/util";
-import { Delivery, MADE_UP_ID, MADE_UP_ID_MS } from "../entity/delivery.ts";
+import { Delivery, MADE_UP_ID, RESENT_ID_MS } from "../entity/delivery.ts";
 import type { Addressed, Answer } from "./protocol.ts";
 import type { Carrier, Request } from "./request.ts";
 
@@ -30,11 +30,13 @@ export interface Directions {
   /** Undefined while the shard has no owner that can be reached. */
   destination(shard: number): Destination | undefined;
   noteStalled(): void;
+  noteSentAway(): void;
+  findOwners(): void;
   explain(shard: number): string;
 }
 
 const IN_TRANSIT = ["noproc", "exited", "noconnection"] as const;
-const RETRY_MS = MADE_UP_ID_MS / 10;
+const RETRY_MS = RESENT_ID_MS / 10;
 
 export class Lane implements Carrier {
   /** Whether some of its requests wait to be sent. */
@@ -99,13 +101,11 @@ export class Lane implements Carrier {
   }
 
   private send(request: Request, { owner, epoch }: Destination): void {
-    const { sentAt, message } = request;
+    const { sentAt } = request;
     const time = sentAt === undefined ? 0 : currentRuntime().clock.now() - sentAt;
-    if (time > RETRY_MS && message.id?.startsWith(MADE_UP_ID)) {
-      request.failWith(
-        "unavailable",
-        `lost its owner, and has no id to be retried under after ${RETRY_MS} ms. It may have been applied`,
-      );
+    request.isRepeat = sentAt !== undefined;
+    if (time > RETRY_MS) {
+      request.failWith("unavailable", `lost its owner, too late to be sent again. It may have been applied`);
     } else if ("admit" in owner) this.sendHere(request, owner);
     else this.sendAway(request, owner, epoch);
   }
@@ -117,6 +117,7 @@ export class Lane implements Carrier {
       this.localAttempts--;
       request.attempt = null;
       if (delivery.hasMoved) this.turnAway();
+      else if (delivery.failed) request.failAs(delivery.result as BeamishError);
       else request.adopt(delivery);
     });
     owner.admit(this.shard, delivery);
@@ -125,24 +126,29 @@ export class Lane implements Carrier {
 
   private sendAway(request: Request, gateway: Peer, epoch: number): void {
     const isFirst = request.message.id === undefined;
-    if (isFirst) request.message = { ...request.message, id: MADE_UP_ID + randomUUID() };
+    request.message = { ...request.message, id: request.message.id ?? MADE_UP_ID + randomUUID(), mayBeResent: true };
     request.sentAt ??= currentRuntime().clock.now();
     const addressed: Addressed = { ...request.message, isFirst, epoch };
     const attempt = request.begin(() => plainCall(gateway, "request", addressed, Infinity));
+    const hasLeft = attempt.pending;
+    this.directions.noteSentAway();
     attempt.onSettled(() => {
       if (request.attempt !== attempt || !request.pending) return;
       request.attempt = null;
       if (attempt.fulfilled) this.conclude(request, attempt.result as Answer);
       else if (IN_TRANSIT.some((code) => hasCode(attempt.result, code))) this.stall();
-      else request.adopt(attempt);
+      else if (!hasLeft || !hasCode(attempt.result, "unsendable")) request.adopt(attempt);
+      else request.failWith("unsendable", `was run, but its answer can't travel: ${attempt.result.message}`);
     });
   }
 
   private conclude(request: Request, { outcome, value }: Answer): void {
     if (outcome === "value") request.resolve(value);
     else if (outcome === "refusal") request.reject(value);
-    else if (outcome === "failure") request.fail(value as BeamishError);
+    else if (outcome === "failure") request.failAs(value as BeamishError);
     else this.turnAway();
+    // An owner that can't reach the store doesn't know whether it still is one.
+    if (outcome === "failure" && hasCode(value, "unavailable")) this.directions.findOwners();
   }
 
   private turnAway(): void {

@@ -1,6 +1,7 @@
 import type { BeamishError } from "@beamish/actors";
 import { isLocal, type Peer } from "@beamish/actors/internal";
 import { Call, noProcess } from "@beamish/actors/seams";
+import { hasCode, preview } from "@beamish/actors/util";
 import { Delivery, describeMessage, MADE_UP_ID, type Message } from "../entity/delivery.ts";
 
 /** What a request needs of the lane that it waits in. */
@@ -16,6 +17,8 @@ export class Request extends Call {
   attempt: Call | null = null;
   /** When it was first sent to another node. From then on it may have been applied without anyone here knowing. */
   sentAt: number | undefined = undefined;
+  /** Whether its present attempt follows one on another node. */
+  isRepeat = false;
   private carrier: Carrier | null = null;
 
   constructor(message: Message, timeout: number) {
@@ -44,6 +47,16 @@ export class Request extends Call {
 
   adopt(attempt: Call): void {
     this.settleAs(attempt);
+  }
+
+  /** A refusal at the door, before the id is looked up, says nothing of what an earlier attempt did. */
+  failAs(error: BeamishError): void {
+    const isAtDoor = hasCode(error, "overloaded") || (this.message.kind === "cast" && !hasCode(error, "unavailable"));
+    if (!this.isRepeat || !isAtDoor) this.fail(error);
+    else
+      this.failWith("unavailable", `may have been applied before its owner changed: ${preview(error)}`, {
+        cause: error,
+      });
   }
 
   override describe(): string {

@@ -48,6 +48,7 @@ export class Router implements Directions {
   private heard: readonly Owner[] = [];
   private askFailure: unknown;
   private isAsking = false;
+  private isWatching = false;
   private asks = 0;
   private retry: Alarm | null = null;
   private retryIn = FIRST_RETRY_MS;
@@ -108,6 +109,18 @@ export class Router implements Directions {
 
   // While requests wait
 
+  /** With no store to tell it, a node would learn that an owner has frozen only when the connection times out. */
+  noteSentAway(): void {
+    if (this.isWatching || (this.host !== null && this.host.failure === undefined)) return;
+    this.isWatching = true;
+    this.runtime.timers.after(ASK_MS / 2, () => {
+      this.isWatching = false;
+      if (this.pending === 0) return;
+      this.findOwners();
+      this.noteSentAway();
+    });
+  }
+
   noteStalled(): void {
     if (this.retry !== null) return;
     // A node may not yet have met those that serve the type.
@@ -125,7 +138,7 @@ export class Router implements Directions {
     else this.retryIn = FIRST_RETRY_MS;
   }
 
-  private findOwners(): void {
+  findOwners(): void {
     const { host } = this;
     const others = gatewaysIn(typeGroup(this.type));
     const time = this.runtime.clock.now();
@@ -168,6 +181,7 @@ export class Router implements Directions {
   }
 
   private unhosted(): string {
+    if (otherNodes()?.isCutOff) return `this node has lost NATS, and with it those that serve ${this.type}`;
     return `no \`Entities\` is running with ${this.type} among its entities`;
   }
 }

@@ -1,18 +1,17 @@
 /** The tables of the memory store, with the indexes that keep a test of many timers quick. */
 
-import {
-  type Changes,
-  type DueCursor,
-  type DueRow,
-  type EntityRef,
-  type Found,
-  labelOf,
-  type NewCast,
-  type ParkedRow,
-  type Reads,
-  type ReplyRow,
-  type ShardRow,
-  type StateRow,
+import type {
+  Changes,
+  DueCursor,
+  DueRow,
+  EntityRef,
+  Found,
+  NewCast,
+  ParkedRow,
+  Reads,
+  ReplyRow,
+  ShardRow,
+  StateRow,
 } from "./store.ts";
 
 interface Row extends NewCast {
@@ -57,6 +56,7 @@ export class MemoryTables {
   read({ states, casts, replies, now, limit }: Reads): Found {
     const isDue = (row: Row): boolean => row.timer !== null && row.parkedAt === null && row.due <= now;
     return {
+      lastId: this.lastId,
       states: states.map((entity) => this.states.get(nameOf(entity))),
       casts: casts.map((entity) => this.rowsOf(entity, isPlain).slice(0, limit)),
       timers: casts.map((entity) => this.rowsOf(entity, isDue).sort(byDue).slice(0, limit)),
@@ -67,12 +67,12 @@ export class MemoryTables {
     };
   }
 
-  due(shards: ReadonlySet<string>, after: DueCursor, until: number, limit: number): DueRow[] {
+  due(type: string, shards: ReadonlySet<number>, after: DueCursor, until: number, limit: number): DueRow[] {
     const rows: DueRow[] = [];
     for (let index = this.placeAfter(after); rows.length < limit; index++) {
       const row = this.schedule[index];
       if (row === undefined || row.due > until) break;
-      if (shards.has(labelOf(row))) rows.push(row);
+      if (row.type === type && shards.has(row.shard)) rows.push(row);
     }
     return rows;
   }

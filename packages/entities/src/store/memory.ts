@@ -73,7 +73,7 @@ class MemoryConnection implements Connection {
     return this.tables;
   }
 
-  async join({ types }: Member): Promise<void> {
+  async join({ types }: Member): Promise<string[]> {
     const { shards } = this.use();
     for (const type of types) {
       for (let shard = 0; shard < SHARDS; shard++) {
@@ -81,6 +81,7 @@ class MemoryConnection implements Connection {
         if (!shards.has(labelOf(row))) shards.set(labelOf(row), row);
       }
     }
+    return [...new Set([...shards.values()].map(({ type }) => type))];
   }
 
   async heartbeat(member: Member): Promise<Roster> {
@@ -112,8 +113,14 @@ class MemoryConnection implements Connection {
     return this.use().read(reads);
   }
 
-  async due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
-    return this.use().due(new Set(shards.map(labelOf)), after, until, limit);
+  async due(
+    type: string,
+    shards: readonly number[],
+    after: DueCursor,
+    until: number,
+    limit: number,
+  ): Promise<DueRow[]> {
+    return this.use().due(type, new Set(shards), after, until, limit);
   }
 
   async sweep(now: number, limit: number): Promise<number> {

@@ -3,6 +3,7 @@
  *
  * `FOR SHARE` on the shards' rows is the fence. A takeover can't change a row until this commit has ended, and a commit
  * that waited for a takeover sees the new epoch. A weaker lock lets the old owner commit after the new one has loaded.
+ * The owner is compared too, since a database that fails over to a replica that lags can give one epoch out twice.
  */
 
 import { ANSWER_MS, type Values } from "./postgres-client.ts";
@@ -17,19 +18,19 @@ const HOLDS = "NOT EXISTS (SELECT FROM stale)";
  * that is set to answer before it has synced must still sync this. And a commit that we have given up on must not go
  * on waiting, with its shards locked.
  */
-const SETTINGS = `(SELECT concat(
+export const DURABLY = `(SELECT concat(
   CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END,
   set_config('lock_timeout', '${ANSWER_MS}', true),
   set_config('idle_in_transaction_session_timeout', '${ANSWER_MS}', true)))`;
 
 /** Its rows are the stale fences. Only the parts that have rows are in it, as planning is much of its cost. */
-export function commitStatement(fences: readonly Fence[], changes: Changes, values: Values): string {
+export function commitStatement(owner: string, fences: readonly Fence[], changes: Changes, values: Values): string {
   const claimed = values.table("r", fences, { type: "text", shard: "integer", epoch: "bigint" });
   const writes = writesFor(changes, values);
   // With nothing to write, it is enough that nobody had taken over when it began.
   const lock = writes.length > 0 ? "FOR SHARE" : "";
   const stale = `SELECT type, shard FROM ${claimed}
-    WHERE ${SETTINGS} IS NOT NULL AND epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard ${lock})`;
+    WHERE ${DURABLY} IS NOT NULL AND epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard AND owner = ${values.one(owner, "text")} ${lock})`;
   const parts = [`stale AS MATERIALIZED (${stale})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
   return `WITH ${parts.join()} SELECT type, shard FROM stale`;
 }
@@ -83,9 +84,9 @@ function writesFor(changes: Changes, values: Values): string[] {
   );
   add(
     changes.casts,
-    { ...ENTITY, shard: "integer", request: "text", payload: "json", timer: "text", due: "bigint" },
-    (rows) => `INSERT INTO beamish_casts (type, key, shard, request, payload, timer, due)
-      SELECT type, key, shard, request, payload, timer, due FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
+    { ...ENTITY, shard: "integer", request: "text", payload: "json", version: "integer", timer: "text", due: "bigint" },
+    (rows) => `INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due)
+      SELECT type, key, shard, request, payload, version, timer, due FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
   );
   add(
     changes.replies,

@@ -1,21 +1,20 @@
 import { SHARDS } from "../format/keys.ts";
 import type { PostgresPool } from "../types.ts";
 import { Values, withClient } from "./postgres-client.ts";
-import { commitStatement } from "./postgres-commit.ts";
-import {
-  type Changes,
-  type Connection,
-  type DueCursor,
-  type DueRow,
-  type EntityRef,
-  type Fence,
-  type Found,
-  labelOf,
-  type Member,
-  type ParkedRow,
-  type Reads,
-  type Roster,
-  type ShardRef,
+import { commitStatement, DURABLY } from "./postgres-commit.ts";
+import type {
+  Changes,
+  Connection,
+  DueCursor,
+  DueRow,
+  EntityRef,
+  Fence,
+  Found,
+  Member,
+  ParkedRow,
+  Reads,
+  Roster,
+  ShardRef,
 } from "./store.ts";
 
 const CAST_COLUMNS = "id, request, payload::text, timer, due, attempts";
@@ -41,6 +40,7 @@ const HEARTBEAT = `
 export class PostgresConnection implements Connection {
   readonly isShared = true;
   readonly pollInterval = 1000;
+  private member = "";
   private readonly pool: PostgresPool;
   private readonly endPool: () => Promise<void>;
 
@@ -49,12 +49,14 @@ export class PostgresConnection implements Connection {
     this.endPool = endPool;
   }
 
-  async join({ node, types }: Member): Promise<void> {
+  async join({ id, node, types }: Member): Promise<string[]> {
+    this.member = id;
     // In one order, so that two members that add the same rows can't deadlock.
     const shards = `SELECT type, shard FROM unnest($1::text[]) type, generate_series(0, ${SHARDS - 1}) shard ORDER BY 1, 2`;
     await this.query(`INSERT INTO beamish_shards (type, shard) ${shards} ON CONFLICT DO NOTHING`, [types]);
     const isEarlierLife = "node = $1 AND types::jsonb ?| $2::text[]";
     await this.query(`DELETE FROM beamish_members WHERE expires_at < now() OR ${isEarlierLife}`, [node, types]);
+    return (await this.query<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
   }
 
   async heartbeat({ id, node, status, types }: Member, lease: number): Promise<Roster> {
@@ -66,12 +68,15 @@ export class PostgresConnection implements Connection {
     const rows = values.table("r", shards, { type: "text", shard: "integer", epoch: "bigint" });
     const free = `SELECT type, shard FROM beamish_shards t JOIN ${rows} USING (type, shard, epoch) FOR UPDATE OF t SKIP LOCKED`;
     const change = `owner = ${values.one(owner, "text")}, epoch = epoch + 1`;
-    await this.query(`UPDATE beamish_shards SET ${change} WHERE (type, shard) IN (${free})`, values.all);
+    await this.query(
+      `UPDATE beamish_shards SET ${change} WHERE ${DURABLY} IS NOT NULL AND (type, shard) IN (${free})`,
+      values.all,
+    );
   }
 
   commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
     const values = new Values();
-    return this.query(commitStatement(fences, changes, values), values.all);
+    return this.query(commitStatement(this.member, fences, changes, values), values.all);
   }
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
@@ -84,32 +89,33 @@ export class PostgresConnection implements Connection {
       return `(SELECT json_agg((${item}) ORDER BY n) FROM ${rows})`;
     };
     const one = (sql: string): string => `SELECT row_to_json(found) FROM (${sql}) found`;
+    // The key is a range, and is in the order, or one key's backlog would make the planner scan all casts for every key.
     const page = (
       filter: string,
       order: string,
     ): string => `SELECT coalesce(json_agg(found ORDER BY ${order}), '[]') FROM (
       SELECT ${CAST_COLUMNS} FROM beamish_casts t
-      WHERE ${OF_ENTITY} AND parked_at IS NULL AND ${filter} ORDER BY ${order} LIMIT ${limit}) found`;
+      WHERE t.type = r.type AND t.key BETWEEN r.key AND r.key AND parked_at IS NULL AND ${filter}
+      ORDER BY t.key, ${order} LIMIT ${limit}) found`;
     const reply = `SELECT request, reply::text FROM beamish_replies t WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${time}`;
-    const sql = `SELECT ${time} AS now,
+    const sql = `SELECT ${time} AS now, (SELECT coalesce(max(id), 0) FROM beamish_casts) AS "lastId",
       ${each(states, one(`SELECT version, state::text FROM beamish_entities t WHERE ${OF_ENTITY}`))} AS states,
       ${each(casts, page("timer IS NULL", "id"))} AS casts,
       ${each(casts, page(`timer IS NOT NULL AND due <= ${time}`, "due, id"))} AS timers,
       ${each(replies, one(reply))} AS replies`;
     const found = (await this.query<Found>(sql, values.all))[0] as Found;
     return {
+      ...found,
       states: found.states.map((row) => row ?? undefined),
-      casts: found.casts,
-      timers: found.timers,
       replies: found.replies.map((row) => row ?? undefined),
     };
   }
 
-  due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
+  due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
     const sql = `SELECT type, key, due, id FROM beamish_casts
-      WHERE parked_at IS NULL AND (due, id) > ($1, $2) AND due <= $3 AND type || ':' || shard = ANY ($4::text[])
+      WHERE parked_at IS NULL AND (due, id) > ($1, $2) AND due <= $3 AND type = $6 AND shard = ANY ($4::integer[])
       ORDER BY due, id LIMIT $5`;
-    return this.query(sql, [after.due, after.id, until, shards.map(labelOf), limit]);
+    return this.query(sql, [after.due, after.id, until, shards, limit, type]);
   }
 
   async sweep(now: number, limit: number): Promise<number> {

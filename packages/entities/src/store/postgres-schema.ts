@@ -26,13 +26,13 @@ CREATE TABLE beamish_entities (
 CREATE TABLE beamish_casts (
   id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   type text COLLATE "C" NOT NULL, key text COLLATE "C" NOT NULL, shard integer NOT NULL,
-  request text NOT NULL, payload json NOT NULL, timer text COLLATE "C", due bigint NOT NULL,
+  request text NOT NULL, payload json NOT NULL, version integer NOT NULL, timer text COLLATE "C", due bigint NOT NULL,
   attempts integer NOT NULL DEFAULT 0, error text, parked_at bigint
 );
 CREATE INDEX beamish_casts_plain ON beamish_casts (type, key, id) WHERE timer IS NULL AND parked_at IS NULL;
 CREATE INDEX beamish_casts_timers ON beamish_casts (type, key, due, id) WHERE timer IS NOT NULL AND parked_at IS NULL;
 CREATE INDEX beamish_casts_names ON beamish_casts (type, key, timer) WHERE timer IS NOT NULL;
-CREATE INDEX beamish_casts_due ON beamish_casts (due, id) WHERE parked_at IS NULL;
+CREATE INDEX beamish_casts_due ON beamish_casts (type, due, id) WHERE parked_at IS NULL;
 CREATE INDEX beamish_casts_parked ON beamish_casts (type, id) WHERE parked_at IS NOT NULL;
 
 CREATE TABLE beamish_replies (

@@ -1,23 +1,22 @@
 import { SHARDS } from "../format/keys.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
-import {
-  type CastRow,
-  type Changes,
-  type Connection,
-  type DueCursor,
-  type DueRow,
-  type EntityRef,
-  type Fence,
-  type Found,
-  labelOf,
-  type Member,
-  type ParkedRow,
-  type Reads,
-  type ReplyRow,
-  type Roster,
-  type ShardRef,
-  type ShardRow,
-  type StateRow,
+import type {
+  CastRow,
+  Changes,
+  Connection,
+  DueCursor,
+  DueRow,
+  EntityRef,
+  Fence,
+  Found,
+  Member,
+  ParkedRow,
+  Reads,
+  ReplyRow,
+  Roster,
+  ShardRef,
+  ShardRow,
+  StateRow,
 } from "./store.ts";
 
 const CAST_COLUMNS = "id, request, payload, timer, due, attempts";
@@ -32,7 +31,7 @@ const STALE_FENCES = `
 // In two parts, because SQLite seeks by only the first column of `(due, id) > (?, ?)`, and many casts share a due time.
 const DUE = `
   SELECT type, key, due, id FROM beamish_casts INDEXED BY beamish_casts_due
-  WHERE parked_at IS NULL AND $PART AND due <= ? AND type || ':' || shard IN (SELECT value FROM json_each(?))
+  WHERE parked_at IS NULL AND $PART AND due <= ? AND type = ? AND shard IN (SELECT value FROM json_each(?))
   ORDER BY due, id LIMIT ?`;
 
 /** The file's lock makes its holder the only member. Epochs are checked all the same, as a lock can be deleted. */
@@ -46,9 +45,10 @@ export class SqliteConnection implements Connection {
     this.thread = thread;
   }
 
-  async join({ types }: Member): Promise<void> {
+  async join({ types }: Member): Promise<string[]> {
     const each = types.flatMap((type) => Array.from({ length: SHARDS }, (_, shard) => [type, shard]));
     await this.thread.write([{ sql: "INSERT OR IGNORE INTO beamish_shards (type, shard) VALUES (?, ?)", each }]);
+    return (await this.select<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
   }
 
   async heartbeat(member: Member): Promise<Roster> {
@@ -71,7 +71,7 @@ export class SqliteConnection implements Connection {
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
     const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
-    const [stateRows = [], castRows, timerRows, replyRows = []] = await this.thread.read([
+    const [stateRows = [], castRows, timerRows, replyRows = [], last = []] = await this.thread.read([
       query(
         `SELECT version, state FROM beamish_entities WHERE ${OF_ENTITY}`,
         states.map(({ type, key }) => [type, key]),
@@ -89,17 +89,25 @@ export class SqliteConnection implements Connection {
         `SELECT request, reply FROM beamish_replies WHERE ${OF_ENTITY} AND id = ? AND expires_at > ?`,
         replies.map(({ type, key, id }) => [type, key, id, now]),
       ),
+      query("SELECT coalesce(max(id), 0) AS id FROM beamish_casts", [[]]),
     ]);
     return {
       states: stateRows.map(([row]) => row as StateRow | undefined),
+      lastId: (last.flat()[0] as CastRow).id,
       casts: castRows as CastRow[][],
       timers: timerRows as CastRow[][],
       replies: replyRows.map(([row]) => row as ReplyRow | undefined),
     };
   }
 
-  async due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
-    const rest = [until, JSON.stringify(shards.map(labelOf)), limit];
+  async due(
+    type: string,
+    shards: readonly number[],
+    after: DueCursor,
+    until: number,
+    limit: number,
+  ): Promise<DueRow[]> {
+    const rest = [until, type, JSON.stringify(shards), limit];
     const parts = await this.thread.read([
       { sql: DUE.replace("$PART", "due = ? AND id > ?"), each: [[after.due, after.id, ...rest]], gives: "rows" },
       { sql: DUE.replace("$PART", "due > ?"), each: [[after.due, ...rest]], gives: "rows" },
@@ -169,15 +177,16 @@ function statementsFor({ states, deleted, casts, handled, cancelled, failed, del
       each: delayed.map(({ type, key, due }) => [due, type, key, due]),
     },
     {
-      sql: "INSERT INTO beamish_casts (type, key, shard, request, payload, timer, due) VALUES (?, ?, ?, ?, ?, ?, ?)",
-      each: casts.map(({ type, key, shard, request, payload, timer, due }) => [
-        type,
-        key,
-        shard,
-        request,
-        payload,
-        timer,
-        due,
+      sql: "INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+      each: casts.map((row) => [
+        row.type,
+        row.key,
+        row.shard,
+        row.request,
+        row.payload,
+        row.version,
+        row.timer,
+        row.due,
       ]),
     },
     {

@@ -18,13 +18,13 @@ CREATE TABLE beamish_entities (
 CREATE TABLE beamish_casts (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   type TEXT NOT NULL, key TEXT NOT NULL, shard INTEGER NOT NULL,
-  request TEXT NOT NULL, payload TEXT NOT NULL, timer TEXT, due INTEGER NOT NULL,
+  request TEXT NOT NULL, payload TEXT NOT NULL, version INTEGER NOT NULL, timer TEXT, due INTEGER NOT NULL,
   attempts INTEGER NOT NULL DEFAULT 0, error TEXT, parked_at INTEGER
 );
 CREATE INDEX beamish_casts_plain ON beamish_casts (type, key, id) WHERE timer IS NULL AND parked_at IS NULL;
 CREATE INDEX beamish_casts_timers ON beamish_casts (type, key, due, id) WHERE timer IS NOT NULL AND parked_at IS NULL;
 CREATE INDEX beamish_casts_names ON beamish_casts (type, key, timer) WHERE timer IS NOT NULL;
-CREATE INDEX beamish_casts_due ON beamish_casts (due, id) WHERE parked_at IS NULL;
+CREATE INDEX beamish_casts_due ON beamish_casts (type, due, id) WHERE parked_at IS NULL;
 CREATE INDEX beamish_casts_parked ON beamish_casts (type, id) WHERE parked_at IS NOT NULL;
 
 CREATE TABLE beamish_replies (

@@ -70,13 +70,14 @@ const orders = {
   exec: (sql) => void database.exec(sql),
   transact({ begin, steps }) {
     const results = [];
-    prepared(begin).run();
+    // Not prepared, since libsql leaves one that has met a lock running, and then commits nothing more.
+    database.exec(begin);
     try {
       for (const step of steps) {
         results.push(run(step));
         if (step.gives === "guard" && results.at(-1).some((rows) => rows.length > 0)) break;
       }
-      prepared("COMMIT").run();
+      database.exec("COMMIT");
     } catch (error) {
       statements.clear();
       try {

@@ -61,11 +61,13 @@ export interface NewCast extends EntityRef, ShardRef {
   readonly payload: string;
   /** A timer's name. */
   readonly timer: string | null;
+  /** That of the entity's code, as the sender had it. Nothing reads it yet, but a payload's age can't be recovered later. */
+  readonly version: number;
   /** 0 for a plain cast, until it has failed. */
   readonly due: number;
 }
 
-export interface CastRow extends Omit<NewCast, "type" | "key" | "shard"> {
+export interface CastRow extends Omit<NewCast, "type" | "key" | "shard" | "version"> {
   /** Rises in the order in which casts are added, and is never used again. */
   readonly id: number;
   readonly attempts: number;
@@ -133,9 +135,11 @@ export interface Found {
   /** Those that are due, earliest first. */
   readonly timers: readonly (readonly CastRow[])[];
   readonly replies: readonly (ReplyRow | undefined)[];
+  /** No cast in the store has a higher id. */
+  readonly lastId: number;
 }
 
-/** A place in the order of all casts, which is by `due` and then by `id`. */
+/** A place in the order of a type's casts, which is by `due` and then by `id`. */
 export interface DueCursor {
   readonly due: number;
   readonly id: number;
@@ -149,8 +153,8 @@ export interface Connection {
   /** How often to look for casts that nobody has announced. */
   readonly pollInterval: number;
 
-  /** Makes the shards of the member's types, and removes any member that an earlier life of its node left. */
-  join(member: Member): Promise<void>;
+  /** Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all types. */
+  join(member: Member): Promise<string[]>;
   /** Renews the member's lease. */
   heartbeat(member: Member, lease: number): Promise<Roster>;
   /** Gives each shard to `owner` with the next epoch, if it still has this one. One that is being written may be skipped. */
@@ -160,7 +164,7 @@ export interface Connection {
   commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]>;
   read(reads: Reads): Promise<Found>;
   /** The next casts of these shards that aren't parked, up to the time `until`. */
-  due(shards: readonly ShardRef[], after: DueCursor, until: number, limit: number): Promise<DueRow[]>;
+  due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]>;
   /** Deletes up to `limit` replies that have expired, and says how many. */
   sweep(now: number, limit: number): Promise<number>;
 
@@ -188,7 +192,6 @@ export function checkStoredFormat(where: string, format: unknown): void {
   throw new BeamishError("unreadable", `${where} has format ${preview(format)}, ${why}. This one reads ${FORMAT}`);
 }
 
-/** A shard as one string, by which casts are filtered. */
 export function labelOf({ type, shard }: ShardRef): string {
   return `${type}:${shard}`;
 }

@@ -53,6 +53,11 @@ function Attention({ overview: { busy, backedUp, crashes } }: { overview: Overvi
             <span>
               <Who party={row} /> is <Doing row={row} />
               {row.mailbox > 0 && `, with ${plural(row.mailbox, "message")} waiting`}
+              {row.waitsFor && (
+                <span class="quiet">
+                  . It waits for <Who party={row.waitsFor} />
+                </span>
+              )}
             </span>
           </li>
         ))}

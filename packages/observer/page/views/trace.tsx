@@ -3,7 +3,7 @@ import { act, useLive } from "../connection.ts";
 import { duration, plural } from "../format.ts";
 import { Loading, Note, type View, Who } from "../parts.tsx";
 
-const MOST_LANES = 6;
+const LANE_WIDTH = 170;
 const OTHERS: Party = { pid: "", name: "others" };
 
 export function TraceView(): View {
@@ -43,7 +43,8 @@ export function TraceView(): View {
 function Sequence({ subject, steps }: { subject: Party; steps: readonly TraceStep[] }): View {
   const others = new Map(steps.flatMap(({ from, to }) => [from, to]).map((party) => [party.pid, party]));
   others.delete(subject.pid);
-  const shown = [...others.values()].slice(0, others.size > MOST_LANES ? MOST_LANES - 1 : MOST_LANES);
+  const most = Math.max(Math.min(Math.floor((innerWidth - 160) / LANE_WIDTH) - 1, 6), 1);
+  const shown = [...others.values()].slice(0, others.size > most ? most - 1 : most);
   const lanes = [...shown, ...(others.size > shown.length ? [OTHERS] : [])];
   lanes.splice(Math.ceil(lanes.length / 2), 0, subject);
   const laneOf = ({ pid }: Party): number => {
@@ -61,7 +62,7 @@ function Sequence({ subject, steps }: { subject: Party; steps: readonly TraceSte
           ))}
         </li>
         {steps.map((step, place) => (
-          <Step key={place} step={step} from={laneOf(step.from)} to={laneOf(step.to)} />
+          <Step key={place} step={step} from={laneOf(step.from)} to={laneOf(step.to)} others={lanes.indexOf(OTHERS)} />
         ))}
       </ol>
     </div>
@@ -73,12 +74,15 @@ function Step({
   step: { time, kind, text, from: sender, to: receiver },
   from,
   to,
+  others,
 }: {
   step: TraceStep;
   from: number;
   to: number;
+  others: number;
 }): View {
   const [left, right] = [2 * Math.min(from, to) + 3, 2 * Math.max(from, to) + 3];
+  const stranger = from === others ? sender : to === others ? receiver : undefined;
   const route = `${sender.name ?? ""} ${sender.pid} to ${receiver.name ?? ""} ${receiver.pid}`;
   return (
     <li>
@@ -90,6 +94,7 @@ function Step({
       >
         <span class="unseen">{route}: </span>
         <span class="quiet">{kind}</span> {text}
+        {stranger && <span class="quiet"> ({stranger.name ?? stranger.pid})</span>}
       </span>
     </li>
   );

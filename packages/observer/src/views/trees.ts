@@ -49,7 +49,9 @@ export class TreeDrawing {
     this.branchesLeft -= shown.length;
     const children = shown.map((child) => {
       const { id, pid, status } = child.info();
-      return this.branchOf(id, pid as Process | undefined, status, child.restarts);
+      const process = pid as Process | undefined;
+      // A dynamic supervisor's children all have one id.
+      return this.branchOf((strategy === "dynamic" && process?.title()) || id, process, status, child.restarts);
     });
     return { ...branch, strategy, childCount, children };
   }

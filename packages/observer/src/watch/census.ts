@@ -6,12 +6,13 @@
 import { performance } from "node:perf_hooks";
 import { realClearTimeout, realNow, realSetTimeout } from "@beamish/actors/util";
 import type { Sort } from "../protocol.ts";
+import { Counts } from "./counts.ts";
 import { type Baseline, Pass } from "./pass.ts";
 import { type Ranked, Ranking } from "./ranking.ts";
 
 const SLICE_MS = 1;
-/** Beside a program that is busy, it takes one part in thirty of the thread. */
-const REST_WHEN_BUSY = 29;
+/** Beside a program that is busy, it takes one part in forty of the thread. */
+const REST_WHEN_BUSY = 39;
 const BETWEEN_PASSES_MS = 1000;
 /** A rate over less than this is mostly noise. */
 const SHORTEST_SPAN_MS = 400;
@@ -30,8 +31,9 @@ export class Census {
   latest: Pass | null = null;
   private present: Pass | null = null;
   /** The last two, so that one is old enough even for a pass that comes early. */
-  private baselines: Baseline[] = [];
+  private readonly baselines: Baseline[] = [];
   private readonly queries = new Map<string, Query>();
+  private readonly spare: Float64Array[] = [];
   private timer: NodeJS.Timeout | undefined;
   private restedFrom = performance.eventLoopUtilization();
 
@@ -87,8 +89,9 @@ export class Census {
     }
     [this.latest, this.present] = [pass, null];
     const [last] = this.baselines;
-    if (last === undefined || baseline.time - last.time >= SHORTEST_SPAN_MS)
-      this.baselines = last ? [baseline, last] : [baseline];
+    if (last !== undefined && baseline.time - last.time < SHORTEST_SPAN_MS) baseline.counts.release();
+    else this.baselines.unshift(baseline);
+    for (const { counts } of this.baselines.splice(2)) counts.release();
     const isAnswered = [...this.queries.keys()].every((key) => pass.rankings.has(key));
     const interval = pass.rate === null ? SHORTEST_SPAN_MS : BETWEEN_PASSES_MS;
     this.runIn(Math.max(rest, isAnswered ? pass.began + interval - realNow() : 0));
@@ -104,6 +107,7 @@ export class Census {
       if (time - askedAt > QUERY_KEPT_MS) this.queries.delete(key);
       else rankings.set(key, new Ranking(sort, search, ROWS));
     }
-    return new Pass(rankings, this.baselines.find((baseline) => time - baseline.time >= SHORTEST_SPAN_MS - 1) ?? null);
+    const baseline = this.baselines.find((one) => time - one.time >= SHORTEST_SPAN_MS - 1) ?? null;
+    return new Pass(rankings, baseline, new Counts(this.spare));
   }
 }

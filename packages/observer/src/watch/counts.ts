@@ -7,11 +7,22 @@ const CHUNK = 8192;
 export class Counts {
   /** Pairs of an id and a count. */
   private readonly chunks: Float64Array[] = [];
+  private readonly spare: Float64Array[];
   private length = 0;
   private place = 0;
 
+  /** Chunks go round through `spare`, as new ones would set off collections of the whole heap. */
+  constructor(spare: Float64Array[]) {
+    this.spare = spare;
+  }
+
+  release(): void {
+    this.spare.push(...this.chunks.splice(0));
+    this.length = 0;
+  }
+
   add(id: number, count: number): void {
-    if (this.length % CHUNK === 0) this.chunks.push(new Float64Array(CHUNK));
+    if (this.length % CHUNK === 0) this.chunks.push(this.spare.pop() ?? new Float64Array(CHUNK));
     const chunk = this.chunks[this.chunks.length - 1] as Float64Array;
     chunk[this.length++ % CHUNK] = id;
     chunk[this.length++ % CHUNK] = count;

@@ -5,12 +5,13 @@
 
 import { type Events, events } from "@beamish/actors";
 import { isLocal, NOTHING, type Runtime } from "@beamish/actors/internal";
-import { contentsOf, isError, outline, preview, printable } from "@beamish/actors/util";
+import { contentsOf, framesOf, isError, outline, preview, printable, summaryOf } from "@beamish/actors/util";
 import type { CrashGroup } from "../protocol.ts";
 import { clip, serverOf, stateOf } from "./text.ts";
 
 const MOST_GROUPS = 100;
 const LONGEST_STACK = 6000;
+const MOST_FRAMES = 20;
 const MOST_CAUSES = 4;
 const RECENT_SECONDS = 60;
 
@@ -49,8 +50,8 @@ export class CrashLog {
     const { code, message = NOTHING } = server?.instance ?? {};
     const reveals = this.showStates && code?.hasSecrets !== true;
     this.add(code?.name ?? pid.title() ?? "", reason, reveals, {
-      who: clip(pid.describe()),
-      task: server?.task(),
+      who: clip(`${pid.title() ?? ""} ${pid}`.trim()),
+      task: message === NOTHING ? server?.task() : summaryOf(message),
       state: this.showStates && server !== undefined ? stateOf(server) : undefined,
       message: reveals && message !== NOTHING ? preview(contentsOf(message), 2000) : undefined,
     });
@@ -92,8 +93,8 @@ function stackOf(reason: unknown, reveals: boolean): string | undefined {
   const parts: string[] = [];
   try {
     for (let error = reason; isError(reason) && error !== undefined && parts.length <= MOST_CAUSES; ) {
-      const lines = isError(error) ? String(error.stack).slice(-LONGEST_STACK).split("\n") : [];
-      parts.push([describe(error, reveals), ...lines.filter((line) => /^\s+at /.test(line)).map(printable)].join("\n"));
+      const frames = isError(error) ? framesOf(String(error.stack).slice(-LONGEST_STACK), MOST_FRAMES) : [];
+      parts.push([describe(error, reveals), ...frames.map(printable)].join("\n    "));
       error = isError(error) ? error.cause : undefined;
     }
   } catch {

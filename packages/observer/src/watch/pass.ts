@@ -5,7 +5,7 @@ import { hasDeferred, tiesOf, Walk } from "@beamish/actors/seams";
 import { realNow } from "@beamish/actors/util";
 import { type Server, supervisions } from "@beamish/otp/internal";
 import type { CallRow } from "../protocol.ts";
-import { Counts } from "./counts.ts";
+import type { Counts } from "./counts.ts";
 import type { Ranking } from "./ranking.ts";
 import { serverOf } from "./text.ts";
 
@@ -32,11 +32,12 @@ export class Pass {
   /** Of all processes, a second. */
   rate: number | null = null;
   private readonly walk = new Walk();
-  private readonly counts = new Counts();
+  private readonly counts: Counts;
   private readonly baseline: Baseline | null;
   private readonly perSecond: number;
 
-  constructor(rankings: ReadonlyMap<string, Ranking>, baseline: Baseline | null) {
+  constructor(rankings: ReadonlyMap<string, Ranking>, baseline: Baseline | null, counts: Counts) {
+    this.counts = counts;
     this.rankings = rankings;
     this.baseline = baseline;
     this.perSecond = baseline === null ? 0 : 1000 / (this.began - baseline.time);
@@ -60,6 +61,7 @@ export class Pass {
 
   abandon(): void {
     this.walk.stop();
+    this.counts.release();
   }
 
   /** Gives how much more it took than most do. */

@@ -34,6 +34,9 @@ export class Change {
     const { old, next } = this;
     if (old.name !== next.name) throw this.failure(`an entity's name can't change, here to ${preview(next.name)}`);
     if (numberOf(next) < numberOf(old)) throw this.failure(`an entity can't go back to version ${numberOf(next)}`);
+    if (numberOf(next) > numberOf(old) && (next as Code).migrate === undefined) {
+      throw this.failure("an entity's new version needs a `migrate`");
+    }
   }
 
   /** Whether an instance that runs this code is to switch. */
