@@ -1,5 +1,6 @@
-/** A ```ts block of a Markdown page. */
+/** A fenced block of a Markdown page. */
 export interface Block {
+  language: string;
   /** The line of the page on which the code starts. */
   line: number;
   code: string;
@@ -11,12 +12,13 @@ export interface Block {
 
 const FENCED = /^( *)(`{3,})(\S*).*\n([\s\S]*?)^ *\2`* *$/gm;
 
-export function extractBlocks(markdown: string): Block[] {
+export function extractBlocks(markdown: string, languages = ["ts", "typescript"]): Block[] {
   return [...markdown.matchAll(FENCED)]
-    .filter(([, , , language]) => language === "ts" || language === "typescript")
-    .map(({ index, 1: indent, 4: body = "" }) => {
+    .filter(([, , , language]) => languages.includes(language))
+    .map(({ index, 1: indent, 3: language, 4: body = "" }) => {
       const code = body.replace(new RegExp(`^${indent}`, "gm"), "");
       return {
+        language,
         line: markdown.slice(0, index).split("\n").length + 1,
         code,
         fileName: /^\/\/ ((?:[\w-]+\/)*[\w.-]+\.ts) *\n/.exec(code)?.[1],

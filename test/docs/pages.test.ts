@@ -1,33 +1,21 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import ts from "typescript";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { extractBlocks } from "./blocks.ts";
+import { compile, newScratch, root } from "./compiler.ts";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
 const registerTsx = new URL("register-tsx.js", import.meta.url).href;
-const pages = [
+const allPages = [
   "README.md",
-  ...(existsSync(join(root, "docs")) ? readdirSync(join(root, "docs")) : []).map((f) => `docs/${f}`),
-].filter((page) => page.endsWith(".md") && existsSync(join(root, page)));
-
-/** A user's settings, with no `paths`: within the package, `beamish` resolves through `exports` to the build. */
-const compilerOptions = {
-  target: "es2023",
-  lib: ["es2023", "esnext.disposable"],
-  module: "nodenext",
-  types: ["node"],
-  strict: true,
-  verbatimModuleSyntax: true,
-  allowImportingTsExtensions: true,
-  skipLibCheck: true,
-  noEmit: true,
-};
+  "CONTRIBUTING.md",
+  ...readdirSync(join(root, "docs")).map((file) => `docs/${file}`),
+].filter((page) => page.endsWith(".md"));
+/** The tutorial's files change from step to step, so it has a test of its own. */
+const pages = allPages.filter((page) => page !== "docs/tutorial.md");
 
 let scratch: string;
-let program: ts.Program;
+let typeErrors: ReturnType<typeof compile>;
 let blocksOf: Map<string, ReturnType<typeof writeBlocks>>;
 
 /** Each page gets a folder. Blank lines pad each block, so that an error's line number is the page's. */
@@ -41,20 +29,11 @@ function writeBlocks(page: string) {
   });
 }
 
-function typeErrors(page: string, path: string) {
-  return ts.getPreEmitDiagnostics(program, program.getSourceFile(path)).map(({ file, start = 0, messageText }) => {
-    const line = (file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1;
-    return `${page}:${line}: ${ts.flattenDiagnosticMessageText(messageText, "\n")}`;
-  });
-}
-
 beforeAll(() => {
-  mkdirSync(join(root, ".cache"), { recursive: true });
-  scratch = mkdtempSync(join(root, ".cache", "docs-"));
-  writeFileSync(join(scratch, "tsconfig.json"), JSON.stringify({ compilerOptions }));
+  scratch = newScratch();
   blocksOf = new Map(pages.map((page) => [page, writeBlocks(page)]));
   const paths = [...blocksOf.values()].flat().map(({ path }) => path);
-  program = ts.createProgram(paths, ts.convertCompilerOptionsFromJson(compilerOptions, root).options);
+  typeErrors = compile(paths);
 }, 120_000);
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -76,4 +55,24 @@ test.each(pages)("the examples in %s type-check, run and print what they say", {
     expect.soft(status, `${page}:${line} should exit by itself with 0\n${error ?? ""}\n${stderr}`).toBe(0);
     for (const text of expectedOutput) expect.soft(stdout, `the output of ${page}:${line}`).toContain(text);
   }
+});
+
+const proseOf = (page: string) =>
+  readFileSync(join(root, page), "utf8").replace(/^ *(`{3,}).*\n[\s\S]*?^ *\1 *$/gm, "");
+
+test.each(allPages)("the links in %s lead somewhere, and no line is too wide to read", (page) => {
+  const prose = proseOf(page);
+  const anchorsOf = (other: string) =>
+    [...proseOf(other).matchAll(/^#+ (.+)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [...prose.matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]*))?\)/g)].filter(([, file, anchor]) => {
+    const target = file === "" ? page : join(dirname(page), file);
+    return !existsSync(join(root, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+  expect(prose.split("\n").filter((line) => line.length > 160)).toEqual([]);
 });
