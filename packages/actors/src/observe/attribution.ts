@@ -18,7 +18,7 @@ export interface Continuations {
  * Whether this runtime has promise hooks. Bun has only stubs that throw. They aren't tried out, because V8 leaves its
  * fastest path for promises for good once a hook has been set.
  */
-export const canFollowAwaits: boolean = v8.promiseHooks !== undefined && process.versions.bun === undefined;
+const canFollowAwaits: boolean = v8.promiseHooks !== undefined && process.versions.bun === undefined;
 
 const makers = new WeakMap<object, Process>();
 const users = thread.attribution.users as Set<Continuations>;

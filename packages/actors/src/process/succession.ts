@@ -5,7 +5,7 @@ import type { LocalProcess } from "./local-process.ts";
 import type { ExitHook } from "./peer.ts";
 
 /** Code that is stuck on someone else's promise must not keep a service down. */
-const LONGEST_WAIT_MS = 1000;
+export const UNWINDING_MS = 1000;
 
 /** Runs `listener` once a process has exited and its async code has ended. Returns the way to stop listening. */
 export function onceUnwound(process: LocalProcess, listener: () => void): () => void {
@@ -40,7 +40,7 @@ export function afterUnwinding(waiter: LocalProcess, processes: readonly LocalPr
     stopListening();
     proceed();
   };
-  const timer = waiter.after(LONGEST_WAIT_MS, () => {
+  const timer = waiter.after(UNWINDING_MS, () => {
     for (const process of left) warnOfOverlap(waiter, process);
     finish();
   });
@@ -57,7 +57,7 @@ export function isUnwound(process: LocalProcess): boolean {
 }
 
 function warnOfOverlap(waiter: LocalProcess, dead: LocalProcess): void {
-  const what = `${dead.unfinishedWork ?? "the code"} of ${dead.describe()} is still running ${LONGEST_WAIT_MS} ms after its exit`;
+  const what = `${dead.unfinishedWork ?? "the code"} of ${dead.describe()} is still running ${UNWINDING_MS} ms after its exit`;
   const advice = "Pass its signal to what it awaits, so that it can't act on stale state";
   const fields = { ...waiter.logFields(), predecessor: dead.toString() };
   log("warn", fields, `Process ${waiter.describe()} goes on, although ${what}. ${advice}`);

@@ -1,13 +1,10 @@
 import type { Steps } from "@beamish/actors";
 import { afterUnwinding, currentRuntime, Operation, onceUnwound, type Process } from "@beamish/actors/internal";
-import { realNow } from "@beamish/actors/util";
+import { Recent, realNow, UNWINDING_MS } from "@beamish/actors/util";
 import { type Child, orphansOf } from "@beamish/otp/internal";
 import { briefly } from "../node/pause.ts";
 import { ASK_AT, KILL_AT, type Lease } from "./lease.ts";
 import { type Guarded, watchdog } from "./watchdog.ts";
-
-/** As long as a replacement waits for its predecessor. */
-const UNWINDING_MS = 1000;
 
 /** One period as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
 export class Leadership implements Guarded {
@@ -22,8 +19,8 @@ export class Leadership implements Guarded {
   private killed = false;
   /** The owner and all that it supervised, as of when it was told to go. */
   private readonly members = new Set<Process>();
-  /** Those of its tree that have lately died with async code running, and when. Such a death may be what ends the owner. */
-  private readonly departed = new Map<Process, number>();
+  /** Those of its tree that have lately died with async code running. Such a death may be what ends the owner. */
+  private readonly departed = new Recent<Process>(UNWINDING_MS, realNow);
 
   constructor(lease: Lease, child: Child, onLapse: () => void) {
     this.lease = lease;
@@ -70,21 +67,12 @@ export class Leadership implements Guarded {
 
   private noteMembers(): Process[] {
     if (this.root !== null) for (const process of treeOf(this.root)) this.members.add(process);
-    this.forgetOldExits();
     for (const process of this.departed.keys()) this.members.add(process);
     return [...this.members];
   }
 
   noteUnfinished(process: Process): void {
-    this.forgetOldExits();
-    this.departed.set(process, realNow());
-  }
-
-  private forgetOldExits(): void {
-    for (const [process, time] of this.departed) {
-      if (realNow() - time < UNWINDING_MS) return;
-      this.departed.delete(process);
-    }
+    this.departed.add(process);
   }
 
   /** The owner must be gone. */

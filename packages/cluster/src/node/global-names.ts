@@ -1,7 +1,7 @@
 /** What this node knows of global names: who owns each, and whether anyone stands for it. The leases decide; this tells. */
 
 import type { Peer, Process } from "@beamish/actors/internal";
-import { firstOf, realNow } from "@beamish/actors/util";
+import { firstOf, Recent, realNow } from "@beamish/actors/util";
 import type { Connection } from "../connection/connection.ts";
 import type { Outbox } from "../connection/outbox.ts";
 import { CANDIDATES, type Ownership } from "../connection/roster.ts";
@@ -22,8 +22,8 @@ export class GlobalNames {
   readonly candidates = new Map<string, Set<Standing>>();
   private readonly connections: ReadonlyMap<string, Connection>;
   private readonly owned = new Map<string, Ownership>();
-  /** When owners have lately left, oldest first. */
-  private readonly vacated = new Map<string, number>();
+  /** The names whose owners have lately left. */
+  private readonly vacated = new Recent<string>(HANDOVER_GRACE_MS, realNow);
   private readonly listeners = new Map<string, Set<() => void>>();
 
   constructor(connections: ReadonlyMap<string, Connection>) {
@@ -97,7 +97,7 @@ export class GlobalNames {
 
   /** Whether a name is about to have a new owner, as far as can be told. */
   isChangingHands(name: string): boolean {
-    if (this.candidates.has(name) || realNow() - (this.vacated.get(name) ?? -Infinity) < HANDOVER_GRACE_MS) return true;
+    if (this.candidates.has(name) || this.vacated.isRecent(name)) return true;
     return [...this.connections.values()].some(
       ({ roster }) => roster.owners.has(name) || [...roster.members(CANDIDATES, name)].length > 0,
     );
@@ -113,7 +113,7 @@ export class GlobalNames {
   }
 
   changed(name: string, ownerHasLeft: boolean): void {
-    if (ownerHasLeft) this.noteVacated(name);
+    if (ownerHasLeft) this.vacated.add(name);
     for (const listener of [...(this.listeners.get(name) ?? [])]) listener();
   }
 
@@ -121,17 +121,6 @@ export class GlobalNames {
   forgetHandovers(): void {
     this.vacated.clear();
     for (const name of [...this.listeners.keys()]) this.changed(name, false);
-  }
-
-  private noteVacated(name: string): void {
-    const { vacated } = this;
-    const now = realNow();
-    for (const [other, time] of vacated) {
-      if (now - time < HANDOVER_GRACE_MS) break;
-      vacated.delete(other);
-    }
-    vacated.delete(name);
-    vacated.set(name, now);
   }
 
   private tellAll<Type extends SignalType>(type: Type, values: ValuesOf<Type>): void {

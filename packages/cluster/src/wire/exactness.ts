@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual, types } from "node:util";
 
-const INDEX = /^(0|[1-9]\d*)$/;
+export const INDEX = /^(0|[1-9]\d*)$/;
 
 /** The name of its class, unless that is the built-in one itself, of this realm or another. */
 export function subclassOf(value: object): string | undefined {

@@ -2,6 +2,7 @@
 
 import { types } from "node:util";
 import { hasMethods, isError, preview } from "@beamish/actors/util";
+import { INDEX } from "./exactness.ts";
 
 const DEEPEST = 6;
 const MOST_VALUES = 1000;
@@ -48,7 +49,7 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
   /** The wire has no array with fields, so such a one becomes an object that can be indexed in the same way. */
   function copyArray(array: unknown[]): unknown {
     const items = Array.from({ length: Math.min(array.length, MOST_VALUES) }, (_, at) => copy(() => array[at]));
-    const extras = Object.keys(array).filter((key) => !/^\d+$/.test(key));
+    const extras = Object.keys(array).filter((key) => !INDEX.test(key));
     return extras.length === 0 ? items : { ...items, length: items.length, ...copyFields(array, extras) };
   }
 

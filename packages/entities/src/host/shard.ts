@@ -1,5 +1,6 @@
 import type { Events } from "@beamish/actors";
 import { emit, type Process } from "@beamish/actors/internal";
+import { UNWINDING_MS } from "@beamish/actors/util";
 import { startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { Entity, type Home, type Services } from "../entity/entity.ts";
@@ -13,9 +14,6 @@ export interface ShardServices extends Services {
   /** A shard that is draining has nothing left to do. */
   noteDrained(): void;
 }
-
-/** As long as a replacement waits for its predecessor's async code. */
-const UNWINDING_MS = 1000;
 
 /**
  * One shard of one type, and its loaded entities. Under any one epoch it goes from held to draining to lost, and never

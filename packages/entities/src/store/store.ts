@@ -11,7 +11,7 @@ import { Printable, preview } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
 
 /** The version of the tables, and of the text in them. */
-export const FORMAT = 1;
+const FORMAT = 1;
 
 export interface EntityRef {
   readonly type: string;

@@ -1,4 +1,5 @@
 import type { Call, Process } from "@beamish/actors/internal";
+import { Recent } from "@beamish/actors/util";
 
 /** With no limit to the drain, calls that the server has dropped would pile up for ever. */
 const LONGEST_MEMORY_MS = 60_000;
@@ -10,40 +11,25 @@ const LONGEST_MEMORY_MS = 60_000;
  */
 export class LateReplies {
   onGiven: ((call: Call) => void) | null = null;
-  /** When each caller gave up, oldest first. */
-  private readonly since = new Map<Call, number>();
-  private readonly process: Process;
-  private readonly rememberedMs: number;
+  private readonly givenUp: Recent<Call>;
 
-  constructor(process: Process, drainMs: number) {
-    this.process = process;
-    this.rememberedMs = Math.min(drainMs, LONGEST_MEMORY_MS);
+  constructor({ runtime: { clock } }: Process, drainMs: number) {
+    this.givenUp = new Recent(Math.min(drainMs, LONGEST_MEMORY_MS), () => clock.now());
   }
 
   /** Begins to follow a call that has been deferred. Returns what to run when its reply is given. */
   follow(call: Call): () => void {
     call.onRelease(() => {
-      if (!call.failed || this.since.has(call)) return;
-      this.forgetOld();
-      this.since.set(call, this.process.runtime.clock.now());
+      if (call.failed && !this.has(call)) this.givenUp.add(call);
     });
-    return () => this.since.delete(call) && this.onGiven?.(call);
+    return () => this.givenUp.delete(call) && this.onGiven?.(call);
   }
 
   has(call: Call): boolean {
-    return this.since.has(call);
+    return this.givenUp.holds(call);
   }
 
   recent(): Call[] {
-    this.forgetOld();
-    return [...this.since.keys()];
-  }
-
-  private forgetOld(): void {
-    const now = this.process.runtime.clock.now();
-    for (const [call, since] of this.since) {
-      if (now - since < this.rememberedMs) return;
-      this.since.delete(call);
-    }
+    return this.givenUp.keys();
   }
 }
