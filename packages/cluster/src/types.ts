@@ -11,9 +11,9 @@ export interface Transport {
 
 /** What `startNode` takes. `timeout` limits the start, and there is none by default. */
 export interface NodeOptions extends WaitOptions {
-  /** Unique in its cluster. */
+  /** What other nodes call this one: up to 100 characters, and unique in its cluster. */
   readonly name: string;
-  /** Without one, the node reaches only its own threads. */
+  /** How to reach other machines, as made by `nats`. Without one, the node reaches only its own threads. */
   readonly transport?: Transport | undefined;
   /** How many milliseconds another node may be silent before it counts as lost: 10,000 by default. */
   readonly heartbeatTimeout?: number | undefined;
@@ -23,6 +23,7 @@ export interface NodeOptions extends WaitOptions {
 
 /** A running node or thread. Its `pid` is a local process that lives exactly as long. */
 export interface NodeHandle extends Handle {
+  /** What other nodes call it, as in the address `{ node, name }`. */
   readonly name: string;
 }
 
@@ -34,10 +35,13 @@ export interface ThreadOptions extends WaitOptions {
   readonly link?: Pid | undefined;
   /** How many milliseconds it may go without a break before it is terminated: 10,000 by default, or `Infinity`. */
   readonly heartbeatTimeout?: number | undefined;
-  /** These four are passed to Node's `Worker`. */
+  /** A value that is copied to the thread, which reads it as `workerData` of `node:worker_threads`. */
   readonly workerData?: unknown;
+  /** The thread's `process.env`: a copy of this thread's by default. */
   readonly env?: Record<string, string | undefined> | undefined;
+  /** Node's command-line options for the thread, as for a `Worker`. It inherits this thread's by default. */
   readonly execArgv?: string[] | undefined;
+  /** Bounds the thread's JavaScript heap, as for a `Worker`. It doesn't bound buffers, so it is no sandbox. */
   readonly resourceLimits?: ResourceLimits | undefined;
 }
 
@@ -56,6 +60,7 @@ export interface NatsOptions {
   readonly replicas?: number | undefined;
   /** How the two buckets are made, for an account that limits them. The node that first makes one decides. */
   readonly bucket?: BucketOptions | undefined;
+  /** Any other option, such as `user`, `pass`, `token` or `tls`, goes to the NATS client's `connect`. */
   readonly [clientOption: string]: unknown;
 }
 
@@ -66,14 +71,27 @@ export interface BucketOptions {
   /** `"file"` by default. In memory, leases and tokens are lost when all the bucket's servers are down at once. */
   readonly storage?: "file" | "memory" | undefined;
   /** Which servers may keep them. */
-  readonly placement?: { readonly cluster?: string; readonly tags?: readonly string[] } | undefined;
+  readonly placement?:
+    | {
+        /**
+         * The name of the cluster of NATS servers that must keep them.
+         */
+        readonly cluster?: string;
+        /**
+         * The tags that a NATS server must have to keep them.
+         */
+        readonly tags?: readonly string[];
+      }
+    | undefined;
 }
 
 /** How one of this node's candidates for a global name stands. */
 export interface SingletonHealth {
+  /** The global name that it stands for. */
   readonly name: string;
+  /** Whether the process runs on this node, or this node waits to take over. */
   readonly role: "owner" | "standby";
-  /** An owner's fencing token. */
+  /** An owner's fencing token: a number higher than any earlier owner's, by which a store can refuse stale writes. */
   readonly token: number | undefined;
   /** How many milliseconds are left of an owner's lease. It is asked to stop when that falls to 40%. */
   readonly leaseLeft: number | undefined;
@@ -83,6 +101,7 @@ export interface SingletonHealth {
 export interface NodeHealth {
   /** Whether a node is running here, and if it has a transport, is connected and can keep its leases. */
   readonly ok: boolean;
+  /** This node's name, if one is running. */
   readonly node: string | undefined;
   /** `"none"` for a node without a transport, and when no node is running. */
   readonly connection: "connected" | "reconnecting" | "none";
@@ -92,30 +111,37 @@ export interface NodeHealth {
   readonly leaseError: string | undefined;
   /** The other nodes that are connected. */
   readonly nodes: readonly string[];
+  /** One entry for each `Singleton` that has been started on this node. */
   readonly singletons: readonly SingletonHealth[];
 }
 
 /** The news that a node has connected. */
 export interface NodeUp {
+  /** Select these messages with `self.receive("NODEUP")`. */
   readonly type: "NODEUP";
+  /** The name of the node that has connected. */
   readonly node: string;
 }
 
 /** The news that the connection to a node has ended. Messages to it and from it may have been lost. */
 export interface NodeDown {
+  /** Select these messages with `self.receive("NODEDOWN")`. */
   readonly type: "NODEDOWN";
+  /** The name of the node that was lost. */
   readonly node: string;
+  /** Why the connection ended, such as `"closed"` if that node stopped, or `"silent"` if it missed its heartbeats. */
   readonly reason: DownReason;
 }
 
 /** A subscription to news of nodes. It also ends when its process exits. */
 export interface NodeMonitor {
+  /** Ends the subscription. News that is already in the mailbox stays there. */
   cancel(): void;
 }
 
 /** A process that runs on one node of the cluster at a time. */
 export interface SingletonSpec {
-  /** Its global name. */
+  /** The name that is unique in the cluster. `globalName(name)` leads to the process from any node. */
   readonly name: string;
   /** Describes the process, each time that this node wins the name. `token` is higher than any earlier owner's. */
   readonly child: (token: number) => ChildSpec;
@@ -128,8 +154,19 @@ export interface SingletonSpec {
 
 /** The type of `Singleton`. A handle is for this node's candidate, and `globalName` leads to the owner. */
 export interface SingletonApi {
-  /** Stands for the name. If that is free, the child is running by the time that this resolves. */
+  /**
+   * Makes this node a candidate for the name. If that is free, the child is running by the time that this resolves.
+   * Fails with `start_failed`, `timeout`, `cancelled` or `invalid_argument`.
+   *
+   * @example
+   * const Mailer = defineServer({ name: "Mailer", init: (token: number) => ({ token }) });
+   * await startNode({ name: "a", transport: nats({ servers: "localhost:4222" }) });
+   * await Singleton.start({ name: "mailer", child: (token) => Mailer.child(token) });
+   */
   start(spec: SingletonSpec, options?: StartOptions): Op<Handle>;
-  /** The `id` is the global name by default. */
+  /**
+   * Describes this node's candidate as a supervisor's child, whose `id` is the global name by default. Throws
+   * `invalid_argument` for a bad spec.
+   */
   child(spec: SingletonSpec, options?: ChildOptions): ChildSpec<Handle>;
 }

@@ -39,7 +39,12 @@ export interface PostgresPool {
   /** How many clients it has. A lone `Client` has no such count. */
   readonly totalCount: number;
   /** Lends a client. */
-  connect(): Promise<{ release(destroy?: boolean): void }>;
+  connect(): Promise<{
+    /**
+     * Gives the client back to the pool, or with `true` closes its connection.
+     */
+    release(destroy?: boolean): void;
+  }>;
 }
 
 // Definitions
@@ -62,11 +67,16 @@ export interface EntityContext<S> {
     request: R,
     ...payload: PayloadOf<Casts[R]>
   ): void;
-  /** Stores one of its own casts, to be handled after `ms`. It replaces the last timer of that name, even a parked one. */
+  /**
+   * Stores one of its own casts, to be handled after `ms`. It replaces the last timer of that name, even a parked one.
+   */
   setTimer(name: string, ms: number, request: string, payload?: unknown): void;
   /** Removes the timer of that name, if there is one. */
   cancelTimer(name: string): void;
-  /** Removes the stored state and the timers that have been set so far. The next request begins with `init`, unless `state` is replaced afterwards. */
+  /**
+   * Removes the stored state and the timers that have been set so far. The next request begins with `init`, unless
+   * `state` is replaced afterwards.
+   */
   delete(): void;
 }
 
@@ -92,10 +102,13 @@ export interface EntitySpec<S, Calls, Casts, Schemas = unknown> extends Omit<Ver
 
 /** The options of a call or a cast to an entity. */
 export interface RequestOptions extends WaitOptions {
-  /** Makes a repeat safe: a request to this key that has the id of an earlier one isn't run, and gets the first reply. */
+  /**
+   * Makes a repeat safe: a request to this key that has the id of an earlier one isn't run, and gets the first reply.
+   */
   readonly id?: string | undefined;
 }
 
+/** What follows a request's name: its payload, and then the options. */
 type RequestArguments<P> = P extends []
   ? [payload?: NoPayload | undefined, options?: RequestOptions]
   : P extends unknown[]
@@ -116,10 +129,16 @@ export interface EntityHandle<Calls, Casts> {
    * Runs a turn, and gives its reply once all that it saw is on disk. The default timeout is 5 s.
    *
    * Fails with `exited` if the handler throws, `unstorable`, `unreadable`, `invalid_payload`, `unknown_request`,
-   * `overloaded`, `noproc`, `unsendable` or `cancelled`. After `timeout` or `unavailable` the outcome is unknown: repeat it with its `id`.
+   * `overloaded`, `noproc`, `unsendable` or `cancelled`. After `timeout` or `unavailable` the outcome is unknown:
+   * repeat it with its `id`.
    *
    * @example
-   * const Counter = defineEntity({ name: "Counter", init: () => 0, calls: { add: (ctx, by: number) => (ctx.state += by) } });
+   * const Counter = defineEntity({
+   *   name: "Counter",
+   *   init: () => 0,
+   *   calls: { add: (ctx, by: number) => (ctx.state += by) },
+   * });
+   * await Entities.start({ store: memoryStore(), entities: [Counter] });
    * const total = await Counter.at("visits").call("add", 1, { id: "request-17" });
    */
   call<R extends (keyof Calls & string) | CastHint<Casts>>(
@@ -137,7 +156,7 @@ export interface EntityHandle<Calls, Casts> {
 export interface PageOptions<Cursor> extends WaitOptions {
   /** The `next` of the page before. */
   readonly after?: Cursor | undefined;
-  /** 100 by default, and 10,000 at most. */
+  /** The most entries on the page: 100 by default, and 10,000 at most. */
   readonly limit?: number | undefined;
 }
 
@@ -157,7 +176,7 @@ export interface ParkedCast {
   readonly attempts: number;
   /** What it last failed with, as text. */
   readonly error: string;
-  /** Milliseconds since 1970. */
+  /** When it was parked, in milliseconds since 1970. */
   readonly parkedAt: number;
 }
 
@@ -168,9 +187,27 @@ export interface EntityDefinition<Calls = unknown, Casts = unknown> {
   /** A handle for a key: any string of up to 256 characters. Nothing is loaded until a request is made. */
   at(key: string): EntityHandle<Calls, Casts>;
   /** A page of the keys that have a stored state. `next` is undefined on the last. */
-  keys(options?: PageOptions<string>): Op<{ readonly keys: string[]; readonly next: string | undefined }>;
+  keys(options?: PageOptions<string>): Op<{
+    /**
+     * The keys on this page, each as `at` takes it.
+     */
+    readonly keys: string[];
+    /**
+     * Pass it as `after` to get the next page. It is `undefined` on the last.
+     */
+    readonly next: string | undefined;
+  }>;
   /** A page of the parked casts, oldest first. `next` is undefined on the last. */
-  parked(options?: PageOptions<number>): Op<{ readonly casts: ParkedCast[]; readonly next: number | undefined }>;
+  parked(options?: PageOptions<number>): Op<{
+    /**
+     * The parked casts on this page, oldest first.
+     */
+    readonly casts: ParkedCast[];
+    /**
+     * Pass it as `after` to get the next page. It is `undefined` on the last.
+     */
+    readonly next: number | undefined;
+  }>;
   /** Gives a parked cast all its attempts again. False if no cast of this type is parked with that id. */
   retryParked(id: number, options?: WaitOptions): Op<boolean>;
   /** Deletes a parked cast. False if no cast of this type is parked with that id. */
@@ -207,9 +244,9 @@ export interface EntitiesSpec {
 export interface RetryOptions {
   /** How often it is tried in all, before it is parked: 8 by default. */
   readonly attempts?: number | undefined;
-  /** 250 ms by default. */
+  /** The first wait, in milliseconds: 250 by default. */
   readonly min?: number | undefined;
-  /** A minute by default. */
+  /** The longest wait, in milliseconds: a minute by default. */
   readonly max?: number | undefined;
 }
 
@@ -218,6 +255,11 @@ export interface EntitiesApi {
   /**
    * Opens the store, and serves the entities until it is stopped. Fails with `start_failed`, whose `cause` is
    * `unavailable`, `unreadable`, `unsupported` or `already_started`.
+   *
+   * @example
+   * const Counter = defineEntity({ name: "Counter", init: () => 0, calls: { add: (ctx) => ++ctx.state } });
+   * const entities = await Entities.start({ store: sqliteStore("counters.db"), entities: [Counter] });
+   * await entities.stop();
    */
   start(spec: EntitiesSpec, options?: StartOptions): Op<Handle<Pid>>;
   /** Describes it as a supervisor's child. Put it before the children that call entities, and after the node. */

@@ -3,7 +3,7 @@ import type { ChildOptions, ChildSpec, Handle, StartOptions } from "@beamish/otp
 
 /** Where the observer listens, and what it may show and do. */
 export interface ObserverOptions {
-  /** 0 by default, which takes a free one. */
+  /** The TCP port to listen on. With 0, the default, it takes a free one. */
   readonly port?: number | undefined;
   /** The address to listen on: `"127.0.0.1"` by default. */
   readonly host?: string | undefined;
@@ -25,7 +25,13 @@ export interface ObserverHandle<P = Pid> extends Handle<P> {
 
 /** The type of `Observer`. */
 export interface ObserverApi {
-  /** Begins to listen. Fails with `start_failed` if it can't, as when the port is taken. */
+  /**
+   * Begins to listen. Fails with `start_failed` if it can't, as when the port is taken.
+   *
+   * @example
+   * const observer = await Observer.start({ port: 0 });
+   * console.log(`Open ${observer.url}`);
+   */
   start(options?: ObserverOptions, startOptions?: StartOptions): Op<ObserverHandle>;
   /** Describes it as a supervisor's child. Give it a name, and read its `url` with `at`. Restarts keep the token. */
   child(options?: ObserverOptions, childOptions?: ChildOptions): ChildSpec<ObserverHandle>;

@@ -4,9 +4,13 @@ import type { LogEntry } from "./types.ts";
 
 /** Why a run failed. */
 export interface Verdict {
+  /** The `code` of the error that reports it. */
   readonly code: "stuck" | "scenario_failed" | "real_io";
+  /** The first line of that error's message. */
   readonly summary: string;
+  /** Further lines, such as who is waiting for what. */
   readonly details?: readonly string[];
+  /** What was thrown, if anything was. */
   readonly cause?: unknown;
   /** Whether `cause` is what the scenario itself threw. */
   readonly thrown?: boolean;
@@ -14,12 +18,19 @@ export interface Verdict {
 
 /** What happened in a run. */
 export interface History {
+  /** The number that decided the schedule. */
   readonly seed: number;
+  /** How the seed chose who ran next. */
   readonly strategy: "fifo" | "uniform" | "priority";
+  /** How many turns the processes took. */
   readonly steps: number;
+  /** A line for each process that the `kill` option ended. */
   readonly kills: readonly string[];
+  /** Whether it used real I/O or real timers, whose timing the seed can't repeat. */
   readonly hadRealWork: boolean;
+  /** The last 1,000 messages, spawns and exits. */
   readonly trace: readonly TraceEntry[];
+  /** All that the run logged. */
   readonly logs: readonly LogEntry[];
 }
 
@@ -32,6 +43,7 @@ export class SimulationError extends BeamishError {
   // Private, or a test runner would print all of it.
   readonly #history: History;
 
+  /** `simulate` and `explore` make these. A test only needs to catch them. */
   constructor(verdict: Verdict, history: History) {
     super(verdict.code, reportOf(verdict, history), "cause" in verdict ? { cause: verdict.cause } : undefined);
     this.seed = history.seed;

@@ -5,6 +5,7 @@ export type Scenario<T = unknown> = (sim: Sim) => Steps<T> | PromiseLike<T> | T;
 
 /** What a scenario has of its simulation. */
 export interface Sim {
+  /** The number that decides this run's schedule. Give it to `simulate` to replay the run. */
   readonly seed: number;
   /** All that has been logged in the simulation so far, at every level. */
   readonly logs: readonly LogEntry[];
@@ -24,18 +25,49 @@ export interface Sim {
   allowKills(on: boolean): void;
 }
 
+/** The `type` strings that the messages `M` can have. */
 type TypeOf<M> = M extends { readonly type: infer T extends string } ? T : never;
 
 /** A process to hand to the code under test. An expectation that isn't met fails with `expectation_failed`. */
 export interface Probe<M = unknown> {
+  /** The address to give to the code under test, for it to send to. */
   readonly pid: Pid<M>;
   /**
-   * Takes the oldest message that has this `type`, satisfies this predicate, or deeply equals this value; or with none
-   * of those, the oldest of all. It waits for 5 s of virtual time by default.
+   * Takes the oldest message that has this `type`, and leaves the rest. Fails with `expectation_failed` if none comes
+   * in time: 5 s of virtual time by default.
+   *
+   * @example
+   * await simulate(async (sim) => {
+   *   const probe = sim.probe<{ type: "tick"; n: number }>();
+   *   sendAfter(1000, probe.pid, { type: "tick", n: 1 });
+   *   console.log((await probe.expectMessage("tick")).n); // 1
+   * });
    */
-  expectMessage<T extends TypeOf<M>>(type: T, options?: WaitOptions): Op<M & { readonly type: T }>;
+  expectMessage<T extends TypeOf<M>>(
+    type: T,
+    options?: WaitOptions,
+  ): Op<
+    M & {
+      /**
+       * The type that was asked for.
+       */
+      readonly type: T;
+    }
+  >;
+  /**
+   * Takes the oldest message that passes this type guard, and leaves the rest. Fails with `expectation_failed` if none
+   * comes in time: 5 s of virtual time by default.
+   */
   expectMessage<N extends M>(guard: (message: M) => message is N, options?: WaitOptions): Op<N>;
+  /**
+   * Takes the oldest message for which `predicate` is true, and leaves the rest. Fails with `expectation_failed` if
+   * none comes in time: 5 s of virtual time by default.
+   */
   expectMessage(predicate: (message: M) => boolean, options?: WaitOptions): Op<M>;
+  /**
+   * Takes the oldest message that deeply equals this one, or the oldest of all if none is given. Fails with
+   * `expectation_failed` if none comes in time: 5 s of virtual time by default.
+   */
   expectMessage(message?: M, options?: WaitOptions): Op<M>;
   /** Fails if the probe holds a message, or gets one within `ms`: 5 s by default, the last moment included. */
   expectNothing(ms?: number): Op<void>;
@@ -45,13 +77,30 @@ export interface Probe<M = unknown> {
 export interface LogEntry {
   /** Pino's number: 30 is `info`, 40 `warn` and 50 `error`. */
   readonly level: number;
-  /** Virtual milliseconds. */
+  /** When it was logged, in virtual milliseconds since the simulation began. */
   readonly time: number;
+  /** The text of the line. */
   readonly msg?: string;
   /** The pid of the process that it is from or about, as that prints. */
   readonly process?: string;
+  /** That process's name, if it has one. */
   readonly processName?: string;
-  readonly err?: { readonly message: string; readonly stack: string; readonly code?: string };
+  /** The error that the line is about, as in a crash report. */
+  readonly err?: {
+    /**
+     * The error's own message, which may be cut short.
+     */
+    readonly message: string;
+    /**
+     * Its stack trace, as text.
+     */
+    readonly stack: string;
+    /**
+     * Its code, if it has one, as every `BeamishError` does.
+     */
+    readonly code?: string;
+  };
+  /** Any other field that was logged, such as a crash report's `state` and `lastMessage`. */
   readonly [field: string]: unknown;
 }
 
@@ -73,13 +122,16 @@ export interface SimulateOptions {
 
 /** How to explore a scenario. The seeds count up from `seed`. */
 export interface ExploreOptions extends SimulateOptions {
-  /** 100 by default. */
+  /** How many seeds to try: 100 by default. */
   readonly runs?: number | undefined;
 }
 
 /** What an exploration that found no failure did, in all its runs. */
 export interface Exploration {
+  /** How many times the scenario was run, each with a seed of its own. */
   readonly runs: number;
+  /** How many turns the processes took. A turn lasts until the process next waits. */
   readonly steps: number;
+  /** How many processes the `kill` option ended. */
   readonly kills: number;
 }

@@ -26,7 +26,12 @@ export interface Configuration {
   readonly debug?: boolean | undefined;
 }
 
-/** Changes settings, at any time. If one is invalid, none changes. */
+/**
+ * Changes the settings of this thread, at any time. Throws `invalid_argument` for a bad one, and then none changes.
+ *
+ * @example
+ * configure({ slowStep: 50, longMailbox: 10_000, debug: process.env.NODE_ENV !== "production" });
+ */
 export function configure(options: Configuration): void {
   checkOptions("configure", options, ["logger", "maxProcesses", "slowStep", "longMailbox", "context", "debug"]);
   const { settings } = thread;

@@ -5,14 +5,22 @@ import { bind, checkLocalPid, checkName, lookup, unbind } from "../process/names
 import { currentRuntime } from "../process/process.ts";
 import type { AnyName, Name, NameFor, Pid } from "../types/address.ts";
 
-/** Types a name, so that only `M` can be sent to it, and only a process that accepts `M` can take it. */
+/**
+ * Types a name, so that only `M` can be sent to it, and only a process that accepts `M` can take it. It registers
+ * nothing.
+ */
 export function name<M>(text: string): Name<M> {
   return checkText("name: text", text) as Name<M>;
 }
 
 /**
- * Binds a name to a process until that exits. Throws `name_taken` if the name is bound or the process has one,
- * and `noproc` if the process has exited.
+ * Gives a process a name, which others can use in place of its pid until it exits. Throws `name_taken` if the name is
+ * bound or the process has one, and `noproc` if the process has exited.
+ *
+ * @example
+ * const printer = spawn(async (self: Self<string>) => console.log(await self.receive()));
+ * register("printer", printer);
+ * send("printer", "hello");
  */
 export function register<M>(name: NameFor<NoInfer<M>>, pid: Pid<M>): void {
   const checked = checkName("register: name", name);

@@ -13,9 +13,17 @@ import type { Address } from "../types/address.ts";
 import type { Op, WaitOptions } from "../types/op.ts";
 
 /**
- * Puts a message in a mailbox, by reference. A message for a dead pid is dropped.
- * Throws `noproc` for an unbound name, and `overloaded` for a full mailbox that rejects.
- * For another node it is copied, and one that can't be throws `unsendable`.
+ * Puts a message in a process's mailbox, and doesn't wait. It passes by reference, so don't change it afterwards. A
+ * message for a dead pid is dropped.
+ *
+ * Throws `noproc` for an unbound name, and `overloaded` for a full mailbox that rejects. For another node the message
+ * is copied: one that can't be throws `unsendable`, and with no node running here, any throws `noconnection`.
+ *
+ * @example
+ * const pid = spawn(async (self: Self<{ type: "greet"; who: string }>) => {
+ *   console.log(`Hello, ${(await self.receive()).who}`);
+ * });
+ * send(pid, { type: "greet", who: "Ada" });
  */
 export function send<M>(to: Address<M>, message: NoInfer<M>): void {
   const target = isLocal(to) ? to : recipientAt(to);
@@ -29,8 +37,14 @@ function recipientAt(to: unknown): Peer {
 }
 
 /**
- * Sends a message as soon as the mailbox has room, behind earlier offers. There is no time limit by default.
- * If it fails, with `timeout`, `cancelled`, `noproc` or `exited`, the message was not delivered.
+ * Sends a message as soon as the mailbox has room, behind earlier offers. There is no time limit by default. If it
+ * fails, with `timeout`, `cancelled`, `noproc` or `exited`, the message was not delivered.
+ *
+ * @example
+ * const writer = spawnWith({ mailbox: { limit: 2 } }, async (self: Self<number>) => {
+ *   for await (const row of self) console.log(row);
+ * });
+ * for (let row = 0; row < 5; row++) await offer(writer, row); // Goes at the writer's pace.
  */
 export function offer<M>(to: Address<M>, message: NoInfer<M>, options?: WaitOptions): Op<void> {
   return attemptWait("offer", options, Infinity, (timeout) => offerTo(resolve("offer", to), message, timeout));

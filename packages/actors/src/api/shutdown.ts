@@ -17,9 +17,16 @@ const DEFAULT_TIMEOUT = 5000;
 const coordinators = (): WeakSet<Process> => new WeakSet();
 
 /**
- * Ends every process: servers and supervision trees in order, newest first, and then the plain processes, with the
- * exit signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed, and every timer is cancelled.
+ * Ends every process: servers and supervision trees in order, newest first, and then the plain processes, with the exit
+ * signal `"shutdown"`. Whatever is left after `timeout` (5 s by default) is killed, and every timer is cancelled.
  * Afterwards you can spawn again.
+ *
+ * Fails with `cancelled` if `signal` aborts, and with `deadlock` in a server's generator handler. Either way the
+ * shutdown goes on.
+ *
+ * @example
+ * spawn(async (self: Self) => await self.sleep(60_000));
+ * await shutdown({ timeout: 1000 }); // After each test, say.
  */
 export function shutdown(options?: WaitOptions): Op<void> {
   return attemptWait("shutdown", options, DEFAULT_TIMEOUT, beginShutdown);

@@ -9,12 +9,33 @@ import { create, launch, link } from "./self.ts";
 
 export const SPAWN_OPTIONS = ["link", "name", "label", "mailbox"] as const;
 
-/** Starts a process that runs `body(self, ...args)`. The body begins later, never on the caller's stack. */
+/**
+ * Starts a process: a function with a mailbox of its own, whose crash ends only it and those linked to it. It runs
+ * `body(self, ...args)` later, never on the caller's stack.
+ *
+ * Throws `system_limit` at `maxProcesses`, and `invalid_argument` if `body` isn't a function.
+ *
+ * @example
+ * const pid = spawn(async (self: Self<number>, total: number) => {
+ *   for await (const n of self) console.log((total += n));
+ * }, 40);
+ * send(pid, 2);
+ */
 export function spawn<M, A extends unknown[]>(body: Body<M, A>, ...args: A): Pid<NoInfer<M>> {
   return launch(create("spawn", currentRuntime(), body, args));
 }
 
-/** As {@link spawn}, with a link, a name, a label or a bounded mailbox in place before the body begins. */
+/**
+ * As {@link spawn}, with a link, a name, a label or a bounded mailbox in place before the body begins.
+ *
+ * Throws `name_taken`, `system_limit` or `invalid_argument`, and then nothing was spawned.
+ *
+ * @example
+ * spawnWith({ name: "printer", mailbox: { limit: 1000 } }, async (self: Self<string>) => {
+ *   for await (const line of self) console.log(line);
+ * });
+ * send("printer", "hello");
+ */
 export function spawnWith<M, A extends unknown[]>(
   options: SpawnOptions<NoInfer<M>>,
   body: Body<M, A>,

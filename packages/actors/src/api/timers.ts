@@ -16,7 +16,16 @@ export function now(): number {
   return scheduler === realScheduler ? Date.now() : clock.now();
 }
 
-/** Sends a message after `ms`. A name is looked up then. A timer for a pid ends when that process exits. */
+/**
+ * Sends a message after `ms` milliseconds. A name is looked up then. A timer for a pid ends when that process exits.
+ * Throws `invalid_argument` if `ms` is `NaN`.
+ *
+ * @example
+ * spawn(async (self: Self<string>) => {
+ *   sendAfter(100, self, "wake up");
+ *   console.log(await self.receive());
+ * });
+ */
 export function sendAfter<M>(ms: number, to: Address<M>, message: NoInfer<M>): Timer {
   return new MessageTimer(checkDelay("sendAfter: ms", ms), "once", checkAddress("sendAfter", to), message);
 }
@@ -29,7 +38,12 @@ export function sendEvery<M>(
   ms: number,
   to: Address<M>,
   message: NoInfer<M>,
-  options: { readonly coalesce?: boolean | undefined } = {},
+  options: {
+    /**
+     * Skips a tick while the last is still in the mailbox. Off by default. The receiver must be on this node.
+     */
+    readonly coalesce?: boolean | undefined;
+  } = {},
 ): Timer {
   if (checkDuration("sendEvery: ms", ms) === 0) throw invalid("sendEvery: ms", "more than 0", ms);
   checkOptions("sendEvery", options, ["coalesce"]);

@@ -37,12 +37,23 @@ export type ErrorCode =
 
 /** Every error that Beamish raises. Branch on `code`; the message is for people. */
 export class BeamishError extends Error {
+  /** What went wrong, such as `"timeout"` or `"noproc"` (no such process). Unlike the message, it is stable. */
   readonly code: ErrorCode;
   /** With `already_started`, the process that is there already. */
   declare readonly pid?: Pid;
   /** With `invalid_payload`, what the schema found wrong. A path is the keys that lead to the value. */
-  declare readonly issues?: readonly { readonly message: string; readonly path: readonly (string | number)[] }[];
+  declare readonly issues?: readonly {
+    /**
+     * What is wrong, in the schema's words.
+     */
+    readonly message: string;
+    /**
+     * The keys and indexes that lead to the bad value. It is empty for the payload as a whole.
+     */
+    readonly path: readonly (string | number)[];
+  }[];
 
+  /** Makes one, as a test's fake might. Give what led to it as `options.cause`. */
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
     this.code = code;

@@ -3,17 +3,19 @@ import { currentRuntime, type Process } from "../process/process.ts";
 
 /** One process in a ranking. It is plain data, so that a snapshot keeps no process in memory. */
 export interface ProcessMetrics {
-  /** As it prints. */
+  /** Its pid, as that prints. */
   readonly pid: string;
-  /** Its name, or else its label or the name of its body. */
+  /** Its registered name, or else its label or the name of its body. */
   readonly name: string | undefined;
   /** How many messages it has taken from its mailbox. */
   readonly messages: number;
+  /** How many messages are waiting for it, postponed ones included. */
   readonly mailboxLength: number;
 }
 
 /** The entities of one type on this node. The totals count from the start of their `Entities`. */
 export interface EntityMetrics {
+  /** The `name` that was given to `defineEntity`. */
   readonly type: string;
   /** How many are in memory. */
   readonly loaded: number;
@@ -25,13 +27,27 @@ export interface EntityMetrics {
   readonly commitTime: number;
   /** Why the store is failing, if it is. */
   readonly storeError: string | undefined;
+  /** Counts since `Entities` started, which only ever rise. */
   readonly totals: {
+    /**
+     * How many times an entity was read into memory.
+     */
     readonly loads: number;
+    /**
+     * How many times a handler was run.
+     */
     readonly turns: number;
-    /** Turns that threw. */
+    /**
+     * Turns that threw.
+     */
     readonly errors: number;
+    /**
+     * Stored casts that failed too often, and were put aside.
+     */
     readonly parked: number;
-    /** The store's commits that changed something, for any of its types. */
+    /**
+     * The store's commits that changed something, for any of its types.
+     */
     readonly commits: number;
   };
 }
@@ -59,27 +75,51 @@ export const entitySources = (): Set<EntitySource> => new Set();
 
 /** A snapshot of the runtime. The totals only ever rise. */
 export interface Metrics {
+  /** How many processes are alive on this thread. */
   readonly processes: number;
   /** How many processes are waiting for a turn. */
   readonly runQueue: number;
   /** How many messages are waiting in mailboxes, or postponed by machines. */
   readonly queuedMessages: number;
+  /** Counts since this thread's runtime began, which only ever rise. */
   readonly totals: {
+    /**
+     * Processes that were started, servers and tasks among them.
+     */
     readonly spawns: number;
-    /** Taken from mailboxes. Calls and casts count, and replies don't. */
+    /**
+     * Messages that were taken from mailboxes. Calls and casts count, and replies don't.
+     */
     readonly messages: number;
+    /**
+     * Abnormal exits, without those of the processes that they took down through links.
+     */
     readonly crashes: number;
+    /**
+     * How many times a supervisor has started a child again.
+     */
     readonly restarts: number;
   };
   /** The living processes that have taken the most messages. */
   readonly busiest: readonly ProcessMetrics[];
+  /** The processes that have the most messages waiting, longest first. */
   readonly longestMailboxes: readonly ProcessMetrics[];
   /** One for each entity type. It is absent unless `Entities` is running. */
   readonly entities?: readonly EntityMetrics[];
 }
 
-/** Takes a snapshot, in time proportional to the number of processes. Each ranking has up to `top` entries: 5 by default. */
-export function metrics(options: { readonly top?: number | undefined } = {}): Metrics {
+/**
+ * Takes a snapshot, in time proportional to the number of processes. Each ranking has up to `top` entries: 5 by
+ * default.
+ */
+export function metrics(
+  options: {
+    /**
+     * The most entries in `busiest` and in `longestMailboxes`: 5 by default.
+     */
+    readonly top?: number | undefined;
+  } = {},
+): Metrics {
   checkOptions("metrics", options, ["top"]);
   const top = checkCount("metrics: top", options.top ?? 5, 0);
   const { processes, scheduler, totals } = currentRuntime();

@@ -13,8 +13,9 @@ import { observe } from "./observers.ts";
 
 /** One end of a traced message. */
 export interface TraceParty {
-  /** As it prints. `<0.0>` is code outside any process. */
+  /** Its pid, as that prints. `<0.0>` is code outside any process. */
   readonly pid: string;
+  /** Its registered name, or else its label or the name of its body. */
   readonly name: string | undefined;
 }
 
@@ -22,10 +23,13 @@ export interface TraceParty {
 export interface TraceEntry {
   /** Milliseconds since the trace began. */
   readonly time: number;
+  /** What happened. `"reply"` and `"failure"` are the two ways in which a call ends. */
   readonly kind: "spawn" | "send" | "call" | "cast" | "reply" | "failure" | "exit";
-  /** For an exit, both are the process that exited. */
+  /** Who sent, replied or spawned. For an exit, it is the process that exited. */
   readonly from: TraceParty;
+  /** Who received, or was spawned. For an exit, it is the process that exited. */
   readonly to: TraceParty;
+  /** A short preview of the message, request, reply or exit reason. It is empty for a spawn. */
   readonly text: string;
 }
 
@@ -39,10 +43,11 @@ export interface TraceOptions {
 
 /** A recording that goes on until it is stopped. */
 export interface Trace extends Disposable {
-  /** Oldest first. */
+  /** What has been recorded so far, oldest first. */
   entries(): TraceEntry[];
   /** How many earlier entries didn't fit. */
   readonly dropped: number;
+  /** Ends the recording, and keeps its entries. Leaving a `using` block does the same. */
   stop(): void;
 }
 

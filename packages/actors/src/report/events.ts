@@ -5,6 +5,7 @@ import { thread } from "../thread/thread.ts";
 import type { EventName, Events } from "../types/events.ts";
 import { log, reasonFields } from "./log.ts";
 
+/** The listener that each event takes. */
 type Listeners = { [Name in EventName]: (event: Events[Name]) => void };
 type Listener = (event: never) => unknown;
 
@@ -101,28 +102,47 @@ const emitter = new GuardedEmitter();
 
 /** The type of `events`: an eventemitter3 that `once` and `on` of `node:events` accept too. */
 interface RuntimeEvents extends Pick<EventEmitter<Listeners>, "eventNames" | "listeners" | "listenerCount"> {
+  /**
+   * Calls `listener` each time that the event happens, with `context` as its `this`. What it throws is logged. Throws
+   * `invalid_argument` for an unknown event.
+   */
   on<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  /** The same as `on`: calls `listener` each time that the event happens. */
   addListener<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  /** Calls `listener` only the next time that the event happens. */
   once<Name extends EventName>(name: Name, listener: Listeners[Name], context?: unknown): this;
+  /** Removes a listener, or all of the event's if none is given. */
   off<Name extends EventName>(name: Name, listener?: Listeners[Name], context?: unknown, once?: boolean): this;
+  /** The same as `off`: removes a listener, or all of the event's if none is given. */
   removeListener<Name extends EventName>(
     name: Name,
     listener?: Listeners[Name],
     context?: unknown,
     once?: boolean,
   ): this;
+  /** Removes the listeners of one event, or of all events if none is named. */
   removeAllListeners(name?: EventName): this;
+  /** As `on`, but the listener runs before those that are there already. */
   prependListener<Name extends EventName>(name: Name, listener: Listeners[Name]): this;
+  /** As `once`, but the listener runs before those that are there already. */
   prependOnceListener<Name extends EventName>(name: Name, listener: Listeners[Name]): this;
+  /** The same as `listeners`. It is here so that the functions of `node:events` accept this emitter. */
   rawListeners<Name extends EventName>(name: Name): Listeners[Name][];
-  /** There is no limit. */
+  /** Gives `Infinity`, since there is no limit. */
   getMaxListeners(): number;
+  /** Does nothing, since there is no limit. */
   setMaxListeners(limit: number): this;
   /** Only the runtime emits. */
   emit(name: never): boolean;
 }
 
-/** What happens in the runtime. A listener that throws harms no process. */
+/**
+ * Emits what happens in the runtime, such as crashes, restarts and lost messages. A listener that throws harms no
+ * process. Listening for an unknown event throws `invalid_argument`.
+ *
+ * @example
+ * events.on("crash", ({ pid, reason }) => console.error(`${pid} crashed`, reason));
+ */
 export const events: RuntimeEvents = emitter as unknown as RuntimeEvents;
 
 /** Where an event is frequent, look at `thread.listening` before building it. */

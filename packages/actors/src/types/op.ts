@@ -1,5 +1,6 @@
-/** Something to wait for: `yield*` it in a generator, `await` it anywhere else. */
+/** Something to wait for. `await` it as you would any promise, or `yield*` it in a generator. */
 export interface Op<T> extends Promise<T> {
+  /** Lets a generator that runs in a process wait for this with `yield*`. */
   [Symbol.iterator](): Iterator<never, T, unknown>;
 }
 

@@ -60,8 +60,16 @@ function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: In
 }
 
 /**
- * Makes this thread a node, and resolves once it has met the nodes that are up. With a transport, it keeps Node alive
- * until it is stopped. Rejects with `name_taken` if another node has the name, and `noconnection` if it can't join.
+ * Makes this thread a node, whose processes can talk to those of other nodes, and resolves once it has met the nodes
+ * that are up. With a transport, it keeps Node alive until it is stopped.
+ *
+ * Fails with `name_taken` if another node has the name, `noconnection` if it can't join, `already_started` if this
+ * thread is a node already, `timeout` or `cancelled`.
+ *
+ * @example
+ * const node = await startNode({ name: "a", transport: nats({ servers: "localhost:4222" }) });
+ * send({ node: "b", name: "printer" }, "hello");
+ * await node.stop();
  */
 export function startNode(options: NodeOptions): Op<NodeHandle> {
   return attemptWithSignal("startNode", options, () => {

@@ -28,10 +28,26 @@ export function expose<A, Calls, Casts, M>(behaviour: Definition<A, Calls, Casts
 /**
  * As `behaviour.start(arg, options)`, on a node that has exposed it. Only its name, the argument and the options
  * travel: the code that runs is that node's own.
+ *
+ * Fails with `not_exposed`, `noconnection` or `unsendable`, and as `start` does.
+ *
+ * @example
+ * const Counter = defineServer({ name: "Counter", init: (n: number) => n, calls: { next: (ctx) => ++ctx.state } });
+ * const counter = await startOn("worker", Counter, 41); // That node has run `expose(Counter)`.
+ * console.log(await counter.call("next")); // 42
  */
 export function startOn<Args extends [arg?: unknown, options?: unknown], H>(
   node: string,
-  behaviour: { readonly name: string; start(...args: Args): Op<H> },
+  behaviour: {
+    /**
+     * The name under which the other node has exposed it.
+     */
+    readonly name: string;
+    /**
+     * Gives the types of the argument and the handle. It isn't run on this node.
+     */
+    start(...args: Args): Op<H>;
+  },
   ...args: NoInfer<Args>
 ): Op<H> {
   return attemptWithSignal("startOn", args[1], () => {

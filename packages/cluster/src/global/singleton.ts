@@ -44,5 +44,13 @@ function child(spec: SingletonSpec, options: ChildOptions = {}): ChildSpec<BaseH
   return definition.child(plan, { ...options, id: options.id ?? plan.name, shutdown: options.shutdown ?? Infinity });
 }
 
-/** A process with a global name, which runs on one node at a time. Start it on every node that may take over. */
+/**
+ * A process with a global name, which runs on one node at a time. Start it on every node that may take over.
+ *
+ * @example
+ * const Scheduler = defineServer({ name: "Scheduler", init: () => 0, calls: { next: (ctx) => ++ctx.state } });
+ * await startNode({ name: "a", transport: nats({ servers: "localhost:4222" }) });
+ * await Supervisor.start({ children: [Singleton.child({ name: "scheduler", child: () => Scheduler.child() })] });
+ * await Scheduler.at(globalName("scheduler")).call("next");
+ */
 export const Singleton = { start, child } as SingletonApi;

@@ -54,6 +54,14 @@ function definitionFor({ name }: ThreadPlan): ServerDefinition<NodeHandle> {
 /**
  * Runs a module as a node on a worker thread, and resolves once the module has loaded. This thread becomes the node
  * `"main"` if it isn't one yet. The thread keeps Node alive until it is stopped.
+ *
+ * Fails with `name_taken` if a node has that name, `start_failed` if the module throws or doesn't load, `timeout`,
+ * `cancelled`, or `unsupported` if Beamish has been bundled.
+ *
+ * @example
+ * const thread = await startThread(new URL("./worker.js", import.meta.url), { name: "worker" });
+ * send({ node: "worker", name: "printer" }, "hello"); // A process that worker.js has named.
+ * await thread.stop();
  */
 export function startThread(module: URL | string, options: ThreadOptions): Op<NodeHandle> {
   return attempt(() => {

@@ -32,5 +32,14 @@ class Handle extends BaseHandle implements GroupsHandle<unknown, Pid | undefined
   }
 }
 
-/** Named groups of processes, for publish and subscribe. A process leaves its groups when it exits. */
+/**
+ * Named groups of processes, for publish and subscribe. A process leaves its groups when it exits. Using a handle while
+ * its `Groups` isn't running throws `noproc`.
+ *
+ * @example
+ * await Supervisor.start({ children: [Groups.child("topics")] });
+ * const topics = Groups.at<string>("topics");
+ * topics.join("weather", spawn(async (self: Self<string>) => console.log(await self.receive())));
+ * topics.broadcast("weather", "rain");
+ */
 export const Groups = new DirectoryDefinition(code, (address) => new Handle(address)) as unknown as GroupsApi;

@@ -134,5 +134,14 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
   }
 }
 
-/** Unique keys for processes, such as one for each user or room. A key is freed when its holder exits. */
+/**
+ * Unique keys for processes, such as one for each user or room. A key is freed when its holder exits. Using a handle
+ * while its registry isn't running fails with `noproc`.
+ *
+ * @example
+ * const Cart = defineServer({ name: "Cart", init: () => 0, calls: { add: (ctx) => ++ctx.state } });
+ * const carts = await Registry.start("carts");
+ * const cart = await carts.getOrStart("ada", Cart.child());
+ * await cart.call("add");
+ */
 export const Registry = new DirectoryDefinition(code, (address) => new Handle(address)) as unknown as RegistryApi;

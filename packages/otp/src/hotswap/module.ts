@@ -11,12 +11,21 @@ export interface ModuleCode extends Version {
 export const moduleCodes = new WeakMap<object, ModuleCode>();
 
 /**
- * Makes functions swappable, for plain processes. Calling one through the result is Erlang's qualified call: it runs
- * the current version. A direct call, by name or through `this`, is a local one, and stays in its own version.
+ * Makes functions swappable by `upgrade` and `reload`, for plain processes. A call through the result runs the current
+ * version. A direct call, by name or through `this`, stays in its own version.
  */
 export function defineModule<F extends Record<string, (...args: never) => void>>(spec: {
+  /**
+   * Names the module in reports and errors, and lets `reload` find its successor.
+   */
   readonly name: string;
+  /**
+   * A whole number for an upgrade's report: 1 by default.
+   */
   readonly version?: number;
+  /**
+   * The functions that an upgrade replaces. The result has one of the same name for each.
+   */
   readonly functions: F;
 }): Readonly<F> {
   checkOptions("defineModule", spec, ["name", "version", "functions"]);

@@ -34,8 +34,18 @@ export function settingsOf(where: string, options: UpgradeOptions): Settings {
 }
 
 /**
- * Switches every running instance of a server or machine, or a module, to `next`; or rejects with `upgrade_failed`, and
- * switches none. Pids, names, links, mail, timers and deferred replies survive. Both definitions then lead to `next`.
+ * Switches every running instance of a server or machine, or a module, to the code of `next`. Pids, names, links, mail,
+ * timers and deferred replies survive. Both definitions then lead to `next`.
+ *
+ * Fails with `upgrade_failed`, as when a migration throws or an instance stays busy, or with `cancelled`. Then none has
+ * switched.
+ *
+ * @example
+ * const V1 = defineServer({ name: "Counter", init: () => 0, calls: { next: (ctx) => (ctx.state += 1) } });
+ * const V2 = defineServer({ name: "Counter", init: () => 0, calls: { next: (ctx) => (ctx.state += 10) } });
+ * const counter = await V1.start();
+ * await upgrade(V1, V2);
+ * console.log(await counter.call("next")); // 10
  */
 export function upgrade(old: object, next: object, options: UpgradeOptions = {}): Op<UpgradeReport> {
   return attemptWithSignal("upgrade", options, () => {

@@ -11,9 +11,44 @@ export interface Feed {
 
 /** What a feed sends: each value in turn, and then either `"end"` or `"error"`. */
 export type FeedMessage<T> =
-  | { readonly type: "data"; readonly feed: Feed; readonly value: T }
-  | { readonly type: "end"; readonly feed: Feed }
-  | { readonly type: "error"; readonly feed: Feed; readonly error: unknown };
+  | {
+      /**
+       * The source has given a value.
+       */
+      readonly type: "data";
+      /**
+       * What `feed()` returned, to tell several sources apart.
+       */
+      readonly feed: Feed;
+      /**
+       * One item of the source, such as a chunk or a line.
+       */
+      readonly value: T;
+    }
+  | {
+      /**
+       * The source has ended, and nothing more comes from it.
+       */
+      readonly type: "end";
+      /**
+       * What `feed()` returned, to tell several sources apart.
+       */
+      readonly feed: Feed;
+    }
+  | {
+      /**
+       * The source has failed, and nothing more comes from it.
+       */
+      readonly type: "error";
+      /**
+       * What `feed()` returned, to tell several sources apart.
+       */
+      readonly feed: Feed;
+      /**
+       * What the source threw or emitted.
+       */
+      readonly error: unknown;
+    };
 
 /** How far a feed may run ahead. */
 export interface FeedOptions {

@@ -26,7 +26,23 @@ const FIELDS = [
   ...SWAP_FIELDS,
 ] as const;
 
-/** Defines a gen_statem. Its handles accept the calls and casts of all its states, and infer their replies. */
+/**
+ * Defines a state machine: a server whose handlers depend on the state that it is in. Its handles accept the calls and
+ * casts of all its states, and infer their replies. Throws `invalid_argument` for a bad spec.
+ *
+ * @example
+ * const Door = defineMachine({
+ *   name: "Door",
+ *   init: () => ({ state: "closed", data: { visitors: 0 } }),
+ *   states: {
+ *     closed: { casts: { open: (ctx) => ctx.goto("open") } },
+ *     open: { calls: { walkIn: (ctx) => ++ctx.data.visitors } },
+ *   },
+ * });
+ * const door = await Door.start();
+ * door.cast("open");
+ * console.log(await door.call("walkIn")); // 1
+ */
 export function defineMachine<A, N extends string, D, States, Any, Schemas = unknown>(
   spec: MachineSpec<A, N, D, States, Any, Schemas>,
 ): Definition<

@@ -38,5 +38,13 @@ class PoolDefinition extends ServerDefinition<Handle> {
   }
 }
 
-/** A fixed number of workers, each lent to one job at a time. One that dies is replaced. */
+/**
+ * A fixed number of workers, each lent to one job at a time. One that dies is replaced. It limits concurrency, and adds
+ * no cores.
+ *
+ * @example
+ * const Doubler = defineServer({ name: "Doubler", init: () => {}, calls: { double: (_ctx, n: number) => n * 2 } });
+ * const pool = await Pool.start({ size: 4, worker: Doubler.child() });
+ * console.log(await pool.run((worker) => worker.call("double", 21))); // 42
+ */
 export const Pool = new PoolDefinition(code, (address) => new Handle(address)) as unknown as PoolApi;

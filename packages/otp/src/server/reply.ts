@@ -43,8 +43,26 @@ export class Refusal implements Failure {
 /** With an error of ours, which gets the caller's stack, as a user's own error must not. */
 export class OwnRefusal extends Refusal {}
 
-/** Answers a deferred call, from any process. A late or second reply is dropped. */
+/**
+ * Answers a deferred call, from any process. To reject it, give `ctx.fail(error)` as the value. A late or second reply
+ * is dropped. Throws `invalid_argument` unless `from` came from `ctx.defer()`.
+ *
+ * @example
+ * const Gate = defineServer({
+ *   name: "Gate",
+ *   init: (): From<string>[] => [],
+ *   calls: {
+ *     wait(ctx) {
+ *       const from = ctx.defer<string>();
+ *       ctx.state.push(from);
+ *       return from;
+ *     },
+ *   },
+ *   casts: { open: (ctx) => ctx.state.splice(0).forEach((from) => reply(from, "come in")) },
+ * });
+ */
 export function reply<T>(from: From<T>, value: NoInfer<T> | Failure): void;
+/** Answers a deferred call whose reply has no value, from any process. A late or second reply is dropped. */
 export function reply(from: From<void>): void;
 export function reply(from: unknown, value?: unknown): void {
   if (!(from instanceof Deferred)) throw invalid("reply: from", "what `ctx.defer()` returned", from);

@@ -4,6 +4,7 @@ import { checkFunction } from "@beamish/actors/util";
 import type { Handle } from "../types/handle.ts";
 import { BaseHandle, CALL_TIMEOUT } from "./handle.ts";
 
+/** What `sys` can look into: a handle, a pid or a name. */
 type Target = Address | Handle<Pid | undefined>;
 
 /** The type of `sys`. Each request waits behind the messages that were sent before it, for up to 5 s by default. */
@@ -14,10 +15,11 @@ interface Sys {
   replaceState<S>(target: Target, replace: (state: S) => S, options?: WaitOptions): Op<S>;
   /** Until `resume`, it takes only these requests and a stop. Its mail waits. */
   suspend(target: Target, options?: WaitOptions): Op<void>;
+  /** Ends a `suspend`, so that it goes on with the mail that has waited. */
   resume(target: Target, options?: WaitOptions): Op<void>;
 }
 
-/** Looks into a running behaviour, as OTP's `sys` does. It is for debugging and tests. */
+/** Reads or changes the state of a running server or machine, or pauses it. It is for debugging and tests. */
 export const sys: Sys = {
   getState: (target, options) => ask(target, "getState", undefined, options),
   replaceState: (target, replace, options) =>

@@ -23,8 +23,14 @@ const ECHO_MS = 200;
 
 /**
  * Starts a supervision tree as the program, and keeps Node alive while it runs. SIGTERM or SIGINT stops it in order and
- * exits with 0; a second signal exits at once. If the root gives up or the deadline passes, the status is 1.
- * Stopping it through its handle only lets go of Node and the signals.
+ * exits with 0; a second signal exits at once. If the root gives up or the deadline passes, the status is 1. Stopping
+ * it through its handle only lets go of Node and the signals.
+ *
+ * Fails with `start_failed` if a child doesn't start, `already_started` if `name` is taken, or `invalid_argument`.
+ *
+ * @example
+ * const Counter = defineServer({ name: "Counter", init: () => 0, calls: { next: (ctx) => ++ctx.state } });
+ * await runApplication({ children: [Counter.child(undefined, { name: "counter" })] }, { deadline: 10_000 });
  */
 export function runApplication(tree: SupervisorSpec, options: ApplicationOptions = {}): Op<SupervisorHandle> {
   return attempt(() => {

@@ -46,7 +46,16 @@ class DynamicDefinition extends ServerDefinition<DynamicHandle> {
   }
 }
 
-/** Supervises children that are started on demand, each on its own. They start and stop concurrently. */
+/**
+ * A supervisor that begins empty, for children that are started on demand, such as one for each job or connection. They
+ * start, restart and stop independently. Its `startChild` fails with `max_children`, `start_failed` or
+ * `already_started`.
+ *
+ * @example
+ * const jobs = await DynamicSupervisor.start({ maxChildren: 100 });
+ * const job = await jobs.startChild(Task.child(async () => 6 * 7, { restart: "temporary" }));
+ * console.log(await job.result()); // 42
+ */
 export const DynamicSupervisor = new DynamicDefinition(
   code,
   (address) => new DynamicHandle(address),

@@ -61,7 +61,16 @@ class SupervisorDefinition extends ServerDefinition<OrderedHandle> {
 
 export const supervisorDefinition = new SupervisorDefinition(code, (address) => new OrderedHandle(address));
 
-/** Starts children in order, restarts them by a strategy, and stops them in reverse. */
+/**
+ * A process that keeps others running. It starts its children in order, restarts those that exit, and stops them in
+ * reverse. Its `start` fails with `start_failed` if a child's does, and `invalid_argument` for a bad spec.
+ *
+ * @example
+ * const Counter = defineServer({ name: "Counter", init: () => 0, calls: { next: (ctx) => ++ctx.state } });
+ * const root = await Supervisor.start({ children: [Counter.child(undefined, { name: "counter" })] });
+ * await Counter.at("counter").call("next"); // By name, so it outlives restarts.
+ * await root.stop();
+ */
 export const Supervisor = supervisorDefinition as unknown as Startable<
   SupervisorSpec,
   SupervisorHandle,

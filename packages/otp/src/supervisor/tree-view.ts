@@ -10,8 +10,9 @@ import { supervisions } from "./supervision.ts";
 export interface TreeNode extends ChildInfo {
   /** How many times its supervisor has restarted it. */
   readonly restarts: number;
-  /** Present for a running supervisor, as `children` is. */
+  /** Who restarts with a child, or `"dynamic"` for a `DynamicSupervisor`. Present for a running supervisor. */
   readonly strategy?: "one_for_one" | "one_for_all" | "rest_for_one" | "dynamic";
+  /** What it supervises. Present for a running supervisor. */
   readonly children?: readonly TreeNode[];
 }
 

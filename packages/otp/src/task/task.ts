@@ -77,5 +77,12 @@ function child(work: unknown, options?: ChildOptions): Spec<Handle> {
   return new Spec({ name, shutdown: WORKER_SHUTDOWN, launch, at } satisfies Launcher<Handle>, work, options);
 }
 
-/** An async function or a generator as a process, with a result to wait for. Its `AbortSignal` is `self.signal`. */
+/**
+ * An async function or a generator as a process, with a result to wait for. Its `AbortSignal` is `self.signal`.
+ * `result()` rejects with what it threw, or with `timeout`, `cancelled` or `exited`.
+ *
+ * @example
+ * const task = await Task.start(async () => 6 * 7);
+ * console.log(await task.result()); // 42
+ */
 export const Task = { start, child, at, map } as unknown as TaskApi;

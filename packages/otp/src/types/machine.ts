@@ -4,28 +4,61 @@ import type { CommonContext, Handler, Versioned } from "./server.ts";
 
 /** Where a machine is: its state, one of the names `N`, and its data. */
 export interface MachineState<N extends string, D> {
+  /** The name of the state that it is in: one of the keys of `states`. */
   readonly state: N;
+  /** What the machine keeps through all its states. */
   readonly data: D;
 }
 
 /** What a `timeout` handler gets. */
 export type MachineTimeout =
-  | { readonly kind: "state" | "event"; readonly payload: unknown }
-  | { readonly kind: "named"; readonly name: string; readonly payload: unknown };
+  | {
+      /**
+       * Whether `setStateTimeout` or `setEventTimeout` set it.
+       */
+      readonly kind: "state" | "event";
+      /**
+       * The value that it was set with, if any.
+       */
+      readonly payload: unknown;
+    }
+  | {
+      /**
+       * `setNamedTimeout` set it.
+       */
+      readonly kind: "named";
+      /**
+       * The name that was given to `setNamedTimeout`.
+       */
+      readonly name: string;
+      /**
+       * The value that it was set with, if any.
+       */
+      readonly payload: unknown;
+    };
 
 /** What an `enter` callback can do. Setting a timeout replaces the last of its kind, and `Infinity` cancels it. */
 export interface EnterContext<N extends string, D> extends Pick<CommonContext, "self" | "signal" | "stop"> {
   /** The present state. After `goto`, it changes when the handler ends. */
   readonly state: N;
-  /** Change it or replace it. */
+  /** What the machine keeps through all its states. Change it or replace it. */
   data: D;
   /** Queues a cast ahead of every other event. */
   insert(request: string, payload?: unknown): void;
-  /** Fires unless the machine leaves the state in which this transition ends. */
+  /**
+   * Runs the `timeout` handler after `ms` milliseconds, unless the state changes first. With `goto`, it is for the new
+   * state. It replaces the last, and `Infinity` cancels it.
+   */
   setStateTimeout(ms: number, payload?: unknown): void;
-  /** Fires unless any other event comes first. */
+  /**
+   * Runs the `timeout` handler after `ms` milliseconds, unless any other event comes first. It replaces the last, and
+   * `Infinity` cancels it.
+   */
   setEventTimeout(ms: number, payload?: unknown): void;
-  /** Fires whatever else happens. */
+  /**
+   * Runs the `timeout` handler after `ms` milliseconds, whatever else happens. It replaces the last of that name, and
+   * `Infinity` cancels it.
+   */
   setNamedTimeout(name: string, ms: number, payload?: unknown): void;
 }
 
@@ -39,10 +72,16 @@ export interface MachineContext<N extends string, D> extends EnterContext<N, D>,
 
 /** The handlers of one state, or those that serve in any state that lacks its own. */
 export interface Handlers<N extends string, D, Schemas = unknown> {
+  /**
+   * A handler for each request that has a reply, which is what it returns. A call that has no handler in the present
+   * state, nor in `anyState`, fails with `unknown_request`.
+   */
   readonly calls?: Record<string, Handler<MachineContext<N, D>>> & SchemaHandlers<Schemas, MachineContext<N, D>>;
+  /** A handler for each request that has no reply, and that its sender doesn't wait for. */
   readonly casts?: Record<string, Handler<MachineContext<N, D>>> & SchemaHandlers<Schemas, MachineContext<N, D>>;
   /** Handles every message that isn't a call or a cast. */
   info?(ctx: MachineContext<N, D>, message: unknown): unknown;
+  /** Runs when a state, event or named timeout fires. */
   readonly timeout?: (ctx: MachineContext<N, D>, timeout: MachineTimeout) => unknown;
   /** Runs on entering the state. The first state is entered from itself. */
   readonly enter?: (ctx: EnterContext<N, D>, previous: N) => unknown;
@@ -60,6 +99,7 @@ export interface MachineSpec<A, N extends string, D, States, Any, Schemas = unkn
   ) => Eventually<MachineState<NoInfer<N>, D>>;
   /** A Standard Schema for the payload of any call or cast, as for a server. */
   readonly schemas?: Schemas & Record<string, Schema>;
+  /** The handlers of each state, under the name that `init` and `ctx.goto` use for it. */
   readonly states: States & Record<N, Handlers<NoInfer<N>, NoInfer<D>, NoInfer<Schemas>>>;
   /** Handlers for every state that has none of its own for an event. */
   readonly anyState?: Any & Handlers<NoInfer<N>, NoInfer<D>, NoInfer<Schemas>>;
@@ -74,11 +114,15 @@ export interface MachineSpec<A, N extends string, D, States, Any, Schemas = unkn
   readonly formatState?: (machine: MachineState<N, D>) => unknown;
 }
 
+/** The `calls` or the `casts` of each of the states `H`. */
 type TablesOf<H, Kind extends string> = H extends Record<Kind, infer Table> ? Table : never;
+/** The name of every request in any of these tables. */
 type RequestsIn<Tables> = Tables extends unknown ? keyof Tables : never;
+/** Every handler that these tables have for the request `R`. */
 type HandlersFor<Tables, R> = Tables extends unknown ? (R extends keyof Tables ? Tables[R] : never) : never;
 /** A handler that ignores the payload, as one that postpones does, mustn't make it optional. */
 type StrictestPayload<P> = [Exclude<P, []>] extends [never] ? [] : Exclude<P, []>;
+/** One request's handlers from several states, as one handler. */
 type Merged<H> = (ctx: never, ...payload: Extract<StrictestPayload<PayloadOf<H>>, unknown[]>) => ReplyOf<H>;
 
 /** The calls or casts of all the states, as one server's table. */

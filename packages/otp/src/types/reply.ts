@@ -21,8 +21,12 @@ export interface Postponed {
   readonly "~postponed": true;
 }
 
+/** What a plain, async or generator function ends with, given its return type. */
 type Settled<R> = R extends Generator<unknown, infer T, never> ? T : Awaited<R>;
+/** What the caller gets when a handler ends with an `R`. */
 type Replied<R> = R extends Failure | Postponed ? never : R extends From<infer T> ? T : R;
 
+/** The type of the reply that the handler `H` gives. */
 export type ReplyOf<H> = H extends (...args: never) => infer R ? Replied<Settled<R>> : never;
+/** The parameters of the handler `H` after `ctx`: its payload, or none. */
 export type PayloadOf<H> = H extends (ctx: never, ...payload: infer P) => unknown ? P : never;

@@ -4,7 +4,7 @@ import type { Handle } from "./handle.ts";
 
 /** How many restarts a supervisor bears before it stops its children and exits with `"shutdown"`. */
 export interface IntensitySpec {
-  /** 3 by default. */
+  /** At one restart more than this in `within`, the supervisor stops its children and exits: 3 by default. */
   readonly maxRestarts?: number | undefined;
   /** The window for `maxRestarts`, in milliseconds: 5,000 by default. */
   readonly within?: number | undefined;
@@ -16,13 +16,13 @@ export interface SupervisorSpec extends IntensitySpec {
   readonly strategy?: "one_for_one" | "one_for_all" | "rest_for_one" | undefined;
   /** Whether the supervisor ends when its significant children do. `"never"` by default. */
   readonly autoShutdown?: "never" | "any_significant" | "all_significant" | undefined;
-  /** Started in this order, and stopped in reverse. */
+  /** What it runs, each made by a `child(…)`. They are started in this order, and stopped in reverse. */
   readonly children: readonly ChildSpec[];
 }
 
 /** A way to talk to a supervisor. Its requests have no timeout. */
 export interface SupervisorHandle<P = Pid> extends Handle<P> {
-  /** In start order. */
+  /** Gives the id, pid and status of each child, in start order. */
   children(): Op<ChildInfo[]>;
   /** Adds a child at the end. Rejects with `already_started`, `already_present` or `start_failed`. */
   startChild<H>(spec: ChildSpec<H>): Op<H>;
@@ -36,14 +36,23 @@ export interface SupervisorHandle<P = Pid> extends Handle<P> {
 
 /** The limits of a dynamic supervisor. */
 export interface DynamicSupervisorSpec extends IntensitySpec {
-  /** Unlimited by default. */
+  /** With this many children, `startChild` fails with `max_children`. Unlimited by default. */
   readonly maxChildren?: number | undefined;
 }
 
 /** A way to talk to a dynamic supervisor. Its requests have no timeout. */
 export interface DynamicSupervisorHandle<P = Pid> extends Handle<P> {
+  /** Gives the id, pid and status of each child. Here the ids needn't differ. */
   children(): Op<ChildInfo[]>;
-  /** Rejects with `max_children`, `start_failed`, or `already_started` if the child's name is taken. */
+  /**
+   * Starts a child, and gives its handle. Fails with `max_children`, `start_failed`, or `already_started` if the
+   * child's name is taken.
+   *
+   * @example
+   * const jobs = await DynamicSupervisor.start();
+   * const job = await jobs.startChild(Task.child(async () => 6 * 7, { restart: "temporary" }));
+   * console.log(await job.result()); // 42
+   */
   startChild<H>(spec: ChildSpec<H>): Op<H>;
   /**
    * Stops a child and forgets it. Give its pid, or its entry from `children()`. While it is restarting, any pid that it

@@ -28,31 +28,77 @@ export interface MapOptions {
 }
 
 /** How one item of a `settled` map ended. */
-export type MapOutcome<I, T> = PromiseSettledResult<T> & { readonly item: I };
+export type MapOutcome<I, T> = PromiseSettledResult<T> & {
+  /**
+   * The item that the work was given.
+   */
+  readonly item: I;
+};
 
+/** What `Task.map` can go through: an array or any other iterable, an async iterable, or a stream. */
 type Items<I> = Iterable<I> | AsyncIterable<I>;
 
 /** The type of `Task`. */
 export interface TaskApi {
-  /** Runs `work` as a process. A `timeout` limits the whole run, and a `signal` cancels it. */
+  /**
+   * Runs `work` as a process. A `timeout` limits the whole run, and a `signal` cancels it. Fails with `already_started`
+   * if its `name` is taken, or `system_limit`; what goes wrong in the work comes from `result()`.
+   *
+   * @example
+   * const task = await Task.start(async (self) => {
+   *   await self.sleep(10);
+   *   return 42;
+   * }, { timeout: 1000 });
+   * console.log(await task.result()); // 42
+   */
   start<T, M>(work: (self: Self<M>) => Eventually<T>, options?: StartOptions<NoInfer<M>>): Op<TaskHandle<T, Pid<M>>>;
-  /** Describes `work`, or any process body, as a supervisor's child. */
+  /**
+   * Describes `work`, or any process body, as a supervisor's child. By default it is restarted even when it returns, so
+   * give `restart: "transient"` for work that ends.
+   */
   child<T, M>(
     work: (self: Self<M>) => Eventually<T>,
     options?: ChildOptions<NoInfer<M>>,
   ): ChildSpec<TaskHandle<T, Pid<M>>>;
   /** A handle for the task at this address. */
   at<T = unknown>(address: Address): TaskHandle<T, Pid | undefined>;
-  /** As below, but a failed item doesn't end the loop: each item gives an outcome, as in `Promise.allSettled`. */
+  /**
+   * Runs `work` on each item, in a task of its own, 10 at a time by default. A failed item doesn't end the loop: each
+   * gives an outcome, as in `Promise.allSettled`.
+   *
+   * @example
+   * for await (const outcome of Task.map(["1", "{"], async (text) => JSON.parse(text), { settled: true })) {
+   *   console.log(outcome.item, outcome.status);
+   * }
+   */
   map<I, T>(
     items: Items<I>,
     work: (item: I, self: Self) => Eventually<T>,
-    options: MapOptions & { readonly settled: true },
+    options: MapOptions & {
+      /**
+       * Gives `{ item, status, value }` or `{ item, status, reason }` for each item, in place of throwing.
+       */
+      readonly settled: true;
+    },
   ): AsyncGenerator<MapOutcome<I, T>, void, undefined>;
-  /** Runs `work` on each item, in a task of its own. A failure, or leaving the loop, cancels the rest. */
+  /**
+   * Runs `work` on each item, in a task of its own, 10 at a time by default. A failure, or leaving the loop, cancels
+   * the rest.
+   *
+   * The loop throws what an item threw, the reason of `signal`, or `timeout`, `exited` or `system_limit`.
+   *
+   * @example
+   * const squares = Task.map([1, 2, 3], async (n) => n * n, { concurrency: 2, timeout: 5000 });
+   * for await (const square of squares) console.log(square);
+   */
   map<I, T>(
     items: Items<I>,
     work: (item: I, self: Self) => Eventually<T>,
-    options?: MapOptions & { readonly settled?: false },
+    options?: MapOptions & {
+      /**
+       * Off by default, so the first failure ends the loop. With `true`, each item gives an outcome.
+       */
+      readonly settled?: false;
+    },
   ): AsyncGenerator<T, void, undefined>;
 }

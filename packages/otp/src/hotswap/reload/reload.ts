@@ -12,10 +12,15 @@ import { assertNoneLeftBehind, oneForEachLineage } from "./pairing.ts";
 import { Revision } from "./revision.ts";
 
 /**
- * Loads a file again, with whichever of its imports have changed, and upgrades the behaviours and modules that they
- * export, all together or not at all. Gives a report for each, and so none if no file has changed.
- * Rejects with `reload_failed` if the code doesn't load, with `unsupported` where there are no module hooks, and as
- * `upgrade` does.
+ * Loads a file again, with whichever of its imports have changed, and upgrades the servers, machines and modules that
+ * they export, all together or not at all. Gives a report for each, and so none if no file has changed.
+ *
+ * Fails with `reload_failed` if the code doesn't load, `unsupported` where there are no module hooks, and
+ * `upgrade_failed` or `cancelled` as `upgrade` does.
+ *
+ * @example
+ * const reports = await reload(new URL("./counter.js", import.meta.url));
+ * for (const { name, instances } of reports) console.log(`${name}: ${instances} switched`);
  */
 export function reload(file: URL | string, options: UpgradeOptions = {}): Op<UpgradeReport[]> {
   return attemptWithSignal("reload", options, () => {

@@ -9,6 +9,7 @@ import { Revision } from "./revision.ts";
 
 /** A file that is reloaded on each save. */
 export interface Watcher extends Disposable {
+  /** Stops watching. The code that has been loaded stays. Leaving a `using` block does the same. */
   close(): void;
 }
 
