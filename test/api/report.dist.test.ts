@@ -1,16 +1,6 @@
-import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-
-const root = new URL("../../", import.meta.url);
-const { exports } = JSON.parse(readFileSync(new URL("package.json", root), "utf8"));
-const entries = Object.values<{ default?: string }>(exports)
-  .flatMap((conditions) => conditions.default ?? [])
-  .map((file) => ({
-    name: file.match(/(\w+)\.js$/)[1],
-    types: fileURLToPath(new URL(file.replace(/js$/, "d.ts"), root)),
-  }));
+import { entries } from "./declarations.ts";
 
 const program = ts.createProgram(
   entries.map(({ types }) => types),
