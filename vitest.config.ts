@@ -9,8 +9,12 @@ const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", import.meta.u
 const needDist = ["test/{demos,docs,install}/**/*.test.ts", "**/*.dist.test.ts"];
 /** These are slow, or need servers or other runtimes, so each has a config of its own. */
 const exclude = [...defaultExclude, ".cache/**", "test/{toolchains,replicated,durability,browser}/**"];
-/** These wait out real leases and heartbeats, or start hundreds of nodes. .ci/run asks for them. */
-const slow = ["test/cluster/{nats,faults,stopping}.test.ts", "test/conformance/signals-cluster.test.ts"];
+/** These wait out real leases and heartbeats, or start hundreds of nodes, threads or programs. .ci/run asks for them. */
+const slow = [
+  "test/cluster/{nats,faults,stopping,threads}.test.ts",
+  "packages/otp/test/reload.dist.test.ts",
+  "test/conformance/signals-cluster.test.ts",
+];
 if (process.env.BEAMISH_SLOW_TESTS === undefined) exclude.push(...slow);
 
 export default defineConfig({

@@ -141,7 +141,7 @@ test("states and killing are off unless they are turned on", async () => {
   await visit("ledger");
   page.once("dialog", (dialog) => dialog.accept());
   await page.getByRole("button", { name: "Kill" }).click();
-  await shows("This process has exited");
+  await shows("It may have exited");
   await go("Trees");
   await shows("restart", page.locator(".node", { hasText: "ledger" }));
 });

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import ts from "typescript";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { extractBlocks } from "./blocks.ts";
 import { compile, newScratch, root } from "./compiler.ts";
@@ -29,6 +30,15 @@ function writeBlocks(page: string) {
   });
 }
 
+/** The loader takes most of a short example's time, so only those that load other TypeScript files get it. */
+function argumentsFor(path: string): string[] {
+  const code = readFileSync(path, "utf8");
+  if (/\.ts["'`]/.test(code)) return ["--import", registerTsx, path];
+  const plain = path.replace(/ts$/, "js");
+  writeFileSync(plain, ts.transpile(code, { target: ts.ScriptTarget.ES2023, module: ts.ModuleKind.ESNext }));
+  return [plain];
+}
+
 beforeAll(() => {
   scratch = newScratch();
   blocksOf = new Map(pages.map((page) => [page, writeBlocks(page)]));
@@ -45,7 +55,7 @@ test.each(pages)("the examples in %s type-check, run and print what they say", {
   expect.soft(blocks.flatMap(({ path }) => typeErrors(page, path))).toEqual([]);
 
   for (const { path, line, expectedOutput } of blocks.filter(({ fileName }) => !fileName)) {
-    const { status, error, stdout, stderr } = spawnSync(process.execPath, ["--import", registerTsx, path], {
+    const { status, error, stdout, stderr } = spawnSync(process.execPath, argumentsFor(path), {
       cwd: dirname(path),
       env: { ...process.env, FORCE_COLOR: "0" },
       encoding: "utf8",

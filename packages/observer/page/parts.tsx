@@ -1,7 +1,7 @@
 /** Pieces that several views share. Users' text only ever becomes a text node. */
 
 import type { ComponentChildren, JSX } from "preact";
-import type { Party, ProcessRow } from "../src/protocol.ts";
+import { type Party, type ProcessRow, SLOW_MS } from "../src/protocol.ts";
 import { duration } from "./format.ts";
 
 export type View = JSX.Element;
@@ -23,7 +23,7 @@ export function Who({ party: { id, pid, name } }: { party: Party }): View {
 
 export function Doing({ row: { doing, busyMs } }: { row: ProcessRow }): View {
   return (
-    <span class={busyMs >= 1000 ? "warn" : doing === "idle" ? "quiet" : undefined}>
+    <span class={busyMs >= SLOW_MS ? "warn" : doing === "idle" ? "quiet" : undefined}>
       {doing}
       {busyMs > 0 && ` for ${duration(busyMs)}`}
     </span>

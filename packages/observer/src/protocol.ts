@@ -38,6 +38,9 @@ export interface Sample {
   readonly restarts: number;
 }
 
+/** A server that has been in one callback for this long is marked. */
+export const SLOW_MS = 1000;
+
 export const SORTS = ["mailbox", "activity", "busy", "age"] as const;
 export type Sort = (typeof SORTS)[number];
 
@@ -86,6 +89,8 @@ export interface CrashGroup {
   readonly count: number;
   readonly first: number;
   readonly last: number;
+  /** A few other reasons that it has had. */
+  readonly otherReasons: readonly string[];
   /** The rest is of the latest. */
   readonly who: string;
   readonly reason: string;
@@ -99,6 +104,7 @@ export interface Overview {
   readonly samples: readonly Sample[];
   readonly backedUp: readonly ProcessRow[];
   readonly busy: readonly ProcessRow[];
+  readonly hasMoreBusy: boolean;
   readonly crashes: readonly CrashGroup[];
 }
 
@@ -107,6 +113,7 @@ export interface Branch {
   readonly process?: Party | undefined;
   readonly status: "running" | "restarting" | "stopped";
   readonly restarts: number;
+  readonly busyMs: number;
   readonly mailbox: number;
   /** Present for a supervisor, as the next two are. */
   readonly strategy?: string | undefined;

@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { configure, exited, isAlive, send, sendExit, spawn, spawnWith } from "beamish";
 import { Observer } from "beamish/observer";
-import { DynamicSupervisor, defineServer, Supervisor } from "beamish/otp";
+import { DynamicSupervisor, defineServer, Pool, Supervisor } from "beamish/otp";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
 
@@ -79,7 +79,7 @@ describe("who may ask", () => {
       ask("process?id=%ff"),
       post("trace?id=1e9&ms=1"),
     ]);
-    expect(answers.map(({ status }) => status)).toEqual([404, 400, 400, 404]);
+    expect(answers.map(({ status }) => status)).toEqual([404, 400, 400, 409]);
     await expect(Observer.start({ port: Number(url.port) })).rejects.toMatchObject({ cause: { code: "EADDRINUSE" } });
     for (const options of [{ port: "80" }, { token: "short" }, { allowedHosts: ["a:80"] }, { showState: true }]) {
       await expect(Observer.start(options as never)).rejects.toMatchObject({ code: "invalid_argument" });
@@ -137,6 +137,48 @@ describe("what is shown", () => {
     expect([secrets, text]).toEqual([[], expect.stringContaining("ada")]);
   });
 
+  test("a server's secrets stay hidden after it has exited", async () => {
+    const { view, post } = await start({ showStates: true });
+    const server = await defineServer({ ...spec, formatState: () => "" }).start();
+    const client = spawn(function* (self) {
+      yield* self.receive();
+      server.cast("die", "cast-secret");
+    });
+    await view(`process?id=${idOf(client)}`);
+    await server.stop();
+    await post(`trace?id=${idOf(client)}&ms=5000`);
+    send(client, "go");
+    await exited(client);
+    expect((await view("trace")).steps.map(({ text }) => text)).toContain("die(…) (it had exited)");
+  });
+
+  test("a pool that is out of workers, and the end of a long chain, are worth a look", async () => {
+    const pool = await Pool.start({ size: 1, worker: defineServer(spec).child() });
+    for (let n = 0; n < 3; n++)
+      pool
+        .run(function stuckJob() {
+          return new Promise(() => {});
+        })
+        .catch(() => {});
+    const Link = defineServer({
+      name: "Link",
+      init: (n) => n,
+      calls: { ask: (ctx) => (ctx.state === 8 ? new Promise(() => {}) : Link.at(`link ${ctx.state + 1}`).call("ask")) },
+    });
+    for (let n = 0; n <= 8; n++) await Link.start(n, { name: `link ${n}` });
+    Link.at("link 0")
+      .call("ask")
+      .catch(() => {});
+    const { view } = await start();
+    const overview = await until(async () => {
+      const seen = await view("overview");
+      return seen.hasMoreBusy && seen.busy[0].name === "link 8" && seen;
+    });
+    expect(overview.backedUp).toMatchObject([
+      { doing: "out of workers, with 2 runs waiting", waitsFor: { name: expect.stringContaining("stuckJob") } },
+    ]);
+  });
+
   test("crashes from before a page was open, grouped, and only so many", async () => {
     const { view } = await start();
     for (let n = 0; n < 150; n++) await exited(spawn((self) => self.exit("x".repeat(n))));
@@ -148,6 +190,7 @@ describe("what is shown", () => {
     const groups = await view("crashes");
     expect(groups).toHaveLength(100);
     expect(groups[0]).toMatchObject({
+      otherReasons: ["Error: row 3", "Error: row 2", "Error: row 1"],
       count: 5,
       reason: "Error: row 4",
       stack: expect.stringContaining("observer.test.ts"),

@@ -2,18 +2,23 @@ import { exited, sendExit, spawn } from "beamish";
 import { coordinator, type Outcome, type Work } from "../../../fanout/src/coordinator.ts";
 import { withFaults } from "../../../fanout/src/faults.ts";
 import { download, oddNumber } from "../../../fanout/src/jobs.ts";
-import { command } from "../command.ts";
+import { command, type Watching } from "../command.ts";
 import { integer, share, UsageError, type Values } from "../flags.ts";
 import type { Terminal } from "../terminal.ts";
 import { columns, count, describe, duration, plural } from "../text.ts";
 
 const DEFAULT_JOBS = 100_000;
+const MOST_JOBS = 5_000_000;
 const DEFAULT_HEAVY_JOBS = 500;
 const FAILURES_SHOWN = 10;
 const AN_HOUR = 3_600_000;
 
 const flags = {
-  jobs: integer("M", `Jobs to run (default ${count(DEFAULT_JOBS)})`, { fallback: undefined, min: 0, max: 5_000_000 }),
+  jobs: integer("M", `Jobs to run (default ${count(DEFAULT_JOBS)}, or the most if observed)`, {
+    fallback: undefined,
+    min: 0,
+    max: MOST_JOBS,
+  }),
   workers: integer("N", "Most workers at a time", { fallback: 100, min: 1, max: 1_000_000 }),
   threads: integer("T", `Count primes on T threads (${DEFAULT_HEAVY_JOBS} jobs by default)`, {
     fallback: undefined,
@@ -58,11 +63,12 @@ function check(options: Values<typeof flags>, urls: string[]): void {
   if (faulty > 1) throw new UsageError(`--crash-rate and --hang-rate may add up to 1 at most, got ${faulty}`);
 }
 
-async function run(options: Values<typeof flags>, terminal: Terminal, urls: string[]): Promise<Report> {
+async function run(options: Values<typeof flags> & Watching, terminal: Terminal, urls: string[]): Promise<Report> {
   check(options, urls);
   const { threads, jobs } = options;
   if (urls.length > 0) return runJobs(urls.length, download(urls), options, terminal, urls);
-  if (threads === undefined) return runJobs(jobs ?? DEFAULT_JOBS, oddNumber, options, terminal);
+  if (threads === undefined)
+    return runJobs(jobs ?? (options.observe ? MOST_JOBS : DEFAULT_JOBS), oddNumber, options, terminal);
   const { startPool } = await import("../../../fanout/src/threads.ts");
   const pool = await startPool(new URL("./cli-cruncher-thread.js", import.meta.url), threads);
   return runJobs(jobs ?? DEFAULT_HEAVY_JOBS, pool.work, options, terminal).finally(pool.stop);

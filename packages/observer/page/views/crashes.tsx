@@ -41,6 +41,7 @@ export function CrashesView(): View {
               facts={{
                 First: clock(group.first),
                 Latest: clock(group.last),
+                "Also with": group.otherReasons.length > 0 ? group.otherReasons.join("; ") : undefined,
                 Message: group.message && <code>{group.message}</code>,
                 State: group.state && <code>{group.state}</code>,
               }}

@@ -1,5 +1,5 @@
 import { useContext, useState } from "preact/hooks";
-import type { Overview } from "../../src/protocol.ts";
+import { type Overview, SLOW_MS } from "../../src/protocol.ts";
 import { Chart, type ChartSpec } from "../chart.tsx";
 import { LinkContext, useLive } from "../connection.ts";
 import { ago, brief, bytes, count, duration, plural } from "../format.ts";
@@ -38,18 +38,18 @@ export function OverviewView(): View {
   );
 }
 
-function Attention({ overview: { busy, backedUp, crashes } }: { overview: Overview }): View {
+function Attention({ overview: { busy, hasMoreBusy, backedUp, crashes } }: { overview: Overview }): View {
   const now = useContext(LinkContext).about?.time ?? 0;
   const rows = [...busy, ...backedUp.filter(({ id }) => !busy.some((row) => row.id === id))];
   return (
     <Card title="Worth a look">
       {rows.length + crashes.length === 0 && (
-        <Note>No server is stuck, no mailbox is backed up, and nothing has crashed.</Note>
+        <Note>No handler is slow, no mailbox or pool is backed up, and nothing has crashed.</Note>
       )}
       <ul class="attention">
         {rows.map((row) => (
           <li key={row.pid}>
-            <span class="tag warn">{row.busyMs >= 1000 ? "slow" : "backlog"}</span>
+            <span class="tag warn">{row.busyMs >= SLOW_MS ? "slow" : "backlog"}</span>
             <span>
               <Who party={row} /> is <Doing row={row} />
               {row.mailbox > 0 && `, with ${plural(row.mailbox, "message")} waiting`}
@@ -61,13 +61,18 @@ function Attention({ overview: { busy, backedUp, crashes } }: { overview: Overvi
             </span>
           </li>
         ))}
+        {hasMoreBusy && (
+          <li>
+            <a href="#processes/sort=busy">More servers are slow.</a>
+          </li>
+        )}
         {crashes.map((group) => (
           <li key={group.id}>
             <span class="tag bad">crash</span>
             <span>
               <a href="#crashes">{group.reason}</a> in {group.who}
               <span class="quiet">
-                , {group.count > 1 && `${count(group.count)} times, last `}
+                , {group.count > 1 && `${count(group.count)} times, the latest `}
                 {ago(group.last, now)}
               </span>
             </span>

@@ -9,7 +9,7 @@ const ENDINGS = {
   cycle: "These wait for each other, so none can go on until a call times out.",
   cut: "The chain goes on.",
   promise:
-    "It ends at a promise, such as a query's or a timer's. A call that is made after an await, or to another node, shows only with configure({ debug: true }).",
+    "It ends at a promise, such as a query's or a timer's. A call that is made after an await, or to another node, is followed only while the debug option is on.",
 };
 
 export function ProcessView({ argument }: { argument: string }): View {
@@ -20,8 +20,8 @@ export function ProcessView({ argument }: { argument: string }): View {
   if (data === null) {
     return (
       <Note>
-        This process has exited. Look for its successor in the <a href="#trees">trees</a>, and for the reason under{" "}
-        <a href="#crashes">crashes</a>.
+        No such process is running. It may have exited. Look for its successor in the <a href="#trees">trees</a>, and
+        for the reason under <a href="#crashes">crashes</a>.
       </Note>
     );
   }

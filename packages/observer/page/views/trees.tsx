@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
-import type { Branch, Trees } from "../../src/protocol.ts";
+import { type Branch, SLOW_MS, type Trees } from "../../src/protocol.ts";
 import { useLive } from "../connection.ts";
-import { count, plural } from "../format.ts";
+import { count, duration, plural } from "../format.ts";
 import { Loading, Note, type View, Who } from "../parts.tsx";
 
 type Fold = "opened" | "folded";
@@ -41,7 +41,7 @@ export function TreesView(): View {
 }
 
 function Limb({ branch, folds }: { branch: Branch; folds: Folds }): View {
-  const { label, process, status, restarts, mailbox, strategy, childCount = 0, children = [] } = branch;
+  const { label, process, status, restarts, busyMs, mailbox, strategy, childCount = 0, children = [] } = branch;
   const id = process?.id ?? 0;
   const fold = folds.byId.get(id);
   const hidden = childCount - children.length;
@@ -57,6 +57,7 @@ function Limb({ branch, folds }: { branch: Branch; folds: Folds }): View {
             {plural(restarts, "restart")}
           </span>
         )}
+        {busyMs >= SLOW_MS && <span class="tag warn">busy for {duration(busyMs)}</span>}
         {mailbox > 1 && <span class="tag warn">{count(mailbox)} waiting</span>}
         {strategy !== undefined && (
           <button

@@ -4,8 +4,18 @@ import { hostname } from "node:os";
 import { sendExit } from "@beamish/actors";
 import { entitySources, type Process, type Runtime } from "@beamish/actors/internal";
 import { log } from "@beamish/actors/util";
-import { type About, type Answer, type Overview, type Processes, SORTS, type Sort, type Trees } from "../protocol.ts";
+import {
+  type About,
+  type Answer,
+  type Overview,
+  type Processes,
+  SLOW_MS,
+  SORTS,
+  type Sort,
+  type Trees,
+} from "../protocol.ts";
 import { CrashLog } from "../watch/crash-log.ts";
+import { Directory } from "../watch/directory.ts";
 import { LONGEST_TRACE_MS, Recorder } from "../watch/recorder.ts";
 import { Session } from "../watch/session.ts";
 import { clip } from "../watch/text.ts";
@@ -13,7 +23,7 @@ import { entitiesOf, nodeIn, nodesOf } from "./cluster.ts";
 import { detailOf, rowsOf } from "./processes.ts";
 import { TreeDrawing } from "./trees.ts";
 
-const BUSY_OF_NOTE_MS = 1000;
+const ROWS_OF_NOTE = 5;
 const CRASHES_OF_NOTE = 3;
 
 /** A request that can't be answered, with its HTTP status. */
@@ -35,6 +45,8 @@ export class Dashboard {
   private readonly runtime: Runtime;
   private readonly permissions: Permissions;
   private readonly crashes: CrashLog;
+  /** It outlasts a session, since a page that was paused may still act on what it shows. */
+  private readonly directory = new Directory();
   private session: Session | null = null;
   private recorder: Recorder | null = null;
 
@@ -56,7 +68,7 @@ export class Dashboard {
   }
 
   private wake(): Session {
-    this.session ??= new Session(this.runtime, () => this.rest());
+    this.session ??= new Session(this.runtime, this.directory, () => this.rest());
     this.session.touch();
     return this.session;
   }
@@ -109,10 +121,17 @@ export class Dashboard {
 
   private overview(session: Session): Overview {
     const { census, sampler } = session;
+    const slow = rowsOf(session, census.ofNote("busy")).filter(({ busyMs }) => busyMs >= SLOW_MS);
+    const pools = census.latest?.fullPools.map((process) => ({ process, score: 0, rate: undefined })) ?? [];
+    const backedUp = rowsOf(session, census.ofNote("mailbox").slice(0, ROWS_OF_NOTE)).filter(
+      ({ mailbox }) => mailbox > 1,
+    );
     return {
       samples: sampler.samples,
-      backedUp: rowsOf(session, census.ofNote("mailbox")).filter(({ mailbox }) => mailbox > 1),
-      busy: rowsOf(session, census.ofNote("busy")).filter(({ busyMs }) => busyMs >= BUSY_OF_NOTE_MS),
+      backedUp: [...rowsOf(session, pools), ...backedUp],
+      // One that waits for no other process is likely what the rest wait for.
+      busy: slow.sort((one, other) => Number(!!one.waitsFor) - Number(!!other.waitsFor)).slice(0, ROWS_OF_NOTE),
+      hasMoreBusy: slow.length > ROWS_OF_NOTE,
       crashes: this.crashes.latest().slice(0, CRASHES_OF_NOTE),
     };
   }
@@ -151,7 +170,8 @@ export class Dashboard {
     if (name === "kill" && !this.permissions.allowKill) throw new Refused(403, "Killing is off: see `allowKill`.");
     const session = this.wake();
     const process = this.find(session, query);
-    if (!process) throw new Refused(404, "That process has exited.");
+    if (process === undefined) throw new Refused(409, "That process is still being looked for. Try again.");
+    if (process === null) throw new Refused(404, "That process has exited.");
     if (name === "kill") {
       log("warn", process.logFields(), `The observer's page kills ${process.describe()}`);
       sendExit(process, "kill");

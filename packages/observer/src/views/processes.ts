@@ -2,8 +2,9 @@
 
 import type { WaitingOn } from "@beamish/actors";
 import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
-import { statusOf, tiesOf } from "@beamish/actors/seams";
-import { preview } from "@beamish/actors/util";
+import { hasDeferred, statusOf, tiesOf } from "@beamish/actors/seams";
+import { preview, realNow } from "@beamish/actors/util";
+import { type Server, supervisions } from "@beamish/otp/internal";
 import type { Party, ProcessDetail, ProcessRow } from "../protocol.ts";
 import { callsHeldBy } from "../watch/pass.ts";
 import type { Ranked } from "../watch/ranking.ts";
@@ -11,6 +12,7 @@ import type { Session } from "../watch/session.ts";
 import { clip, serverOf, stateOf } from "../watch/text.ts";
 
 const LONGEST_CHAIN = 50;
+const SLOW_STATE_MS = 20;
 const MOST_TIES = 50;
 
 export function rowsOf(session: Session, ranked: readonly Ranked[]): ProcessRow[] {
@@ -24,14 +26,25 @@ function rowOf(session: Session, process: Process): ProcessRow {
   const wait = waitOf(session, process);
   const server = serverOf(process);
   const busyMs = server?.busyFor ?? 0;
-  const doing =
-    busyMs > 0 ? `busy with ${server?.task()}` : (process.activity() ?? describeWait(wait, server !== undefined));
+  const doing = server === undefined ? (process.activity() ?? describeWait(wait)) : describeServer(server, wait);
   const waitsFor = wait !== undefined && "to" in wait ? directory.partyOf(wait.to as Peer) : undefined;
   return { ...directory.partyOf(process), mailbox: process.queueLength, busyMs, doing: clip(doing), waitsFor };
 }
 
+function describeServer(server: Server, wait: WaitingOn | undefined): string {
+  const { process } = server;
+  const waiting = supervisions.get(process)?.backlog()?.waiting;
+  if (server.busyFor > 0) return `busy with ${server.task()}`;
+  if (waiting !== undefined) return `out of workers, with ${waiting} run${waiting === 1 ? "" : "s"} waiting`;
+  const atRest =
+    hasDeferred(process) && tiesOf(process, MOST_TIES).deferred.length > 0 ? "owing deferred replies" : "idle";
+  return process.activity() ?? (wait?.kind === "receive" ? atRest : describeWait(wait));
+}
+
 /** Undefined if it is waiting only for its turn. */
 function waitOf({ census }: Session, process: Process): WaitingOn | undefined {
+  const oldestJob = supervisions.get(process)?.backlog()?.oldestJob;
+  if (oldestJob !== undefined) return { kind: "exit", to: oldestJob };
   const { waitingOn } = statusOf(process);
   // A server's loop is between messages as far as the kernel can tell, also while an async handler runs.
   const isAsyncHandler =
@@ -41,21 +54,19 @@ function waitOf({ census }: Session, process: Process): WaitingOn | undefined {
   return call?.pending ? call.waitingOn() : { kind: "promise" };
 }
 
-function describeWait(wait: WaitingOn | undefined, isServer: boolean): string {
+function describeWait(wait: WaitingOn | undefined): string {
   switch (wait?.kind) {
     case undefined:
       return "ready to run";
     case "receive":
-      return isServer
-        ? "idle"
-        : `waiting for ${
-            wait.types?.length
-              ? wait.types
-                  .slice(0, 5)
-                  .map((type) => preview(type, 40))
-                  .join(" or ")
-              : "a message"
-          }`;
+      return `waiting for ${
+        wait.types?.length
+          ? wait.types
+              .slice(0, 5)
+              .map((type) => preview(type, 40))
+              .join(" or ")
+          : "a message"
+      }`;
     case "call":
       return `calling ${preview(wait.request, 80)}`;
     case "sleep":
@@ -92,8 +103,18 @@ export function detailOf(session: Session, process: Process, showStates: boolean
     monitors: ties.monitors.map(partyOf),
     monitoredBy: ties.monitoredBy.map(partyOf),
     hasMoreTies: ties.hasMore,
-    state: showStates && server !== undefined ? stateOf(server) : undefined,
+    state: showStates && server !== undefined ? affordableState(session, server) : undefined,
   };
+}
+
+/** Listing the keys of a huge object can't be cut short, so it isn't done again every second. */
+function affordableState({ slowStates }: Session, server: Server): string | undefined {
+  const began = realNow();
+  const state = slowStates.get(server.process) ?? stateOf(server);
+  if (realNow() - began > SLOW_STATE_MS) {
+    slowStates.set(server.process, `${state}\n\nThis state is slow to read, so it isn't kept up to date.`);
+  }
+  return state;
 }
 
 function chainFrom(session: Session, first: Process): Pick<ProcessDetail, "chain" | "chainEnd"> {

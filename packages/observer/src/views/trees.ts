@@ -3,16 +3,16 @@
 import type { Process } from "@beamish/actors/internal";
 import { firstOf } from "@beamish/actors/util";
 import { type Child, supervisions } from "@beamish/otp/internal";
-import type { Branch } from "../protocol.ts";
+import { type Branch, SLOW_MS } from "../protocol.ts";
 import type { Directory } from "../watch/directory.ts";
-import { clip } from "../watch/text.ts";
+import { clip, serverOf } from "../watch/text.ts";
 
 /** How many children a branch shows by itself, and when it has been opened. */
 const FEW = 12;
 const MANY = 200;
 const MOST_BRANCHES = 1000;
 /** How many children are looked through for those in trouble, in all. */
-const MOST_LOOKS = 20_000;
+const MOST_LOOKS = 10_000;
 
 export class TreeDrawing {
   private readonly directory: Directory;
@@ -33,12 +33,14 @@ export class TreeDrawing {
   }
 
   private branchOf(label: string, process: Process | undefined, status: Branch["status"], restarts: number): Branch {
-    const mailbox = process?.queueLength ?? 0;
+    const mailbox = process === undefined ? 0 : waitingFor(process);
+    const busyMs = (process && serverOf(process)?.busyFor) ?? 0;
     const branch = {
       label: clip(label),
       process: process && this.directory.partyOf(process),
       status,
       restarts,
+      busyMs,
       mailbox,
     };
     const supervision = process && supervisions.get(process);
@@ -56,21 +58,27 @@ export class TreeDrawing {
     return { ...branch, strategy, childCount, children };
   }
 
-  /** Those in trouble come before the rest, so that no fold hides them. They are shown in the order of their starts. */
+  /** Those in trouble, and those that may hold some, come before the rest, so that no fold hides them. They are shown in the order of their starts. */
   private choose(children: Iterable<Child>, count: number): Child[] {
     if (count === 0) return [];
     const looked = firstOf(children, Math.max(Math.floor(this.looksLeft / 2), count));
     this.looksLeft -= looked.length;
     if (looked.length <= count) return looked;
     const isDown = ({ status, process }: Child): boolean => status !== "running" || process?.alive !== true;
-    const isBackedUp = ({ process }: Child): boolean => (process?.queueLength ?? 0) > 1;
-    const groups = [
-      looked.filter(isDown),
-      looked.filter(({ restarts }) => restarts > 0),
-      looked.filter(isBackedUp),
-      looked,
-    ];
+    const isHeldUp = ({ process }: Child): boolean =>
+      process !== null && (waitingFor(process) > 1 || (serverOf(process)?.busyFor ?? 0) >= SLOW_MS);
+    const isBranch = ({ process }: Child): boolean => process !== null && supervisions.has(process);
+    const groups = [isDown, isHeldUp, isBranch, ({ restarts }: Child) => restarts > 0, () => true].map((test) =>
+      looked.filter(test),
+    );
     const chosen = new Set(firstOf(new Set(groups.flatMap((group) => group.slice(0, count))), count));
     return looked.filter((child) => chosen.has(child));
   }
+}
+
+/** Messages, or for a pool, runs. */
+function waitingFor(process: Process): number {
+  return process.behaviour === null
+    ? process.queueLength
+    : (supervisions.get(process)?.backlog()?.waiting ?? process.queueLength);
 }

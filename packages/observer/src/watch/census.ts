@@ -19,7 +19,7 @@ const SHORTEST_SPAN_MS = 400;
 const MOST_QUERIES = 4;
 const QUERY_KEPT_MS = 3000;
 const ROWS = 200;
-const ROWS_OF_NOTE = 5;
+const ROWS_OF_NOTE = 100;
 
 interface Query {
   readonly sort: Sort;
@@ -41,7 +41,7 @@ export class Census {
     this.runIn(0);
   }
 
-  /** The few that stand out. */
+  /** Those that stand out. */
   ofNote(sort: "mailbox" | "busy"): readonly Ranked[] {
     return this.latest?.rankings.get(sort)?.best() ?? [];
   }

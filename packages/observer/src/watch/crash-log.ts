@@ -5,12 +5,13 @@
 
 import { type Events, events } from "@beamish/actors";
 import { isLocal, NOTHING, type Runtime } from "@beamish/actors/internal";
-import { contentsOf, framesOf, isError, outline, preview, printable, summaryOf } from "@beamish/actors/util";
+import { contentsOf, firstOf, framesOf, isError, outline, preview, printable, summaryOf } from "@beamish/actors/util";
 import type { CrashGroup } from "../protocol.ts";
 import { clip, serverOf, stateOf } from "./text.ts";
 
 const MOST_GROUPS = 100;
 const LONGEST_STACK = 6000;
+const OTHER_REASONS = 3;
 const MOST_FRAMES = 20;
 const MOST_CAUSES = 4;
 const RECENT_SECONDS = 60;
@@ -49,9 +50,9 @@ export class CrashLog {
     const server = serverOf(pid);
     const { code, message = NOTHING } = server?.instance ?? {};
     const reveals = this.showStates && code?.hasSecrets !== true;
-    this.add(code?.name ?? pid.title() ?? "", reason, reveals, {
+    this.add(pid.registeredName ?? code?.name ?? pid.title() ?? "", reason, reveals, {
       who: clip(`${pid.title() ?? ""} ${pid}`.trim()),
-      task: message === NOTHING ? server?.task() : summaryOf(message),
+      task: message !== NOTHING ? summaryOf(message) : server?.hasState === false ? "init" : undefined,
       state: this.showStates && server !== undefined ? stateOf(server) : undefined,
       message: reveals && message !== NOTHING ? preview(contentsOf(message), 2000) : undefined,
     });
@@ -72,10 +73,17 @@ export class CrashLog {
     const stack = stackOf(reason, reveals);
     // Numbers are mostly ids and times, which differ between crashes that are the same fault.
     const place = /\n\s+at .*/.exec(stack ?? "")?.[0] ?? text.replace(/\d+/g, "");
-    const key = `${clip(kind).replace(/\d+/g, "")}\n${text.split(":")[0]?.replace(/\d+/g, "")}\n${place}`;
-    const { id = ++this.made, count = 0, first = time } = this.groups.get(key) ?? {};
+    const key = `${clip(kind).replace(/\d+/g, "")}\n${text.split(":")[0]?.replace(/\d+/g, "")}\n${about.task}\n${place}`;
+    const {
+      id = ++this.made,
+      count = 0,
+      first = time,
+      reason: last = text,
+      otherReasons: earlier = [],
+    } = this.groups.get(key) ?? {};
+    const otherReasons = [...new Set([last, ...earlier])].filter((other) => other !== text).slice(0, OTHER_REASONS);
     this.groups.delete(key);
-    this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, stack, ...about });
+    this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, otherReasons, stack, ...about });
     if (this.groups.size > MOST_GROUPS) this.groups.delete(this.groups.keys().next().value as string);
     const second = Math.floor(time / 1000);
     if (!this.seconds.has(second)) this.recentCount();
@@ -95,6 +103,8 @@ function stackOf(reason: unknown, reveals: boolean): string | undefined {
     for (let error = reason; isError(reason) && error !== undefined && parts.length <= MOST_CAUSES; ) {
       const frames = isError(error) ? framesOf(String(error.stack).slice(-LONGEST_STACK), MOST_FRAMES) : [];
       parts.push([describe(error, reveals), ...frames.map(printable)].join("\n    "));
+      if (error instanceof AggregateError)
+        parts.push(...firstOf(error.errors, MOST_CAUSES).map((one) => describe(one, reveals)));
       error = isError(error) ? error.cause : undefined;
     }
   } catch {

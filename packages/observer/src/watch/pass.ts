@@ -10,6 +10,7 @@ import type { Ranking } from "./ranking.ts";
 import { serverOf } from "./text.ts";
 
 const MOST_ROOTS = 100;
+const MOST_POOLS = 5;
 const MOST_WAITS = 10_000;
 const CALLS_IN_A_MAILBOX = 1000;
 const STEPS_A_READING = 64;
@@ -27,6 +28,8 @@ export class Pass {
   /** Supervisors that no other supervises. */
   readonly roots: Process[] = [];
   rootCount = 0;
+  /** Pools that keep runs waiting. */
+  readonly fullPools: Process[] = [];
   /** What async code is waiting for. It keeps no record of that, but the servers that hold its calls know the caller. */
   readonly waits = new Map<Peer, Call>();
   /** Of all processes, a second. */
@@ -78,9 +81,10 @@ export class Pass {
 
   private visitServer(server: Server): number {
     const { process, instance } = server;
-    if (instance.children !== null && supervisions.has(process) && !supervisions.has(process.parent as Process)) {
-      if (++this.rootCount <= MOST_ROOTS) this.roots.push(process);
-    }
+    const supervision = instance.children === null ? undefined : supervisions.get(process);
+    const isRoot = supervision !== undefined && !supervisions.has(process.parent as Process);
+    if (isRoot && ++this.rootCount <= MOST_ROOTS) this.roots.push(process);
+    if (supervision?.backlog() !== undefined && this.fullPools.length < MOST_POOLS) this.fullPools.push(process);
     if (
       this.waits.size >= MOST_WAITS ||
       (instance.message === NOTHING && process.mailbox.size === 0 && !hasDeferred(process))

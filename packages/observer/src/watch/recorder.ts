@@ -17,8 +17,10 @@ export class Recorder {
   private endsAt: number;
 
   constructor(process: Process, party: Party, ms: number, showStates: boolean) {
-    const reveals = (peer: Peer | null): boolean =>
-      showStates && !(isLocal(peer) && serverOf(peer)?.instance.code.hasSecrets);
+    // One that has exited no longer tells whether it had secrets.
+    const mayBeSecret = (peer: Peer | null): boolean =>
+      isLocal(peer) && (peer.exited || serverOf(peer)?.instance.code.hasSecrets === true);
+    const reveals = (peer: Peer | null): boolean => showStates && !mayBeSecret(peer);
     this.process = party;
     this.trace = discreetTrace(process, MOST_STEPS, reveals);
     this.endsAt = realNow() + ms;

@@ -1,7 +1,7 @@
-import type { EntitySource, ParkedSummary, Runtime } from "@beamish/actors/internal";
+import type { EntitySource, ParkedSummary, Process, Runtime } from "@beamish/actors/internal";
 import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 import { Census } from "./census.ts";
-import { Directory } from "./directory.ts";
+import type { Directory } from "./directory.ts";
 import { Sampler } from "./sampler.ts";
 
 /** How long after a page's last request it is taken to have closed. */
@@ -12,11 +12,14 @@ export class Session {
   readonly runtime: Runtime;
   readonly census = new Census();
   readonly sampler: Sampler;
-  readonly directory = new Directory();
+  readonly directory: Directory;
+  /** States that held the thread as they were read, and so are read only once. */
+  readonly slowStates = new WeakMap<Process, string>();
   readonly parked = new WeakMap<EntitySource, { rows: ParkedSummary[] | undefined; askAt: number }>();
   private readonly idle: NodeJS.Timeout;
 
-  constructor(runtime: Runtime, onIdle: () => void) {
+  constructor(runtime: Runtime, directory: Directory, onIdle: () => void) {
+    this.directory = directory;
     this.runtime = runtime;
     this.sampler = new Sampler(runtime, this.census);
     this.idle = realSetTimeout(onIdle, IDLE_MS).unref();

@@ -15,7 +15,7 @@ import {
   type Process,
   systemCall,
 } from "@beamish/actors/internal";
-import { log } from "@beamish/actors/util";
+import { firstOf, log } from "@beamish/actors/util";
 import type { Launcher, Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
 import { placeUnder } from "../server/predecessors.ts";
@@ -95,6 +95,10 @@ export class Lending extends Supervision {
 
   children(): Iterable<Child> {
     return this.slots.keys();
+  }
+
+  override backlog(): ReturnType<Supervision["backlog"]> {
+    return this.waiting.size === 0 ? undefined : { waiting: this.waiting.size, oldestJob: firstOf(this.jobs, 1)[0] };
   }
 
   protected forgetChildren(): void {

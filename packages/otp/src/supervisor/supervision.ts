@@ -1,5 +1,5 @@
 import type { Steps } from "@beamish/actors";
-import type { ExitHook, Process } from "@beamish/actors/internal";
+import type { ExitHook, Peer, Process } from "@beamish/actors/internal";
 import { isInstance, log, preview, reasonFields, typeOf } from "@beamish/actors/util";
 import { type Code, compile } from "../server/code.ts";
 import type { Instance } from "../server/instance.ts";
@@ -39,6 +39,11 @@ export abstract class Supervision implements ExitHook {
   abstract onNotice(notice: Notice): Steps | undefined;
   abstract stopChildren(): Steps;
   protected abstract forgetChildren(): void;
+
+  /** For a pool with no worker free: how many runs wait, and the job that has had a worker longest. */
+  backlog(): { readonly waiting: number; readonly oldestJob: Peer | undefined } | undefined {
+    return undefined;
+  }
 
   describeChildren(): ChildInfo[] {
     return Array.from(this.children(), (child) => child.info());

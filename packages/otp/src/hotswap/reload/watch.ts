@@ -56,7 +56,7 @@ class FileWatcher implements Watcher {
     this.#broken = true;
     try {
       for (const report of await reloadInto(revision, this.#path, this.#settings)) {
-        const what = `${preview(report.name)} from ${printable(this.#path)}, in ${report.instances} instances`;
+        const what = `${preview(report.name)} from ${printable(this.#path)}, in ${report.instances} instance${report.instances === 1 ? "" : "s"}`;
         log("info", { upgrade: report }, `Swapped ${what}`);
       }
       this.#broken = false;
