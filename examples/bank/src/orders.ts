@@ -4,7 +4,7 @@ import type { Books, Payment } from "./account.ts";
 
 export interface WorkerSettings {
   readonly name: string;
-  /** A PostgreSQL URL, or else the path of a SQLite file. */
+  /** A PostgreSQL URL. Without one, the store is the SQLite file at `file`. */
   readonly postgres: string | undefined;
   readonly file: string;
   readonly nats: { readonly servers: string; readonly cluster: string } | undefined;

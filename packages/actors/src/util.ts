@@ -10,7 +10,7 @@ export { checkFormat, mermaidText } from "./base/diagram.ts";
 export { alreadyStarted, hasCode, withoutStack } from "./base/errors.ts";
 export { firstOf } from "./base/first-of.ts";
 export * from "./base/kinds.ts";
-export { outline, preview, printable, redactable } from "./base/preview.ts";
+export { cut, outline, preview, printable, redactable } from "./base/preview.ts";
 export { Printable } from "./base/printable.ts";
 export { Queue } from "./base/queue.ts";
 export * from "./base/real-time.ts";

@@ -13,7 +13,6 @@ const token = new URLSearchParams(location.search).get("token") ?? "";
 export type Status = "connecting" | "live" | "silent" | "lost" | "refused";
 
 export interface Link {
-  readonly status: Status;
   /** From the last answer. */
   readonly about: About | undefined;
   readonly isPaused: boolean;
@@ -21,7 +20,6 @@ export interface Link {
 }
 
 export const LinkContext = createContext<Link>({
-  status: "connecting",
   about: undefined,
   isPaused: false,
   report() {},

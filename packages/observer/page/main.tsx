@@ -75,7 +75,7 @@ function App(): View {
 
   const listed = ROUTES.filter(({ isListed }) => isListed === undefined || isListed(about));
   return (
-    <LinkContext.Provider value={{ status, about, isPaused, report }}>
+    <LinkContext.Provider value={{ about, isPaused, report }}>
       <header>
         <p class="brand">
           <b>Beamish</b> <span class="quiet">{about?.title}</span>

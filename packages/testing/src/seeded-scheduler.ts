@@ -41,10 +41,6 @@ export class SeededScheduler implements Scheduler {
     return false;
   }
 
-  hasTime(): boolean {
-    return false;
-  }
-
   recentTime(): number {
     return this.runtime.clock.now();
   }

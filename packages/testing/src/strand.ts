@@ -12,7 +12,7 @@ import { Queue } from "@beamish/actors/util";
 
 export class Strand {
   readonly runtime: Runtime;
-  /** Null for the scenario. */
+  /** Null for the scenario, and for what the kernel does in no process's turn. */
   readonly process: Process | null;
   /** What it can do next. These keep their order, as they do under the real scheduler. */
   readonly steps = new Queue<() => void>();

@@ -9,7 +9,7 @@ import type { ProcessInfo, WaitingOn } from "../types/process.ts";
 /** Every living process, oldest first. */
 export function processes(): Pid[] {
   return currentRuntime()
-    .processes.toArray()
+    .allProcesses()
     .filter((process) => process.alive);
 }
 

@@ -35,7 +35,7 @@ export function shutdown(options?: WaitOptions): Op<void> {
 /** A server finishes its callback before it stops, and a pool its jobs. */
 const holdsUpShutdown = (process: LocalProcess): boolean => process.behaviour !== null || process.lender !== null;
 
-/** One of those that waited for this would hold up all the others. */
+/** The wait for a shutdown. A server or a pool's job can't make it, since the shutdown waits for them. */
 class Shutdown extends Operation<void> {
   protected override beforeSuspending(process: LocalProcess): void {
     if (holdsUpShutdown(process)) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));

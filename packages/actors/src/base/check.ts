@@ -71,7 +71,7 @@ export function checkOptions(where: string, options: unknown, known: readonly st
   }
 }
 
-/** Checks `{ timeout, signal }`, and gives the first. Calls and receives come through here, so valid options build no strings. */
+/** Checks `{ timeout, signal }`, and gives the timeout. Receives come through here, so a lone one builds no strings. */
 export function timeoutOf(where: string, options: unknown, fallback: number): number {
   if (options === undefined) return fallback;
   if (isPlainTimeout(options)) return options.timeout;

@@ -28,7 +28,8 @@ export function outline(value: unknown): string {
   }
 }
 
-function cut(text: string, limit: number): string {
+/** Cuts text to size, and escapes what could break a line, or reorder the text around it. */
+export function cut(text: string, limit: number): string {
   return printable(text.length > limit ? `${text.slice(0, limit - 1)}…` : text);
 }
 

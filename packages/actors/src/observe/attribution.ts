@@ -1,6 +1,6 @@
 /**
  * Works out whose code is running after an `await`, by tagging each promise with the process that made it.
- * That slows every promise in the thread, so it is on only while a trace or the slow-step watch needs it.
+ * That slows every promise in the thread, so it is on only while `debug`, a trace or the slow-step watch needs it.
  */
 
 import v8 from "node:v8";

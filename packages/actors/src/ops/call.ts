@@ -89,7 +89,7 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     return abort !== undefined && isCausedByAbort(error, abort.signal);
   }
 
-  /** With what `debug` has seen. */
+  /** The caller, or else the process whose async code `debug` saw make the call. */
   get likelyCaller(): Peer | null {
     return this.caller ?? sites.get(this)?.process ?? null;
   }

@@ -269,12 +269,8 @@ export function attempt<T>(begin: () => Op<T>): Op<T> {
   try {
     return begin();
   } catch (error) {
-    return failed(error);
+    const operation = new Operation<T>();
+    operation.reject(error);
+    return operation;
   }
-}
-
-export function failed<T>(error: unknown): Operation<T> {
-  const operation = new Operation<T>();
-  operation.reject(error);
-  return operation;
 }

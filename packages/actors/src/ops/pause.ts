@@ -22,17 +22,17 @@ export class Pause extends OwnWait<void> implements Runnable {
   }
 
   override pipeTo(resolve: Resolver<void>): void {
-    this.joisQueued();
+    this.joinQueue();
     super.pipeTo(resolve);
   }
 
   /** A race only listens. */
   override onSettled(listener: () => void): void {
-    this.joisQueued();
+    this.joinQueue();
     super.onSettled(listener);
   }
 
-  private joisQueued(): void {
+  private joinQueue(): void {
     if (!this.pending || this.isQueued) return;
     this.isQueued = true;
     this.process.runtime.scheduler.schedule(this);

@@ -1,7 +1,7 @@
 /** Log entries as a person at a terminal wants them: a few lines each, with the user's own frames first. */
 
 import { fileURLToPath } from "node:url";
-import { printable } from "../base/preview.ts";
+import { cut, printable } from "../base/preview.ts";
 
 const MOST_FRAMES = 5;
 const MOST_INNER_ERRORS = 3;
@@ -68,7 +68,7 @@ export function forTerminal(line: string): string {
       .map(([key, value]) => `${key}: ${typeof value === "string" ? value : JSON.stringify(value)}`),
   ];
   const head = `${new Date(time).toTimeString().slice(0, 8)} ${LEVELS[level / 10 - 1] ?? level} ${message}`;
-  return `${[printable(head), ...details.map((detail) => `    ${shortened(detail)}`)].join("\n")}\n`;
+  return `${[printable(head), ...details.map((detail) => `    ${cut(detail, LONGEST_LINE)}`)].join("\n")}\n`;
 }
 
 function headOf(stack: string): string {
@@ -93,8 +93,4 @@ function isOurs(frame: string): boolean {
   if (!import.meta.url?.startsWith("file:")) return false;
   const folder = new URL(import.meta.url.includes("/src/report/terminal.ts") ? "../../.." : ".", import.meta.url);
   return [folder.href, fileURLToPath(folder)].some((prefix) => OUR_FILE.test(frame.split(prefix)[1] ?? ""));
-}
-
-function shortened(text: string): string {
-  return printable(text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text);
 }

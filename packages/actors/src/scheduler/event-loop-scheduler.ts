@@ -54,6 +54,7 @@ export class EventLoopScheduler implements Scheduler {
     return this.hasTime();
   }
 
+  /** Whether more work may start before the event loop has been served. */
   hasTime(): boolean {
     return --this.stepsToReading > 0 || this.readClock();
   }

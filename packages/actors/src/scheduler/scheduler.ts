@@ -13,8 +13,6 @@ export interface Scheduler {
   schedule(runnable: Runnable): void;
   /** Whether the running process may do one more thing in this turn, or must go to the back of the run queue. */
   mayContinue(): boolean;
-  /** Whether more work may start before the event loop has been served. */
-  hasTime(): boolean;
   /** The clock's time when it was last read, which is at most a few steps ago. It spares a reading for each message. */
   recentTime(): number;
   /** Runs `work` once the event loop has been served. */

@@ -8,7 +8,6 @@ import { BaseTransport, type Member } from "../node/network.ts";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
 import type { NodeHandle, NodeOptions } from "../types.ts";
 
-const AN_HOUR = 3_600_000;
 /** Well above what may be on its way unacknowledged when all is well. */
 const SMALLEST_BUFFER = 1024 * 1024;
 
@@ -77,7 +76,7 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
     const { transport, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
     const name = checkClusterWideName("startNode: name", options.name);
     const patience = options.heartbeatTimeout ?? DEFAULT_HEARTBEAT_TIMEOUT;
-    const heartbeatTimeout = checkFailureTimeout("startNode: heartbeatTimeout", patience, AN_HOUR);
+    const heartbeatTimeout = checkFailureTimeout("startNode: heartbeatTimeout", patience);
     checkCount("startNode: maxBuffer", maxBuffer, SMALLEST_BUFFER);
     if (transport !== undefined && !(transport instanceof BaseTransport)) {
       throw invalid("startNode: transport", "what `nats(options)` returned", transport);

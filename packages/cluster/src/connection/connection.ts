@@ -41,7 +41,6 @@ export interface Host {
 
 export class Connection implements SessionOwner {
   readonly node: string;
-  readonly route: Route;
   readonly session: Session;
   readonly outbox: Outbox;
   readonly links: Links;
@@ -59,7 +58,6 @@ export class Connection implements SessionOwner {
 
   constructor(node: string, route: Route, host: Host) {
     this.node = node;
-    this.route = route;
     this.host = host;
     this.session = new Session(route, host.maxBuffer, this);
     this.outbox = new Outbox(this.session, host.identities);

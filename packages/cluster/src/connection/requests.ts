@@ -55,7 +55,7 @@ export class Requests {
 
   /**
    * Asks the other node not to begin a request, or to call it off. It goes as a `cancel` with the id negated, which
-   * a node from before cancellation finds no request for, and ignores.
+   * an older node finds no request for, and ignores.
    */
   withdraw(id: number): void {
     if (this.asked.has(id)) this.outbox.send(Signal.cancel, [-id]);
@@ -78,7 +78,8 @@ export class Requests {
   }
 
   private reply(id: number, operation: Operation<unknown>): void {
-    // As a reply with the id negated, which a node from before handovers finds no request for, and ignores.
+    // A reply with the id negated says that no handler saw the call, so it may be sent again. An older node finds no
+    // such request, and ignores it.
     if (operation instanceof Call && operation.wasNeverHandled)
       this.outbox.send(Signal.reply, [-id, "noproc", undefined]);
     if (operation instanceof IncomingCall && operation.bounced !== null) {

@@ -1,6 +1,5 @@
 import { BeamishError, type Via } from "@beamish/actors";
-import type { Call, Peer } from "@beamish/actors/internal";
-import { CallingName } from "@beamish/actors/seams";
+import { type Call, CallingName, type Peer } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { checkClusterWideName } from "../node/names.ts";
 import { thisNode } from "../node/node.ts";

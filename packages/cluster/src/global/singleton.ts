@@ -8,8 +8,6 @@ import { checkClusterWideName } from "../node/names.ts";
 import type { SingletonApi, SingletonSpec } from "../types.ts";
 import { Candidate } from "./candidate.ts";
 
-const AN_HOUR = 3_600_000;
-
 const code = compile({
   name: "Singleton",
   *init(plan: SingletonSpec, instance: Instance): Steps<Candidate> {
@@ -27,7 +25,7 @@ function checkPlan(spec: SingletonSpec): SingletonSpec {
   return {
     name: checkClusterWideName("Singleton: name", spec.name),
     child: checkFunction("Singleton: child", spec.child),
-    lease: spec.lease === undefined ? undefined : checkFailureTimeout("Singleton: lease", spec.lease, AN_HOUR),
+    lease: spec.lease === undefined ? undefined : checkFailureTimeout("Singleton: lease", spec.lease),
   };
 }
 

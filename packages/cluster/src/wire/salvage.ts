@@ -1,7 +1,7 @@
 /** Libraries hang responses, sockets and functions on their errors. The error must arrive, with all of that which can. */
 
 import { types } from "node:util";
-import { hasMethods, isError, preview } from "@beamish/actors/util";
+import { firstOf, hasMethods, isError, preview } from "@beamish/actors/util";
 import { INDEX } from "./exactness.ts";
 
 const DEEPEST = 6;
@@ -34,7 +34,7 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
     if (Array.isArray(object)) return copyArray(object);
     if (types.isSet(object) || types.isMap(object)) {
       const items = types.isSet(object)
-        ? new Set(copyArray(firstOf(object)) as unknown[])
+        ? new Set(copyArray(firstOf(object, MOST_VALUES)) as unknown[])
         : new Map(firstOf(object as Map<unknown, unknown>).map(([key, item]) => [copy(() => key), copy(() => item)]));
       const extras = Object.keys(object);
       return extras.length === 0 ? items : { items, ...copyFields(object, extras) };
@@ -58,10 +58,6 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
   }
 
   return copy(() => value);
-}
-
-function firstOf<T>(items: Iterable<T>): T[] {
-  return [...items].slice(0, MOST_VALUES);
 }
 
 function keysOf(object: object): string[] {

@@ -26,7 +26,7 @@ export interface Message {
 /** No escaped text begins like this, so it is no caller's id. */
 export const MADE_UP_ID = "\\auto:";
 
-/** The least that such a request's id is kept. It is sent again for a tenth of that, which leaves room for clocks that differ. */
+/** The least time for which the id of a request that `mayBeResent` is kept. */
 export const RESENT_ID_MS = 600_000;
 
 export function describeMessage({ type, key, kind, request }: Message): string {
@@ -55,7 +55,7 @@ export class Delivery extends Call {
     return this.failed && (hasCode(this.result, "cancelled") || hasCode(this.result, "deadlock"));
   }
 
-  /** The server would skip it in silence, but its entity counts it until a turn has seen it. */
+  /** Never, or the server would skip it without a turn, and its entity would count it as unfinished for good. */
   override get withdrawn(): boolean {
     return false;
   }
@@ -66,6 +66,7 @@ export class Delivery extends Call {
     this.holder = null;
   }
 
+  /** It doesn't fail with the entity's process: its turn or its entity settles it. */
   override onExit(): void {}
 
   override describe(): string {

@@ -187,7 +187,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
 
   private close(): Promise<void> {
     this.closing ??= this.connection.then(
-      (connection) => connection.close(this.ownership.id),
+      (connection) => connection.close(),
       () => {},
     );
     return this.closing;

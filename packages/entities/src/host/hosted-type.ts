@@ -162,7 +162,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
       return;
     }
     delivery.isChecked = false;
-    delivery.onRelease(() => queueMicrotask(() => shard.entities.get(key)?.advance()));
+    delivery.onRelease(() => void Promise.resolve().then(() => shard.entities.get(key)?.advance()));
     result.then((late) => {
       conclude(late);
       shard.entities.get(key)?.advance();

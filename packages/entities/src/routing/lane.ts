@@ -36,7 +36,8 @@ export interface Directions {
 }
 
 const IN_TRANSIT = ["noproc", "exited", "noconnection"] as const;
-const RETRY_MS = RESENT_ID_MS / 10;
+/** Well within the time that its id is kept, since clocks may differ. */
+const RESEND_WITHIN_MS = RESENT_ID_MS / 10;
 
 export class Lane implements Carrier {
   /** Whether some of its requests wait to be sent. */
@@ -104,7 +105,7 @@ export class Lane implements Carrier {
     const { sentAt } = request;
     const time = sentAt === undefined ? 0 : currentRuntime().clock.now() - sentAt;
     request.isRepeat = sentAt !== undefined;
-    if (time > RETRY_MS) {
+    if (time > RESEND_WITHIN_MS) {
       request.failWith("unavailable", `lost its owner, too late to be sent again. It may have been applied`);
     } else if ("admit" in owner) this.sendHere(request, owner);
     else this.sendAway(request, owner, epoch);

@@ -10,7 +10,7 @@ import { ANSWER_MS, type Values } from "./postgres-client.ts";
 import type { Changes, Fence } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
-const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
 const HOLDS = "NOT EXISTS (SELECT FROM stale)";
 
 /**

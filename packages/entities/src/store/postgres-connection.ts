@@ -1,7 +1,7 @@
 import { SHARDS } from "../format/keys.ts";
 import type { PostgresPool } from "../types.ts";
 import { Values, withClient } from "./postgres-client.ts";
-import { commitStatement, DURABLY } from "./postgres-commit.ts";
+import { commitStatement, DURABLY, OF_ENTITY } from "./postgres-commit.ts";
 import type {
   Changes,
   Connection,
@@ -18,7 +18,6 @@ import type {
 } from "./store.ts";
 
 const CAST_COLUMNS = "id, request, payload::text, timer, due, attempts";
-const OF_ENTITY = "t.type = r.type AND t.key = r.key";
 
 /** The member's own row comes from the write, which the rest of the statement can't see. */
 const HEARTBEAT = `
@@ -143,9 +142,9 @@ export class PostgresConnection implements Connection {
     return (await this.query<EntityRef>(sql, [type, id]))[0]?.key;
   }
 
-  async close(member: string): Promise<void> {
+  async close(): Promise<void> {
     // If this fails, the lease runs out by itself.
-    await this.query("DELETE FROM beamish_members WHERE id = $1", [member]).catch(() => {});
+    await this.query("DELETE FROM beamish_members WHERE id = $1", [this.member]).catch(() => {});
     await this.endPool();
   }
 

@@ -174,8 +174,8 @@ export interface Connection {
   /** Makes a parked cast due again, or deletes it. Gives its key, if there was one. */
   unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined>;
 
-  /** Ends the member's lease, if it can. It never rejects. */
-  close(member: string): Promise<void>;
+  /** Ends the lease of the member that joined, if it can. It never rejects. */
+  close(): Promise<void>;
 }
 
 /** The inside of a `Store`. */

@@ -8,8 +8,9 @@ import { type Server, supervisions } from "@beamish/otp/internal";
 import type { Party, ProcessDetail, ProcessRow } from "../protocol.ts";
 import { callsHeldBy } from "../watch/pass.ts";
 import type { Ranked } from "../watch/ranking.ts";
+import { serverOf, stateOf } from "../watch/servers.ts";
 import type { Session } from "../watch/session.ts";
-import { clip, serverOf, stateOf } from "../watch/text.ts";
+import { clip } from "../watch/text.ts";
 
 const LONGEST_CHAIN = 50;
 const SLOW_STATE_MS = 20;

@@ -5,7 +5,8 @@ import { firstOf } from "@beamish/actors/util";
 import { type Child, supervisions } from "@beamish/otp/internal";
 import { type Branch, SLOW_MS } from "../protocol.ts";
 import type { Directory } from "../watch/directory.ts";
-import { clip, serverOf } from "../watch/text.ts";
+import { serverOf } from "../watch/servers.ts";
+import { clip } from "../watch/text.ts";
 
 /** How many children a branch shows by itself, and when it has been opened. */
 const FEW = 12;

@@ -7,7 +7,8 @@ import { type Events, events } from "@beamish/actors";
 import { isLocal, NOTHING, type Runtime } from "@beamish/actors/internal";
 import { contentsOf, firstOf, framesOf, isError, outline, preview, printable, summaryOf } from "@beamish/actors/util";
 import type { CrashGroup } from "../protocol.ts";
-import { clip, serverOf, stateOf } from "./text.ts";
+import { serverOf, stateOf } from "./servers.ts";
+import { clip } from "./text.ts";
 
 const MOST_GROUPS = 100;
 const LONGEST_STACK = 6000;
@@ -39,9 +40,13 @@ export class CrashLog {
     return [...this.groups.values()].reverse();
   }
 
-  recentCount(): number {
+  private forgetOldSeconds(): void {
     const oldest = Date.now() / 1000 - RECENT_SECONDS;
     for (const second of this.seconds.keys()) if (second < oldest) this.seconds.delete(second);
+  }
+
+  recentCount(): number {
+    this.forgetOldSeconds();
     return [...this.seconds.values()].reduce((sum, count) => sum + count, 0);
   }
 
@@ -86,7 +91,7 @@ export class CrashLog {
     this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, otherReasons, stack, ...about });
     if (this.groups.size > MOST_GROUPS) this.groups.delete(this.groups.keys().next().value as string);
     const second = Math.floor(time / 1000);
-    if (!this.seconds.has(second)) this.recentCount();
+    if (!this.seconds.has(second)) this.forgetOldSeconds();
     this.seconds.set(second, (this.seconds.get(second) ?? 0) + 1);
   }
 }

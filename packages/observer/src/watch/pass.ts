@@ -7,7 +7,7 @@ import { type Server, supervisions } from "@beamish/otp/internal";
 import type { CallRow } from "../protocol.ts";
 import type { Counts } from "./counts.ts";
 import type { Ranking } from "./ranking.ts";
-import { serverOf } from "./text.ts";
+import { serverOf } from "./servers.ts";
 
 const MOST_ROOTS = 100;
 const MOST_POOLS = 5;
@@ -67,7 +67,7 @@ export class Pass {
     this.counts.release();
   }
 
-  /** Gives how much more it took than most do. */
+  /** Gives the extra work that it took, in steps, so that `advance` reads the clock sooner. */
   private visit(process: Process, rankings: readonly Ranking[]): number {
     const { id, mailbox } = process;
     const taken = mailbox.takenCount;

@@ -3,7 +3,8 @@ import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
 import { discreetTrace } from "@beamish/actors/seams";
 import { realClearTimeout, realNow, realSetTimeout } from "@beamish/actors/util";
 import type { Party, Recorded } from "../protocol.ts";
-import { clip, serverOf } from "./text.ts";
+import { serverOf } from "./servers.ts";
+import { clip } from "./text.ts";
 
 export const LONGEST_TRACE_MS = 30_000;
 const MOST_STEPS = 500;

@@ -1,29 +1,6 @@
-import type { Process } from "@beamish/actors/internal";
-import { preview, printable } from "@beamish/actors/util";
-import { Server, supervisions } from "@beamish/otp/internal";
+import { cut } from "@beamish/actors/util";
 
-/** Cuts users' text to size, and escapes what could reorder or hide the text around it. */
+/** Users' text, as much of it as the page needs. */
 export function clip(text: string, limit = 200): string {
-  return printable(text.length > limit ? `${text.slice(0, limit - 1)}…` : text);
-}
-
-export function serverOf({ behaviour }: Process): Server | undefined {
-  return behaviour instanceof Server ? behaviour : undefined;
-}
-
-const LONGEST_VALUE = 4000;
-
-/** A server's state as its author lets it be seen. */
-export function stateOf(server: Server): string | undefined {
-  const { code, state } = server.instance;
-  if (!server.hasState) return undefined;
-  if (code.formatState === undefined) return code.kind === "built-in" ? undefined : preview(state, LONGEST_VALUE);
-  // A supervisor would describe every child, and the trees show those.
-  if (supervisions.has(server.process)) return undefined;
-  try {
-    return preview(code.formatState(state as never), LONGEST_VALUE);
-  } catch {
-    // Not the error, which may hold what the hook was there to hide.
-    return "[formatState threw]";
-  }
+  return cut(text, limit);
 }

@@ -12,7 +12,7 @@ import { Intensity, type Limits } from "./intensity.ts";
 /** Each supervisor's state, for those who must read it while the supervisor is busy, or after it is gone. */
 export const supervisions = new WeakMap<Process, Supervision>();
 
-/** The state of a supervisor of either kind, and what both kinds do alike. */
+/** What the states of a supervisor, a dynamic supervisor and a pool share. */
 export abstract class Supervision implements ExitHook {
   protected readonly instance: Instance;
   private readonly intensity: Intensity;

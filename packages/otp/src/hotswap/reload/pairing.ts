@@ -36,7 +36,7 @@ export function pairsAmong(before: ReadonlyMap<string, Exports>, after: Readonly
   throw new Error(`it no longer exports ${preview(lost.key)}, whose instances would keep the old code`);
 }
 
-/** Definitions that an upgrade has joined share tsuccessor instances, which follow the one that is current. */
+/** Definitions that an upgrade has joined share their instances, which follow the one that is current. */
 export function oneForEachLineage(pairs: readonly Pair[]): Pair[] {
   const chosen = new Map<Lineage, Pair>();
   for (const pair of pairs) {

@@ -49,7 +49,7 @@ export class Scripts {
   }
 }
 
-/** Without what names the URL, or is dropped on the way in. */
+/** A source without its URL comments or its outer whitespace, so that two copies compare equal. */
 export function comparable(source: string): string {
   return source.replace(TRAILERS, "").trim();
 }
