@@ -35,11 +35,17 @@ export function salvage(value: unknown, canTravel: (value: unknown) => boolean):
     if (types.isSet(object) || types.isMap(object)) {
       const items = types.isSet(object)
         ? new Set(copyArray(firstOf(object, MOST_VALUES)) as unknown[])
-        : new Map(firstOf(object as Map<unknown, unknown>).map(([key, item]) => [copy(() => key), copy(() => item)]));
+        : new Map(
+            firstOf(object as Map<unknown, unknown>, MOST_VALUES).map(([key, item]) => [
+              copy(() => key),
+              copy(() => item),
+            ]),
+          );
       const extras = Object.keys(object);
       return extras.length === 0 ? items : { items, ...copyFields(object, extras) };
     }
-    if (Reflect.get(object, Symbol.toStringTag) === "Headers") return Object.fromEntries(firstOf(object as Headers));
+    if (Reflect.get(object, Symbol.toStringTag) === "Headers")
+      return Object.fromEntries(firstOf(object as Headers, MOST_VALUES));
     if (hasMethods<{ toJSON(): unknown }>(object, ["toJSON"])) return copy(() => object.toJSON());
     // Its keys would be its bytes.
     const keys = ArrayBuffer.isView(object) ? [] : keysOf(object);
