@@ -2,11 +2,10 @@ import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
-import Database from "libsql";
 import { expect, test } from "vitest";
 import { checkFormat1 } from "./format-1.ts";
 import { storeSuite } from "./store-suite.ts";
-import { Account, Box, codeOf, newFile, querySqlite } from "./support.ts";
+import { Account, Box, codeOf, Database, newFile, querySqlite } from "./support.ts";
 
 function create() {
   const path = newFile();

@@ -1,10 +1,14 @@
 import { mkdtempSync, rmSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { events, metrics } from "beamish";
 import { defineEntity } from "beamish/entities";
-import Database from "libsql";
 import { onTestFinished, vi } from "vitest";
+
+const require = createRequire(import.meta.url);
+/** The store's own driver. Two copies of SQLite in one program don't see each other's locks. */
+export const Database = isBuiltin("node:sqlite") ? require("node:sqlite").DatabaseSync : require("libsql");
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 20_000, interval: 5 });
 export const codeOf = (op) =>
