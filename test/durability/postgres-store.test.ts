@@ -126,3 +126,13 @@ test("one key's backlog doesn't make other keys' loads scan it", async () => {
   await until(async () => (await queryPostgres(url, read))[0].idx_scan >= 200);
   expect(Number((await queryPostgres(url, read))[0].rows)).toBeLessThan(1000);
 });
+
+test("commits go on when their prepared statements are lost, as behind a pooler", async () => {
+  const pool = new pg.Pool({ connectionString: await postgres().newDatabase(), max: 1 });
+  const entities = await start(pool);
+  await Account.at("ada").call("add", 1);
+  await pool.query("DEALLOCATE ALL");
+  expect([await Account.at("ada").call("add", 1), await Account.at("ada").call("add", 1), logs]).toEqual([2, 3, []]);
+  await entities.stop();
+  await pool.end();
+});

@@ -9,7 +9,7 @@
 import { randomUUID } from "node:crypto";
 import type { BeamishError } from "@beamish/actors";
 import { currentRuntime, type Peer, plainCall } from "@beamish/actors/internal";
-import { hasCode } from "@beamish/actors/util";
+import { Chain, hasCode } from "@beamish/actors/util";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS } from "../entity/delivery.ts";
 import type { Addressed, Answer } from "./protocol.ts";
 import type { Carrier, Request } from "./request.ts";
@@ -43,7 +43,7 @@ export class Lane implements Carrier {
   /** Whether some of its requests wait to be sent. */
   isStalled = false;
   /** Oldest first. */
-  readonly requests = new Set<Request>();
+  readonly requests = new Chain<Request>();
   private readonly directions: Directions;
   private readonly shard: number;
   private destination: Destination | undefined;
@@ -65,7 +65,7 @@ export class Lane implements Carrier {
   }
 
   remove(request: Request): void {
-    this.requests.delete(request);
+    this.requests.remove(request);
     this.directions.pending--;
     if (this.requests.size === 0) this.isStalled = false;
   }
@@ -84,12 +84,12 @@ export class Lane implements Carrier {
       return;
     }
     if (!isNew && !this.isStalled) return;
-    if (isNew) for (const request of this.requests) request.dropAttempt();
+    const requests = this.requests.toArray();
+    if (isNew) for (const request of requests) request.dropAttempt();
     this.destination = destination;
     this.isStalled = this.wasTurnedAway = false;
-    // One that is added on the way is sent by `add`, or here if that found the lane stalled.
-    for (const request of this.requests)
-      if (request.attempt === null && !this.isStalled) this.send(request, destination);
+    for (const request of requests)
+      if (request.pending && request.attempt === null && !this.isStalled) this.send(request, destination);
   }
 
   private isPresent({ owner, epoch }: Destination): boolean {

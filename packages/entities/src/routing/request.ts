@@ -19,6 +19,9 @@ export class Request extends Call {
   sentAt: number | undefined = undefined;
   /** Whether its present attempt follows one on another node. */
   isRepeat = false;
+  /** Its place in its lane. */
+  older: Request | null = null;
+  newer: Request | null = null;
   private carrier: Carrier | null = null;
 
   constructor(message: Message, timeout: number) {

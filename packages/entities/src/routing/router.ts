@@ -173,7 +173,7 @@ export class Router implements Directions {
   }
 
   private failWaiting(code: ErrorCode, why: string, options?: ErrorOptions): void {
-    for (const request of this.lanes.flatMap(({ requests }) => [...requests])) {
+    for (const request of this.lanes.flatMap(({ requests }) => requests.toArray())) {
       if (request.attempt !== null) continue;
       if (request.sentAt === undefined) request.failWith(code, `failed: ${why}`, options);
       else request.failWith("unavailable", `failed, and may have been applied: ${why}`, options);

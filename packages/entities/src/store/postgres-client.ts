@@ -5,7 +5,12 @@ import type { PostgresPool } from "../types.ts";
 
 /** What we use of a client that a pool has lent. */
 export interface PoolClient {
-  query(config: { text: string; values: unknown[]; types: object }): Promise<{ rows: unknown[] }>;
+  query(config: {
+    name: string | undefined;
+    text: string;
+    values: unknown[];
+    types: object;
+  }): Promise<{ rows: unknown[] }>;
   release(destroy?: boolean): void;
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
@@ -23,7 +28,7 @@ const types = {
 // A client that loses its server also fails its query, but an event that nobody hears would end the program.
 const ignore = (): void => {};
 
-export type RunSql = <Row>(text: string, values?: unknown[]) => Promise<Row[]>;
+export type RunSql = <Row>(text: string, values?: unknown[], name?: string) => Promise<Row[]>;
 
 /** Lends one client to `work`. If that fails, the client is closed, which rolls back whatever it had begun. */
 export async function withClient<T>(pool: PostgresPool, work: (query: RunSql) => Promise<T>): Promise<T> {
@@ -35,8 +40,8 @@ export async function withClient<T>(pool: PostgresPool, work: (query: RunSql) =>
   try {
     const client = await Promise.race([connecting, overdue]);
     client.on("error", ignore);
-    const query = async <Row>(text: string, values: unknown[] = []): Promise<Row[]> =>
-      (await client.query({ text, values, types })).rows as Row[];
+    const query = async <Row>(text: string, values: unknown[] = [], name?: string): Promise<Row[]> =>
+      (await client.query({ name, text, values, types })).rows as Row[];
     const result = await Promise.race([work(query), overdue]);
     client.off("error", ignore);
     client.release();

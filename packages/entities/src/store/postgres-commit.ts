@@ -7,11 +7,12 @@
  */
 
 import { ANSWER_MS, type Values } from "./postgres-client.ts";
-import type { Changes, Fence } from "./store.ts";
+import { type Changes, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
-const HOLDS = "NOT EXISTS (SELECT FROM stale)";
+const FENCE = "type || ':' || shard || ':' || epoch";
+const HOLDS = "(SELECT count(*) FROM held) = cardinality($1::text[])";
 
 /**
  * For this transaction alone, as the pool may be the user's, or go through a pooler that refuses settings. A database
@@ -23,16 +24,27 @@ export const DURABLY = `(SELECT concat(
   set_config('lock_timeout', '${ANSWER_MS}', true),
   set_config('idle_in_transaction_session_timeout', '${ANSWER_MS}', true)))`;
 
-/** Its rows are the stale fences. Only the parts that have rows are in it, as planning is much of its cost. */
+export const textOf = (fence: Fence): string => `${labelOf(fence)}:${fence.epoch}`;
+
+/**
+ * Its one row has the fences that still hold, or null if all do. Only the parts that have rows are in it, as planning
+ * is much of its cost. `values` must be empty.
+ */
 export function commitStatement(owner: string, fences: readonly Fence[], changes: Changes, values: Values): string {
-  const claimed = values.table("r", fences, { type: "text", shard: "integer", epoch: "bigint" });
+  const claimed = values.one(fences.map(textOf), "text[]");
+  const types = values.one([...new Set(fences.map(({ type }) => type))], "text[]");
   const writes = writesFor(changes, values);
   // With nothing to write, it is enough that nobody had taken over when it began.
-  const lock = writes.length > 0 ? "FOR SHARE" : "";
-  const stale = `SELECT type, shard FROM ${claimed}
-    WHERE ${DURABLY} IS NOT NULL AND epoch IS DISTINCT FROM (SELECT epoch FROM beamish_shards t WHERE t.type = r.type AND t.shard = r.shard AND owner = ${values.one(owner, "text")} ${lock})`;
-  const parts = [`stale AS MATERIALIZED (${stale})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
-  return `WITH ${parts.join()} SELECT type, shard FROM stale`;
+  const held = `SELECT ${FENCE} AS fence FROM beamish_shards
+    WHERE ${DURABLY} IS NOT NULL AND type = ANY (${types}) AND owner = ${values.one(owner, "text")}
+    AND ${FENCE} = ANY (${claimed}) ${writes.length > 0 ? "FOR SHARE" : ""}`;
+  const parts = [`held AS MATERIALIZED (${held})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
+  return `WITH ${parts.join()} SELECT CASE WHEN NOT ${HOLDS} THEN to_json(ARRAY(SELECT fence FROM held)) END AS held`;
+}
+
+/** Whether the best plan for it is the same however the tables grow, so that it can be kept. */
+export function onlyInserts({ deleted, handled, cancelled, failed, delayed }: Changes): boolean {
+  return [deleted, handled, cancelled, failed, delayed].every(({ length }) => length === 0);
 }
 
 function writesFor(changes: Changes, values: Values): string[] {

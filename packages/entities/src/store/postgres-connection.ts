@@ -1,7 +1,8 @@
+import { createHash } from "node:crypto";
 import { SHARDS } from "../format/keys.ts";
 import type { PostgresPool } from "../types.ts";
 import { Values, withClient } from "./postgres-client.ts";
-import { commitStatement, DURABLY, OF_ENTITY } from "./postgres-commit.ts";
+import { commitStatement, DURABLY, OF_ENTITY, onlyInserts, textOf } from "./postgres-commit.ts";
 import type {
   Changes,
   Connection,
@@ -16,6 +17,9 @@ import type {
   Roster,
   ShardRef,
 } from "./store.ts";
+
+/** A prepared statement isn't there, or is there already. */
+const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
 
 const CAST_COLUMNS = "id, request, payload::text, timer, due, attempts";
 
@@ -40,6 +44,8 @@ export class PostgresConnection implements Connection {
   readonly isShared = true;
   readonly pollInterval = 1000;
   private member = "";
+  private mayPrepare = true;
+  private readonly names = new Map<string, string>();
   private readonly pool: PostgresPool;
   private readonly endPool: () => Promise<void>;
 
@@ -73,9 +79,28 @@ export class PostgresConnection implements Connection {
     );
   }
 
-  commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+  async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
     const values = new Values();
-    return this.query(commitStatement(this.member, fences, changes, values), values.all);
+    const sql = commitStatement(this.member, fences, changes, values);
+    const name = this.mayPrepare && onlyInserts(changes) ? this.nameOf(sql) : undefined;
+    try {
+      const [row] = await this.query<{ held: string[] | null }>(sql, values.all, name);
+      return fences
+        .filter((fence) => row?.held?.includes(textOf(fence)) === false)
+        .map(({ type, shard }) => ({ type, shard }));
+    } catch (error) {
+      // Some poolers move a client between sessions, without its prepared statements. Then nothing has been run.
+      if (name === undefined || !LOST_STATEMENT.includes((error as { code?: string }).code)) throw error;
+      this.mayPrepare = false;
+      return this.commit(fences, changes);
+    }
+  }
+
+  /** From its text, so that behind a pooler no name ever stands for two statements. */
+  private nameOf(sql: string): string {
+    if (!this.names.has(sql))
+      this.names.set(sql, `beamish_${createHash("sha256").update(sql).digest("hex").slice(0, 32)}`);
+    return this.names.get(sql) as string;
   }
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
@@ -148,7 +173,7 @@ export class PostgresConnection implements Connection {
     await this.endPool();
   }
 
-  private query<Row>(sql: string, values: unknown[]): Promise<Row[]> {
-    return withClient(this.pool, (query) => query<Row>(sql, values));
+  private query<Row>(sql: string, values: unknown[], name?: string): Promise<Row[]> {
+    return withClient(this.pool, (query) => query<Row>(sql, values, name));
   }
 }

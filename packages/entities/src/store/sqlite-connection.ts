@@ -24,9 +24,10 @@ const OF_ENTITY = "type = ? AND key = ?";
 const PLAIN = "timer IS NULL AND parked_at IS NULL";
 const PARKED = "type = ? AND id = ? AND parked_at IS NOT NULL";
 
+/** Of one type, given as an object with the epoch of each shard. */
 const STALE_FENCES = `
-  SELECT value ->> 0 AS type, value ->> 1 AS shard FROM json_each(?)
-  WHERE (SELECT epoch FROM beamish_shards WHERE type = value ->> 0 AND shard = value ->> 1) IS NOT value ->> 2`;
+  SELECT r.type, CAST(fence.key AS INTEGER) AS shard FROM (SELECT ? AS type) r, json_each(?) fence
+  WHERE fence.value IS NOT (SELECT epoch FROM beamish_shards WHERE type = r.type AND shard = CAST(fence.key AS INTEGER))`;
 
 // In two parts, because SQLite seeks by only the first column of `(due, id) > (?, ?)`, and many casts share a due time.
 const DUE = `
@@ -62,11 +63,14 @@ export class SqliteConnection implements Connection {
   }
 
   async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
-    const each = [[JSON.stringify(fences.map(({ type, shard, epoch }) => [type, shard, epoch]))]];
+    const types = [...new Set(fences.map(({ type }) => type))];
+    const epochsOf = (type: string): string[] =>
+      fences.filter((fence) => fence.type === type).map(({ shard, epoch }) => `"${shard}":${epoch}`);
+    const each = types.map((type) => [type, `{${epochsOf(type).join()}}`]);
     const guard: Statement = { sql: STALE_FENCES, each, gives: "guard" };
     const writes = statementsFor(changes).filter(({ each }) => each.length > 0);
     const results = await (writes.length === 0 ? this.thread.read([guard]) : this.thread.write([guard, ...writes]));
-    return results[0]?.[0] as ShardRef[];
+    return results[0]?.flat() as ShardRef[];
   }
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {

@@ -94,7 +94,8 @@ const orders = {
   },
 };
 
-parentPort.on("message", ([order, argument]) => {
+parentPort.on("message", (text) => {
+  const [order, argument] = JSON.parse(text);
   try {
     parentPort.postMessage({ results: orders[order](argument) });
   } catch (error) {
@@ -144,7 +145,7 @@ export class SqliteThread {
   }
 
   async close(): Promise<void> {
-    this.worker.postMessage(["close"]);
+    this.worker.postMessage('["close"]');
     this.waiting.push(() => {});
     await this.ended;
   }
@@ -156,7 +157,8 @@ export class SqliteThread {
           ? resolve(results as Results)
           : reject(Object.assign(new Error(error.message), { code: error.code }));
       if (this.end !== null) return settle(this.end);
-      this.worker.postMessage([order, argument]);
+      // As text, which crosses faster than many small arrays do.
+      this.worker.postMessage(JSON.stringify([order, argument]));
       this.waiting.push(settle);
     });
   }
