@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
+export const registerTsx = new URL("register-tsx.js", import.meta.url).href;
 
 /** A user's settings, with no `paths`: within the package, `beamish` resolves through `exports` to the build. */
 const compilerOptions = {

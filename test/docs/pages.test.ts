@@ -4,9 +4,8 @@ import { dirname, join } from "node:path";
 import ts from "typescript";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { extractBlocks } from "./blocks.ts";
-import { compile, newScratch, root } from "./compiler.ts";
+import { compile, newScratch, registerTsx, root } from "./compiler.ts";
 
-const registerTsx = new URL("register-tsx.js", import.meta.url).href;
 const allPages = [
   "README.md",
   "CONTRIBUTING.md",

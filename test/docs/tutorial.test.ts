@@ -7,9 +7,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { freePort } from "../support/free-port.js";
 import { extractBlocks } from "./blocks.ts";
-import { compile, newScratch, root } from "./compiler.ts";
-
-const registerTsx = new URL("register-tsx.js", import.meta.url).href;
+import { compile, newScratch, registerTsx, root } from "./compiler.ts";
 
 function applyDiff(files: Map<string, string>, diff: string): string {
   const [header, ...lines] = diff.trimEnd().split("\n");

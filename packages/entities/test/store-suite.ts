@@ -4,7 +4,8 @@ import { setTimeout as delay } from "node:timers/promises";
 import { defineEntity, Entities } from "beamish/entities";
 import { describe, expect, test } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
-import { Account, Box, codeOf, meter, record, styles, until } from "./support.ts";
+import { record } from "../../actors/test/support.ts";
+import { Account, Box, codeOf, meter, styles, until } from "./support.ts";
 
 /** `create` gives an empty `store`, and if it has SQL, `sql` to run some and `field` to read one of a state's. */
 export function storeSuite(create) {

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { events, metrics } from "beamish";
+import { metrics } from "beamish";
 import { defineEntity } from "beamish/entities";
 import { onTestFinished, vi } from "vitest";
 
@@ -33,14 +33,6 @@ export function querySqlite(path: string, sql: string) {
   } finally {
     database.close();
   }
-}
-
-export function record(name) {
-  const seen = [];
-  const listener = (event) => seen.push(event);
-  events.on(name, listener);
-  onTestFinished(() => void events.off(name, listener));
-  return seen;
 }
 
 export const Account = defineEntity({

@@ -6,7 +6,8 @@ import { simulate } from "beamish/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { freshRuntime } from "../../../test/support/index.ts";
-import { Account, Box, codeOf, meter, record, styles } from "./support.ts";
+import { record } from "../../actors/test/support.ts";
+import { Account, Box, codeOf, meter, styles } from "./support.ts";
 
 const logs = freshRuntime();
 

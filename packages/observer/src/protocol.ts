@@ -57,7 +57,6 @@ export interface ProcessRow extends Party {
 export interface Processes {
   readonly rows: readonly ProcessRow[];
   readonly matches: number;
-  readonly total: number;
 }
 
 export interface CallRow {

@@ -1,6 +1,6 @@
 /** What the cluster, entities and the observer build on. Users can't import this, and no class here may appear in a public type. */
 
-export { GroupTable, type OtherNodes, sharedGroups } from "./directory/group-table.ts";
+export { GroupTable, type OtherNodes, otherNodes, sharedGroups } from "./directory/group-table.ts";
 export { checkSpec, type Launch } from "./server/child-spec.ts";
 export {
   type Callback,
@@ -28,7 +28,7 @@ export {
 } from "./server/schemas.ts";
 export { instanceOf, Server } from "./server/server.ts";
 export { START_OPTIONS, startServer } from "./server/start.ts";
-export { unhandled } from "./server/unhandled.ts";
+export { unhandled, whyUnknown } from "./server/unhandled.ts";
 export { Child, dependOn, type Lifeline, Notice, orphansOf } from "./supervisor/child.ts";
 export { supervisions } from "./supervisor/supervision.ts";
 // Each layer's declarations are bundled alone, so these are copied into those of the entities.

@@ -43,11 +43,8 @@ export class Queue<T> {
   toArray(limit = Infinity): T[] {
     const end = this.readAt + Math.min(this.size, limit);
     const items: (T | undefined)[][] = [];
-    for (
-      let [chunk, length]: [Chunk<T> | null, number] = [this.head, 0];
-      chunk !== null && length < end;
-      chunk = chunk.next
-    ) {
+    let length = 0;
+    for (let chunk: Chunk<T> | null = this.head; chunk !== null && length < end; chunk = chunk.next) {
       items.push(chunk.items);
       length += chunk.items.length;
     }

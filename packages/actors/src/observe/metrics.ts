@@ -122,8 +122,9 @@ export function metrics(
 ): Metrics {
   checkOptions("metrics", options, ["top"]);
   const top = checkCount("metrics: top", options.top ?? 5, 0);
-  const { processes, scheduler, totals } = currentRuntime();
-  const entities = [...currentRuntime().local(entitySources)].map((source) => source.metrics());
+  const runtime = currentRuntime();
+  const { processes, scheduler, totals } = runtime;
+  const entities = [...runtime.local(entitySources)].map((source) => source.metrics());
   const all = processes.toArray();
   const living = all.filter(({ alive }) => alive);
   return {

@@ -1,4 +1,4 @@
-import { Printable, preview } from "@beamish/actors/util";
+import { Printable } from "@beamish/actors/util";
 import type { Code, Schemas } from "@beamish/otp/internal";
 import { describeEntity } from "../format/keys.ts";
 
@@ -21,8 +21,4 @@ export abstract class EntityAddress extends Printable {
   toString(): string {
     return describeEntity(this.type, this.key);
   }
-}
-
-export function unknownRequest(code: EntityCode, kind: "call" | "cast"): string {
-  return `${code.name} has only the ${kind}s ${preview([...code[kind === "call" ? "calls" : "casts"].keys()])}`;
 }

@@ -2,13 +2,13 @@ import { BeamishError, now, type Self } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import { checkDelay, invalid, isInstance, preview } from "@beamish/actors/util";
 import type { Failure } from "@beamish/otp";
-import { Refusal } from "@beamish/otp/internal";
+import { Refusal, whyUnknown } from "@beamish/otp/internal";
 import { encode } from "../format/encode.ts";
 import { checkId, shardOf } from "../format/keys.ts";
 import { escapeText } from "../format/text.ts";
 import type { NewCast } from "../store/store.ts";
 import type { EntityContext } from "../types.ts";
-import { EntityAddress, type EntityCode, unknownRequest } from "./code.ts";
+import { EntityAddress, type EntityCode } from "./code.ts";
 import { Delivery } from "./delivery.ts";
 import { type Effects, ROW_BYTES } from "./effects.ts";
 import type { Entity, Job } from "./entity.ts";
@@ -97,7 +97,7 @@ export class TurnContext implements EntityContext<unknown> {
     if (!code.casts.has(request)) {
       throw new BeamishError(
         "unknown_request",
-        `${where}: ${unknownRequest(code, "cast")}, and not ${preview(request, 80)}`,
+        `${where}: ${whyUnknown(code, "cast")}, and not ${preview(request, 80)}`,
       );
     }
     try {

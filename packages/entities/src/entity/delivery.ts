@@ -1,6 +1,6 @@
 import { BeamishError } from "@beamish/actors";
 import { Call, noProcess } from "@beamish/actors/seams";
-import { hasCode, preview, withoutStack } from "@beamish/actors/util";
+import { preview, withoutStack } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { decodeReply, reviveError } from "../format/replies.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
@@ -29,7 +29,12 @@ export const MADE_UP_ID = "\\auto:";
 /** The least time for which the id of a request that `mayBeResent` is kept. */
 export const RESENT_ID_MS = 600_000;
 
-export function describeMessage({ type, key, kind, request }: Message): string {
+export function describeMessage({
+  type,
+  key,
+  kind,
+  request,
+}: Pick<Message, "type" | "key" | "kind" | "request">): string {
   return `${kind === "call" ? "Call" : "Cast"} ${preview(request, 80)} to ${describeEntity(type, key)}`;
 }
 
@@ -52,7 +57,7 @@ export class Delivery extends Call {
   }
 
   get isCancelled(): boolean {
-    return this.failed && (hasCode(this.result, "cancelled") || hasCode(this.result, "deadlock"));
+    return super.withdrawn;
   }
 
   /** Never, or the server would skip it without a turn, and its entity would count it as unfinished for good. */

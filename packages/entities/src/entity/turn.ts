@@ -12,15 +12,16 @@ import {
   validate,
   warnOfFailure,
   warnOfUnreturnedFailure,
+  whyUnknown,
 } from "@beamish/otp/internal";
 import { decode } from "../format/decode.ts";
 import { encode } from "../format/encode.ts";
 import { encodeRefusal, encodeReply, encodeReplyOrLoss } from "../format/replies.ts";
 import { escapeText } from "../format/text.ts";
 import type { CastRow } from "../store/store.ts";
-import { type EntityCode, unknownRequest } from "./code.ts";
+import type { EntityCode } from "./code.ts";
 import { TurnContext, type TurnRecord } from "./context.ts";
-import { Delivery, MADE_UP_ID } from "./delivery.ts";
+import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
 import type { Receipt } from "./receipts.ts";
@@ -86,7 +87,7 @@ class Turn implements TurnRecord {
     const kind = job instanceof Delivery ? "call" : "cast";
     entity.services.totals.turns++;
     const handler = (job instanceof Delivery ? code.calls : code.casts).get(request);
-    if (handler === undefined) throw new Fault("unknown_request", unknownRequest(code, kind));
+    if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, kind));
     let payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
     const schema = code.own.schemas.get(request);
     if (schema !== undefined) {
@@ -133,7 +134,7 @@ class Turn implements TurnRecord {
     const { entity, process } = this;
     const { saved } = entity;
     const { version, own } = this.code;
-    if (saved.text === undefined || !saved.isStored) {
+    if (!saved.isStored) {
       saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))), version }, false);
       return saved.decode();
     }
@@ -280,6 +281,8 @@ class Turn implements TurnRecord {
   }
 
   private describe(): string {
-    return `${this.job instanceof Delivery ? "Call" : "Cast"} ${preview(this.request, 80)} to ${this.entity}`;
+    const { entity, job, request } = this;
+    const kind = job instanceof Delivery ? "call" : "cast";
+    return describeMessage({ type: entity.home.type, key: entity.key, kind, request });
   }
 }

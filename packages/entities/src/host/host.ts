@@ -7,12 +7,12 @@
 import { BeamishError, type Steps } from "@beamish/actors";
 import { cast, type ExitHook, entitySources, type Peer, type Process, startChild } from "@beamish/actors/internal";
 import { alreadyStarted, log, preview } from "@beamish/actors/util";
-import { GroupTable, startServer } from "@beamish/otp/internal";
+import { GroupTable, otherNodes, startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
-import { memberGroup, otherNodes, SCOPE, typeGroup } from "../routing/protocol.ts";
+import { memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
 import { routerFor } from "../routing/router.ts";
 import type { BaseStore, Changes, Connection, EntityRef } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";

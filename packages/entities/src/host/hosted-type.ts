@@ -1,8 +1,8 @@
 import type { EntityMetrics } from "@beamish/actors";
 import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors/internal";
 import { isThenable, preview } from "@beamish/actors/util";
-import { currentOf, invalidPayload, type Validation, validate } from "@beamish/otp/internal";
-import { type EntityCode, unknownRequest } from "../entity/code.ts";
+import { currentOf, invalidPayload, type Validation, validate, whyUnknown } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
 import type { Delivery } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
 import type { Settings } from "../entity/settings.ts";
@@ -143,7 +143,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     const payload = delivery.payload as string;
     const { maxSize } = this.settings;
     if (!code.casts.has(request)) {
-      delivery.failWith("unknown_request", `failed: ${unknownRequest(code, "cast")}`);
+      delivery.failWith("unknown_request", `failed: ${whyUnknown(code, "cast")}`);
       return;
     }
     if (Buffer.byteLength(payload) > maxSize) {

@@ -6,9 +6,10 @@
 import { randomUUID } from "node:crypto";
 import type { Steps } from "@beamish/actors";
 import { cast, currentRuntime, Operation, type Process } from "@beamish/actors/internal";
+import { otherNodes } from "@beamish/otp/internal";
 import type { Settings } from "../entity/settings.ts";
 import { SHARDS } from "../format/keys.ts";
-import { gatewaysIn, memberGroup, otherNodes } from "../routing/protocol.ts";
+import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
 import type { Connection, Fence, Member, MemberStatus, Roster, ShardRow } from "../store/store.ts";
 import { shareOf } from "./balance.ts";
 import { answerTo, Bell } from "./bell.ts";

@@ -6,7 +6,7 @@ import type { Settings } from "../entity/settings.ts";
 
 /** Decides when entities leave memory. Only idle ones do, so no request ever notices. */
 export class Residents {
-  count = 0;
+  private count = 0;
   /** The idle ones, least recently used first. Not a `Map`, which is slow to give its first entry. */
   private readonly idle = new Chain<Entity>();
   private timer: Timer | null = null;

@@ -5,8 +5,8 @@
  * groups are the cluster's own, so this needs nothing of the cluster, and costs nothing without one.
  */
 
-import { currentRuntime, type Peer } from "@beamish/actors/internal";
-import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import type { Peer } from "@beamish/actors/internal";
+import { otherNodes } from "@beamish/otp/internal";
 import type { Message } from "../entity/delivery.ts";
 
 /** No registered name has a NUL, so no user's `Groups` shares this. */
@@ -14,11 +14,6 @@ export const SCOPE = "\0entities";
 
 export const memberGroup = (id: string): string => `member:${id}`;
 export const typeGroup = (type: string): string => `type:${type}`;
-
-export function otherNodes(): OtherNodes | null {
-  const { others } = currentRuntime().local(sharedGroups);
-  return others?.name === undefined ? null : others;
-}
 
 export function gatewaysIn(group: string): Peer[] {
   return otherNodes()?.members(SCOPE, group) ?? [];

@@ -3,10 +3,11 @@
 import { BeamishError, type ErrorCode } from "@beamish/actors";
 import { type Alarm, currentRuntime, type Peer, type Process, plainCall } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
+import { otherNodes } from "@beamish/otp/internal";
 import { DEFAULT_MAX_PENDING, type Settings } from "../entity/settings.ts";
 import { SHARDS, shardOf } from "../format/keys.ts";
 import { type Destination, type Directions, Lane, type LocalOwner } from "./lane.ts";
-import { gatewaysIn, memberGroup, type Owner, otherNodes, typeGroup } from "./protocol.ts";
+import { gatewaysIn, memberGroup, type Owner, typeGroup } from "./protocol.ts";
 import type { Request } from "./request.ts";
 
 /** How long requests wait for a type that nobody serves, as when a supervisor restarts its `Entities`. */

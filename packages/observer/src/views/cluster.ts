@@ -1,14 +1,8 @@
 /** Nodes and entities. Their packages leave what they know in the runtime, so this imports neither. */
 
-import {
-  type EntitySource,
-  entitySources,
-  type ParkedSummary,
-  type Peer,
-  type Runtime,
-} from "@beamish/actors/internal";
+import { type EntitySource, entitySources, type ParkedSummary, type Peer } from "@beamish/actors/internal";
 import { realNow } from "@beamish/actors/util";
-import { type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import { otherNodes } from "@beamish/otp/internal";
 import type { EntityType, Nodes } from "../protocol.ts";
 import type { Session } from "../watch/session.ts";
 import { clip } from "../watch/text.ts";
@@ -19,13 +13,8 @@ const PARKED_EVERY_MS = 3000;
 
 type Report = Omit<Nodes, "owners"> & { owners: (Omit<Nodes["owners"][number], "owner"> & { owner: Peer })[] };
 
-export function nodeIn(runtime: Runtime): OtherNodes | undefined {
-  const { others } = runtime.local(sharedGroups);
-  return others?.name === undefined ? undefined : others;
-}
-
 export function nodesOf({ runtime, directory }: Session): Nodes | null {
-  const report = nodeIn(runtime)?.report(MOST_NAMES) as Report | undefined;
+  const report = otherNodes(runtime)?.report(MOST_NAMES) as Report | undefined;
   if (report === undefined) return null;
   return {
     ...report,

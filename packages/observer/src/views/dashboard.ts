@@ -4,6 +4,7 @@ import { hostname } from "node:os";
 import { sendExit } from "@beamish/actors";
 import { entitySources, type Process, type Runtime } from "@beamish/actors/internal";
 import { log } from "@beamish/actors/util";
+import { otherNodes } from "@beamish/otp/internal";
 import {
   type About,
   type Answer,
@@ -19,7 +20,7 @@ import { Directory } from "../watch/directory.ts";
 import { LONGEST_TRACE_MS, Recorder } from "../watch/recorder.ts";
 import { Session } from "../watch/session.ts";
 import { clip } from "../watch/text.ts";
-import { entitiesOf, nodeIn, nodesOf } from "./cluster.ts";
+import { entitiesOf, nodesOf } from "./cluster.ts";
 import { detailOf, rowsOf } from "./processes.ts";
 import { TreeDrawing } from "./trees.ts";
 
@@ -81,12 +82,12 @@ export class Dashboard {
 
   private about(): About {
     const { runtime, permissions } = this;
-    const node = nodeIn(runtime);
+    const node = otherNodes(runtime);
     return {
       title: clip(node?.name ?? `${hostname()}, pid ${process.pid}`),
       showStates: permissions.showStates,
       allowKill: permissions.allowKill,
-      hasNodes: node !== undefined,
+      hasNodes: node !== null,
       hasEntities: runtime.local(entitySources).size > 0,
       recentCrashes: this.crashes.recentCount(),
       time: Date.now(),
@@ -146,9 +147,7 @@ export class Dashboard {
   private processes(session: Session, sort: string, search: string): Processes | undefined {
     if (!SORTS.includes(sort as Sort)) throw new Refused(400, `sort must be one of ${SORTS.join(", ")}.`);
     const ranking = session.census.ranking(sort as Sort, search.slice(0, 200));
-    return (
-      ranking && { rows: rowsOf(session, ranking.best()), matches: ranking.matches, total: this.runtime.processes.size }
-    );
+    return ranking && { rows: rowsOf(session, ranking.best()), matches: ranking.matches };
   }
 
   /** One that the page hasn't been told of, as in a link that was passed on, takes a search. */

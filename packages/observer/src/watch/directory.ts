@@ -16,7 +16,7 @@ export class Directory {
     return { id: peer.alive ? peer.id : undefined, pid: String(peer), name: title && clip(title) };
   }
 
-  remember(process: Process): void {
+  private remember(process: Process): void {
     if (this.recent.has(process.id)) return;
     if (this.recent.size >= MOST_KEPT) [this.older, this.recent] = [this.recent, new Map()];
     this.recent.set(process.id, new WeakRef(process));

@@ -1,4 +1,4 @@
-import type { ExitHook, Peer, Process } from "@beamish/actors/internal";
+import { currentRuntime, type ExitHook, type Peer, type Process, type Runtime } from "@beamish/actors/internal";
 import type { Key } from "../types/directory.ts";
 
 /** The seam for groups that span nodes. A scope is the registered name that their `Groups` processes share. */
@@ -18,6 +18,12 @@ export const sharedGroups = (): { readonly tables: Set<GroupTable>; others: Othe
   tables: new Set(),
   others: null,
 });
+
+/** The other nodes, while this runtime is a node itself. */
+export function otherNodes(runtime: Runtime = currentRuntime()): OtherNodes | null {
+  const { others } = runtime.local(sharedGroups);
+  return others?.name === undefined ? null : others;
+}
 
 /** Who has joined each group on this node. A group exists only while it has members. */
 export class GroupTable implements ExitHook {

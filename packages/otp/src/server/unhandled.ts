@@ -12,6 +12,10 @@ export function unhandled(server: Process, message: unknown, why: string): void 
 }
 
 export function unknownRequest(server: Process, code: Code, request: Call | Cast): void {
-  const kind = isCall(request) ? "calls" : "casts";
-  unhandled(server, request, `${code.name} has only the ${kind} ${preview([...code[kind].keys()])}`);
+  unhandled(server, request, whyUnknown(code, isCall(request) ? "call" : "cast"));
+}
+
+export function whyUnknown(code: Code, kind: "call" | "cast"): string {
+  const table = kind === "call" ? code.calls : code.casts;
+  return `${code.name} has only the ${kind}s ${preview([...table.keys()])}`;
 }
