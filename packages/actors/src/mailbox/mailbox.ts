@@ -150,7 +150,7 @@ export class Mailbox {
 
   private skip(type: unknown): Skipped {
     this.skipped ??= new Skipped();
-    this.skipped.add(this.shift(), type, this.size - this.skipped.size - 1);
+    this.skipped.add(this.shift(), type);
     return this.skipped;
   }
 

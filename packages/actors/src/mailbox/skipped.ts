@@ -1,3 +1,4 @@
+import { PagedList } from "../base/paged-list.ts";
 import { NOTHING } from "./backlog.ts";
 import { typeOf } from "./envelope.ts";
 
@@ -7,8 +8,6 @@ export type Kind = (message: unknown) => boolean;
 /** No place. */
 export const NOWHERE = -1;
 const FEWEST_GAPS_TO_CLOSE = 32;
-const FIRST_CAPACITY = 8;
-const GROWTH = 32;
 
 /** The places of the messages of one type, chained through `nextOfType`. Some may be gaps by now. */
 interface Lane {
@@ -26,11 +25,10 @@ export class Skipped {
   size = 0;
   /** Whether some were put here by other than a search, so that one that is under way has yet to see them. */
   hasUnsearched = false;
-  private messages: unknown[] = new Array(FIRST_CAPACITY);
-  private nextOfType: number[] = new Array(FIRST_CAPACITY);
-  /** The places in use, gaps included, are from `start` up to `end`. */
+  private messages = new PagedList<unknown>();
+  private nextOfType = new PagedList<number>();
+  /** There are only gaps before this place. */
   private start = 0;
-  private end = 0;
   private readonly lanes = new Map<unknown, Lane>();
   /** Messages come in runs of one type. */
   private lastLane: Lane | null = null;
@@ -39,28 +37,19 @@ export class Skipped {
   /** The places of `DOWN`s by their refs, for the messages before `upTo`. It is made by the first flush. */
   private downs: { readonly places: Map<unknown, number>; upTo: number } | null = null;
 
-  /** `coming` is how many more the same search may pass over. */
-  add(message: unknown, type: unknown, coming: number): void {
-    if (this.end === this.messages.length) this.grow(coming);
-    const lane = this.lastLane !== null && this.lastLane.type === type ? this.lastLane : this.laneFor(type);
-    const place = this.end++;
-    this.messages[place] = message;
-    this.nextOfType[place] = NOWHERE;
-    if (lane.first === NOWHERE) lane.first = place;
-    else this.nextOfType[lane.last] = place;
-    lane.last = place;
-    this.size++;
+  private get end(): number {
+    return this.messages.length;
   }
 
-  /**
-   * Large steps, as many small ones would set off the garbage collector. But never straight to the size of the mailbox:
-   * a search that passes over one message must not cost as much as one that passes over all.
-   */
-  private grow(coming: number): void {
-    const { end } = this;
-    const capacity = end + Math.max(end, Math.min(coming + 1, end * GROWTH), FIRST_CAPACITY);
-    this.messages.length = capacity;
-    this.nextOfType.length = capacity;
+  add(message: unknown, type: unknown): void {
+    const lane = this.lastLane !== null && this.lastLane.type === type ? this.lastLane : this.laneFor(type);
+    const place = this.end;
+    this.messages.push(message);
+    this.nextOfType.push(NOWHERE);
+    if (lane.first === NOWHERE) lane.first = place;
+    else this.nextOfType.set(lane.last, place);
+    lane.last = place;
+    this.size++;
   }
 
   private laneFor(type: unknown): Lane {
@@ -71,13 +60,14 @@ export class Skipped {
 
   /** The oldest, with any gaps among them. */
   glimpse(limit: number): unknown[] {
-    return this.messages.slice(this.start, Math.min(this.end, this.start + limit));
+    const { messages, start, end } = this;
+    return Array.from({ length: Math.min(end - start, limit) }, (_, offset) => messages.get(start + offset));
   }
 
   /** Any other place that was found before this is void afterwards. */
   remove(place: number): unknown {
-    const message = this.messages[place];
-    this.messages[place] = NOTHING;
+    const message = this.messages.get(place);
+    this.messages.set(place, NOTHING);
     const gaps = this.end - --this.size;
     if (gaps > this.size * 3 && gaps >= FEWEST_GAPS_TO_CLOSE) this.closeGaps();
     return message;
@@ -85,7 +75,7 @@ export class Skipped {
 
   /** There must be one. */
   oldest(): number {
-    while (this.messages[this.start] === NOTHING) this.start++;
+    while (this.messages.get(this.start) === NOTHING) this.start++;
     return this.start;
   }
 
@@ -94,7 +84,7 @@ export class Skipped {
     for (const type of types) {
       const lane = this.lanes.get(type);
       if (lane === undefined) continue;
-      while (lane.first !== NOWHERE && this.messages[lane.first] === NOTHING) lane.first = this.after(lane.first);
+      while (lane.first !== NOWHERE && this.messages.get(lane.first) === NOTHING) lane.first = this.after(lane.first);
       if (lane.first !== NOWHERE && (oldest === NOWHERE || lane.first < oldest)) oldest = lane.first;
     }
     return oldest;
@@ -104,7 +94,7 @@ export class Skipped {
   oldestMatching(matches: (message: unknown) => unknown, kind: Kind | null): number {
     const { messages } = this;
     for (let place = kind === null ? this.oldest() : this.firstOfKind(kind); place < this.end; place++) {
-      const message = messages[place];
+      const message = messages.get(place);
       if (message !== NOTHING && (kind === null || kind(message)) && matches(message)) return place;
     }
     return NOWHERE;
@@ -114,7 +104,7 @@ export class Skipped {
     const { messages, end } = this;
     this.cursors ??= new Map();
     let place = this.cursors.get(kind) ?? 0;
-    while (place < end && (messages[place] === NOTHING || !kind(messages[place]))) place++;
+    while (place < end && (messages.get(place) === NOTHING || !kind(messages.get(place)))) place++;
     this.cursors.set(kind, place);
     return place;
   }
@@ -124,16 +114,16 @@ export class Skipped {
     this.downs ??= { places: new Map(), upTo: 0 };
     const { downs } = this;
     for (; downs.upTo < this.end; downs.upTo++) {
-      const its = refOfDown(messages[downs.upTo]);
+      const its = refOfDown(messages.get(downs.upTo));
       if (its !== undefined && !downs.places.has(its)) downs.places.set(its, downs.upTo);
     }
     const place = downs.places.get(ref);
     downs.places.delete(ref);
-    return place === undefined || messages[place] === NOTHING ? NOWHERE : place;
+    return place === undefined || messages.get(place) === NOTHING ? NOWHERE : place;
   }
 
   private after(place: number): number {
-    return this.nextOfType[place] as number;
+    return this.nextOfType.get(place);
   }
 
   private closeGaps(): void {
@@ -142,13 +132,13 @@ export class Skipped {
     for (const { type, first } of this.lanes.values()) {
       for (let place = first; place !== NOWHERE; place = this.after(place)) types[place] = type;
     }
-    this.messages = new Array(this.size);
-    this.nextOfType = new Array(this.size);
-    this.size = this.start = this.end = 0;
+    this.messages = new PagedList();
+    this.nextOfType = new PagedList();
+    this.size = this.start = 0;
     this.lanes.clear();
     this.lastLane = this.cursors = this.downs = null;
     for (let place = start; place < end; place++)
-      if (messages[place] !== NOTHING) this.add(messages[place], types[place], 0);
+      if (messages.get(place) !== NOTHING) this.add(messages.get(place), types[place]);
   }
 }
 
