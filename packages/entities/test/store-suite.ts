@@ -251,6 +251,21 @@ export function storeSuite(create) {
     expect(await Box.at("reply").call("run", () => 0, { id: "id" })).toStrictEqual(value());
   });
 
+  test("states of every shape, and of several types and versions, can share a commit", async () => {
+    const calls = { get: (ctx) => ctx.state, set: (ctx, state) => void Object.assign(ctx, { state }) };
+    const types = [1, 1, 2].map((version, n) => defineEntity({ name: `Type${n}`, version, init: () => "new", calls }));
+    const states = [null, true, 1e21, 0.1, "", '{"a": 1}', '\u0001"\\\u2028', [], { b: 1, a: [{}] }, undefined];
+    const all = (request) =>
+      Promise.all(types.flatMap((type) => states.map((state, n) => type.at(`\u0001\n"${n}`).call(request, state))));
+    const { restart } = await begin(types);
+    await all("get");
+    const { commits } = meter("Type0").totals;
+    await all("set");
+    expect(meter("Type0").totals.commits).toBe(commits + 1);
+    await restart();
+    expect(await all("get")).toStrictEqual(types.flatMap(() => states));
+  });
+
   test("an old state is migrated; one that is newer, or whose migration throws, is refused and left", async () => {
     const spec = { name: "Account", init: () => ({ cents: 0 }), calls: { get: (ctx) => ctx.state } };
     const migrate = async ({ balance }, from) =>

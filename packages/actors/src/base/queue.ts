@@ -35,7 +35,8 @@ export class Queue<T> {
     const { items } = this.head;
     const item = items[this.readAt] as T;
     items[this.readAt++] = undefined;
-    this.size--;
+    // One that empties starts its chunk afresh, or it would make a new one every few items.
+    if (--this.size === 0) this.readAt = this.writeAt = 0;
     return item;
   }
 

@@ -35,6 +35,11 @@ export function call<T>(to: unknown, request: string, payload: unknown, timeout:
   if (!isOpenServer(to) || to === thread.running) return callAny(to, request, payload, timeout);
   const made = new Call<T>(to, request, payload, timeout);
   to.enqueue(made);
+  return opFor(made);
+}
+
+/** What to give whoever made a call. Outside a process's turn it can only be awaited, which a real promise makes cheaper. */
+export function opFor<T>(made: Call<T>): Op<T> {
   return thread.running === null ? new Promised(made) : made;
 }
 

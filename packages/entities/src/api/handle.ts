@@ -1,5 +1,6 @@
 import type { Op } from "@beamish/actors";
 import { attemptWithSignal } from "@beamish/actors/internal";
+import { opFor } from "@beamish/actors/seams";
 import { checkDelay, checkOptions, invalid } from "@beamish/actors/util";
 import { CALL_TIMEOUT, currentOf } from "@beamish/otp/internal";
 import { EntityAddress, type EntityCode } from "../entity/code.ts";
@@ -39,7 +40,12 @@ export class KeyHandle extends EntityAddress {
     return attemptWithSignal("cast", options, () => this.send("cast", request, payload, options));
   }
 
-  private send(kind: Message["kind"], request: string, given: unknown, options: RequestOptions | undefined): Request {
+  private send(
+    kind: Message["kind"],
+    request: string,
+    given: unknown,
+    options: RequestOptions | undefined,
+  ): Op<unknown> {
     const { type, key } = this;
     if (typeof request !== "string") throw invalid(`${kind}: request`, "a string", request);
     if (options !== undefined) checkOptions(kind, options, OPTIONS);
@@ -49,6 +55,6 @@ export class KeyHandle extends EntityAddress {
     const payload = kind === "call" ? given : encode(given, "payload", router.host?.settings.maxSize ?? LARGEST_SIZE);
     const made = new Request({ type, key, kind, request, payload, id, isFirst: false, mayBeResent: false }, timeout);
     router.send(made);
-    return made;
+    return opFor(made);
   }
 }

@@ -60,8 +60,9 @@ export function changesOf(
     if (effects.delayUntil !== null) changes.delayed.push({ ...ref, due: effects.delayUntil });
     if (effects.reply !== null) changes.replies.push({ ...ref, ...effects.reply });
     if (effects.state === undefined && !effects.changesTimers && effects.failure === null) continue;
-    if (!nets.has(ref)) nets.set(ref, { state: undefined, timers: null, clearsTimers: false, failures: [] });
-    merge(nets.get(ref) as Net, effects);
+    const net = nets.get(ref) ?? { state: undefined, timers: null, clearsTimers: false, failures: [] };
+    nets.set(ref, net);
+    merge(net, effects);
   }
   for (const [ref, net] of nets) addNet(changes, ref, net);
   return changes;

@@ -4,6 +4,7 @@ import { BeamishError, type ErrorCode, now, type Steps } from "@beamish/actors";
 import { type Cast, emit, NOTHING, outcomeOf, type Process } from "@beamish/actors/internal";
 import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
 import {
+  type Callback,
   type Instance,
   invalidPayload,
   Refusal,
@@ -39,25 +40,16 @@ class Fault {
   }
 }
 
-/** The handler of every request that an entity's server gets. */
-export function* takeTurn(instance: Instance<Entity>): Steps {
+/** The handler of every request that an entity's server gets. It gives what is left of the turn, if that must wait. */
+export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   const { state: entity, message, process } = instance;
   const job = jobOf(message);
-  if (job === undefined) return unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
-  if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
+  if (job === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
+  else if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
     entity.finish(job);
-    return entity.advance();
-  }
-  if (job instanceof Delivery && entity.repeats(job)) return;
-  const turn = new Turn(instance, job);
-  try {
-    yield* turn.run();
-  } catch (error) {
-    turn.fail(instance.stopping === null ? error : instance.stopping.reason);
-  } finally {
-    // Only a turn whose process was killed is still open here.
-    turn.fail(process.alive ? "shutdown" : process.reason);
-  }
+    entity.advance();
+  } else if (!(job instanceof Delivery && entity.repeats(job))) return new Turn(instance, job).begin();
+  return undefined;
 }
 
 class Turn implements TurnRecord {
@@ -82,28 +74,86 @@ class Turn implements TurnRecord {
     this.request = (instance.message as Cast).request;
   }
 
-  *run(): Steps {
+  /** Most turns wait for nothing, so each step here makes a generator only if it has to wait. */
+  begin(): Steps | undefined {
+    try {
+      const rest = this.run();
+      if (rest !== undefined) return this.follow(rest);
+    } catch (error) {
+      this.threw(error);
+    }
+    return undefined;
+  }
+
+  private *follow(rest: Steps): Steps {
+    const { process } = this;
+    try {
+      yield* rest;
+    } catch (error) {
+      this.threw(error);
+    } finally {
+      // Only a turn whose process was killed is still open here.
+      this.fail(process.alive ? "shutdown" : process.reason);
+    }
+  }
+
+  private threw(error: unknown): void {
+    const { stopping } = this.instance;
+    this.fail(stopping === null ? error : stopping.reason);
+  }
+
+  private run(): Steps | undefined {
     const { entity, code, job, request } = this;
-    const kind = job instanceof Delivery ? "call" : "cast";
     entity.services.totals.turns++;
     const handler = (job instanceof Delivery ? code.calls : code.casts).get(request);
-    if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, kind));
-    let payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
-    const schema = code.own.schemas.get(request);
+    if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, this.kind));
+    const payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
+    if (code.own.schemas.has(request) || !this.hasCurrentState) return this.prepare(handler, payload);
+    return this.handle(handler, payload, this.decodeState());
+  }
+
+  private *prepare(handler: Callback, payload: unknown): Steps {
+    const schema = this.code.own.schemas.get(this.request);
     if (schema !== undefined) {
       const result = (yield* outcomeOf(this.process, validate(schema, payload))) as Validation;
       if (result.issues !== undefined) return this.refusePayload(result);
       payload = result.value;
     }
-    const isCurrent = entity.saved.text !== undefined && entity.saved.version === code.version;
-    const ctx = new TurnContext(entity, this, isCurrent ? this.decodeState() : yield* this.prepareState());
-    if (job instanceof Delivery && job.isCancelled) return this.close(new Effects(), null);
-    let result = handler(ctx as never, payload as never);
-    if (isUnfinished(result)) result = yield* outcomeOf(this.process, result);
+    const rest = this.handle(handler, payload, this.hasCurrentState ? this.decodeState() : yield* this.prepareState());
+    if (rest !== undefined) yield* rest;
+  }
+
+  private handle(handler: Callback, payload: unknown, state: unknown): Steps | undefined {
+    const { job } = this;
+    if (job instanceof Delivery && job.isCancelled) {
+      this.close(new Effects(), null);
+      return undefined;
+    }
+    const ctx = new TurnContext(this.entity, this, state);
+    const result = handler(ctx as never, payload as never);
+    if (isUnfinished(result)) return this.concludeLater(ctx, result);
+    this.conclude(ctx, result);
+    return undefined;
+  }
+
+  private *concludeLater(ctx: TurnContext, unfinished: unknown): Steps {
+    this.conclude(ctx, yield* outcomeOf(this.process, unfinished));
+  }
+
+  private conclude(ctx: TurnContext, result: unknown): void {
     // A handler that caught its own exit, or was killed as it ran, must change nothing.
     if (this.instance.stopping !== null || !this.process.alive) throw this.process.reason;
     if (isInstance(result, Refusal)) this.refuse(result.error);
     else this.succeed(ctx.state, result);
+  }
+
+  private get kind(): "call" | "cast" {
+    return this.job instanceof Delivery ? "call" : "cast";
+  }
+
+  private get hasCurrentState(): boolean {
+    const { saved } = this.entity;
+    return saved.text !== undefined && saved.version === this.code.version;
   }
 
   // Before the handler
@@ -212,7 +262,7 @@ class Turn implements TurnRecord {
     else this.failCast(job.row, error, true);
   }
 
-  fail(thrown: unknown): void {
+  private fail(thrown: unknown): void {
     const { entity, job } = this;
     if (this.isOver) return;
     if (entity.isGone) {
@@ -281,8 +331,7 @@ class Turn implements TurnRecord {
   }
 
   private describe(): string {
-    const { entity, job, request } = this;
-    const kind = job instanceof Delivery ? "call" : "cast";
+    const { entity, kind, request } = this;
     return describeMessage({ type: entity.home.type, key: entity.key, kind, request });
   }
 }

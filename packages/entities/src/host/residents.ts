@@ -40,7 +40,7 @@ export class Residents {
       this.unload(entity, "idle");
       return;
     }
-    entity.idleSince = this.process.runtime.clock.now();
+    entity.idleSince = this.process.runtime.scheduler.recentTime();
     this.idle.add(entity);
     this.trim();
     this.timer ??= this.process.after(this.settings.idleTimeout, () => this.expire());

@@ -35,8 +35,11 @@ const routers = (): Map<string, Router> => new Map();
 
 export function routerFor(type: string): Router {
   const all = currentRuntime().local(routers);
-  if (!all.has(type)) all.set(type, new Router(type));
-  return all.get(type) as Router;
+  const known = all.get(type);
+  if (known !== undefined) return known;
+  const router = new Router(type);
+  all.set(type, router);
+  return router;
 }
 
 export class Router implements Directions {

@@ -7,6 +7,7 @@
  */
 
 import { ANSWER_MS, type Values } from "./postgres-client.ts";
+import { stateGroups } from "./state-groups.ts";
 import { type Changes, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
@@ -57,10 +58,10 @@ function writesFor(changes: Changes, values: Values): string[] {
     if (rows.length > 0) writes.push(sql(values.table("r", rows, columns)));
   }
   add(
-    changes.states,
-    { ...ENTITY, version: "integer", state: "json" },
+    stateGroups(changes.states, (state) => state),
+    { type: "text", version: "integer", states: "json" },
     (rows) => `INSERT INTO beamish_entities (type, key, version, state)
-      SELECT type, key, version, state FROM ${rows} WHERE ${HOLDS}
+      SELECT type, key, version, value FROM ${rows}, json_each(states) WHERE ${HOLDS}
       ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
   );
   add(

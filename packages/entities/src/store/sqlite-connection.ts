@@ -1,5 +1,6 @@
 import { SHARDS } from "../format/keys.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
+import { stateGroups } from "./state-groups.ts";
 import type {
   CastRow,
   Changes,
@@ -158,9 +159,10 @@ export class SqliteConnection implements Connection {
 function statementsFor({ states, deleted, casts, handled, cancelled, failed, delayed, replies }: Changes): Statement[] {
   return [
     {
-      sql: `INSERT INTO beamish_entities (type, key, version, state) VALUES (?, ?, ?, ?)
+      sql: `INSERT INTO beamish_entities (type, key, version, state) SELECT ?, key, ?, value FROM json_each(?) WHERE true
         ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
-      each: states.map(({ type, key, version, state }) => [type, key, version, state]),
+      // Each state goes as a string, since SQLite would write an object out afresh, and take a string's quotes off.
+      each: stateGroups(states, JSON.stringify).map((group) => [group.type, group.version, group.states]),
     },
     { sql: `DELETE FROM beamish_entities WHERE ${OF_ENTITY}`, each: deleted.map(({ type, key }) => [type, key]) },
     { sql: "DELETE FROM beamish_casts WHERE id = ?", each: handled.map((id) => [id]) },

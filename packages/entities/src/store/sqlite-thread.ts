@@ -15,6 +15,8 @@ export interface Statement {
   readonly gives?: "rows" | "guard";
 }
 
+const MOST_UNPACKED = 8;
+
 /** For each statement, and each set of its parameters, the rows. */
 type Results = unknown[][][];
 
@@ -48,7 +50,8 @@ function prepared(sql) {
   return statements.get(sql);
 }
 
-function run({ sql, each, gives }) {
+function run({ sql, each: packed, gives }) {
+  const each = typeof packed === "string" ? JSON.parse(packed) : packed;
   if (gives !== undefined) return each.map((values) => prepared(sql).all(...values));
   // An insert takes its rows many at a time, in few sizes, as each call into the driver costs more than its row.
   const row = /VALUES (\\([?, ]+\\))/.exec(sql)?.[1];
@@ -94,8 +97,7 @@ const orders = {
   },
 };
 
-parentPort.on("message", (text) => {
-  const [order, argument] = JSON.parse(text);
+parentPort.on("message", ([order, argument]) => {
   try {
     parentPort.postMessage({ results: orders[order](argument) });
   } catch (error) {
@@ -137,15 +139,15 @@ export class SqliteThread {
   }
 
   read(steps: readonly Statement[]): Promise<Results> {
-    return this.ask("transact", { begin: "BEGIN", steps });
+    return this.ask("transact", { begin: "BEGIN", steps: steps.map(packed) });
   }
 
   write(steps: readonly Statement[]): Promise<Results> {
-    return this.ask("transact", { begin: "BEGIN IMMEDIATE", steps });
+    return this.ask("transact", { begin: "BEGIN IMMEDIATE", steps: steps.map(packed) });
   }
 
   async close(): Promise<void> {
-    this.worker.postMessage('["close"]');
+    this.worker.postMessage(["close"]);
     this.waiting.push(() => {});
     await this.ended;
   }
@@ -157,11 +159,16 @@ export class SqliteThread {
           ? resolve(results as Results)
           : reject(Object.assign(new Error(error.message), { code: error.code }));
       if (this.end !== null) return settle(this.end);
-      // As text, which crosses faster than many small arrays do.
-      this.worker.postMessage(JSON.stringify([order, argument]));
+      this.worker.postMessage([order, argument]);
       this.waiting.push(settle);
     });
   }
+}
+
+/** Many small arrays cross to the thread faster as text. A few may hold long texts, which would be escaped again. */
+function packed(statement: Statement): object {
+  const { each } = statement;
+  return each.length > MOST_UNPACKED ? { ...statement, each: JSON.stringify(each) } : statement;
 }
 
 /** A bundle may have no URL of its own, or lie outside the project, so the working folder is tried too. */
