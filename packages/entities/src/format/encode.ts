@@ -7,7 +7,7 @@ import { types } from "node:util";
 import { BeamishError } from "@beamish/actors";
 import { Peer } from "@beamish/actors/seams";
 import { nameOfFunction, preview } from "@beamish/actors/util";
-import { escapeText, isSafeText } from "./text.ts";
+import { escapeText, isSafeText, quote } from "./text.ts";
 
 export const TAG = "$beamish";
 /** Each level may take three of JSON's, and SQLite's functions stop at 1,000. */
@@ -69,7 +69,7 @@ class Encoder {
     switch (typeof value) {
       case "string":
         this.spend(value.length);
-        return isSafeText(value) ? JSON.stringify(value) : tagged("string", JSON.stringify(escapeText(value)));
+        return isSafeText(value) ? quote(value) : tagged("string", quote(escapeText(value)));
       case "number":
         if (Object.is(value, -0)) return tagged("number", '"-0"');
         return Number.isFinite(value) ? String(value) : tagged("number", `"${value}"`);

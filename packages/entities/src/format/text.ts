@@ -7,8 +7,11 @@
 const UNSAFE = /[\0\ud800-\udfff]/u;
 const ESCAPED = /[\\\0\ud800-\udfff]/gu;
 
+const LONGEST_SIMPLE = 32;
+const [SPACE, QUOTE, BACKSLASH, FIRST_SURROGATE] = [0x20, 0x22, 0x5c, 0xd800];
+
 export function isSafeText(text: string): boolean {
-  return !UNSAFE.test(text);
+  return isSimple(text) || !UNSAFE.test(text);
 }
 
 export function escapeText(text: string): string {
@@ -21,4 +24,19 @@ export function unescapeText(text: string): string {
   return text.replace(/\\(?:\\|u([0-9a-f]{4}))/g, (_, hex?: string) =>
     hex === undefined ? "\\" : String.fromCharCode(Number.parseInt(hex, 16)),
   );
+}
+
+/** As `JSON.stringify`. */
+export function quote(text: string): string {
+  return isSimple(text) ? `"${text}"` : JSON.stringify(text);
+}
+
+/** Whether a text is short and needs no escape of any kind, as most keys are. A look is quicker than a native call. */
+function isSimple(text: string): boolean {
+  if (text.length > LONGEST_SIMPLE) return false;
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    if (unit < SPACE || unit === QUOTE || unit === BACKSLASH || unit >= FIRST_SURROGATE) return false;
+  }
+  return true;
 }

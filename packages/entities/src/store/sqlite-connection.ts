@@ -1,4 +1,5 @@
 import { SHARDS } from "../format/keys.ts";
+import { quote } from "../format/text.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
 import { stateGroups } from "./state-groups.ts";
 import type {
@@ -162,7 +163,7 @@ function statementsFor({ states, deleted, casts, handled, cancelled, failed, del
       sql: `INSERT INTO beamish_entities (type, key, version, state) SELECT ?, key, ?, value FROM json_each(?) WHERE true
         ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
       // Each state goes as a string, since SQLite would write an object out afresh, and take a string's quotes off.
-      each: stateGroups(states, JSON.stringify).map((group) => [group.type, group.version, group.states]),
+      each: stateGroups(states, quote).map((group) => [group.type, group.version, group.states]),
     },
     { sql: `DELETE FROM beamish_entities WHERE ${OF_ENTITY}`, each: deleted.map(({ type, key }) => [type, key]) },
     { sql: "DELETE FROM beamish_casts WHERE id = ?", each: handled.map((id) => [id]) },

@@ -1,3 +1,4 @@
+import { quote } from "../format/text.ts";
 import type { Changes } from "./store.ts";
 
 /** The states of one type and version. */
@@ -20,7 +21,7 @@ export function stateGroups(states: Changes["states"], write: (state: string) =>
       group = { type, version, members: [] };
       groups.push(group);
     }
-    group.members.push(`${JSON.stringify(key)}:${write(state)}`);
+    group.members.push(`${quote(key)}:${write(state)}`);
   }
   return groups.map(({ type, version, members }) => ({ type, version, states: `{${members.join()}}` }));
 }
