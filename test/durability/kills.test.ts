@@ -1,5 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { randomInt } from "node:crypto";
-import { rmSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { newFile } from "../../packages/entities/test/support.ts";
@@ -28,6 +29,23 @@ test.each([
     `From a kill to the first answer, with Node's own start: ${restarts.sort((a, b) => a - b).join(", ")} ms`,
   );
   expect((await traffic.audit()).failures.length).toBeGreaterThan(0);
+});
+
+test("while a SQLite file can't grow, requests fail clearly, and afterwards the books balance", async () => {
+  const file = newFile();
+  const node = await launch({ file });
+  const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${node.pid}`, `--fsize=${bytes}:`]);
+  // Not on a page's boundary, so that the write that meets it is torn.
+  limitFiles(statSync(`${file}-wal`).size + 100_001);
+  const traffic = beginTraffic([node]);
+  const pay = () => node.run("call", "other", "pay", { to: "other", amount: 1 }).catch((error) => error);
+  await expect.poll(pay, { timeout: 20_000 }).toMatchObject({ code: "unavailable", cause: "disk I/O error" });
+  await delay(1000);
+  limitFiles("unlimited");
+  await traffic.flows();
+  const { failures } = await traffic.audit();
+  expect(failures.map(({ code }) => code)).toContain("unavailable");
+  expect(failures.filter(({ code }) => code !== "unavailable" && code !== "timeout")).toEqual([]);
 });
 
 test("a second program is refused a SQLite file, and even with the lock deleted no request counts twice", async () => {

@@ -45,10 +45,10 @@ const Account = defineEntity({
 let notes;
 
 const commands = {
-  async start({ name, transport, postgres, file, lease, heartbeatTimeout = 2000 }) {
+  async start({ name, transport, postgres, file, lease, keepIds, heartbeatTimeout = 2000 }) {
     if (transport) await startNode({ name, transport: nats(transport), heartbeatTimeout });
     const store = postgres ? postgresStore(postgres) : file && sqliteStore(file);
-    if (store) await Entities.start({ store, entities: [Account], lease, maxLoaded: 15 });
+    if (store) await Entities.start({ store, entities: [Account], lease, keepIds, maxLoaded: 15 });
   },
   call: (key, request, payload, options) => Account.at(key).call(request, payload, options),
   keys: () => Account.keys(),

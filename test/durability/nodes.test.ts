@@ -165,6 +165,15 @@ test("a node with no `Entities` gets the same errors, cancels and lists keys", a
   expect(await node.run("keys")).toEqual({ keys: ["ada"], next: undefined });
 });
 
+test("the id of a request from another node outlasts keepIds, as that node may send it again", async () => {
+  const { start } = await newCluster();
+  const [host, outsider] = [await start("a", { keepIds: 1 }), await start("outsider", { postgres: undefined })];
+  const pay = (node, key) => node.run("call", key, "pay", { to: key, amount: 1 }, { id: "order" });
+  expect([await pay(host, "ada"), await pay(outsider, "joe")]).toEqual([1, 1]);
+  await delay(50);
+  expect([await pay(host, "ada"), await pay(outsider, "joe")]).toEqual([2, 1]);
+});
+
 test("the bank demo balances its books on three nodes", async () => {
   const { url, nats } = await newCluster();
   const { status, report } = await runJson("bank", "--postgres", url, "--nats", nats.address, "--nodes", "3");

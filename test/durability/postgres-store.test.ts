@@ -136,3 +136,30 @@ test("commits go on when their prepared statements are lost, as behind a pooler"
   await entities.stop();
   await pool.end();
 });
+
+test("loads ask for fewer keys where states may be large, and for one after a load has failed", async () => {
+  const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });
+  const sizes = [];
+  let mayLoad = true;
+  pool.on("connect", (client) => {
+    const query = client.query.bind(client);
+    client.query = (config) => {
+      const keys = config.text?.includes("FROM beamish_entities") && config.values[2];
+      if (keys) sizes.push(keys.length);
+      return keys && !mayLoad ? Promise.reject(new Error("out of memory")) : query(config);
+    };
+  });
+  const entities = await Entities.start({ store: postgresStore(pool), entities: [Account], maxSize: 16 * 2 ** 20 });
+  const load = (prefix) => Promise.all(Array.from({ length: 40 }, (_, n) => Account.at(prefix + n).call("balance")));
+  await load("before");
+  expect(Math.max(...sizes)).toBe(8);
+  mayLoad = false;
+  expect(await codeOf(Account.at("ada").call("balance"))).toBe("unavailable");
+  mayLoad = true;
+  await until(() => meter("Account").shards === 64);
+  sizes.length = 0;
+  await load("after");
+  expect([sizes[0], Math.max(...sizes)]).toEqual([1, 8]);
+  await entities.stop();
+  await pool.end();
+});

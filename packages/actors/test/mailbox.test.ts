@@ -115,6 +115,18 @@ test("a long mailbox that is searched and then drained acts as a list does", asy
   await fc.assert(property, { seed: 3, numRuns: 50 });
 });
 
+test.each(Object.keys(bodies))("thousands of skipped messages act as a list does, with a %s body", async (kind) => {
+  const sends = (numRuns, seed) => fc.sample(fc.record({ op: fc.constant("send"), type }), { numRuns, seed });
+  const takes = (seed) =>
+    fc
+      .sample(commands, { numRuns: 180, seed })
+      .flat()
+      .filter((command) => !("type" in command));
+  const skipAll = { op: "types", types: [] };
+  const script = [sends(2049, 1), skipAll, takes(2), sends(1024, 3), skipAll, takes(4)].flat();
+  expect(await new Promise((done) => spawnWith({}, bodies[kind], script, done))).toEqual(model(script));
+});
+
 test("a waiting receive takes the first match, however the messages are batched", async () => {
   const property = fc.asyncProperty(fc.array(fc.array(type)), fc.boolean(), async (batches, byType) => {
     const got = [];
