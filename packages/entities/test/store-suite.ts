@@ -266,6 +266,20 @@ export function storeSuite(create) {
     expect(await all("get")).toStrictEqual(types.flatMap(() => states));
   });
 
+  test("keys with escapes come back the same, whatever has been parsed before", async () => {
+    const { restart } = await begin();
+    const names = ["\\", "\n", '"', "\u0001", "x\\n", "x\ny", '\\":', "\\\\"];
+    const value = () =>
+      names.map((name) => ({ first: `${name}":`, [name]: [{ at: new Date(0), [name]: name }], z: 1 }));
+    await Box.at("state").call("set", value());
+    await Box.at("payload").cast("push", value());
+    await Box.at("reply").call("run", value, { id: "id" });
+    await restart();
+    expect(JSON.stringify(await Box.at("state").call("get"))).toBe(JSON.stringify(value()));
+    expect(await Box.at("payload").call("get")).toStrictEqual([value()]);
+    expect(await Box.at("reply").call("run", () => 0, { id: "id" })).toStrictEqual(value());
+  });
+
   test("an old state is migrated; one that is newer, or whose migration throws, is refused and left", async () => {
     const spec = { name: "Account", init: () => ({ cents: 0 }), calls: { get: (ctx) => ctx.state } };
     const migrate = async ({ balance }, from) =>

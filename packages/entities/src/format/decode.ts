@@ -2,10 +2,11 @@
 
 import { preview } from "@beamish/actors/util";
 import { TAG } from "./encode.ts";
+import { parseJson } from "./parse.ts";
 import { unescapeText } from "./text.ts";
 
 export function decode(text: string): unknown {
-  const value: unknown = JSON.parse(text);
+  const value = parseJson(text);
   return text.includes(TAG) ? revive(value) : value;
 }
 
