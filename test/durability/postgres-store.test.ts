@@ -163,3 +163,29 @@ test("loads ask for fewer keys where states may be large, and for one after a lo
   await entities.stop();
   await pool.end();
 });
+
+test("large states, payloads and replies come back whole, and the driver is never left to escape them", async () => {
+  const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });
+  const items = [];
+  pool.on("connect", (client) => {
+    const query = client.query.bind(client);
+    client.query = (config) => {
+      items.push(...(config.values ?? []).filter(Array.isArray).flat());
+      return query(config);
+    };
+  });
+  const options = { store: postgresStore(pool), entities: [Box], maxSize: 16 * 2 ** 20 };
+  const large = '"\\\n'.repeat(2_700_000);
+  const patient = { timeout: 30_000 };
+  const first = await Entities.start(options);
+  await Box.at("payload").cast("push", large, patient);
+  await Box.at("reply").call("run", () => large, { id: "id", ...patient });
+  await first.stop();
+  const second = await Entities.start(options);
+  const [state] = await Box.at("payload").call("get", undefined, patient);
+  const reply = await Box.at("reply").call("run", () => 0, { id: "id", ...patient });
+  expect([state === large, reply === large]).toEqual([true, true]);
+  expect(Math.max(...items.map((item) => String(item).length))).toBeLessThan(100);
+  await second.stop();
+  await pool.end();
+});
