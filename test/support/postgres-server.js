@@ -35,7 +35,6 @@ export async function startPostgresServer() {
     return [command, rest, { cwd: folder, env }];
   };
   const run = (program, ...args) => promisify(execFile)(...commandFor(program, args));
-  const stopNow = () => spawnSync(...commandFor("pg_ctl", ["-m", "immediate", "stop"]));
   const urlOf = (database) => `postgres://beamish@127.0.0.1:${port}/${database}`;
 
   const server = {
@@ -54,12 +53,12 @@ export async function startPostgresServer() {
       return urlOf(name);
     },
     stop() {
-      process.off("exit", stopNow);
-      stopNow();
+      process.off("exit", server.stop);
+      spawnSync(...commandFor("pg_ctl", ["-m", "immediate", "stop"]));
       rmSync(folder, { recursive: true, force: true });
     },
   };
-  process.on("exit", stopNow);
+  process.on("exit", server.stop);
   await run("initdb", "-U", "beamish", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
   await server.start();
   return server;
