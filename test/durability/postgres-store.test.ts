@@ -137,14 +137,14 @@ test("commits go on when their prepared statements are lost, as behind a pooler"
   await pool.end();
 });
 
-test("loads ask for fewer keys where states may be large, and for one after a load has failed", async () => {
+test("loads ask for few keys at first, for fewer where states may be large, and for one after a failure", async () => {
   const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });
   const sizes = [];
   let mayLoad = true;
   pool.on("connect", (client) => {
     const query = client.query.bind(client);
     client.query = (config) => {
-      const keys = config.text?.includes("FROM beamish_entities") && config.values[2];
+      const keys = config.text?.includes("FROM beamish_entities") && config.values[1];
       if (keys) sizes.push(keys.length);
       return keys && !mayLoad ? Promise.reject(new Error("out of memory")) : query(config);
     };
@@ -152,7 +152,7 @@ test("loads ask for fewer keys where states may be large, and for one after a lo
   const entities = await Entities.start({ store: postgresStore(pool), entities: [Account], maxSize: 16 * 2 ** 20 });
   const load = (prefix) => Promise.all(Array.from({ length: 40 }, (_, n) => Account.at(prefix + n).call("balance")));
   await load("before");
-  expect(Math.max(...sizes)).toBe(8);
+  expect([sizes[0], Math.max(...sizes)]).toEqual([1, 8]);
   mayLoad = false;
   expect(await codeOf(Account.at("ada").call("balance"))).toBe("unavailable");
   mayLoad = true;
@@ -163,6 +163,21 @@ test("loads ask for fewer keys where states may be large, and for one after a lo
   await entities.stop();
   await pool.end();
 });
+
+test("many large states load at once with no false outage, though loads of small ones came first", async () => {
+  const options = { store: postgresStore(await postgres().newDatabase()), entities: [Box] };
+  const large = '"\\'.repeat(262_000);
+  const patient = { timeout: 60_000 };
+  const boxes = Array.from({ length: 130 }, (_, n) => Box.at(`large ${n}`));
+  const first = await Entities.start(options);
+  for (const box of boxes) await box.call("run", (ctx) => ctx.state.push(large), patient);
+  await first.stop();
+  const second = await Entities.start(options);
+  for (let n = 0; n < 10; n++) await Box.at(`small ${n}`).call("get");
+  const lengths = await Promise.all(boxes.map((box) => box.call("run", (ctx) => ctx.state[0].length, patient)));
+  expect(lengths).toEqual(boxes.map(() => large.length));
+  await second.stop();
+}, 120_000);
 
 test("large states, payloads and replies come back whole, and the driver is never left to escape them", async () => {
   const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });

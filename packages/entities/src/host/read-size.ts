@@ -7,12 +7,13 @@ const WORST_BYTES = 128 * 1024 * 1024;
 const EASY_BYTES = 8 * 1024 * 1024;
 
 /**
- * How much one read asks for. The size of what is stored isn't known until it has come, so this halves after a heavy
- * read, and starts again from the least after one that failed, which may have been too heavy ever to succeed.
+ * How much one read asks for. The size of what is stored isn't known until it has come, so this begins small, doubles
+ * after an easy read, and halves after a heavy one. It starts again from the least after one that failed, which may have
+ * been too heavy ever to succeed.
  */
 export class ReadSize {
   private readonly mostEntities: number;
-  private share = 1;
+  private share = EASY_BYTES / WORST_BYTES;
 
   constructor(maxSize: number) {
     this.mostEntities = Math.min(WORST_BYTES / maxSize, MOST_ENTITIES);
@@ -26,9 +27,10 @@ export class ReadSize {
     return Math.ceil(LONGEST_PAGE * this.share);
   }
 
-  note({ states, casts, timers }: Found): void {
+  note({ states, casts, timers, replies }: Found): void {
     let bytes = 0;
     for (const row of states) bytes += row?.state?.length ?? 0;
+    for (const row of replies) bytes += row?.reply?.length ?? 0;
     for (const rows of casts.concat(timers)) for (const { payload } of rows) bytes += payload?.length ?? 0;
     if (bytes < EASY_BYTES) this.share = Math.min(this.share * 2, 1);
     else if (bytes > 4 * EASY_BYTES) this.share = Math.max(this.share / 2, 1 / MOST_ENTITIES);

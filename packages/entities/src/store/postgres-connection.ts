@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import { SHARDS } from "../format/keys.ts";
 import type { PostgresPool } from "../types.ts";
 import { Values, withClient } from "./postgres-client.ts";
-import { commitStatement, DURABLY, OF_ENTITY, onlyInserts, textOf } from "./postgres-commit.ts";
+import { commitStatement, DURABLY, onlyInserts, textOf } from "./postgres-commit.ts";
+import { foundIn, type ReadRow, readStatement } from "./postgres-read.ts";
 import type {
   Changes,
   Connection,
@@ -20,8 +21,6 @@ import type {
 
 /** A prepared statement isn't there, or is there already. */
 const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
-
-const CAST_COLUMNS = "id, request, payload::text, timer, due, attempts";
 
 /** The member's own row comes from the write, which the rest of the statement can't see. */
 const HEARTBEAT = `
@@ -103,36 +102,9 @@ export class PostgresConnection implements Connection {
     return this.names.get(sql) as string;
   }
 
-  async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+  async read(reads: Reads): Promise<Found> {
     const values = new Values();
-    const time = values.one(now, "bigint");
-    /** A list with an item for each row that is asked about. Asking for each apart keeps the planner to the indexes. */
-    const each = (refs: readonly (EntityRef & { id?: string })[], item: string): string => {
-      if (refs.length === 0) return "'[]'::json";
-      const rows = values.table("r", refs, { type: "text", key: "text", id: "text" });
-      return `(SELECT json_agg((${item}) ORDER BY n) FROM ${rows})`;
-    };
-    const one = (sql: string): string => `SELECT row_to_json(found) FROM (${sql}) found`;
-    // The key is a range, and is in the order, or one key's backlog would make the planner scan all casts for every key.
-    const page = (
-      filter: string,
-      order: string,
-    ): string => `SELECT coalesce(json_agg(found ORDER BY ${order}), '[]') FROM (
-      SELECT ${CAST_COLUMNS} FROM beamish_casts t
-      WHERE t.type = r.type AND t.key BETWEEN r.key AND r.key AND parked_at IS NULL AND ${filter}
-      ORDER BY t.key, ${order} LIMIT ${limit}) found`;
-    const reply = `SELECT request, reply::text FROM beamish_replies t WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${time}`;
-    const sql = `SELECT ${time} AS now, (SELECT coalesce(max(id), 0) FROM beamish_casts) AS "lastId",
-      ${each(states, one(`SELECT version, state::text FROM beamish_entities t WHERE ${OF_ENTITY}`))} AS states,
-      ${each(casts, page("timer IS NULL", "id"))} AS casts,
-      ${each(casts, page(`timer IS NOT NULL AND due <= ${time}`, "due, id"))} AS timers,
-      ${each(replies, one(reply))} AS replies`;
-    const found = (await this.query<Found>(sql, values.all))[0] as Found;
-    return {
-      ...found,
-      states: found.states.map((row) => row ?? undefined),
-      replies: found.replies.map((row) => row ?? undefined),
-    };
+    return foundIn(await this.query<ReadRow>(readStatement(reads, values), values.all), reads);
   }
 
   due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
@@ -155,8 +127,8 @@ export class PostgresConnection implements Connection {
   }
 
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
-    const sql = `SELECT type, key, ${CAST_COLUMNS}, error, parked_at AS "parkedAt" FROM beamish_casts
-      WHERE type = $1 AND parked_at IS NOT NULL AND id > $2 ORDER BY id LIMIT $3`;
+    const sql = `SELECT type, key, id, request, payload::text, timer, due, attempts, error, parked_at AS "parkedAt"
+      FROM beamish_casts WHERE type = $1 AND parked_at IS NOT NULL AND id > $2 ORDER BY id LIMIT $3`;
     return this.query(sql, [type, after, limit]);
   }
 

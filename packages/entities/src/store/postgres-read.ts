@@ -1,0 +1,79 @@
+/**
+ * A read as one statement, so that all of it is from one moment.
+ *
+ * Each stored value comes as the text of a row of its own. Gathered into one JSON value, they would all be escaped and
+ * parsed again, and a read of large ones would outlast its time limit.
+ */
+
+import type { Values } from "./postgres-client.ts";
+import { OF_ENTITY } from "./postgres-commit.ts";
+import type { CastRow, EntityRef, Found, Reads, ReplyRow, StateRow } from "./store.ts";
+
+/** The parts share their columns, and each fills in those that it has. */
+export interface ReadRow extends Omit<CastRow, "payload"> {
+  readonly part: keyof Found;
+  /** Which of the part's questions it answers, from 1. */
+  readonly n: number;
+  readonly version: number;
+  readonly value: string | null;
+}
+
+const COLUMNS = {
+  id: "bigint",
+  request: "text",
+  timer: "text",
+  due: "bigint",
+  attempts: "integer",
+  version: "integer",
+  value: "text",
+};
+
+export function readStatement({ states, casts, replies, now, limit }: Reads, values: Values): string {
+  const parts = [`SELECT 'lastId' AS part, 0 AS n, ${columns({ id: "coalesce(max(id), 0)" })} FROM beamish_casts`];
+  // The limit in each query makes the planner ask about each key apart, which keeps it to the indexes.
+  function add(part: keyof Found, refs: readonly (EntityRef & { id?: string })[], query: () => string): void {
+    if (refs.length === 0) return;
+    const rows = values.table("r", refs, { type: "text", key: "text", id: "text" });
+    parts.push(`SELECT '${part}', n, found.* FROM ${rows}, LATERAL (${query()}) found`);
+  }
+  const time = (): string => values.one(now, "bigint");
+  const cast = { id: "id", request: "request", timer: "timer", due: "due", attempts: "attempts", value: "payload" };
+  // The key is a range, and is in the order, or one key's backlog would make the planner scan all casts for every key.
+  const page = (filter: string, order: string): string => `SELECT ${columns(cast)} FROM beamish_casts t
+    WHERE t.type = r.type AND t.key BETWEEN r.key AND r.key AND parked_at IS NULL AND ${filter}
+    ORDER BY t.key, ${order} LIMIT ${limit}`;
+  const state = (): string => `SELECT ${columns({ version: "version", value: "state" })} FROM beamish_entities t
+    WHERE ${OF_ENTITY} LIMIT 1`;
+  const reply = (): string => `SELECT ${columns({ request: "request", value: "reply" })} FROM beamish_replies t
+    WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${time()} LIMIT 1`;
+  add("states", states, state);
+  add("casts", casts, () => page("timer IS NULL", "t.id"));
+  add("timers", casts, () => page(`timer IS NOT NULL AND due <= ${time()}`, "t.due, t.id"));
+  add("replies", replies, reply);
+  return parts.join(" UNION ALL ");
+}
+
+function columns(given: { readonly [Name in keyof typeof COLUMNS]?: string }): string {
+  const names = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
+  return names.map((name) => `${given[name] ?? "NULL"}::${COLUMNS[name]} AS ${name}`).join();
+}
+
+export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
+  const found = {
+    states: reads.states.map((): StateRow | undefined => undefined),
+    casts: reads.casts.map((): CastRow[] => []),
+    timers: reads.casts.map((): CastRow[] => []),
+    replies: reads.replies.map((): ReplyRow | undefined => undefined),
+    lastId: 0,
+  };
+  for (const { part, n, id, request, timer, due, attempts, version, value } of rows) {
+    if (part === "lastId") found.lastId = id;
+    else if (part === "states") found.states[n - 1] = { version, state: value as string };
+    else if (part === "replies") found.replies[n - 1] = { request, reply: value };
+    else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts });
+  }
+  // A union promises no order, and the server would sort the payloads too.
+  for (const page of found.casts) page.sort((a, b) => a.id - b.id);
+  for (const page of found.timers) page.sort((a, b) => a.due - b.due || a.id - b.id);
+  return found;
+}
