@@ -263,6 +263,16 @@ for (const { transport, skip } of transports) {
       expect(timer.cancel()).toBe(false);
     });
 
+    test("news that a process is gone doesn't overtake the news of its exit", async () => {
+      const pid = await b.call("servant");
+      const reasons = [];
+      const note = (reason) => reasons.push(reason);
+      const before = exited(pid).then(note);
+      sendExit(pid, "kill");
+      await Promise.all([before, exited(pid).then(note)]);
+      expect(reasons).toEqual(["killed", "noproc"]);
+    });
+
     test("only an exposed behaviour can be started from afar, and it fails as it does there", async () => {
       await expect(startOn("b", Agent)).rejects.toEqual(code("not_exposed"));
       await expect(startOn("b", Counter, -1)).rejects.toMatchObject({

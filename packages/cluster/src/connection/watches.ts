@@ -42,13 +42,12 @@ export class Watches {
 
   /** `asked` is the pid or the name that it gave, and `target` is who that is here. */
   onWatch(id: number, asked: Peer, target: Peer): void {
-    if (!target.alive) {
-      this.outbox.send(Signal.down, [id, asked, "noproc"]);
-      return;
-    }
+    // One that is exiting is watched too, or "noproc" would overtake its last messages and earlier watchers' news.
+    const isTooLate = !target.alive;
     const hook: ExitHook = {
       onExit: (_target, reason) => {
-        if (this.incoming.delete(id)) this.outbox.sendReason(Signal.down, [id, target, reason]);
+        if (!this.incoming.delete(id)) return;
+        this.outbox.sendReason(Signal.down, isTooLate ? [id, asked, "noproc"] : [id, target, reason]);
       },
     };
     this.incoming.set(id, { target, hook });
