@@ -8,8 +8,8 @@ const EASY_BYTES = 8 * 1024 * 1024;
 
 /**
  * How much one read asks for. The size of what is stored isn't known until it has come, so this begins small, doubles
- * after an easy read, and halves after a heavy one. It starts again from the least after one that failed, which may have
- * been too heavy ever to succeed.
+ * after an easy read, and halves after a heavy one. It starts again from the least after one that failed, which may
+ * have been too heavy ever to succeed.
  */
 export class ReadSize {
   private readonly mostEntities: number;

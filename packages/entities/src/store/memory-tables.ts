@@ -1,17 +1,18 @@
 /** The tables of the memory store, with the indexes that keep a test of many timers quick. */
 
-import type {
-  Changes,
-  DueCursor,
-  DueRow,
-  EntityRef,
-  Found,
-  NewCast,
-  ParkedRow,
-  Reads,
-  ReplyRow,
-  ShardRow,
-  StateRow,
+import {
+  byDue,
+  type Changes,
+  type DueCursor,
+  type DueRow,
+  type EntityRef,
+  type Found,
+  type NewCast,
+  type ParkedRow,
+  type Reads,
+  type ReplyRow,
+  type ShardRow,
+  type StateRow,
 } from "./store.ts";
 
 interface Row extends NewCast {
@@ -23,7 +24,6 @@ interface Row extends NewCast {
 
 // No escaped text holds a NUL.
 const nameOf = ({ type, key }: EntityRef): string => `${type}\0${key}`;
-const byDue = (one: DueCursor, other: DueCursor): number => one.due - other.due || one.id - other.id;
 
 export class MemoryTables {
   readonly shards = new Map<string, ShardRow>();

@@ -7,7 +7,7 @@
 
 import type { Values } from "./postgres-client.ts";
 import { OF_ENTITY } from "./postgres-commit.ts";
-import type { CastRow, EntityRef, Found, Reads, ReplyRow, StateRow } from "./store.ts";
+import { byDue, type CastRow, type EntityRef, type Found, type Reads, type ReplyRow, type StateRow } from "./store.ts";
 
 /** The parts share their columns, and each fills in those that it has. */
 export interface ReadRow extends Omit<CastRow, "payload"> {
@@ -31,24 +31,23 @@ const COLUMNS = {
 export function readStatement({ states, casts, replies, now, limit }: Reads, values: Values): string {
   const parts = [`SELECT 'lastId' AS part, 0 AS n, ${columns({ id: "coalesce(max(id), 0)" })} FROM beamish_casts`];
   // The limit in each query makes the planner ask about each key apart, which keeps it to the indexes.
-  function add(part: keyof Found, refs: readonly (EntityRef & { id?: string })[], query: () => string): void {
+  function add(part: keyof Found, refs: readonly (EntityRef & { id?: string })[], query: string): void {
     if (refs.length === 0) return;
     const rows = values.table("r", refs, { type: "text", key: "text", id: "text" });
-    parts.push(`SELECT '${part}', n, found.* FROM ${rows}, LATERAL (${query()}) found`);
+    parts.push(`SELECT '${part}', n, found.* FROM ${rows}, LATERAL (${query}) found`);
   }
-  const time = (): string => values.one(now, "bigint");
   const cast = { id: "id", request: "request", timer: "timer", due: "due", attempts: "attempts", value: "payload" };
   // The key is a range, and is in the order, or one key's backlog would make the planner scan all casts for every key.
   const page = (filter: string, order: string): string => `SELECT ${columns(cast)} FROM beamish_casts t
     WHERE t.type = r.type AND t.key BETWEEN r.key AND r.key AND parked_at IS NULL AND ${filter}
     ORDER BY t.key, ${order} LIMIT ${limit}`;
-  const state = (): string => `SELECT ${columns({ version: "version", value: "state" })} FROM beamish_entities t
+  const state = `SELECT ${columns({ version: "version", value: "state" })} FROM beamish_entities t
     WHERE ${OF_ENTITY} LIMIT 1`;
-  const reply = (): string => `SELECT ${columns({ request: "request", value: "reply" })} FROM beamish_replies t
-    WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${time()} LIMIT 1`;
+  const reply = `SELECT ${columns({ request: "request", value: "reply" })} FROM beamish_replies t
+    WHERE ${OF_ENTITY} AND t.id = r.id AND expires_at > ${now} LIMIT 1`;
   add("states", states, state);
-  add("casts", casts, () => page("timer IS NULL", "t.id"));
-  add("timers", casts, () => page(`timer IS NOT NULL AND due <= ${time()}`, "t.due, t.id"));
+  add("casts", casts, page("timer IS NULL", "t.id"));
+  add("timers", casts, page(`timer IS NOT NULL AND due <= ${now}`, "t.due, t.id"));
   add("replies", replies, reply);
   return parts.join(" UNION ALL ");
 }
@@ -74,6 +73,6 @@ export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
   }
   // A union promises no order, and the server would sort the payloads too.
   for (const page of found.casts) page.sort((a, b) => a.id - b.id);
-  for (const page of found.timers) page.sort((a, b) => a.due - b.due || a.id - b.id);
+  for (const page of found.timers) page.sort(byDue);
   return found;
 }

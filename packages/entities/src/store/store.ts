@@ -145,6 +145,8 @@ export interface DueCursor {
   readonly id: number;
 }
 
+export const byDue = (one: DueCursor, other: DueCursor): number => one.due - other.due || one.id - other.id;
+
 export interface DueRow extends EntityRef, DueCursor {}
 
 export interface Connection {
