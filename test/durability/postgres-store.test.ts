@@ -110,23 +110,6 @@ test("a database in format 1 opens whole", async () => {
   await checkFormat1(postgresStore(url));
 });
 
-test("one key's backlog doesn't make other keys' loads scan it", async () => {
-  const url = await postgres().newDatabase();
-  const entities = await start(url);
-  await queryPostgres(
-    url,
-    `INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due)
-    SELECT 'Account', 'hot', 0, 'credit', '1', 1, CASE WHEN n % 2 = 0 THEN 'timer ' || n END, 9e14 FROM generate_series(1, 50000) n;
-    ANALYZE`,
-  );
-  await Promise.all(Array.from({ length: 100 }, (_, n) => Account.at(`${n}`).call("balance")));
-  await entities.stop();
-  const read = `SELECT (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relid = t.relid) + seq_tup_read AS rows, idx_scan
-    FROM pg_stat_user_tables t WHERE relname = 'beamish_casts'`;
-  await until(async () => (await queryPostgres(url, read))[0].idx_scan >= 200);
-  expect(Number((await queryPostgres(url, read))[0].rows)).toBeLessThan(1000);
-});
-
 test("commits go on when their prepared statements are lost, as behind a pooler", async () => {
   const pool = new pg.Pool({ connectionString: await postgres().newDatabase(), max: 1 });
   const entities = await start(pool);

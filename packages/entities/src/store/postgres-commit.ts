@@ -8,7 +8,7 @@
 
 import { ANSWER_MS, type Values } from "./postgres-client.ts";
 import { stateGroups } from "./state-groups.ts";
-import { type Changes, type Fence, labelOf } from "./store.ts";
+import { type Changes, type EntityRef, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
@@ -57,6 +57,11 @@ function writesFor(changes: Changes, values: Values): string[] {
   ): void {
     if (rows.length > 0) writes.push(sql(values.table("r", rows, columns)));
   }
+  // The join alone hides the keys from the planner, which expects each to have as many casts as the busiest, and scans.
+  function ofEntities(refs: readonly EntityRef[]): string {
+    const keys = refs.map(({ key }) => key);
+    return `${OF_ENTITY} AND t.key = ANY (${values.one(keys, "text[]")})`;
+  }
   add(
     stateGroups(changes.states, (state) => state),
     { type: "text", version: "integer", states: "json" },
@@ -78,10 +83,12 @@ function writesFor(changes: Changes, values: Values): string[] {
     { ...ENTITY, timer: "text" },
     (rows) => `DELETE FROM beamish_casts t USING ${rows} WHERE ${OF_ENTITY} AND t.timer = r.timer AND ${HOLDS}`,
   );
+  const cleared = changes.cancelled.filter(({ timer }) => timer === null);
   add(
-    changes.cancelled.filter(({ timer }) => timer === null),
+    cleared,
     ENTITY,
-    (rows) => `DELETE FROM beamish_casts t USING ${rows} WHERE ${OF_ENTITY} AND t.timer IS NOT NULL AND ${HOLDS}`,
+    (rows) => `DELETE FROM beamish_casts t USING ${rows}
+      WHERE ${ofEntities(cleared)} AND t.timer IS NOT NULL AND ${HOLDS}`,
   );
   add(
     changes.failed,
@@ -93,7 +100,7 @@ function writesFor(changes: Changes, values: Values): string[] {
     changes.delayed,
     { ...ENTITY, due: "bigint" },
     (rows) => `UPDATE beamish_casts t SET due = r.due FROM ${rows}
-      WHERE ${OF_ENTITY} AND t.timer IS NULL AND t.parked_at IS NULL AND t.due < r.due AND ${HOLDS}`,
+      WHERE ${ofEntities(changes.delayed)} AND t.timer IS NULL AND t.parked_at IS NULL AND t.due < r.due AND ${HOLDS}`,
   );
   add(
     changes.casts,
