@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { until } from "../../packages/entities/test/support.ts";
 import { freshRuntime } from "../support/index.ts";
 import { queryPostgres } from "../support/postgres-server.js";
-import { sharedPostgres } from "./support.ts";
+import { interceptQueries, sharedPostgres } from "./support.ts";
 
 const postgres = sharedPostgres();
 freshRuntime();
@@ -49,19 +49,16 @@ const ROWS_READ = `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) AS rows
 /** Counts within each statement's own transaction, so that the poll for timers can't add to it. */
 function countRowsRead(pool: pg.Pool) {
   const counts = { loads: [], commits: [] };
-  pool.on("connect", (client) => {
-    const query = client.query.bind(client);
+  interceptQueries(pool, async (config, query) => {
     const soFar = async () => Number((await query(ROWS_READ)).rows[0].rows);
-    client.query = async (config) => {
-      const [, load, commit] = /^(SELECT 'lastId')|^(WITH held)/.exec(config.text) ?? [];
-      if (!load && !commit) return query(config);
-      await query("BEGIN");
-      const before = await soFar();
-      const result = await query(config);
-      counts[load ? "loads" : "commits"].push((await soFar()) - before);
-      await query("COMMIT");
-      return result;
-    };
+    const [, load, commit] = /^(SELECT 'lastId')|^(WITH held)/.exec(config.text) ?? [];
+    if (!load && !commit) return query(config);
+    await query("BEGIN");
+    const before = await soFar();
+    const result = await query(config);
+    counts[load ? "loads" : "commits"].push((await soFar()) - before);
+    await query("COMMIT");
+    return result;
   });
   return counts;
 }

@@ -6,7 +6,7 @@ import { checkFormat1 } from "../../packages/entities/test/format-1.ts";
 import { storeSuite } from "../../packages/entities/test/store-suite.ts";
 import { Account, Box, codeOf, meter, until } from "../../packages/entities/test/support.ts";
 import { queryPostgres } from "../support/postgres-server.js";
-import { sharedPostgres } from "./support.ts";
+import { interceptQueries, sharedPostgres } from "./support.ts";
 
 const postgres = sharedPostgres();
 
@@ -124,13 +124,10 @@ test("loads ask for few keys at first, for fewer where states may be large, and 
   const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });
   const sizes = [];
   let mayLoad = true;
-  pool.on("connect", (client) => {
-    const query = client.query.bind(client);
-    client.query = (config) => {
-      const keys = config.text?.includes("FROM beamish_entities") && config.values[1];
-      if (keys) sizes.push(keys.length);
-      return keys && !mayLoad ? Promise.reject(new Error("out of memory")) : query(config);
-    };
+  interceptQueries(pool, (config, query) => {
+    const keys = config.text?.includes("FROM beamish_entities") && config.values[1];
+    if (keys) sizes.push(keys.length);
+    return keys && !mayLoad ? Promise.reject(new Error("out of memory")) : query(config);
   });
   const entities = await Entities.start({ store: postgresStore(pool), entities: [Account], maxSize: 16 * 2 ** 20 });
   const load = (prefix) => Promise.all(Array.from({ length: 40 }, (_, n) => Account.at(prefix + n).call("balance")));
@@ -165,12 +162,9 @@ test("many large states load at once with no false outage, though loads of small
 test("large states, payloads and replies come back whole, and the driver is never left to escape them", async () => {
   const pool = new pg.Pool({ connectionString: await postgres().newDatabase() });
   const items = [];
-  pool.on("connect", (client) => {
-    const query = client.query.bind(client);
-    client.query = (config) => {
-      items.push(...(config.values ?? []).filter(Array.isArray).flat());
-      return query(config);
-    };
+  interceptQueries(pool, (config, query) => {
+    items.push(...(config.values ?? []).filter(Array.isArray).flat());
+    return query(config);
   });
   const options = { store: postgresStore(pool), entities: [Box], maxSize: 16 * 2 ** 20 };
   const large = '"\\\n'.repeat(2_700_000);

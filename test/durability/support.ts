@@ -1,5 +1,6 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
+import type pg from "pg";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { postgresUnavailable, startPostgresServer } from "../support/postgres-server.js";
 
@@ -13,6 +14,14 @@ export function sharedPostgres() {
   });
   afterAll(() => server?.stop());
   return () => server;
+}
+
+/** Sends each of a pool's statements through `around`, which is also given the client's real `query`. */
+export function interceptQueries(pool: pg.Pool, around) {
+  pool.on("connect", (client) => {
+    const query = client.query.bind(client);
+    client.query = (config) => around(config, query);
+  });
 }
 
 /** Starts `node.js` in an OS process. */
