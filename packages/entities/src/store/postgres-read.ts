@@ -41,19 +41,19 @@ export function readStatement({ states, casts, replies, now, limit }: Reads, val
   }
   const cast = { id: "id", request: "request", timer: "timer", due: "due", attempts: "attempts", value: "payload" };
   // The key is a range, and is in the order, since the planner expects an equal key to have as many rows as the busiest.
-  const page = (filter: string, order: string): string => `SELECT ${columns(cast)} FROM beamish_casts t
-    WHERE t.type = r.type AND t.key >= r.key AND parked_at IS NULL AND ${filter}
+  const page = (filter: string, rangeEnd: string, order: string): string => `SELECT ${columns(cast)}
+    FROM beamish_casts t WHERE t.type = r.type AND t.key >= r.key AND ${rangeEnd} AND parked_at IS NULL AND ${filter}
     ORDER BY t.key, ${order} LIMIT ${limit}`;
   // A bare time would lead to the index of all times, so one is paired with the key, and the other is in a sum.
-  const isDue = `(t.key, due) <= (r.key, ${now})`;
+  const untilNow = `(t.key, due) <= (r.key, ${now})`;
   const isKept = `expires_at + 0 > ${now}`;
   const state = `SELECT ${columns({ version: "version", value: "state" })} FROM beamish_entities t
     WHERE ${OF_ENTITY} LIMIT 1`;
   const reply = `SELECT ${columns({ request: "request", value: "reply" })} FROM beamish_replies t
     WHERE ${OF_ENTITY} AND t.id = r.id AND ${isKept} LIMIT 1`;
   add("states", states, state);
-  add("casts", casts, page("timer IS NULL AND t.key <= r.key", "t.id"));
-  add("timers", casts, page(`timer IS NOT NULL AND ${isDue}`, "t.due, t.id"));
+  add("casts", casts, page("timer IS NULL", "t.key <= r.key", "t.id"));
+  add("timers", casts, page("timer IS NOT NULL", untilNow, "t.due, t.id"));
   add("replies", replies, reply);
   return parts.join(" UNION ALL ");
 }
