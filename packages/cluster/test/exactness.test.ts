@@ -27,6 +27,10 @@ test.each(
     [new (class Rows extends Array {})(), "an instance of Rows"],
     [new (class Day extends Date {})(), "an instance of Day"],
     [new (class Hash extends Uint8Array {})(), "an instance of Hash"],
+    [new SharedArrayBuffer(4), "an instance of SharedArrayBuffer"],
+    [new Int32Array(new SharedArrayBuffer(4)), "a view on shared memory (Int32Array), at .value"],
+    [new DataView(new SharedArrayBuffer(4)), "a view on shared memory (DataView)"],
+    [Buffer.from(new SharedArrayBuffer(4)), "a view on shared memory (Buffer)"],
     [{ [Symbol("id")]: 1 }, "the symbol Symbol(id) as a key"],
     [Object.assign([], { [Symbol("id")]: 1 }), "the extra field Symbol(id)"],
   ].map(([value, text]) => ({ value: { value }, text })),
@@ -42,6 +46,11 @@ test("of a collection in an error's field, the items that can travel do", () => 
     { tries: 3, retry: "[Function: retry]" },
     [3, "[Function: retry]"],
   ]);
+});
+
+test("an error arrives although it has a view on shared memory, which goes as text", () => {
+  const counts = new Int32Array(new SharedArrayBuffer(4));
+  expect(copy(Object.assign(new Error(), { counts })).counts).toEqual(expect.stringContaining("Int32Array"));
 });
 
 test("in an error's field, a collection's extra fields and a class's getters are kept", () => {

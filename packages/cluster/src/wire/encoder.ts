@@ -194,6 +194,8 @@ export class Encoder {
     const bytes = ArrayBuffer.isView(value)
       ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
       : new Uint8Array(value);
+    // Its point is that both sides see each other's writes, and a copy would lose that in silence.
+    if (types.isSharedArrayBuffer(bytes.buffer)) throw new Unsendable(`a view on shared memory (${name})`);
     this.head(Tag.binary, kind);
     this.varint(bytes.length);
     this.reserve(bytes.length);
