@@ -58,23 +58,19 @@ simulated("nested finally blocks that wait all run, with no time passing", async
   expect([ran.length, sim.now()]).toEqual([31, 0]);
 });
 
-simulated(
-  "a loop that swallows rejections gets 32 at once, then one a millisecond, and reaches its end",
-  async (sim) => {
-    const times = [];
-    const pid = spawn(async (self: Self) => {
-      await sim.sleep(1);
-      for (let tries = 0; tries < 35; tries++) await self.sleep(500).catch(() => times.push(sim.now()));
-    });
-    await sim.settle();
-    sendExit(pid, "kill");
-    await sim.sleep(10);
-    expect(times).toEqual([...Array(32).fill(1), 2, 3, 4]);
-    expect(warnings(sim)).toEqual([]);
-  },
-);
+simulated("a short loop that swallows rejections reaches its end, with no time passing", async (sim) => {
+  const times = [];
+  const pid = spawn(async (self: Self) => {
+    await sim.sleep(1);
+    for (let tries = 0; tries < 7; tries++) await self.sleep(500).catch(() => times.push(sim.now()));
+  });
+  await sim.settle();
+  sendExit(pid, "kill");
+  await sim.sleep(10);
+  expect([times, warnings(sim)]).toEqual([Array(7).fill(1), []]);
+});
 
-simulated("an endless one is abandoned after 1,000 slow rounds, with one warning", async (sim) => {
+simulated("an endless one is abandoned after eight rejections, with one warning", async (sim) => {
   let rounds = 0;
   const pid = spawn(async function stubborn(self: Self) {
     while (true) await self.receive().catch(() => rounds++);
@@ -82,7 +78,7 @@ simulated("an endless one is abandoned after 1,000 slow rounds, with one warning
   await sim.settle();
   sendExit(pid, "kill");
   await sim.sleep(5000);
-  expect([rounds, timerCount(pid)]).toEqual([1 + 32 + 1000, 0]);
+  expect([rounds, timerCount(pid)]).toEqual([8, 0]);
   expect(warnings(sim)).toEqual([expect.stringMatching(/stubborn.*abandoned/)]);
 });
 

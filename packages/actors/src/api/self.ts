@@ -8,6 +8,7 @@ import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { type AnyBody, Entry } from "../base/routine.ts";
 import { cancelOn } from "../ops/cancellation.ts";
+import { OwnWait } from "../ops/own-wait.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
 import { Promised } from "../ops/promised.ts";
@@ -20,6 +21,7 @@ import { exitedError, type Peer } from "../process/peer.ts";
 import { Process } from "../process/process.ts";
 import type { Runtime } from "../process/runtime.ts";
 import { claimThread } from "../process/sole-copy.ts";
+import { WaitKind } from "../process/unwinding.ts";
 import { emit } from "../report/events.ts";
 import { logger } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
@@ -34,18 +36,27 @@ export class SelfProcess extends Process {
         ? this.receiveSelectively(undefined, selector)
         : this.receiveSelectively(selector, options);
     }
+    if (!this.alive) return this.receiveAfterExit();
     const receive = this.openReceive(null, null);
     return this.hasRoutine ? receive : new Promised(receive);
   }
 
   private receiveSelectively(selector: unknown, options: unknown): Op<unknown> {
     const timeout = timeoutOf("receive", options, Infinity);
-    const receive = this.openReceive(selectorOf(this, selector), timeout === Infinity ? null : timeout);
+    const checked = selectorOf(this, selector);
+    if (!this.alive) return this.receiveAfterExit();
+    const receive = this.openReceive(checked, timeout === Infinity ? null : timeout);
     const signal = (options as WaitOptions | undefined)?.signal;
     if (signal === undefined) return this.hasRoutine ? receive : new Promised(receive);
     const operation = receive.toOperation();
     cancelOn(signal, operation);
     return operation;
+  }
+
+  private receiveAfterExit(): Op<unknown> {
+    const wait = new OwnWait(this, WaitKind.receive);
+    this.watch(wait);
+    return wait;
   }
 
   private openReceive(selector: Selector, limit: number | null): Receive {

@@ -137,13 +137,16 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     if (cycle !== null) this.failWith("deadlock", `would deadlock: ${describeCycle(cycle)}`);
   }
 
+  protected override maker(): Peer | null {
+    return this.caller;
+  }
+
+  /** The server may hold it for long, and must not keep the dead caller. */
   protected override abandoned(process: Process): void {
-    if (process !== this.caller || !this.pending) return;
+    super.abandoned(process);
+    if (process !== this.caller) return;
     this.caller = null;
     sites.delete(this);
-    this.failWith("exited", `was abandoned: its caller ${process.describe()} exited`, { cause: process.reason });
-    // The server may hold this call for long, and the frames of an unread stack would keep the dead caller.
-    (this.result as Error).stack = String(this.result);
   }
 
   /** Someone other than the server may answer a deferred call, so that one can't be part of a deadlock. */

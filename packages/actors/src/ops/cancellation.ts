@@ -5,7 +5,7 @@ import { attempt, cancelledError, Operation } from "./operation.ts";
 import { Promised } from "./promised.ts";
 import { Receive } from "./receive.ts";
 
-/** The operation behind an `Op`, or undefined for any other promise. Asking for that of a receive begins the wait. */
+/** The operation behind an `Op`, or undefined for any other promise. */
 export function operationOf(op: unknown): Operation<unknown> | undefined {
   const inner = op instanceof Promised ? op[Symbol.iterator]() : op;
   if (inner instanceof Receive) return inner.toOperation();

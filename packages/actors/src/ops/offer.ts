@@ -1,6 +1,5 @@
 import { BeamishError } from "../base/errors.ts";
 import type { BlockedSender, Bound } from "../mailbox/bound.ts";
-import type { LocalProcess } from "../process/local-process.ts";
 import { exitedError, type Peer } from "../process/peer.ts";
 import { type Process, runningProcess } from "../process/process.ts";
 import { PeerWait } from "./peer-wait.ts";
@@ -32,8 +31,8 @@ export class Offer extends PeerWait<void, Process> implements BlockedSender {
     this.fail(exitedError(`offer: ${target.describe()}`, reason));
   }
 
-  protected override abandoned(process: LocalProcess): void {
-    if (process === this.sender) this.fail(exitedError(`offer: the sender ${process.describe()}`, process.reason));
+  protected override maker(): Peer | null {
+    return this.sender;
   }
 
   protected override release(): void {

@@ -1,15 +1,20 @@
 /**
- * The one thing that anything waits for: a result that settles once.
+ * A _wait_ is a result that settles once. To a generator it is an iterator: `next` gives the result, or notes the running
+ * process and suspends it, and settling wakes the process to ask again. To everything else it is a thenable.
  *
- * To a generator it is an iterator. `next` gives the result, or notes the running process and suspends it; settling
- * wakes the process, and its next turn asks again. To everything else it is a thenable.
+ * Every wait ends in `settle`, which makes it `release` what it holds before anyone hears. Besides its own result and
+ * its timeout, three things end one:
+ *
+ * - It is _cancelled_ by its signal or by losing a race, and fails with `cancelled`.
+ * - It is _abandoned_ when the generator that made it exits as its only waiter, and fails with `exited`.
+ * - A wait on `self` ends with its process, and from the exit on nothing else can settle it. See `own-wait.ts`.
  */
 
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { SUSPENDED } from "../base/routine.ts";
 import type { LocalProcess } from "../process/local-process.ts";
-import type { ExitHook, Peer } from "../process/peer.ts";
+import { type ExitHook, exitedError, type Peer } from "../process/peer.ts";
 import { currentRuntime, type Process, realScheduler, runningProcess } from "../process/process.ts";
 import type { Wait } from "../process/wait.ts";
 import { runGuarded } from "../report/guard.ts";
@@ -24,7 +29,7 @@ const FULFILLED = 1;
 /** With someone else's error, which is passed on untouched. */
 const REJECTED = 2;
 /** With an error of ours, which gets the stack of whoever waits for it. */
-const FAILED = 3;
+export const FAILED = 3;
 
 export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   private state = PENDING;
@@ -74,7 +79,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.settle(other.state, other.result);
   }
 
-  /** Calls it off, and undoes what can be undone. A signal does this, and so does losing a race. */
+  /** A subclass that has something to undo first may fail later than this. */
   cancel(reason: unknown): void {
     if (!this.pending) return;
     this.observed = true;
@@ -102,12 +107,13 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** Runs `listener`, on the stack of whoever settles this, or at once. */
   onSettled(listener: () => void): void {
     this.observed = true;
+    this.waitedFor();
     if (this.state !== PENDING) listener();
     else if (this.listeners === null) this.listeners = [listener];
     else this.listeners.push(listener);
   }
 
-  private settle(state: number, result: unknown): void {
+  protected settle(state: number, result: unknown): void {
     if (this.state !== PENDING) return;
     this.state = state;
     this.result = result;
@@ -131,11 +137,27 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** Lets go of whatever the operation held while it was pending. */
   protected release(): void {}
 
-  /** A generator is about to wait. This may settle the operation. */
-  protected beforeSuspending(_process: LocalProcess): void {}
+  /** Something is about to wait, perhaps not for the first time. This may settle the operation. */
+  protected waitedFor(): void {}
 
-  /** The only process that waited has exited. */
-  protected abandoned(_process: LocalProcess): void {}
+  /** The same, where that is a generator. */
+  protected beforeSuspending(_process: LocalProcess): void {
+    this.waitedFor();
+  }
+
+  /** The process that made it, if it is a request. Any other wait may be taken up by someone else, and so goes on. */
+  protected maker(): Peer | null {
+    return null;
+  }
+
+  /** The generator that was its only waiter has exited. */
+  protected abandoned(process: LocalProcess): void {
+    if (process !== this.maker()) return;
+    const error = exitedError(`${this.describe()} was abandoned: its caller ${process.describe()}`, process.reason);
+    // A peer may hold the request for long, and the frames of an unread stack would keep the dead process.
+    error.stack = String(error);
+    this.fail(error);
+  }
 
   waitingOn(): WaitingOn {
     return { kind: "promise" };
@@ -211,6 +233,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   /** By way of the scheduler: promises run in microtasks, which would starve the event loop once the slice is spent. */
   pipeTo(resolve: Resolver<T>): void {
+    this.waitedFor();
     const { scheduler } = currentRuntime();
     if (scheduler === realScheduler && this.state === PENDING && !this.isAwaited) {
       this.observed = true;

@@ -2,27 +2,33 @@ import { BeamishError } from "../base/errors.ts";
 import { type ExitHook, exitedError } from "../process/peer.ts";
 import { type Process, runningProcess } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
-import { Operation, throwOutsideProcess } from "./operation.ts";
+import { FAILED, Operation, throwOutsideProcess } from "./operation.ts";
 import type { Resolver } from "./thenable.ts";
 
 /**
- * A wait on `self`, which ends with its process. A generator is simply unwound. An async function can't be, so each of
- * its waits from then on is rejected, and it unwinds itself.
+ * A wait on `self`, which ends with its process. From the exit on it has one outcome, `exited`, whatever its signal, its
+ * promise or its timer does. A generator is simply unwound, so only async code gets that: at once if it was awaiting,
+ * and otherwise in a round of its unwinding (`process/unwinding.ts`).
+ *
+ * A subclass has its process `watch` it as the last step of its constructor, since `onExit` may then run at once.
  */
-export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
+export class OwnWait<T> extends Operation<T> implements ExitHook {
   protected readonly process: Process;
+  private readonly kind: number;
 
-  constructor(process: Process) {
+  constructor(process: Process, kind: number) {
     super();
     this.process = process;
+    this.kind = kind;
+    process.flags |= kind;
   }
 
-  override resolve(value: T): void {
-    if (this.process.alive) super.resolve(value);
+  protected override settle(state: number, result: unknown): void {
+    if (this.process.alive) super.settle(state, result);
   }
 
-  override reject(error: unknown): void {
-    if (this.process.alive) super.reject(error);
+  protected override release(): void {
+    this.process.unwatch(this);
   }
 
   override next(): IteratorResult<never, T> {
@@ -33,17 +39,42 @@ export abstract class OwnWait<T> extends Operation<T> implements ExitHook {
   onExit(): void {
     this.release();
     this.runCleanups();
-    if (this.isAwaited) this.interrupt();
+    if (!this.isAwaited) return;
+    this.process.unwinding.begin(this.process.flags);
+    this.failAsExited();
   }
 
   override pipeTo(resolve: Resolver<T>): void {
-    if (this.pending && this.process.exited) this.process.unwinding.reject(() => this.interrupt());
+    if (this.pending && this.process.exited) {
+      const { unwinding, flags } = this.process;
+      unwinding.begin(flags);
+      unwinding.inNextRound(this.kind, () => this.failAsExited());
+    }
     super.pipeTo(resolve);
   }
 
-  private interrupt(): void {
-    this.observed = true;
-    if (this.pending) this.fail(exitedError(`Process ${this.process.describe()}`, this.process.reason));
+  private get isAfterExit(): boolean {
+    return this.pending && !this.process.alive;
+  }
+
+  private failAsExited(): void {
+    if (this.pending) super.settle(FAILED, exitedError(`Process ${this.process.describe()}`, this.process.reason));
+  }
+
+  // A chain that is begun after the exit is rejected only once something handles that. One that a `finally` block leaves
+  // floating would otherwise end Node, as an unhandled rejection.
+
+  // biome-ignore lint/suspicious/noThenProperty: being awaitable is the point
+  override then<A = T, B = never>(
+    onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
+    onRejected?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return this.isAfterExit && !onRejected ? (this as unknown as Promise<never>) : super.then(onFulfilled, onRejected);
+  }
+
+  override finally(onFinally?: (() => void) | null): Promise<T> {
+    if (!this.isAfterExit) return super.finally(onFinally);
+    return Object.assign(new OwnWait<T>(this.process, this.kind), { toPromise: () => super.finally(onFinally) });
   }
 }
 

@@ -1,8 +1,8 @@
 import type { Process } from "../process/process.ts";
+import { WaitKind } from "../process/unwinding.ts";
 import type { Runnable } from "../scheduler/scheduler.ts";
 import { thread } from "../thread/thread.ts";
 import { OwnWait } from "./own-wait.ts";
-import type { Resolver } from "./thenable.ts";
 
 /** It joins the run queue itself, and is over when it reaches the front. */
 export class Pause extends OwnWait<void> implements Runnable {
@@ -10,7 +10,7 @@ export class Pause extends OwnWait<void> implements Runnable {
   private isQueued = false;
 
   constructor(process: Process) {
-    super(process);
+    super(process, WaitKind.pause);
     process.watch(this);
   }
 
@@ -21,18 +21,7 @@ export class Pause extends OwnWait<void> implements Runnable {
     return this.giveWay(this.process);
   }
 
-  override pipeTo(resolve: Resolver<void>): void {
-    this.joinQueue();
-    super.pipeTo(resolve);
-  }
-
-  /** A race only listens. */
-  override onSettled(listener: () => void): void {
-    this.joinQueue();
-    super.onSettled(listener);
-  }
-
-  private joinQueue(): void {
+  protected override waitedFor(): void {
     if (!this.pending || this.isQueued) return;
     this.isQueued = true;
     this.process.runtime.scheduler.schedule(this);
@@ -40,9 +29,5 @@ export class Pause extends OwnWait<void> implements Runnable {
 
   run(): void {
     this.resolve();
-  }
-
-  protected override release(): void {
-    this.process.unwatch(this);
   }
 }

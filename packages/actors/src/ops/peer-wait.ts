@@ -5,7 +5,6 @@ import type { Alarm } from "../time/alarm-heap.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { ownEndError } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
-import type { Resolver } from "./thenable.ts";
 
 /**
  * A wait for something of another process, with a deadline: its exit, its start, or room in its mailbox.
@@ -43,7 +42,8 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
     this.peer.unwatch(this);
   }
 
-  protected override abandoned(_process: LocalProcess): void {
+  protected override abandoned(process: LocalProcess): void {
+    super.abandoned(process);
     // Only an exit can still be learnt of afterwards.
     if (this.kind !== "exit") return;
     this.detached = true;
@@ -53,8 +53,8 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
   }
 
   protected override beforeSuspending(process: LocalProcess): void {
-    this.reattach();
-    if (this.waitsForEndOf(process)) this.refuseOwnEnd(process);
+    this.waitedFor();
+    if (this.waitsForEndOf(process)) this.fail(ownEndError(this.describe(), process));
   }
 
   /** Whether this can't settle while `process` is waiting for it. */
@@ -62,26 +62,12 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
     return this.kind === "exit" && process === (this.peer as Peer);
   }
 
-  protected refuseOwnEnd(process: LocalProcess): void {
-    this.fail(ownEndError(this.describe(), process));
-  }
-
   protected override describe(): string {
     const what = this.kind === "offer" ? "An offer to" : `A wait for the ${this.kind} of`;
     return `${what} ${this.peer.describe()}`;
   }
 
-  override onSettled(listener: () => void): void {
-    this.reattach();
-    super.onSettled(listener);
-  }
-
-  override pipeTo(resolve: Resolver<T>): void {
-    this.reattach();
-    super.pipeTo(resolve);
-  }
-
-  private reattach(): void {
+  protected override waitedFor(): void {
     if (!this.detached || !this.pending) return;
     this.detached = false;
     if (this.alarm !== null) this.alarm = this.timers.at(this.alarm.time, this.alarm.ring);

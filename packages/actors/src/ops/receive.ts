@@ -14,6 +14,7 @@ import { SUSPENDED } from "../base/routine.ts";
 import { NOTHING } from "../mailbox/backlog.ts";
 import { isEnvelope } from "../mailbox/envelope.ts";
 import { type OpenReceive, type Process, realScheduler } from "../process/process.ts";
+import { WaitKind } from "../process/unwinding.ts";
 import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
@@ -51,20 +52,23 @@ const SEARCHED = 2;
 const EXPIRED = 3;
 const CLOSED = 4;
 
-/** The promise's side of a receive that is awaited. */
+/** The operation in front of a receive. It hears of an exit from the receive, and so needs no hook. */
 class Awaited extends OwnWait<unknown> {
   /** That of the promise in front of the receive, once it is awaited. */
   promiseResolver: Resolver<unknown> | null = null;
   private readonly receive: Receive;
 
   constructor(process: Process, receive: Receive) {
-    super(process);
+    super(process, WaitKind.receive);
     this.receive = receive;
   }
 
-  override cancel(reason: unknown): void {
-    if (this.pending) this.receive.close();
-    super.cancel(reason);
+  protected override waitedFor(): void {
+    this.receive.begin();
+  }
+
+  protected override release(): void {
+    this.receive.close();
   }
 
   protected override describe(): string {
@@ -219,7 +223,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     return this.awaited?.promiseResolver === resolve ? this.awaited : new PromiseWait(this.process, promise);
   }
 
-  /** From now on it takes a message in its process's turn, whether or not a generator is asking. */
+  /** Once something waits for this, the receive takes a message in its process's turn. */
   toOperation(): Operation<unknown> {
     if (this.awaited !== null) return this.awaited;
     const { process, resolver } = this;
@@ -230,14 +234,12 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     // Its holder may come back for the result, and the process must not keep the message for that.
     if (process.spareReceive === this) process.spareReceive = null;
     if (resolver !== null) awaited.pipeTo(resolver);
-    // Its process's exit will end it, if that is still to come.
-    else if (!process.alive) process.watch(awaited);
     else if (this.stage === CLOSED) awaited.fail(this.abandonment());
-    else if (this.stage === FRESH) this.beginWaiting();
     return awaited;
   }
 
-  private beginWaiting(): void {
+  begin(): void {
+    if (this.stage !== FRESH || !this.process.alive) return;
     this.stage = WAITED;
     if (this.process.mailbox.size === 0 && this.limit === null) this.attempt();
     else this.process.wake();
@@ -246,7 +248,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   poll(): void {
     const { resolver } = this;
     if (resolver === null) {
-      if (this.awaited !== null) this.pollFor(this.awaited);
+      if (this.awaited !== null && this.stage !== FRESH) this.pollFor(this.awaited);
       return;
     }
     const message = this.attempt();
@@ -276,10 +278,6 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   supersede(): void {
     const { process } = this;
     if (thread.running !== null && thread.running !== process) throwForeign(process);
-    if (!process.alive) {
-      this.onExit();
-      return;
-    }
     this.assertAwaited();
     if (this.resolver !== null) this.toOperation();
     this.close();

@@ -34,7 +34,7 @@ import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
 import { afterUnwinding, isUnwound } from "./succession.ts";
-import { Unwinding } from "./unwinding.ts";
+import { IN_ASYNC_BODY, Unwinding } from "./unwinding.ts";
 import type { Wait } from "./wait.ts";
 
 const LOCAL = Symbol("local");
@@ -66,8 +66,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
   readonly id: number;
   private state = ALIVE;
   private readiness = RESTING;
-  /** Whether its body is an async function that has yet to end. */
-  private inAsyncBody = false;
+  /** The bits are in `unwinding.ts`. They share a field, as each field adds to the size of every process. */
+  flags = 0;
   readonly #runtime: Runtime<Process>;
   #mailbox = NO_MAIL;
   #reason: unknown = undefined;
@@ -301,7 +301,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private follow(body: PromiseLike<unknown>): void {
-    this.inAsyncBody = true;
+    this.flags |= IN_ASYNC_BODY;
     // Through a real promise, so that a thenable can't report twice, or in the middle of a turn.
     Promise.resolve(body).then(this.bodyReturned.bind(this), this.bodyThrew.bind(this));
   }
@@ -317,7 +317,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   }
 
   private bodyEnded(): void {
-    this.inAsyncBody = false;
+    this.flags &= ~IN_ASYNC_BODY;
     this.#extras?.unwinding?.end();
   }
 
@@ -466,7 +466,8 @@ export class Process extends Peer implements LocalProcess, Runnable {
     // `finally` blocks go first, so that what they send arrives before the exit signals.
     if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
     const { reason, links, hooks, receiving, mailbox, extras } = this;
-    if (this.inAsyncBody || extras?.callback) this.leaveAsyncCode();
+    if (this.flags & IN_ASYNC_BODY || extras?.callback) this.leaveAsyncCode();
+    if (receiving !== null) runExitHook(receiving, this, reason);
     const postponed = this.#behaviour?.takePostponed() ?? NONE;
     this.state = EXITED;
     this.#runtime.processes.remove(this);
@@ -474,7 +475,6 @@ export class Process extends Peer implements LocalProcess, Runnable {
     thread.observer?.exited(this);
     this.#args = this.#routine = this.#behaviour = this.#waiting = this.#receiving = this.#links = this.#hooks = null;
 
-    if (receiving !== null) runExitHook(receiving, this, reason);
     if (links !== null) for (const peer of links) runGuarded(() => peer.linkBroke(this, reason));
     if (hooks !== null) for (const hook of hooks) runExitHook(hook, this, reason);
     for (const message of postponed) leftUnread(this, message, reason);
@@ -487,14 +487,14 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   private leaveAsyncCode(): void {
     const callback = this.#extras?.callback;
-    const unwinding = this.inAsyncBody || callback?.running ? this.unwinding : null;
+    const unwinding = this.flags & IN_ASYNC_BODY || callback?.running ? this.unwinding : null;
     if (unwinding !== null) unwinding.unfinished = this.#behaviour?.task() ?? "the body";
     callback?.detach(unwinding);
   }
 
   get unwinding(): Unwinding {
     const extras = this.ensureExtras();
-    extras.unwinding ??= new Unwinding(this.#runtime.timers, this.describe());
+    extras.unwinding ??= new Unwinding(this.#runtime.scheduler, this.describe());
     return extras.unwinding;
   }
 

@@ -5,7 +5,7 @@ import type { Peer } from "./peer.ts";
 export interface Wait {
   waitingOn(): WaitingOn;
   /** For a wait on a promise: one that settles just after it. */
-  readonly after?: Promise<void> | null;
+  readonly after?: Promise<void> | null | undefined;
   /** The process that must act before this wait can end, if there is just one. */
   blocker(): Peer | null;
 }

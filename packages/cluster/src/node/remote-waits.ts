@@ -1,9 +1,9 @@
 /** Waits for another node. Each tells its connection when it ends, so that a timeout leaves nothing on either side. */
 
 import { BeamishError, type WaitingOn } from "@beamish/actors";
-import { Operation, type Process, runningProcess } from "@beamish/actors/internal";
+import { Operation, type Peer, runningProcess } from "@beamish/actors/internal";
 import { Call } from "@beamish/actors/seams";
-import { exitedError, hasCode } from "@beamish/actors/util";
+import { hasCode } from "@beamish/actors/util";
 import type { Requester, Requests } from "../connection/requests.ts";
 import type { Outcome } from "../wire/signals.ts";
 
@@ -84,8 +84,8 @@ export class RemoteRequest<T> extends Operation<T> implements Requester {
     return this.subject;
   }
 
-  protected override abandoned(process: Process): void {
-    if (process === this.requester) this.fail(exitedError(`${this.subject}: ${process.describe()}`, process.reason));
+  protected override maker(): Peer | null {
+    return this.requester;
   }
 
   protected override release(): void {

@@ -1,6 +1,6 @@
 import { BeamishError } from "@beamish/actors";
 import { findAwaiter, isLocal, type Peer, PeerWait, type Process, runningProcess } from "@beamish/actors/internal";
-import { exitedError, isOrderly, preview } from "@beamish/actors/util";
+import { exitedError, isOrderly, ownEndError, preview } from "@beamish/actors/util";
 import { instanceOf } from "./server.ts";
 
 /** Waits for a process that has been asked to stop. It fails if the process crashes instead. */
@@ -34,7 +34,7 @@ export class Stop extends PeerWait<void> {
   override toPromise(): Promise<void> {
     const suspects = (): Process[] => (this.pending && isLocal(this.peer) ? treeUnder(this.peer) : []);
     return findAwaiter(super.toPromise(), suspects, (process) => {
-      if (this.waitsForEndOf(process)) this.refuseOwnEnd(process);
+      if (this.waitsForEndOf(process)) this.fail(ownEndError(this.describe(), process));
     });
   }
 
