@@ -19,6 +19,12 @@ const TURNS_IN_A_DRAIN = 64;
 /** Reading the clock costs about as much as a message, so quick steps share a reading. Slow ones get one each. */
 const MOST_STEPS_A_READING = 32;
 const QUICK_MS = 0.05;
+/**
+ * Steps that turn slow are noticed only at the next reading. So sharing is earned, one step more for so many quick ones,
+ * and is cut back to what would have fitted whenever the steps of one reading have held the thread for too long.
+ */
+const QUICK_STEPS_TO_EARN = 10_000;
+const TOO_LONG_MS = 4 * SLICE_MS;
 
 // Not `queueMicrotask`: fake timers replace it, and it makes an AsyncResource each time.
 const resolved = Promise.resolve();
@@ -35,6 +41,7 @@ export class EventLoopScheduler implements Scheduler {
   private sliceEnd = 0;
   private lastReading = 0;
   private stepsAReading = 1;
+  private earnedSteps = 1;
   private stepsToReading = 0;
   private postponed: (() => void)[] = [];
 
@@ -115,15 +122,24 @@ export class EventLoopScheduler implements Scheduler {
       this.sliceEnd = now + SLICE_MS;
       this.stepsAReading = 1;
       realSetImmediate(inCleanContext, this.closeSlice);
-    } else if (now >= this.sliceEnd) {
-      return false;
     } else {
-      const quick = now - this.lastReading < QUICK_MS;
-      this.stepsAReading = quick ? Math.min(this.stepsAReading * 2, MOST_STEPS_A_READING) : 1;
+      this.stepsAReading = this.stepsAfter(now - this.lastReading);
+      if (now >= this.sliceEnd) return false;
     }
     this.lastReading = now;
     this.stepsToReading = this.stepsAReading;
     return true;
+  }
+
+  /** How many steps may share the next reading, given how long those of the last one took. */
+  private stepsAfter(ms: number): number {
+    const steps = this.stepsAReading;
+    if (ms >= QUICK_MS) {
+      if (ms > TOO_LONG_MS && steps > 1) this.earnedSteps = Math.max(1, (steps * TOO_LONG_MS) / ms);
+      return 1;
+    }
+    this.earnedSteps = Math.min(this.earnedSteps + steps / QUICK_STEPS_TO_EARN, MOST_STEPS_A_READING);
+    return Math.min(steps * 2, this.earnedSteps | 0);
   }
 
   private readonly closeSlice = (): void => {
