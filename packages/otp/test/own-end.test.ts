@@ -1,4 +1,4 @@
-/** Code that waits for its own end. The real runtime is tried too, since it is V8's stacks that find async waiters. */
+/** Code that waits for its own end. The real runtime is tried too, since it is V8's stacks that point to async waiters. */
 
 import { exited, processes, type Self, shutdown } from "beamish";
 import { DynamicSupervisor, Pool, Supervisor, Task } from "beamish/otp";
@@ -36,15 +36,19 @@ describe.each([
       expect(seen).toEqual([deadlock]);
     });
 
+    // Only a generator is known to be waiting. Async code is left to its timeout.
+    const refusal = style === "async" ? failure("timeout") : deadlock;
+    const soon = { timeout: 20 };
+
     for (const [kind, define] of Object.entries(KINDS)) {
       check(`a ${kind} can't wait for the stop of a supervisor above it, which goes on (${style})`, async (sim) => {
         const seen = [];
         const Subject = define({ terminate: () => void seen.push("terminate") });
         const inner = Supervisor.child({ children: [Subject.child(undefined, { name: "subject" })] });
         const top = await Supervisor.start({ children: [inner] });
-        Subject.at("subject").cast("run", ({ self }) => waiter(style, () => top.stop(), seen)(self));
+        Subject.at("subject").cast("run", ({ self }) => waiter(style, () => top.stop("normal", soon), seen)(self));
         expect(await exited(top.pid)).toBe("normal");
-        expect([seen, warnings(sim)]).toEqual([[deadlock, "terminate"], []]);
+        expect([seen, warnings(sim)]).toEqual([[refusal, "terminate"], []]);
       });
 
       check(`shutdown() from a ${kind}'s handler runs every terminate (${style})`, async (sim) => {
@@ -62,8 +66,8 @@ describe.each([
     check(`a pool's job can't wait for the pool's stop, which goes on (${style})`, async () => {
       const seen = [];
       const pool = await Pool.start({ size: 1, worker: Server.child() });
-      await pool.run((_worker, self) => waiter(style, () => pool.stop("normal", { timeout: 2000 }), seen)(self));
-      expect([seen, await exited(pool.pid)]).toEqual([[deadlock], "normal"]);
+      await pool.run((_worker, self) => waiter(style, () => pool.stop("normal", soon), seen)(self));
+      expect([seen, await exited(pool.pid)]).toEqual([[refusal], "normal"]);
     });
 
     check(`shutdown() from a pool's job runs every terminate (${style})`, async (sim) => {
@@ -79,12 +83,30 @@ describe.each([
     });
   }
 
-  check("an async handler can't wait for its own stop", async () => {
+  check("an async handler that awaits its own stop is named in a warning", async (sim) => {
     const seen = [];
     const server = await Server.start();
-    server.cast("run", ({ self }) => waiter("async", () => server.stop(), seen)(self));
-    expect([await exited(server.pid), seen]).toEqual(["normal", [deadlock]]);
+    server.cast("run", ({ self }) => waiter("async", () => server.stop("normal", { timeout: 1100 }), seen)(self));
+    expect([await exited(server.pid), seen]).toEqual(["normal", [failure("timeout")]]);
+    expect(warnings(sim)).toEqual([expect.stringMatching(/Subject.* seems to await the stop .*ctx\.stop/)]);
   });
+
+  const ENDS = { "its own stop": (server) => server.stop(), "shutdown()": () => shutdown() };
+  for (const [name, end] of Object.entries(ENDS)) {
+    check(`an async handler may race ${name} against a delay, and still replies`, async (sim) => {
+      const seen = [];
+      const server = await KINDS.server({ terminate: () => void seen.push("terminate") }).start();
+      let ended: Promise<void>;
+      const reply = await server.call("run", async ({ self }) => {
+        await self.pause();
+        ended = end(server);
+        seen.push(await Promise.race([ended, self.sleep(20).then(() => "delay")]));
+        return "reply";
+      });
+      await ended;
+      expect([reply, seen, sim.logs]).toEqual(["reply", ["delay", "terminate"], []]);
+    });
+  }
 
   check("a handler may wait for the stop of another tree, or ask for its own without waiting", async () => {
     const own = await Supervisor.start({ children: [Server.child(undefined, { name: "subject" })] });
@@ -97,6 +119,15 @@ describe.each([
     });
     expect(await stopped).toBe(undefined);
   });
+});
+
+simulated("however long the delay, a race with its own stop doesn't fail", async (sim) => {
+  const server = await Server.start();
+  const race = async ({ self }) => {
+    await self.pause();
+    return await Promise.race([server.stop(), sim.sleep(4000).then(() => "delay")]);
+  };
+  expect([await server.call("run", race), await exited(server.pid)]).toEqual(["delay", "normal"]);
 });
 
 simulated("a generator can't wait for its own exit, or its own removal", async (sim) => {

@@ -12,6 +12,8 @@ import { createPastLimit, launch, type SelfProcess } from "./self.ts";
 import { timersForNames } from "./timers.ts";
 
 const DEFAULT_TIMEOUT = 5000;
+/** How long an async callback that seems to await the shutdown is given to end by itself. */
+const GRACE_MS = 100;
 
 /** The processes that carry out shutdowns. Those that overlap leave each other alone. */
 const coordinators = (): WeakSet<Process> => new WeakSet();
@@ -37,6 +39,13 @@ const holdsUpShutdown = (process: LocalProcess): boolean => process.behaviour !=
 
 /** The wait for a shutdown. A server or a pool's job can't make it, since the shutdown waits for them. */
 class Shutdown extends Operation<void> {
+  private readonly grace: number;
+
+  constructor(timeout: number) {
+    super();
+    this.grace = Math.min(GRACE_MS, timeout / 2);
+  }
+
   protected override beforeSuspending(process: LocalProcess): void {
     if (holdsUpShutdown(process)) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));
   }
@@ -45,10 +54,9 @@ class Shutdown extends Operation<void> {
   override toPromise(): Promise<void> {
     const runtime = currentRuntime();
     const suspects = (): Process[] => runtime.allProcesses().filter(holdsUpShutdown);
-    return findAwaiter(super.toPromise(), suspects, (process) => {
-      if (process.behaviour === null) process.endQuietly("shutdown");
-      else process.behaviour.abandonCallback();
-    });
+    const goOnWithout = (process: LocalProcess): void =>
+      process.behaviour === null ? process.endQuietly("shutdown") : process.behaviour.abandonCallback();
+    return findAwaiter(super.toPromise(), suspects, goOnWithout, { wait: this, ms: this.grace });
   }
 
   protected override describe(): string {
@@ -57,7 +65,7 @@ class Shutdown extends Operation<void> {
 }
 
 function beginShutdown(timeout: number): Op<void> {
-  const done = new Shutdown();
+  const done = new Shutdown(timeout);
   const runtime = currentRuntime();
   const coordinator = launch(createPastLimit(runtime, stopEverything, [timeout]));
   runtime.local(coordinators).add(coordinator);

@@ -1,21 +1,44 @@
+/**
+ * Whose async code awaits a wait, by the engine's async stack traces. It is only a guess: the trace also runs through a
+ * `Promise.race` that may end in another way. So no wait may fail because of it.
+ */
+
 import type { LocalProcess } from "../process/local-process.ts";
+import { currentRuntime } from "../process/process.ts";
+import type { Operation } from "./operation.ts";
 
 /** For each wait's promise, the name of the one function that awaits it. A second would break the chain for good. */
 const tails = new WeakMap<object, string>();
 let serial = 0;
 
-/** Passes `result` on. If the async callback of one of the `suspects` turns out to await it, `found` is told whose. */
+/**
+ * Passes `result` on. If the async callback of one of the `suspects` seems to await it, `found` is told whose. With a
+ * `delay`, this looks only if that wait is still pending after so long, by when most races are over.
+ */
 export async function findAwaiter<T>(
   result: Promise<T>,
   suspects: () => readonly LocalProcess[],
   found: (process: LocalProcess) => void,
+  delay?: { readonly wait: Operation<T>; readonly ms: number },
 ): Promise<T> {
+  if (delay !== undefined && !(await outlasts(delay.wait, delay.ms))) return await result;
   // Two ticks, by when this function's promise is chained to whoever awaits it.
   await null;
   await null;
   const awaiter = awaiterAmong(suspects());
   if (awaiter !== undefined) found(awaiter);
   return await result;
+}
+
+function outlasts<T>(wait: Operation<T>, ms: number): Promise<boolean> {
+  const { timers } = currentRuntime();
+  return new Promise((resolve) => {
+    const alarm = wait.pending ? timers.after(ms, () => resolve(true)) : null;
+    wait.onRelease(() => {
+      timers.cancel(alarm);
+      resolve(false);
+    });
+  });
 }
 
 /**

@@ -1,7 +1,9 @@
 import { BeamishError } from "@beamish/actors";
 import { findAwaiter, isLocal, type Peer, PeerWait, type Process, runningProcess } from "@beamish/actors/internal";
-import { exitedError, isOrderly, ownEndError, preview } from "@beamish/actors/util";
+import { exitedError, isOrderly, log, preview } from "@beamish/actors/util";
 import { instanceOf } from "./server.ts";
+
+const WARN_AFTER_MS = 1000;
 
 /** Waits for a process that has been asked to stop. It fails if the process crashes instead. */
 export class Stop extends PeerWait<void> {
@@ -32,10 +34,13 @@ export class Stop extends PeerWait<void> {
   }
 
   override toPromise(): Promise<void> {
-    const suspects = (): Process[] => (this.pending && isLocal(this.peer) ? treeUnder(this.peer) : []);
-    return findAwaiter(super.toPromise(), suspects, (process) => {
-      if (this.waitsForEndOf(process)) this.fail(ownEndError(this.describe(), process));
-    });
+    const suspects = (): Process[] =>
+      isLocal(this.peer) ? treeUnder(this.peer).filter((process) => this.waitsForEndOf(process)) : [];
+    const warn = (process: Process): void => {
+      const what = `Process ${process.describe()} seems to await the stop of ${this.peer.describe()}, which waits for it`;
+      log("warn", process.logFields(), `${what}: use \`ctx.stop()\`, or ask for the stop without awaiting it`);
+    };
+    return findAwaiter(super.toPromise(), suspects, warn, { wait: this, ms: WARN_AFTER_MS });
   }
 
   protected override describe(): string {
