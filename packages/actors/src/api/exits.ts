@@ -1,8 +1,8 @@
 import { ExitWait } from "../ops/exit-wait.ts";
 import { attempt } from "../ops/operation.ts";
+import { runningProcess } from "../process/current.ts";
 import { checkLocalPid, checkPid } from "../process/names.ts";
 import { NoProcess, noProcess } from "../process/no-process.ts";
-import { runningProcess } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import type { Pid } from "../types/address.ts";
 import type { Op } from "../types/op.ts";

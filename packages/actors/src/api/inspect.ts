@@ -1,7 +1,8 @@
 import { OwnWait } from "../ops/own-wait.ts";
+import { currentRuntime } from "../process/current.ts";
 import { Monitor } from "../process/monitor.ts";
 import { checkLocalPid } from "../process/names.ts";
-import { currentRuntime, type Process } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import type { Pid } from "../types/address.ts";
 import type { ProcessInfo, WaitingOn } from "../types/process.ts";

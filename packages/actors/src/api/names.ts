@@ -1,8 +1,8 @@
 import { checkText } from "../base/check.ts";
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
+import { currentRuntime } from "../process/current.ts";
 import { bind, checkLocalPid, checkName, lookup, unbind } from "../process/names.ts";
-import { currentRuntime } from "../process/process.ts";
 import type { AnyName, Name, NameFor, Pid } from "../types/address.ts";
 
 /**

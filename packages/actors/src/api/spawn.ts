@@ -1,7 +1,8 @@
 import { checkOptions, checkText } from "../base/check.ts";
 import { Bound } from "../mailbox/bound.ts";
+import { currentRuntime } from "../process/current.ts";
 import { bind, checkName, checkPid } from "../process/names.ts";
-import { currentRuntime, type Process } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import type { Pid } from "../types/address.ts";
 import type { SpawnOptions } from "../types/process.ts";
 import type { Body } from "../types/self.ts";

@@ -3,9 +3,9 @@
 import { alreadyStarted } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import type { AnyBody } from "../base/routine.ts";
+import { currentRuntime } from "../process/current.ts";
 import type { Behaviour, LocalProcess } from "../process/local-process.ts";
 import { checkName, checkPid, lookup } from "../process/names.ts";
-import { currentRuntime } from "../process/process.ts";
 import type { SpawnOptions } from "../types/process.ts";
 import { create, createPastLimit } from "./self.ts";
 import { launchWith } from "./spawn.ts";

@@ -3,10 +3,11 @@
 import type { Cursor } from "../base/chain.ts";
 import { firstOf } from "../base/first-of.ts";
 import { type Call, isCall } from "../ops/call.ts";
+import { currentRuntime } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
 import { Monitor } from "../process/monitor.ts";
 import type { Peer } from "../process/peer.ts";
-import { currentRuntime, type Process } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import { statusOf as kernelStatusOf } from "./inspect.ts";
 
 /** A visit to each process that there was at its start, oldest first, which can be left and taken up again. */

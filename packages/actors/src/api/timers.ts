@@ -1,11 +1,12 @@
 import { checkBoolean, checkDelay, checkDuration, checkOptions, invalid } from "../base/check.ts";
 import { Printable } from "../base/printable.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
+import { currentRuntime, realScheduler } from "../process/current.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
 import { deliverOrDrop } from "../process/overflow.ts";
 import type { ExitHook } from "../process/peer.ts";
-import { currentRuntime, isLocal, Process, realScheduler } from "../process/process.ts";
+import { isLocal, Process } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Address } from "../types/address.ts";
 import type { Timer } from "../types/timer.ts";

@@ -1,5 +1,6 @@
 import { checkCount, checkOptions } from "../base/check.ts";
-import { currentRuntime, type Process } from "../process/process.ts";
+import { currentRuntime } from "../process/current.ts";
+import type { Process } from "../process/process.ts";
 
 /** One process in a ranking. It is plain data, so that a snapshot keeps no process in memory. */
 export interface ProcessMetrics {

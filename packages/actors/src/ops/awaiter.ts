@@ -3,8 +3,8 @@
  * `Promise.race` that may end in another way. So no wait may fail because of it.
  */
 
+import { currentRuntime } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
-import { currentRuntime } from "../process/process.ts";
 import type { Operation } from "./operation.ts";
 
 /** For each wait's promise, the name of the one function that awaits it. A second would break the chain for good. */

@@ -1,7 +1,8 @@
 import { BeamishError } from "../base/errors.ts";
 import type { BlockedSender, Bound } from "../mailbox/bound.ts";
+import { runningProcess } from "../process/current.ts";
 import { exitedError, type Peer } from "../process/peer.ts";
-import { type Process, runningProcess } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import { PeerWait } from "./peer-wait.ts";
 
 /** A message waiting for room in a full mailbox. If the offer fails, the message was not delivered. */

@@ -13,9 +13,10 @@
 import { BeamishError } from "../base/errors.ts";
 import { preview } from "../base/preview.ts";
 import { SUSPENDED } from "../base/routine.ts";
+import { currentRuntime, realScheduler, runningProcess } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
 import { type ExitHook, exitedError, type Peer } from "../process/peer.ts";
-import { currentRuntime, type Process, realScheduler, runningProcess } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import type { Wait } from "../process/wait.ts";
 import { runGuarded } from "../report/guard.ts";
 import { log, reasonFields } from "../report/log.ts";

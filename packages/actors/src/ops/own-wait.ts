@@ -1,6 +1,7 @@
 import { BeamishError } from "../base/errors.ts";
+import { runningProcess } from "../process/current.ts";
 import { type ExitHook, exitedError } from "../process/peer.ts";
-import { type Process, runningProcess } from "../process/process.ts";
+import type { Process } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import { FAILED, Operation, throwOutsideProcess } from "./operation.ts";
 import type { Resolver } from "./thenable.ts";

@@ -1,6 +1,6 @@
+import { currentRuntime } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
 import type { ExitHook, Peer } from "../process/peer.ts";
-import { currentRuntime } from "../process/process.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { ownEndError } from "./deadlock.ts";

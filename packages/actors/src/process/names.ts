@@ -3,10 +3,11 @@ import { BeamishError } from "../base/errors.ts";
 import { outline, preview } from "../base/preview.ts";
 import { Printable } from "../base/printable.ts";
 import type { Via } from "../types/address.ts";
+import { currentRuntime } from "./current.ts";
 import type { LocalProcess } from "./local-process.ts";
 import { NoProcess } from "./no-process.ts";
 import { Peer } from "./peer.ts";
-import { currentRuntime, Process } from "./process.ts";
+import { Process } from "./process.ts";
 import { assertSoleCopy } from "./sole-copy.ts";
 
 /** A name that a layer above keeps. It must forget its process when that exits. */

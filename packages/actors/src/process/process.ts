@@ -18,10 +18,8 @@ import { excluding, includes, including, type SmallSet } from "../base/small-set
 import { Mailbox, type MailboxView, NO_MAIL } from "../mailbox/mailbox.ts";
 import { emit } from "../report/events.ts";
 import { runGuarded } from "../report/guard.ts";
-import { EventLoopScheduler } from "../scheduler/event-loop-scheduler.ts";
 import type { Runnable } from "../scheduler/scheduler.ts";
 import { thread } from "../thread/thread.ts";
-import { RealClock } from "../time/clock.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
 import { AsyncCallback } from "./async-callback.ts";
@@ -32,7 +30,7 @@ import type { Behaviour, LocalProcess } from "./local-process.ts";
 import { overflow } from "./overflow.ts";
 import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
-import { Runtime } from "./runtime.ts";
+import type { Runtime } from "./runtime.ts";
 import { afterUnwinding, isUnwound } from "./succession.ts";
 import { IN_ASYNC_BODY, Unwinding } from "./unwinding.ts";
 import type { Wait } from "./wait.ts";
@@ -541,21 +539,4 @@ export class Process extends Peer implements LocalProcess, Runnable {
 /** As `instanceof Process`, which walks the prototype chain. V8 reduces this to one check of the hidden class. */
 export function isLocal(value: unknown): value is Process {
   return (value as Process | null | undefined)?.[LOCAL] === true;
-}
-
-/** The process whose turn it is. An async function is known as its process's only up to its first `await`. */
-export function runningProcess(): Process | null {
-  return thread.running as Process | null;
-}
-
-export const realScheduler = new EventLoopScheduler();
-const realRuntime = new Runtime<Process>(realScheduler, new RealClock(), Math.random);
-
-export function currentRuntime(): Runtime<Process> {
-  const process = runningProcess();
-  return process === null ? runtimeOutsideProcesses() : process.runtime;
-}
-
-function runtimeOutsideProcesses(): Runtime<Process> {
-  return (thread.simulatedRuntime?.() as Runtime<Process> | undefined) ?? realRuntime;
 }

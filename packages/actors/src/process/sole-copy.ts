@@ -8,7 +8,7 @@
 
 import { BeamishError } from "../base/errors.ts";
 import { observe } from "../observe/observers.ts";
-import { currentRuntime } from "./process.ts";
+import { currentRuntime } from "./current.ts";
 
 /** What the copies from one place know of each other. */
 interface Copy {
