@@ -1,5 +1,6 @@
 /**
- * A local process: its turns, its mail, its signals and its end.
+ * A local process: its state, and its turns. The rules for what happens to it are beside it, in `signals.ts`,
+ * `overflow.ts`, `async-body.ts` and `exit.ts`.
  *
  * - It is ALIVE, then EXITING, then EXITED. `end` takes the first step from anywhere, and runs none of its code.
  *   The second is taken in a turn of its own, so a chain of links falls without recursion.
@@ -13,26 +14,26 @@
 import { BeamishError } from "../base/errors.ts";
 import { isAsyncGenerator, isGenerator, isInstance, isOrderly, isThenable, nameOfFunction } from "../base/kinds.ts";
 import { printable } from "../base/preview.ts";
-import { type AnyBody, advance, Entry, type Routine, SUSPENDED, unwind } from "../base/routine.ts";
+import { type AnyBody, advance, Entry, type Routine, SUSPENDED } from "../base/routine.ts";
 import { excluding, includes, including, type SmallSet } from "../base/small-set.ts";
 import { Mailbox, type MailboxView, NO_MAIL } from "../mailbox/mailbox.ts";
-import { emit } from "../report/events.ts";
-import { runGuarded } from "../report/guard.ts";
 import type { Runnable } from "../scheduler/scheduler.ts";
 import { thread } from "../thread/thread.ts";
 import type { WaitingOn } from "../types/process.ts";
 import type { Timer } from "../types/timer.ts";
+import { followBody, leaveAsyncCode } from "./async-body.ts";
 import { AsyncCallback } from "./async-callback.ts";
-import { reportCrash, reportThrowWhileExiting } from "./crash.ts";
-import { deadLetter, leftUnread } from "./dead-letter.ts";
+import { deadLetter } from "./dead-letter.ts";
+import { announceExit, reportCrash, reportThrowWhileExiting, runFinallyBlocks } from "./exit.ts";
 import { Extras } from "./extras.ts";
 import type { Behaviour, LocalProcess } from "./local-process.ts";
 import { overflow } from "./overflow.ts";
-import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
+import { type ExitHook, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
 import type { Runtime } from "./runtime.ts";
+import { takeExitSignal, takeLinkSignal } from "./signals.ts";
 import { afterUnwinding, isUnwound } from "./succession.ts";
-import { IN_ASYNC_BODY, Unwinding } from "./unwinding.ts";
+import { Unwinding } from "./unwinding.ts";
 import type { Wait } from "./wait.ts";
 
 const LOCAL = Symbol("local");
@@ -293,30 +294,9 @@ export class Process extends Peer implements LocalProcess, Runnable {
     if (body === null) return;
     const result = body(this as never, ...(args as never[]));
     if (isGenerator(result)) this.#routine = result;
-    else if (isThenable(result)) this.follow(result);
+    else if (isThenable(result)) followBody(this, result);
     else if (!isAsyncGenerator(result)) this.returned(result);
     else throw new BeamishError("invalid_argument", "A body must be `function*` or `async function`, but not both");
-  }
-
-  private follow(body: PromiseLike<unknown>): void {
-    this.flags |= IN_ASYNC_BODY;
-    // Through a real promise, so that a thenable can't report twice, or in the middle of a turn.
-    Promise.resolve(body).then(this.bodyReturned.bind(this), this.bodyThrew.bind(this));
-  }
-
-  private bodyReturned(value: unknown): void {
-    this.bodyEnded();
-    this.returned(value);
-  }
-
-  private bodyThrew(error: unknown): void {
-    this.bodyEnded();
-    this.end(error);
-  }
-
-  private bodyEnded(): void {
-    this.flags &= ~IN_ASYNC_BODY;
-    this.#extras?.unwinding?.end();
   }
 
   private threw(error: unknown): void {
@@ -325,7 +305,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
     else reportThrowWhileExiting(this, error);
   }
 
-  private returned(value: unknown): void {
+  returned(value: unknown): void {
     if (this.state !== ALIVE) return;
     try {
       this.#receiving?.assertAwaited();
@@ -389,8 +369,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   // Signals
 
   exitSignal(from: Peer, reason: unknown): void {
-    if (reason === "kill") this.end("killed");
-    else if (!this.handles(from, reason) && (reason !== "normal" || from === this)) this.end(reason);
+    takeExitSignal(this, from, reason);
   }
 
   addLink(from: Peer): void {
@@ -416,17 +395,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
   linkBroke(from: Peer, reason: unknown): void {
     if (!includes(this.#links, from)) return;
     this.removeLink(from);
-    if (this.handles(from, reason) || reason === "normal") return;
-    // A crash is logged where it began. Only one that no process here has logged is logged again.
-    if (from instanceof Process && Object.is(from.reason, reason)) this.endQuietly(reason);
-    else this.end(reason);
-  }
-
-  private handles(from: Peer, reason: unknown): boolean {
-    if (this.state !== ALIVE || this.#behaviour?.absorbs(from, reason)) return true;
-    if (!this.trapsExits) return false;
-    this.post({ type: "EXIT", pid: from, reason });
-    return true;
+    takeLinkSignal(this, from, reason, from instanceof Process && Object.is(from.reason, reason));
   }
 
   watch(hook: ExitHook): void {
@@ -462,32 +431,18 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   private finish(): void {
     // `finally` blocks go first, so that what they send arrives before the exit signals.
-    if (this.#routine !== null) this.runFinallyBlocks(this.#routine);
-    const { reason, links, hooks, receiving, mailbox, extras } = this;
-    if (this.flags & IN_ASYNC_BODY || extras?.callback) this.leaveAsyncCode();
-    if (receiving !== null) runExitHook(receiving, this, reason);
+    if (this.#routine !== null) runFinallyBlocks(this, this.#routine);
+    const { links, hooks, receiving } = this;
+    leaveAsyncCode(this);
+    if (receiving !== null) runExitHook(receiving, this, this.#reason);
     const postponed = this.#behaviour?.takePostponed() ?? NONE;
     this.state = EXITED;
     this.#runtime.processes.remove(this);
-    this.#runtime.totals.messages += mailbox.takenCount;
+    this.#runtime.totals.messages += this.#mailbox.takenCount;
     thread.observer?.exited(this);
     this.#args = this.#routine = this.#behaviour = this.#waiting = this.#receiving = this.#links = this.#hooks = null;
-
-    if (links !== null) for (const peer of links) runGuarded(() => peer.linkBroke(this, reason));
-    if (hooks !== null) for (const hook of hooks) runExitHook(hook, this, reason);
-    for (const message of postponed) leftUnread(this, message, reason);
-    while (mailbox.size > 0) leftUnread(this, mailbox.take(), reason);
-    extras?.abort?.abort(exitedError(`Process ${this.describe()}`, reason));
-    if (thread.listening.exit) emit("exit", { pid: this, reason });
-    if (extras !== null) extras.parent = extras.lender = extras.onReturn = null;
+    announceExit(this, links, hooks, postponed);
     this.#body = null;
-  }
-
-  private leaveAsyncCode(): void {
-    const callback = this.#extras?.callback;
-    const unwinding = this.flags & IN_ASYNC_BODY || callback?.running ? this.unwinding : null;
-    if (unwinding !== null) unwinding.unfinished = this.#behaviour?.task() ?? "the body";
-    callback?.detach(unwinding);
   }
 
   get unwinding(): Unwinding {
@@ -498,14 +453,6 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   get unfinishedWork(): string | undefined {
     return this.#extras?.unwinding?.unfinished;
-  }
-
-  private runFinallyBlocks(routine: Routine): void {
-    try {
-      unwind(routine);
-    } catch (error) {
-      reportThrowWhileExiting(this, error);
-    }
   }
 
   // For people

@@ -3,7 +3,7 @@
  * those for real, and each simulation brings its own.
  *
  * Any file of the kernel may read a field. Only the file that a field's comment names may write it, and no other package
- * can import this one. It is below every class, so processes are typed `object` here: `process/process.ts` has the
+ * can import this one. It is below every class, so processes are typed `object` here: `process/current.ts` has the
  * typed ways to read them.
  */
 
