@@ -125,7 +125,7 @@ test("loads ask for few keys at first, for fewer where states may be large, and 
   const sizes = [];
   let mayLoad = true;
   interceptQueries(pool, (config, query) => {
-    const keys = config.text?.includes("FROM beamish_entities") && config.values[1];
+    const keys = /FROM \S*beamish_entities/.test(config.text) && config.values[1];
     if (keys) sizes.push(keys.length);
     return keys && !mayLoad ? Promise.reject(new Error("out of memory")) : query(config);
   });

@@ -10,6 +10,7 @@ export type {
   EntityHandle,
   MemoryStore,
   ParkedCast,
+  PostgresStoreOptions,
   RequestOptions,
   Store,
 } from "./types.ts";

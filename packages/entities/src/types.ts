@@ -47,6 +47,12 @@ export interface PostgresPool {
   }>;
 }
 
+/** What `postgresStore` takes after its URL or pool. */
+export interface PostgresStoreOptions {
+  /** The schema of the tables, which is made if need be. Without it, the search path decides, once, at the start. */
+  readonly schema?: string | undefined;
+}
+
 // Definitions
 
 /** The first argument of an entity's handlers. Nothing that it does takes effect unless the turn is committed. */

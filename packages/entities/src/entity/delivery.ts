@@ -28,6 +28,8 @@ export const MADE_UP_ID = "\\auto:";
 
 /** The least time for which the id of a request that `mayBeResent` is kept. */
 export const RESENT_ID_MS = 600_000;
+/** Well within the time that its id is kept, since clocks may differ. */
+export const RESEND_WITHIN_MS = RESENT_ID_MS / 10;
 
 export function describeMessage({
   type,
@@ -41,8 +43,10 @@ export function describeMessage({
 /** One attempt at a request, on the node that owns its key. It outlives the entity's process, should that die. */
 export class Delivery extends Call {
   readonly message: Message;
-  /** Whether it failed because its shard went elsewhere. Then it has changed nothing, and can be tried there. */
+  /** Whether it failed because its shard went elsewhere. Then it can be tried there. */
   hasMoved = false;
+  /** Whether it moved in the middle of its commit, so that only its id can tell what became of it. */
+  mayBeApplied = false;
   /** The announcement of stored casts that it must not overtake. */
   follows = 0;
   receipt: Receipt | null = null;

@@ -8,7 +8,7 @@
 import { now, type Self, type Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import { preview, Queue } from "@beamish/actors/util";
-import { Delivery } from "../entity/delivery.ts";
+import { Delivery, RESEND_WITHIN_MS } from "../entity/delivery.ts";
 import { changesOf, ROW_BYTES } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
 import {
@@ -19,6 +19,7 @@ import {
   labelOf,
   type Reads,
   type ShardRef,
+  wasNotApplied,
 } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
@@ -31,6 +32,7 @@ const GATHERING_ROUNDS = 3;
 /** What the committer tells its `Entities`. */
 export interface CommitListener {
   readonly health: StoreHealth;
+  readonly ownership: { readonly origin: string };
   /** Comes before any of the commit's replies leave. */
   onChanges(changes: Changes): void;
   /** Shards have been lost: to a new owner, or because the store has `failed`. */
@@ -76,11 +78,13 @@ export class Committer {
     }
   }
 
-  /** Its `Entities` has died. What has an id can safely be sent again, whatever became of the last commit. */
+  /** Its `Entities` has died. What has an id that will last can safely be sent again, whatever became of its commit. */
   abort(): void {
     for (const { entity, job, effects } of this.inFlight.splice(0)) {
-      if (job instanceof Delivery && job.receipt === null && !effects.isEmpty) {
-        job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
+      if (job instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
+        job.mayBeApplied = true;
+        if ((effects.reply?.expiresAt ?? 0) < now() + RESEND_WITHIN_MS)
+          job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
       }
       entity.abandon(job);
     }
@@ -115,7 +119,7 @@ export class Committer {
       const began = self.runtime.clock.now();
       let stale: ShardRef[];
       try {
-        stale = yield* answerTo(self, connection.commit(fences, changes));
+        stale = yield* answerTo(self, connection.commit(fences, changes, this.listener.ownership.origin));
       } catch (error) {
         return this.fail(homes, error);
       }
@@ -151,7 +155,7 @@ export class Committer {
     this.listener.health.failed("commit", cause);
     const failed = `failed, as the store did with ${preview(cause)}`;
     for (const { entity, job, effects } of steps) {
-      const outcome = effects.isEmpty ? "" : ". It may have been applied";
+      const outcome = effects.isEmpty || wasNotApplied(cause) ? "" : ". It may have been applied";
       if (job instanceof Delivery) job.failWith("unavailable", failed + outcome, { cause });
       entity.finish(job);
     }
@@ -177,6 +181,10 @@ export class Committer {
       return this.listener.onLoss(true);
     }
     this.listener.health.succeeded("read");
+    if (found.origin !== undefined && found.origin !== this.listener.ownership.origin) {
+      for (const [entity] of asked) entity.home.lose();
+      return this.listener.onLoss(false);
+    }
     this.readSize.note(found);
     handOut(asked, found, reads);
   }

@@ -52,6 +52,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   private readonly store: BaseStore;
   /** Those that have ever been served from this store, as far as has been seen. */
   private readonly knownTypes = new Set<string>();
+  private opened: Connection | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(process: Process, { store, codes, settings }: HostSpec) {
@@ -86,6 +87,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     const { process, committer, ownership, wakeups } = this;
     try {
       const connection = yield* answerTo(process, this.connection);
+      this.opened = connection;
       this.advertise();
       for (const type of yield* ownership.begin(process, connection)) this.knownTypes.add(type);
       for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
@@ -113,6 +115,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   }
 
   // What its parts tell and ask
+
+  get obstacle(): string | undefined {
+    return this.opened?.obstacle;
+  }
 
   knowsType(type: string): boolean {
     if (this.types.has(type) || this.knownTypes.has(type)) return true;

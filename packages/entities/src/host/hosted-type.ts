@@ -30,6 +30,7 @@ export interface HostParts {
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
   readonly connection: Promise<Connection>;
+  readonly obstacle: string | undefined;
   pending: number;
   knowsType(type: string): boolean;
 }
@@ -102,6 +103,10 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   get failure(): unknown {
     return this.host.health.failureOf("lease");
+  }
+
+  get obstacle(): string | undefined {
+    return this.host.obstacle;
   }
 
   epochServed(shard: number): number | undefined {

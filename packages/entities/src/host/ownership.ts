@@ -1,19 +1,21 @@
 /**
  * Keeps this member's lease, and its share of the shards. The store's rows are the truth: a shard is held here exactly
- * while its row names this member, with an epoch that hasn't been lost here before.
+ * while its row names this member, with an epoch higher than any that has been lost here, and the lease holds.
  */
 
 import { randomUUID } from "node:crypto";
 import type { Steps } from "@beamish/actors";
 import { cast, currentRuntime, Operation, type Process } from "@beamish/actors/internal";
+import { backoff } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
 import type { Settings } from "../entity/settings.ts";
 import { SHARDS } from "../format/keys.ts";
 import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
-import type { Connection, Fence, Member, MemberStatus, Roster, ShardRow } from "../store/store.ts";
+import type { Connection, Member, MemberStatus, Move, Roster, ShardRow } from "../store/store.ts";
 import { shareOf } from "./balance.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
+import { LeaseTimer } from "./lease.ts";
 import type { Shard } from "./shard.ts";
 
 /** How many shards of a type are given up at a time: to even things out, and on the way out. */
@@ -40,17 +42,20 @@ export interface OwnershipListener {
 }
 
 interface Moves {
-  readonly take: Fence[];
-  readonly giveUp: Fence[];
+  readonly take: Move[];
+  readonly giveUp: Move[];
 }
 
 export class Ownership {
   readonly id = randomUUID();
   members: readonly Member[] = [];
+  /** The copy of the data that everything in memory was loaded from. */
+  origin = "";
   readonly bell = new Bell();
   private readonly host: OwnershipListener;
   private readonly clock = currentRuntime().clock;
   private readonly interval: number;
+  private leaseTimer: LeaseTimer | null = null;
   private leaveBy = Infinity;
   private cutOffSince = Infinity;
   /** After an outage every lease has run out, and the others need a moment to renew theirs. */
@@ -68,7 +73,9 @@ export class Ownership {
 
   /** Gives the types that the store has. */
   *begin(self: Process, connection: Connection): Steps<string[]> {
+    const { lease } = this.host.settings;
     const types = yield* answerTo(self, connection.join(this.describeSelf()));
+    if (connection.isShared) this.leaseTimer = new LeaseTimer(lease, this.interval, () => this.lapse(connection));
     yield* this.round(self, connection);
     this.tellOthers();
     return types;
@@ -100,8 +107,9 @@ export class Ownership {
   }
 
   noteCommit(hasFailed: boolean): void {
-    if (hasFailed) this.retakeFrom = this.clock.now() + Math.min(25 * (2 ** this.failedCommits - 1), LONGEST_INTERVAL);
-    this.failedCommits = hasFailed ? Math.min(this.failedCommits + 1, 10) : 0;
+    const failures = hasFailed ? ++this.failedCommits : 0;
+    if (failures > 1) this.retakeFrom = this.clock.now() + backoff(failures - 2, 25, LONGEST_INTERVAL);
+    this.failedCommits = failures;
   }
 
   leave(deadline: number): void {
@@ -122,11 +130,40 @@ export class Ownership {
     for (const type of this.host.types.values()) type.noteStoreFailure(cause);
   }
 
+  private lapse({ obstacle }: Connection): void {
+    const why = obstacle === undefined ? "the store hasn't answered" : `it is waiting for ${obstacle}`;
+    const failure = new Error(`the lease of ${this.host.settings.lease} ms has run out, as ${why}`);
+    this.loseAll();
+    this.noteFailure(this.host.health.failureOf("lease") ?? failure);
+  }
+
+  private loseAll(): void {
+    for (const { shards } of this.host.types.values()) for (const shard of shards) shard.lose();
+  }
+
+  /** Renews the lease. If the store isn't the one that it was, as after a failover, it begins afresh there. */
+  private *heartbeat(self: Process, connection: Connection): Steps<Roster> {
+    const { settings, types } = this.host;
+    for (let hasJoined = false; ; hasJoined = true) {
+      const roster = yield* answerTo(self, connection.heartbeat(this.describeSelf(), settings.lease));
+      const { origin = "" } = roster;
+      this.origin ||= origin;
+      if (origin === this.origin && (hasJoined || roster.shards.length >= types.size * SHARDS)) {
+        this.leaseTimer?.renew(self);
+        return roster;
+      }
+      this.loseAll();
+      if (hasJoined) throw new Error("the store's address leads now to one copy of the data, and now to another");
+      this.takeoversFrom = Infinity;
+      yield* answerTo(self, connection.join(this.describeSelf()));
+      this.origin = origin;
+    }
+  }
+
   /** Gives whether it has moved any shard. */
   private *round(self: Process, connection: Connection): Steps<boolean> {
-    const { lease } = this.host.settings;
     const moves: Moves = { take: [], giveUp: [] };
-    const roster = yield* answerTo(self, connection.heartbeat(this.describeSelf(), lease));
+    const roster = yield* this.heartbeat(self, connection);
     if (this.takeoversFrom === Infinity)
       this.takeoversFrom = this.clock.now() + (connection.isShared ? 2 * this.interval : 0);
     this.follow(roster);
@@ -135,7 +172,7 @@ export class Ownership {
     if (moves.giveUp.length > 0) yield* answerTo(self, connection.assign(moves.giveUp, null));
     if (moves.take.length > 0) yield* answerTo(self, connection.assign(moves.take, this.id));
     const hasMoved = moves.giveUp.length + moves.take.length > 0;
-    const latest = hasMoved ? yield* answerTo(self, connection.heartbeat(this.describeSelf(), lease)) : roster;
+    const latest = hasMoved ? yield* this.heartbeat(self, connection) : roster;
     this.host.health.succeeded("lease");
     this.follow(latest);
     if (hasMoved) this.tellOthers();
@@ -162,7 +199,7 @@ export class Ownership {
       const shard = this.host.types.get(row.type)?.shards[row.shard];
       if (shard === undefined) continue;
       if (row.owner !== this.id || row.epoch !== shard.epoch) shard.lose();
-      if (row.owner !== this.id || row.epoch === shard.epoch) continue;
+      if (row.owner !== this.id || row.epoch <= shard.epoch) continue;
       shard.hold(row.epoch);
       this.host.onGain();
     }
@@ -187,17 +224,26 @@ export class Ownership {
       if (shard.busyEntities === 0 || time >= shard.drainsUntil) shard.lose();
     }
 
+    // After a failover the row may be behind, and no epoch that has been used here may be used again.
+    const moveOf = ({ type, shard, epoch }: ShardRow): Move => ({
+      type,
+      shard,
+      epoch,
+      next: Math.max(epoch, (shards[shard] as Shard).epoch) + 1,
+    });
     // Those that are still this member's in the store, but have been lost here, need a new epoch either way.
     let room = quota - serving.length;
     for (const row of own.filter(({ shard }) => !shards[shard]?.isHeld)) {
-      if (room-- <= 0) moves.giveUp.push(row);
-      else if (time >= this.retakeFrom) moves.take.push(row);
+      if (room-- <= 0) moves.giveUp.push(moveOf(row));
+      else if (time >= this.retakeFrom) moves.take.push(moveOf(row));
       else this.isRetakeDue = true;
     }
     const living = new Set(roster.members.map(({ id }) => id));
     const free = rows.filter(({ owner }) => owner === null || (!living.has(owner) && time >= this.takeoversFrom));
     const place = ({ shard }: ShardRow): number => (shard - first + SHARDS) % SHARDS;
-    moves.take.push(...free.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0)));
+    for (const row of free.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
+      moves.take.push(moveOf(row));
+    }
   }
 
   private timeToNextRound({ isShared }: Connection): number {

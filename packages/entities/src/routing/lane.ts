@@ -3,14 +3,14 @@
  *
  * They are all sent under one epoch. An owner that turns one away turns away all that follow, and can commit nothing
  * once the epoch has risen. So when it rises, they are all sent again in order, and their ids keep any from being
- * applied twice. Requests to this node need no id, since it always learns what became of them.
+ * applied twice. Requests to this node need no id, since none is sent again unless it is known to have changed nothing.
  */
 
 import { randomUUID } from "node:crypto";
 import type { BeamishError } from "@beamish/actors";
 import { currentRuntime, type Peer, plainCall } from "@beamish/actors/internal";
 import { Chain, hasCode } from "@beamish/actors/util";
-import { Delivery, MADE_UP_ID, RESENT_ID_MS } from "../entity/delivery.ts";
+import { Delivery, MADE_UP_ID, RESEND_WITHIN_MS } from "../entity/delivery.ts";
 import type { Addressed, Answer } from "./protocol.ts";
 import type { Carrier, Request } from "./request.ts";
 
@@ -33,11 +33,10 @@ export interface Directions {
   noteSentAway(): void;
   findOwners(): void;
   explain(shard: number): string;
+  readonly obstacle: string | undefined;
 }
 
 const IN_TRANSIT = ["noproc", "exited", "noconnection"] as const;
-/** Well within the time that its id is kept, since clocks may differ. */
-const RESEND_WITHIN_MS = RESENT_ID_MS / 10;
 
 export class Lane implements Carrier {
   /** Whether some of its requests wait to be sent. */
@@ -72,6 +71,10 @@ export class Lane implements Carrier {
 
   explain(): string {
     return this.directions.explain(this.shard);
+  }
+
+  get obstacle(): string | undefined {
+    return this.directions.obstacle;
   }
 
   /** Sends what waits, if it can. If the shard has a new owner, that is everything. */
@@ -117,6 +120,7 @@ export class Lane implements Carrier {
     delivery.onSettled(() => {
       this.localAttempts--;
       request.attempt = null;
+      if (delivery.mayBeApplied) request.sentAt ??= currentRuntime().clock.now();
       if (delivery.hasMoved) this.turnAway();
       else if (delivery.failed) request.failAs(delivery.result as BeamishError);
       else request.adopt(delivery);

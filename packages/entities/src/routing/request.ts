@@ -9,13 +9,15 @@ export interface Carrier {
   remove(request: Request): void;
   /** Why its requests aren't on their way. */
   explain(): string;
+  /** What the store is waiting for, if that isn't the database itself. */
+  readonly obstacle: string | undefined;
 }
 
 /** A caller's wait for a call or a cast to an entity. Behind it there is one attempt at a time. */
 export class Request extends Call {
   message: Message;
   attempt: Call | null = null;
-  /** When it was first sent to another node. From then on it may have been applied without anyone here knowing. */
+  /** When it was first sent to another node, or lost in a commit. From then on it may have been applied without anyone here knowing. */
   sentAt: number | undefined = undefined;
   /** Whether its present attempt follows one on another node. */
   isRepeat = false;
@@ -71,7 +73,9 @@ export class Request extends Call {
     const activity = attempt !== null && isLocal(attempt.target) ? attempt.target.activity() : undefined;
     const isBusy = activity !== undefined && attempt?.deferred === false;
     const where =
-      attempt instanceof Delivery ? "it was waiting for the store" : "its owner on another node hadn't answered";
+      attempt instanceof Delivery
+        ? `it was waiting for ${this.carrier?.obstacle ?? "the store"}`
+        : "its owner on another node hadn't answered";
     const why = attempt === null ? this.carrier?.explain() : isBusy ? `it has been ${activity}` : where;
     const isSafe = message.id !== undefined && !message.id.startsWith(MADE_UP_ID);
     const advice = isSafe ? "a repeat with the same id is safe" : "give it an `id` to make a repeat safe";

@@ -25,6 +25,7 @@ export interface LocalHost extends LocalOwner {
   readonly owners: readonly Owner[];
   /** Why it can't reach its store, if it can't. */
   readonly failure: unknown;
+  readonly obstacle: string | undefined;
   /** Undefined unless it takes requests for the shard. */
   epochServed(shard: number): number | undefined;
   /** Asks the store who owns what. */
@@ -100,6 +101,10 @@ export class Router implements Directions {
     return (
       (host !== null && host.failure === undefined ? host.owners : this.heard)[shard] ?? { member: null, epoch: 0 }
     );
+  }
+
+  get obstacle(): string | undefined {
+    return this.host?.obstacle;
   }
 
   explain(shard: number): string {

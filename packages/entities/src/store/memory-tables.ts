@@ -7,6 +7,7 @@ import {
   type DueRow,
   type EntityRef,
   type Found,
+  labelOf,
   type NewCast,
   type ParkedRow,
   type Reads,
@@ -105,6 +106,14 @@ export class MemoryTables {
     if (action === "drop") this.remove(row);
     else this.update(row, { due: 0, attempts: 0, error: null, parkedAt: null });
     return row.key;
+  }
+
+  erase(entity: EntityRef, shard: number): boolean {
+    const row = this.shards.get(labelOf({ type: entity.type, shard })) as ShardRow;
+    this.shards.set(labelOf(row), { ...row, epoch: row.epoch + 1 });
+    const casts = this.rowsOf(entity, () => true);
+    for (const cast of casts) this.remove(cast);
+    return this.states.delete(nameOf(entity)) || casts.length > 0;
   }
 
   private rowsOf(entity: EntityRef, isWanted: (row: Row) => boolean): Row[] {

@@ -11,11 +11,13 @@ import {
   type Connection,
   type DueCursor,
   type DueRow,
+  type EntityRef,
   type Fence,
   type Found,
   isEmpty,
   labelOf,
   type Member,
+  type Move,
   type ParkedRow,
   type Reads,
   type Roster,
@@ -91,10 +93,10 @@ class MemoryConnection implements Connection {
     };
   }
 
-  async assign(fences: readonly Fence[], owner: string | null): Promise<void> {
+  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
     const { shards } = this.use();
-    for (const { type, shard, epoch } of fences) {
-      const row = { type, shard, owner, epoch: epoch + 1 };
+    for (const { type, shard, epoch, next } of moves) {
+      const row = { type, shard, owner, epoch: next };
       if (shards.get(labelOf(row))?.epoch === epoch) shards.set(labelOf(row), row);
     }
   }
@@ -137,6 +139,10 @@ class MemoryConnection implements Connection {
 
   async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
     return this.use().unpark(type, id, action);
+  }
+
+  async erase(entity: EntityRef, shard: number): Promise<boolean> {
+    return this.use().erase(entity, shard);
   }
 
   async close(): Promise<void> {

@@ -1,82 +1,105 @@
-/** Statements on a pool, each within a time limit of our own: a frozen server keeps none of its own. */
-
-import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
-import type { PostgresPool } from "../types.ts";
-
-/** What we use of a client that a pool has lent. */
-export interface PoolClient {
-  query(config: {
-    name: string | undefined;
-    text: string;
-    values: unknown[];
-    types: object;
-  }): Promise<{ rows: unknown[] }>;
-  release(destroy?: boolean): void;
-  on(event: "error", listener: () => void): unknown;
-  off(event: "error", listener: () => void): unknown;
-}
-
-export const ANSWER_MS = 10_000;
-
-const [INT8, INT4, JSON_TYPE] = [20, 23, 114];
-
-/** Our own, since a program may have changed the driver's for all of its queries. */
-const types = {
-  getTypeParser: (oid: number) => (oid === INT8 || oid === INT4 ? Number : oid === JSON_TYPE ? JSON.parse : String),
-};
-
-// A client that loses its server also fails its query, but an event that nobody hears would end the program.
-const ignore = (): void => {};
-
-export type RunSql = <Row>(text: string, values?: unknown[], name?: string) => Promise<Row[]>;
-
-/** Lends one client to `work`. If that fails, the client is closed, which rolls back whatever it had begun. */
-export async function withClient<T>(pool: PostgresPool, work: (query: RunSql) => Promise<T>): Promise<T> {
-  let timer: NodeJS.Timeout | undefined;
-  const overdue = new Promise<never>((_, reject) => {
-    timer = realSetTimeout(() => reject(new Error(`PostgreSQL didn't answer within ${ANSWER_MS} ms`)), ANSWER_MS);
-  });
-  const connecting = pool.connect() as Promise<PoolClient>;
-  try {
-    const client = await Promise.race([connecting, overdue]);
-    client.on("error", ignore);
-    const query = async <Row>(text: string, values: unknown[] = [], name?: string): Promise<Row[]> =>
-      (await client.query({ name, text, values, types })).rows as Row[];
-    const result = await Promise.race([work(query), overdue]);
-    client.off("error", ignore);
-    client.release();
-    return result;
-  } catch (error) {
-    connecting.then((client) => client.release(true)).catch(ignore);
-    throw error;
-  } finally {
-    realClearTimeout(timer);
-  }
-}
-
-/** Gathers a statement's values, and gives the text that stands for each. */
-export class Values {
-  readonly all: unknown[] = [];
-
-  one(value: unknown, type: string): string {
-    return `$${this.all.push(value)}::${type}`;
-  }
-
-  /** Rows as a table, from one array for each column. `columns` has the SQL type of each field, and `n` counts from 1. */
-  table<Row>(name: string, rows: readonly Row[], columns: { readonly [Field in keyof Row]?: string }): string {
-    const fields = Object.keys(columns) as (keyof Row & string)[];
-    const arrays = fields.map((field) => {
-      const column = rows.map((row) => row[field]);
-      return this.one(columns[field] === "json" ? jsonArray(column) : column, `${columns[field]}[]`);
-    });
-    return `unnest(${arrays.join()}) WITH ORDINALITY AS ${name}(${fields.map((field) => `"${field}"`).join()}, n)`;
-  }
-}
-
 /**
- * An array's text, for JSON texts and nulls. The driver would take seconds to escape the quotes of a large state.
- * These hold no control characters, so JSON's escapes are just those that an array needs, and `null` is SQL's.
+ * Runs statements on a pool, which may be the app's own. Nothing is assumed of the pool's options, nor of the state in
+ * which the app has left a connection.
+ *
+ * A statement is sent _bare_, as a transaction by itself, since that takes one round trip and holds no lock while we
+ * might freeze. If it fails in a way that proves it did nothing, and that the connection may be to blame for, it is
+ * sent again on another. If a setting is to blame, statements are _wrapped_ for a while, in a transaction that
+ * overrides it. No setting outlasts a transaction, as the session isn't ours.
  */
-function jsonArray(texts: readonly unknown[]): string {
-  return `{${JSON.stringify(texts).slice(1, -1)}}`;
+
+import { log, realNow } from "@beamish/actors/util";
+import type { PostgresPool } from "../types.ts";
+import { ANSWER_MS, Loan, type RunSql } from "./postgres-loan.ts";
+import { markNotApplied } from "./store.ts";
+
+const WRAP_FOR_MS = 60_000;
+/** Just short of our own limit, so that the server's error, which says more, comes first. */
+const SERVER_MS = ANSWER_MS - 500;
+const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL client_encoding = 'UTF8';
+  SET LOCAL statement_timeout = ${ANSWER_MS}; SET LOCAL lock_timeout = ${SERVER_MS};
+  SET LOCAL idle_in_transaction_session_timeout = ${ANSWER_MS}`;
+
+/** A stricter isolation level, a `statement_timeout` and a `lock_timeout`. */
+const FROM_SETTINGS: readonly unknown[] = ["40001", "57014", "55P03"];
+/** A read-only session, another role, another encoding, and being chosen to break a deadlock. */
+const FROM_SESSION: readonly unknown[] = ["25006", "42501", "22P05", "22021", "40P01"];
+
+/** Thrown by work that has done nothing, having found that its connection won't do. */
+export class UnfitConnection extends Error {}
+
+export const codeOf = (error: unknown): unknown => (error as { code?: unknown } | undefined)?.code;
+
+type Work<T> = (query: RunSql) => Promise<T>;
+
+export class PostgresClient {
+  readonly pool: PostgresPool;
+  private readonly loans = new Set<Loan>();
+  private wrapUntil = 0;
+  private hasWarned = false;
+
+  constructor(pool: PostgresPool) {
+    this.pool = pool;
+  }
+
+  /** What a statement is waiting for, if it isn't the server. */
+  get obstacle(): string | undefined {
+    return [...this.loans].map((loan) => loan.obstacle).find((obstacle) => obstacle !== undefined);
+  }
+
+  /** `work` must send just one statement. */
+  statement<T>(work: Work<T>): Promise<T> {
+    return this.run(work, false);
+  }
+
+  transaction<T>(work: Work<T>): Promise<T> {
+    return this.run(work, true);
+  }
+
+  /** Gives up on whatever is under way. */
+  abandon(): void {
+    for (const loan of this.loans) loan.giveUp(new Error("the store has been closed"));
+  }
+
+  private async run<T>(work: Work<T>, isTransaction: boolean): Promise<T> {
+    const deadline = realNow() + ANSWER_MS;
+    // Each failure closes a connection, so the last try is on a new one.
+    for (let tries = this.pool.totalCount + 2; ; ) {
+      const isWrapped = isTransaction || realNow() < this.wrapUntil;
+      const loan = new Loan(this.pool, deadline);
+      this.loans.add(loan);
+      try {
+        return await loan.use(() => this.attempt(loan, work, isWrapped));
+      } catch (error) {
+        const isSetting = FROM_SETTINGS.includes(codeOf(error));
+        const isSession = FROM_SESSION.includes(codeOf(error)) || error instanceof UnfitConnection;
+        if (isSetting) this.wrapUntil = realNow() + WRAP_FOR_MS;
+        if (isSetting || isSession || !loan.hasSent) markNotApplied(error);
+        // A `statement_timeout` can even cut the `BEGIN` short.
+        const mayPass = isSession || (isSetting && !(isWrapped && loan.hasSent));
+        if (!mayPass || --tries === 0 || realNow() >= deadline) throw error;
+      } finally {
+        this.loans.delete(loan);
+      }
+    }
+  }
+
+  private async attempt<T>(loan: Loan, work: Work<T>, isWrapped: boolean): Promise<T> {
+    if (!(await loan.isIdle())) throw this.refuseTransaction();
+    if (isWrapped) await loan.send(BEGIN);
+    loan.hasSent = true;
+    const result = await work(loan.send);
+    if (isWrapped) await loan.send("COMMIT");
+    // Whoever began that transaction may yet commit it, so this can't be sent again.
+    if (loan.isInTransaction) throw new Error("the app is still using a connection that it has given back to the pool");
+    return result;
+  }
+
+  private refuseTransaction(): UnfitConnection {
+    const what = "a connection was given back to the pool in the middle of a transaction";
+    const advice = "It is closed, which rolls that back. Run COMMIT or ROLLBACK before `release()`";
+    if (!this.hasWarned) log("warn", {}, `postgresStore: ${what}. ${advice}`);
+    this.hasWarned = true;
+    return new UnfitConnection(what);
+  }
 }

@@ -3,15 +3,20 @@
  *
  * `FOR SHARE` on the shards' rows is the fence. A takeover can't change a row until this commit has ended, and a commit
  * that waited for a takeover sees the new epoch. A weaker lock lets the old owner commit after the new one has loaded.
- * The owner is compared too, since a database that fails over to a replica that lags can give one epoch out twice.
+ * The owner and the origin are compared too, since a replica that was promoted may have any epochs.
  */
 
-import { ANSWER_MS, type Values } from "./postgres-client.ts";
+import { now } from "@beamish/actors";
+import { ANSWER_MS } from "./postgres-loan.ts";
+import type { Tables } from "./postgres-schema.ts";
+import type { Values } from "./postgres-values.ts";
 import { stateGroups } from "./state-groups.ts";
 import { type Changes, type EntityRef, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+/** The server's clock, in milliseconds since 1970. An id is forgotten only once this and the node's agree that it is old. */
+export const SERVER_NOW = "(extract(epoch FROM now()) * 1000)::bigint";
 const FENCE = "type || ':' || shard || ':' || epoch";
 const HOLDS = "(SELECT count(*) FROM held) = cardinality($1::text[])";
 
@@ -27,20 +32,35 @@ export const DURABLY = `(SELECT concat(
 
 export const textOf = (fence: Fence): string => `${labelOf(fence)}:${fence.epoch}`;
 
+/** Who commits, and where. */
+export interface Writer {
+  readonly tables: Tables;
+  readonly member: string;
+  /** The expression that gives the store's origin. */
+  readonly origin: string;
+}
+
 /**
- * Its one row has the fences that still hold, or null if all do. Only the parts that have rows are in it, as planning
+ * If it is refused, it gives a row with the origin and the fences that still hold. Only the parts that have rows are in it, as planning
  * is much of its cost. `values` must be empty.
  */
-export function commitStatement(owner: string, fences: readonly Fence[], changes: Changes, values: Values): string {
+export function commitStatement(
+  writer: Writer,
+  origin: string,
+  fences: readonly Fence[],
+  changes: Changes,
+  values: Values,
+): string {
   const claimed = values.one(fences.map(textOf), "text[]");
   const types = values.one([...new Set(fences.map(({ type }) => type))], "text[]");
-  const writes = writesFor(changes, values);
+  const writes = writesFor(writer.tables, changes, values);
   // With nothing to write, it is enough that nobody had taken over when it began.
-  const held = `SELECT ${FENCE} AS fence FROM beamish_shards
-    WHERE ${DURABLY} IS NOT NULL AND type = ANY (${types}) AND owner = ${values.one(owner, "text")}
+  const held = `SELECT ${FENCE} AS fence FROM ${writer.tables.shards}
+    WHERE ${DURABLY} IS NOT NULL AND (SELECT ${writer.origin}) = ${values.one(origin, "text")}
+    AND type = ANY (${types}) AND owner = ${values.one(writer.member, "text")}
     AND ${FENCE} = ANY (${claimed}) ${writes.length > 0 ? "FOR SHARE" : ""}`;
   const parts = [`held AS MATERIALIZED (${held})`, ...writes.map((sql, index) => `write${index} AS (${sql})`)];
-  return `WITH ${parts.join()} SELECT CASE WHEN NOT ${HOLDS} THEN to_json(ARRAY(SELECT fence FROM held)) END AS held`;
+  return `WITH ${parts.join()} SELECT to_json(ARRAY(SELECT fence FROM held)) AS held, ${writer.origin} AS origin WHERE NOT ${HOLDS}`;
 }
 
 /** Whether the best plan for it is the same however the tables grow, so that it can be kept. */
@@ -48,7 +68,7 @@ export function onlyInserts({ deleted, handled, cancelled, failed, delayed }: Ch
   return [deleted, handled, cancelled, failed, delayed].every(({ length }) => length === 0);
 }
 
-function writesFor(changes: Changes, values: Values): string[] {
+function writesFor({ entities, casts, replies }: Tables, changes: Changes, values: Values): string[] {
   const writes: string[] = [];
   function add<Row>(
     rows: readonly Row[],
@@ -65,54 +85,51 @@ function writesFor(changes: Changes, values: Values): string[] {
   add(
     stateGroups(changes.states, (state) => state),
     { type: "text", version: "integer", states: "json" },
-    (rows) => `INSERT INTO beamish_entities (type, key, version, state)
+    (rows) => `INSERT INTO ${entities} (type, key, version, state)
       SELECT type, key, version, value FROM ${rows}, json_each(states) WHERE ${HOLDS}
       ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
   );
-  add(
-    changes.deleted,
-    ENTITY,
-    (rows) => `DELETE FROM beamish_entities t USING ${rows} WHERE ${OF_ENTITY} AND ${HOLDS}`,
-  );
+  add(changes.deleted, ENTITY, (rows) => `DELETE FROM ${entities} t USING ${rows} WHERE ${OF_ENTITY} AND ${HOLDS}`);
   if (changes.handled.length > 0) {
-    writes.push(`DELETE FROM beamish_casts WHERE id = ANY (${values.one(changes.handled, "bigint[]")}) AND ${HOLDS}`);
+    writes.push(`DELETE FROM ${casts} WHERE id = ANY (${values.one(changes.handled, "bigint[]")}) AND ${HOLDS}`);
   }
   // All parts see the tables as they were, so these don't delete the timers that are added below.
   add(
     changes.cancelled.filter(({ timer }) => timer !== null),
     { ...ENTITY, timer: "text" },
-    (rows) => `DELETE FROM beamish_casts t USING ${rows} WHERE ${OF_ENTITY} AND t.timer = r.timer AND ${HOLDS}`,
+    (rows) => `DELETE FROM ${casts} t USING ${rows} WHERE ${OF_ENTITY} AND t.timer = r.timer AND ${HOLDS}`,
   );
   const cleared = changes.cancelled.filter(({ timer }) => timer === null);
   add(
     cleared,
     ENTITY,
-    (rows) => `DELETE FROM beamish_casts t USING ${rows}
+    (rows) => `DELETE FROM ${casts} t USING ${rows}
       WHERE ${ofEntities(cleared)} AND t.timer IS NOT NULL AND ${HOLDS}`,
   );
   add(
     changes.failed,
     { id: "bigint", attempts: "integer", due: "bigint", error: "text", parkedAt: "bigint" },
-    (rows) => `UPDATE beamish_casts t SET attempts = r.attempts, due = r.due, error = r.error, parked_at = r."parkedAt"
+    (rows) => `UPDATE ${casts} t SET attempts = r.attempts, due = r.due, error = r.error, parked_at = r."parkedAt"
       FROM ${rows} WHERE t.id = r.id AND ${HOLDS}`,
   );
   add(
     changes.delayed,
     { ...ENTITY, due: "bigint" },
-    (rows) => `UPDATE beamish_casts t SET due = r.due FROM ${rows}
+    (rows) => `UPDATE ${casts} t SET due = r.due FROM ${rows}
       WHERE ${ofEntities(changes.delayed)} AND t.timer IS NULL AND t.parked_at IS NULL AND t.due < r.due AND ${HOLDS}`,
   );
   add(
     changes.casts,
     { ...ENTITY, shard: "integer", request: "text", payload: "json", version: "integer", timer: "text", due: "bigint" },
-    (rows) => `INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due)
+    (rows) => `INSERT INTO ${casts} (type, key, shard, request, payload, version, timer, due)
       SELECT type, key, shard, request, payload, version, timer, due FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
   );
   add(
     changes.replies,
     { ...ENTITY, id: "text", request: "text", reply: "json", expiresAt: "bigint" },
-    (rows) => `INSERT INTO beamish_replies (type, key, id, request, reply, expires_at)
-      SELECT type, key, id, request, reply, "expiresAt" FROM ${rows} WHERE ${HOLDS}
+    (rows) => `INSERT INTO ${replies} (type, key, id, request, reply, expires_at)
+      SELECT type, key, id, request, reply, "expiresAt" + greatest(${SERVER_NOW} - ${values.one(Math.floor(now()), "bigint")}, 0)
+      FROM ${rows} WHERE ${HOLDS}
       ON CONFLICT (type, key, id) DO UPDATE SET request = excluded.request, reply = excluded.reply, expires_at = excluded.expires_at`,
   );
   return writes;

@@ -1,9 +1,15 @@
 import { createHash } from "node:crypto";
+import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
-import type { PostgresPool } from "../types.ts";
-import { Values, withClient } from "./postgres-client.ts";
-import { commitStatement, DURABLY, onlyInserts, textOf } from "./postgres-commit.ts";
+import { codeOf, type PostgresClient } from "./postgres-client.ts";
+import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
+import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
+import { checkOrigin, originOf } from "./postgres-origin.ts";
+import { mendCastIds } from "./postgres-prepare.ts";
 import { foundIn, type ReadRow, readStatement } from "./postgres-read.ts";
+import type { Tables } from "./postgres-schema.ts";
+import { endStuckWrites } from "./postgres-stuck.ts";
+import { Values } from "./postgres-values.ts";
 import type {
   Changes,
   Connection,
@@ -13,85 +19,134 @@ import type {
   Fence,
   Found,
   Member,
+  Move,
   ParkedRow,
   Reads,
   Roster,
   ShardRef,
 } from "./store.ts";
+import { KINDS_OF_CAST } from "./store.ts";
 
 /** A prepared statement isn't there, or is there already. */
 const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
+const BETWEEN_UNSTICKING_MS = 500;
+const FAREWELL_MS = 700;
 
 /** The member's own row comes from the write, which the rest of the statement can't see. */
-const HEARTBEAT = `
+const heartbeatStatement = ({ tables: { members, shards }, origin }: Writer): string => `
   WITH own AS (
-    INSERT INTO beamish_members (id, node, status, types, expires_at)
+    INSERT INTO ${members} (id, node, status, types, expires_at)
     VALUES ($1, $2, $3, $4, now() + $5 * interval '1 millisecond')
     ON CONFLICT (id) DO UPDATE SET node = excluded.node, status = excluded.status, expires_at = excluded.expires_at
     RETURNING *
   ), living AS (
-    SELECT * FROM own UNION ALL SELECT * FROM beamish_members WHERE id <> $1 AND expires_at > now()
+    SELECT * FROM own UNION ALL SELECT * FROM ${members} WHERE id <> $1 AND expires_at > now()
   ), shards AS (
-    SELECT type, shard, owner, epoch FROM beamish_shards WHERE type = ANY ($6::text[])
+    SELECT type, shard, owner, epoch FROM ${shards} WHERE type = ANY ($6::text[])
   )
-  SELECT
+  SELECT ${origin} AS origin,
     (SELECT json_agg(json_build_object('id', id, 'node', node, 'status', status, 'types', types) ORDER BY joined_at, id)
      FROM living) AS members,
     (SELECT coalesce(json_agg(shards), '[]') FROM shards) AS shards`;
 
-export class PostgresConnection implements Connection {
+export class PostgresConnection implements Connection, Writer {
   readonly isShared = true;
   readonly pollInterval = 1000;
-  private member = "";
+  readonly tables: Tables;
+  readonly origin: string;
+  member = "";
   private mayPrepare = true;
   private readonly names = new Map<string, string>();
-  private readonly pool: PostgresPool;
+  private readonly client: PostgresClient;
   private readonly endPool: () => Promise<void>;
+  /** When to look for writes that are stuck with their locks, as something has failed or has met a lock. */
+  private unstickAt = Infinity;
+  /** Since when each move of shards has met a lock. It is `Infinity` if the last met none, and NaN once reported. */
+  private lockedSince = Infinity;
 
-  constructor(pool: PostgresPool, endPool: () => Promise<void>) {
-    this.pool = pool;
+  constructor(client: PostgresClient, tables: Tables, endPool: () => Promise<void>) {
+    this.client = client;
+    this.tables = tables;
+    this.origin = originOf(tables);
     this.endPool = endPool;
   }
 
+  get obstacle(): string | undefined {
+    return this.client.obstacle;
+  }
+
   async join({ id, node, types }: Member): Promise<string[]> {
+    const { members, shards } = this.tables;
     this.member = id;
+    await endStuckWrites(this.client, this.tables);
+    await mendCastIds(this.client, this.tables);
     // In one order, so that two members that add the same rows can't deadlock.
-    const shards = `SELECT type, shard FROM unnest($1::text[]) type, generate_series(0, ${SHARDS - 1}) shard ORDER BY 1, 2`;
-    await this.query(`INSERT INTO beamish_shards (type, shard) ${shards} ON CONFLICT DO NOTHING`, [types]);
+    const rows = `SELECT type, shard FROM unnest($1::text[]) type, generate_series(0, ${SHARDS - 1}) shard ORDER BY 1, 2`;
+    await this.query(`INSERT INTO ${shards} (type, shard) ${rows} ON CONFLICT DO NOTHING`, [types]);
     const isEarlierLife = "node = $1 AND types::jsonb ?| $2::text[]";
-    await this.query(`DELETE FROM beamish_members WHERE expires_at < now() OR ${isEarlierLife}`, [node, types]);
-    return (await this.query<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
+    const gone = `SELECT id FROM ${members} WHERE id <> $3 AND (expires_at < now() OR ${isEarlierLife}) FOR UPDATE SKIP LOCKED`;
+    await this.query(`DELETE FROM ${members} WHERE id IN (${gone})`, [node, types, id]);
+    return (await this.query<ShardRef>(`SELECT DISTINCT type FROM ${shards}`, [])).map(({ type }) => type);
   }
 
   async heartbeat({ id, node, status, types }: Member, lease: number): Promise<Roster> {
-    return (await this.query<Roster>(HEARTBEAT, [id, node, status, JSON.stringify(types), lease, types]))[0] as Roster;
+    if (realNow() >= this.unstickAt) {
+      this.unstickAt = Infinity;
+      await endStuckWrites(this.client, this.tables);
+    }
+    return this.statement(async (query) => {
+      const values = [id, node, status, JSON.stringify(types), lease, types];
+      const [roster] = (await query<Roster>(heartbeatStatement(this), values)) as [Roster];
+      checkOrigin(roster.origin);
+      return roster;
+    });
   }
 
-  async assign(shards: readonly Fence[], owner: string | null): Promise<void> {
+  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
+    const { shards } = this.tables;
     const values = new Values();
-    const rows = values.table("r", shards, { type: "text", shard: "integer", epoch: "bigint" });
-    const free = `SELECT type, shard FROM beamish_shards t JOIN ${rows} USING (type, shard, epoch) FOR UPDATE OF t SKIP LOCKED`;
-    const change = `owner = ${values.one(owner, "text")}, epoch = epoch + 1`;
-    await this.query(
-      `UPDATE beamish_shards SET ${change} WHERE ${DURABLY} IS NOT NULL AND (type, shard) IN (${free})`,
-      values.all,
-    );
+    const rows = values.table("r", moves, { type: "text", shard: "integer", epoch: "bigint", next: "bigint" });
+    const wanted = `${shards} t JOIN ${rows} USING (type, shard, epoch)`;
+    const sql = `WITH free AS MATERIALIZED (
+        SELECT type, shard, next FROM ${wanted} WHERE ${DURABLY} IS NOT NULL FOR UPDATE OF t SKIP LOCKED
+      ), moved AS (
+        UPDATE ${shards} t SET owner = ${values.one(owner, "text")}, epoch = next
+        FROM free WHERE t.type = free.type AND t.shard = free.shard
+      )
+      SELECT count(*) - (SELECT count(*) FROM free) AS locked FROM ${wanted}`;
+    const [row] = await this.query<{ locked: number }>(sql, values.all);
+    if (row?.locked === 0) this.lockedSince = Infinity;
+    else this.noteLocked();
   }
 
-  async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+  private noteLocked(): void {
+    this.suspectStuckWrite();
+    this.lockedSince = Math.min(this.lockedSince, realNow());
+    if (!(realNow() - this.lockedSince > 2 * ANSWER_MS)) return;
+    this.lockedSince = Number.NaN;
+    const advice = "Find it in pg_stat_activity, and end it with pg_terminate_backend";
+    log("error", {}, `postgresStore can't take shards over, as another session keeps their rows locked. ${advice}`);
+  }
+
+  private suspectStuckWrite(): void {
+    this.unstickAt = Math.min(this.unstickAt, realNow() + BETWEEN_UNSTICKING_MS);
+  }
+
+  async commit(fences: readonly Fence[], changes: Changes, origin: string): Promise<ShardRef[]> {
     const values = new Values();
-    const sql = commitStatement(this.member, fences, changes, values);
+    const sql = commitStatement(this, origin, fences, changes, values);
     const name = this.mayPrepare && onlyInserts(changes) ? this.nameOf(sql) : undefined;
     try {
-      const [row] = await this.query<{ held: string[] | null }>(sql, values.all, name);
-      return fences
-        .filter((fence) => row?.held?.includes(textOf(fence)) === false)
-        .map(({ type, shard }) => ({ type, shard }));
+      return await this.statement(async (query) => {
+        const [refusal] = await query<{ held: string[]; origin: string }>(sql, values.all, name);
+        checkOrigin(refusal?.origin);
+        return refusal === undefined ? [] : fences.filter((fence) => !refusal.held.includes(textOf(fence)));
+      });
     } catch (error) {
       // Some poolers move a client between sessions, without its prepared statements. Then nothing has been run.
-      if (name === undefined || !LOST_STATEMENT.includes((error as { code?: string }).code)) throw error;
+      if (name === undefined || !LOST_STATEMENT.includes(codeOf(error))) throw error;
       this.mayPrepare = false;
-      return this.commit(fences, changes);
+      return this.commit(fences, changes, origin);
     }
   }
 
@@ -102,50 +157,81 @@ export class PostgresConnection implements Connection {
     return this.names.get(sql) as string;
   }
 
-  async read(reads: Reads): Promise<Found> {
+  read(reads: Reads): Promise<Found> {
     const values = new Values();
-    return foundIn(await this.query<ReadRow>(readStatement(reads, values), values.all), reads);
+    const sql = readStatement(this, reads, values);
+    return this.statement(async (query) => foundIn(await query<ReadRow>(sql, values.all), reads));
   }
 
   due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
-    const sql = `SELECT type, key, due, id FROM beamish_casts
+    const sql = `SELECT type, key, due, id FROM ${this.tables.casts}
       WHERE parked_at IS NULL AND (due, id) > ($1, $2) AND due <= $3 AND type = $6 AND shard = ANY ($4::integer[])
       ORDER BY due, id LIMIT $5`;
     return this.query(sql, [after.due, after.id, until, shards, limit, type]);
   }
 
   async sweep(now: number, limit: number): Promise<number> {
-    const expired = "SELECT ctid FROM beamish_replies WHERE expires_at <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED";
+    const expired = `SELECT ctid FROM ${this.tables.replies} WHERE expires_at <= least($1::bigint, ${SERVER_NOW}) LIMIT $2 FOR UPDATE SKIP LOCKED`;
     return (
-      await this.query(`DELETE FROM beamish_replies WHERE ctid = ANY (ARRAY(${expired})) RETURNING 1`, [now, limit])
+      await this.query(`DELETE FROM ${this.tables.replies} WHERE ctid = ANY (ARRAY(${expired})) RETURNING 1`, [
+        now,
+        limit,
+      ])
     ).length;
   }
 
   async keys(type: string, after: string | null, limit: number): Promise<string[]> {
-    const sql = `SELECT key FROM beamish_entities WHERE type = $1 AND key ${after === null ? ">=" : ">"} $2 ORDER BY key LIMIT $3`;
+    const sql = `SELECT key FROM ${this.tables.entities} WHERE type = $1 AND key ${after === null ? ">=" : ">"} $2 ORDER BY key LIMIT $3`;
     return (await this.query<EntityRef>(sql, [type, after ?? "", limit])).map(({ key }) => key);
   }
 
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
     const sql = `SELECT type, key, id, request, payload::text, timer, due, attempts, error, parked_at AS "parkedAt"
-      FROM beamish_casts WHERE type = $1 AND parked_at IS NOT NULL AND id > $2 ORDER BY id LIMIT $3`;
+      FROM ${this.tables.casts} WHERE type = $1 AND parked_at IS NOT NULL AND id > $2 ORDER BY id LIMIT $3`;
     return this.query(sql, [type, after, limit]);
   }
 
   async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
-    const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
+    const retry = `UPDATE ${this.tables.casts} SET due = 0, attempts = 0, error = NULL, parked_at = NULL`;
     const where = "type = $1 AND id = $2 AND parked_at IS NOT NULL";
-    const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${where} RETURNING key`;
+    const sql = `${action === "retry" ? retry : `DELETE FROM ${this.tables.casts}`} WHERE ${where} AND ${DURABLY} IS NOT NULL RETURNING key`;
     return (await this.query<EntityRef>(sql, [type, id]))[0]?.key;
   }
 
+  erase({ type, key }: EntityRef, shard: number): Promise<boolean> {
+    const { shards, entities, casts } = this.tables;
+    const remove = (table: string, which: string): string =>
+      `DELETE FROM ${table} WHERE type = $1 AND key = $2 AND ${which} RETURNING 1`;
+    return this.client.transaction(async (query) => {
+      // This waits for a commit that is under way, so that the statements after it see what that has written.
+      await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${DURABLY} IS NOT NULL AND type = $1 AND shard = $2`, [
+        type,
+        shard,
+      ]);
+      let rows = (await query(remove(entities, "true"), [type, key])).length;
+      for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
+      return rows > 0;
+    });
+  }
+
   async close(): Promise<void> {
+    // What is still under way by then has nobody to answer to, and a frozen server would keep the program running.
+    realSetTimeout(() => this.client.abandon(), FAREWELL_MS).unref();
     // If this fails, the lease runs out by itself.
-    await this.query("DELETE FROM beamish_members WHERE id = $1", [this.member]).catch(() => {});
+    await this.query(`DELETE FROM ${this.tables.members} WHERE id = $1`, [this.member]).catch(() => {});
     await this.endPool();
   }
 
-  private query<Row>(sql: string, values: unknown[], name?: string): Promise<Row[]> {
-    return withClient(this.pool, (query) => query<Row>(sql, values, name));
+  private query<Row>(sql: string, values: unknown[]): Promise<Row[]> {
+    return this.statement((query) => query<Row>(sql, values));
+  }
+
+  private async statement<T>(work: (query: RunSql) => Promise<T>): Promise<T> {
+    try {
+      return await this.client.statement(work);
+    } catch (error) {
+      this.suspectStuckWrite();
+      throw error;
+    }
   }
 }

@@ -8,13 +8,14 @@
  * that is meant for it, or a load could scan all other keys' rows.
  */
 
-import type { Values } from "./postgres-client.ts";
-import { OF_ENTITY } from "./postgres-commit.ts";
+import { OF_ENTITY, SERVER_NOW, type Writer } from "./postgres-commit.ts";
+import { checkOrigin } from "./postgres-origin.ts";
+import type { Values } from "./postgres-values.ts";
 import { byDue, type CastRow, type EntityRef, type Found, type Reads, type ReplyRow, type StateRow } from "./store.ts";
 
 /** The parts share their columns, and each fills in those that it has. */
 export interface ReadRow extends Omit<CastRow, "payload"> {
-  readonly part: keyof Found;
+  readonly part: Exclude<keyof Found, "origin">;
   /** Which of the part's questions it answers, from 1. */
   readonly n: number;
   readonly version: number;
@@ -27,29 +28,44 @@ const COLUMNS = {
   timer: "text",
   due: "bigint",
   attempts: "integer",
+  error: "text",
   version: "integer",
   value: "text",
 };
 
-export function readStatement({ states, casts, replies, now, limit }: Reads, values: Values): string {
-  const parts = [`SELECT 'lastId' AS part, 0 AS n, ${columns({ id: "coalesce(max(id), 0)" })} FROM beamish_casts`];
+export function readStatement(
+  { tables, origin }: Writer,
+  { states, casts, replies, now, limit }: Reads,
+  values: Values,
+): string {
+  const parts = [
+    `SELECT 'lastId' AS part, 0 AS n, ${columns({ id: "coalesce(max(id), 0)", value: origin })} FROM ${tables.casts}`,
+  ];
   // The limit in each query makes the planner ask about each key apart, which keeps it to the indexes.
   function add(part: keyof Found, refs: readonly (EntityRef & { id?: string })[], query: string): void {
     if (refs.length === 0) return;
     const rows = values.table("r", refs, { type: "text", key: "text", id: "text" });
     parts.push(`SELECT '${part}', n, found.* FROM ${rows}, LATERAL (${query}) found`);
   }
-  const cast = { id: "id", request: "request", timer: "timer", due: "due", attempts: "attempts", value: "payload" };
+  const cast = {
+    id: "id",
+    request: "request",
+    timer: "timer",
+    due: "due",
+    attempts: "attempts",
+    error: "error",
+    value: "payload",
+  };
   // The key is a range, and is in the order, since the planner expects an equal key to have as many rows as the busiest.
   const page = (filter: string, rangeEnd: string, order: string): string => `SELECT ${columns(cast)}
-    FROM beamish_casts t WHERE t.type = r.type AND t.key >= r.key AND ${rangeEnd} AND parked_at IS NULL AND ${filter}
+    FROM ${tables.casts} t WHERE t.type = r.type AND t.key >= r.key AND ${rangeEnd} AND parked_at IS NULL AND ${filter}
     ORDER BY t.key, ${order} LIMIT ${limit}`;
   // A bare time would lead to the index of all times, so one is paired with the key, and the other is in a sum.
   const untilNow = `(t.key, due) <= (r.key, ${now})`;
-  const isKept = `expires_at + 0 > ${now}`;
-  const state = `SELECT ${columns({ version: "version", value: "state" })} FROM beamish_entities t
+  const isKept = `expires_at + 0 > least(${now}, ${SERVER_NOW})`;
+  const state = `SELECT ${columns({ version: "version", value: "state" })} FROM ${tables.entities} t
     WHERE ${OF_ENTITY} LIMIT 1`;
-  const reply = `SELECT ${columns({ request: "request", value: "reply" })} FROM beamish_replies t
+  const reply = `SELECT ${columns({ request: "request", value: "reply" })} FROM ${tables.replies} t
     WHERE ${OF_ENTITY} AND t.id = r.id AND ${isKept} LIMIT 1`;
   add("states", states, state);
   add("casts", casts, page("timer IS NULL", "t.key <= r.key", "t.id"));
@@ -70,13 +86,15 @@ export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
     timers: reads.casts.map((): CastRow[] => []),
     replies: reads.replies.map((): ReplyRow | undefined => undefined),
     lastId: 0,
+    origin: "",
   };
-  for (const { part, n, id, request, timer, due, attempts, version, value } of rows) {
-    if (part === "lastId") found.lastId = id;
+  for (const { part, n, id, request, timer, due, attempts, error, version, value } of rows) {
+    if (part === "lastId") Object.assign(found, { lastId: id, origin: value });
     else if (part === "states") found.states[n - 1] = { version, state: value as string };
     else if (part === "replies") found.replies[n - 1] = { request, reply: value };
-    else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts });
+    else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts, error });
   }
+  checkOrigin(found.origin);
   // A union promises no order, and the server would sort the payloads too.
   for (const page of found.casts) page.sort((a, b) => a.id - b.id);
   for (const page of found.timers) page.sort(byDue);

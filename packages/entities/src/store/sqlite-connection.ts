@@ -12,6 +12,7 @@ import type {
   Fence,
   Found,
   Member,
+  Move,
   ParkedRow,
   Reads,
   ReplyRow,
@@ -20,8 +21,9 @@ import type {
   ShardRow,
   StateRow,
 } from "./store.ts";
+import { KINDS_OF_CAST } from "./store.ts";
 
-const CAST_COLUMNS = "id, request, payload, timer, due, attempts";
+const CAST_COLUMNS = "id, request, payload, timer, due, attempts, error";
 const OF_ENTITY = "type = ? AND key = ?";
 const PLAIN = "timer IS NULL AND parked_at IS NULL";
 const PARKED = "type = ? AND id = ? AND parked_at IS NOT NULL";
@@ -59,9 +61,11 @@ export class SqliteConnection implements Connection {
     return { members: [member], shards: await this.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
   }
 
-  async assign(shards: readonly Fence[], owner: string | null): Promise<void> {
-    const sql = "UPDATE beamish_shards SET owner = ?, epoch = epoch + 1 WHERE type = ? AND shard = ? AND epoch = ?";
-    await this.thread.write([{ sql, each: shards.map(({ type, shard, epoch }) => [owner, type, shard, epoch]) }]);
+  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
+    const sql = "UPDATE beamish_shards SET owner = ?, epoch = ? WHERE type = ? AND shard = ? AND epoch = ?";
+    await this.thread.write([
+      { sql, each: moves.map(({ type, shard, epoch, next }) => [owner, next, type, shard, epoch]) },
+    ]);
   }
 
   async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
@@ -133,7 +137,7 @@ export class SqliteConnection implements Connection {
   }
 
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
-    const sql = `SELECT type, key, ${CAST_COLUMNS}, error, parked_at AS parkedAt FROM beamish_casts
+    const sql = `SELECT type, key, ${CAST_COLUMNS}, parked_at AS parkedAt FROM beamish_casts
       WHERE type = ? AND parked_at IS NOT NULL AND id > ? ORDER BY id LIMIT ?`;
     return this.select(sql, [type, after, limit]);
   }
@@ -142,6 +146,20 @@ export class SqliteConnection implements Connection {
     const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
     const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${PARKED} RETURNING key`;
     return (await this.change<EntityRef>(sql, [type, id]))[0]?.key;
+  }
+
+  async erase({ type, key }: EntityRef, shard: number): Promise<boolean> {
+    const remove = (table: string, which: string): Statement => ({
+      sql: `DELETE FROM ${table} WHERE ${OF_ENTITY} AND ${which} RETURNING 1`,
+      each: [[type, key]],
+      gives: "rows",
+    });
+    const [, ...removed] = await this.thread.write([
+      { sql: "UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ?", each: [[type, shard]] },
+      remove("beamish_entities", "true"),
+      ...KINDS_OF_CAST.map((which) => remove("beamish_casts", which)),
+    ]);
+    return removed.flat(2).length > 0;
   }
 
   close(): Promise<void> {

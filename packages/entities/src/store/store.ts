@@ -2,8 +2,12 @@
  * What entities need of a database. A store keeps text that is already escaped or encoded, and knows nothing of turns.
  *
  * - `commit` is all or nothing, and on disk when it resolves. It and `read` are never under way together.
- * - Whatever rejects may yet have taken effect, or take it later, until the epochs that it depends on have risen.
+ * - Whatever rejects may yet have taken effect, or take it later, until the epochs that it depends on have risen. The
+ *   exception is an error for which `wasNotApplied` holds.
  * - Times are the callers' milliseconds since 1970. Only leases go by the store's own clock.
+ * - An _origin_ names one copy of the data. While it stays the same, no commit that was answered has been lost. When it
+ *   changes, as in a failover, some may have been, so nothing that was loaded before can be trusted. A store with only
+ *   one copy has none.
  */
 
 import { BeamishError } from "@beamish/actors";
@@ -28,6 +32,11 @@ export interface Fence extends ShardRef {
   readonly epoch: number;
 }
 
+/** A change of owner, from `epoch` to the higher one `next`. */
+export interface Move extends Fence {
+  readonly next: number;
+}
+
 export interface ShardRow extends Fence {
   /** A member's id. If that member isn't in the roster, the shard is free to take. */
   readonly owner: string | null;
@@ -49,6 +58,7 @@ export interface Roster {
   readonly members: readonly Member[];
   /** Every shard of the asker's types. */
   readonly shards: readonly ShardRow[];
+  readonly origin?: string;
 }
 
 export interface StateRow {
@@ -71,7 +81,12 @@ export interface CastRow extends Omit<NewCast, "type" | "key" | "shard" | "versi
   /** Rises in the order in which casts are added, and is never used again. */
   readonly id: number;
   readonly attempts: number;
+  /** How its last attempt ended. */
+  readonly error: string | null;
 }
+
+/** Conditions that cover every cast between them, and that each have an index. */
+export const KINDS_OF_CAST = ["timer IS NULL AND parked_at IS NULL", "timer IS NOT NULL", "parked_at IS NOT NULL"];
 
 export interface ParkedRow extends EntityRef, CastRow {
   readonly error: string;
@@ -137,6 +152,7 @@ export interface Found {
   readonly replies: readonly (ReplyRow | undefined)[];
   /** No cast in the store has a higher id. */
   readonly lastId: number;
+  readonly origin?: string;
 }
 
 /** A place in the order of a type's casts, which is by `due` and then by `id`. */
@@ -154,16 +170,21 @@ export interface Connection {
   readonly isShared: boolean;
   /** How often to look for casts that nobody has announced. */
   readonly pollInterval: number;
+  /** What it is waiting for, if that isn't the database itself. */
+  readonly obstacle?: string | undefined;
 
-  /** Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all types. */
+  /**
+   * Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all
+   * types. It is called again for each new origin.
+   */
   join(member: Member): Promise<string[]>;
   /** Renews the member's lease. */
   heartbeat(member: Member, lease: number): Promise<Roster>;
-  /** Gives each shard to `owner` with the next epoch, if it still has this one. One that is being written may be skipped. */
-  assign(shards: readonly Fence[], owner: string | null): Promise<void>;
+  /** Gives each shard to `owner`, if it still has that epoch. One that is being written may be skipped. */
+  assign(moves: readonly Move[], owner: string | null): Promise<void>;
 
-  /** Gives the fences that no longer hold. If there are any, it has changed nothing. */
-  commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]>;
+  /** Gives the fences that no longer hold, as none does under another origin. If there are any, it has changed nothing. */
+  commit(fences: readonly Fence[], changes: Changes, origin: string): Promise<ShardRef[]>;
   read(reads: Reads): Promise<Found>;
   /** The next casts of these shards that aren't parked, up to the time `until`. */
   due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]>;
@@ -175,6 +196,8 @@ export interface Connection {
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]>;
   /** Makes a parked cast due again, or deletes it. Gives its key, if there was one. */
   unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined>;
+  /** Deletes a key's state, casts and timers, and raises its shard's epoch. Gives whether there were any. */
+  erase(entity: EntityRef, shard: number): Promise<boolean>;
 
   /** Ends the lease of the member that joined, if it can. It never rejects. */
   close(): Promise<void>;
@@ -186,6 +209,23 @@ export abstract class BaseStore extends Printable implements Store {
 
   /** Makes the tables, if need be. */
   abstract open(): Promise<Connection>;
+
+  /** Whether both are known to be the same data. */
+  isSameAs(other: BaseStore): boolean {
+    return other === this;
+  }
+}
+
+// Kept beside the errors, as users get them as the driver made them.
+const notApplied = new WeakSet<object>();
+
+/** For an error after which the store is certainly as it was. */
+export function markNotApplied(error: unknown): void {
+  notApplied.add(Object(error));
+}
+
+export function wasNotApplied(error: unknown): boolean {
+  return notApplied.has(error as object);
 }
 
 export function checkStoredFormat(where: string, format: unknown): void {
