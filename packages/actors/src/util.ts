@@ -3,6 +3,7 @@
 export { checkBody } from "./api/self.ts";
 export { checkSpawnOptions, SPAWN_OPTIONS } from "./api/spawn.ts";
 export { onAbort } from "./base/abort.ts";
+export { backoff } from "./base/backoff.ts";
 export { Chain } from "./base/chain.ts";
 export * from "./base/check.ts";
 export { inCleanContext } from "./base/clean-context.ts";
