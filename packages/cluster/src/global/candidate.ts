@@ -58,7 +58,7 @@ export class Candidate implements Standing, ExitHook {
     process.watch({ onExit: node.globalNames.onChange(spec.name, () => this.onChange()) });
     node.globalNames.stand(this);
     instance.children = () => (this.leadership?.child.process ? [this.leadership.child.process] : []);
-    instance.onStopQueued = () => {
+    instance.onAskedToStop = () => {
       this.looking?.resolve(false);
       // An owner that hangs in init would otherwise keep the stop waiting for ever.
       if (this.leadership?.child.status === "starting") this.leadership.child.askToStop();
@@ -111,7 +111,7 @@ export class Candidate implements Standing, ExitHook {
   }
 
   private *look(): Steps {
-    if (this.instance.stopQueued || this.leadership !== null) return;
+    if (this.instance.isStopping || this.leadership !== null) return;
     const looking = new Operation<boolean>();
     this.looking = looking;
     this.acquire().then(
@@ -121,7 +121,7 @@ export class Candidate implements Standing, ExitHook {
     const won = yield* looking;
     const { lease } = this;
     // The answer may have come too late to be of use.
-    if (won && lease !== null && lease.spent < ASK_AT && !this.instance.stopQueued) yield* this.becomeOwner(lease);
+    if (won && lease !== null && lease.spent < ASK_AT && !this.instance.isStopping) yield* this.becomeOwner(lease);
     else this.lookLater();
   }
 
@@ -157,7 +157,7 @@ export class Candidate implements Standing, ExitHook {
       if (child.process !== null) this.node.globalNames.own(spec.name, child.process, lease.token);
       yield* launch;
     } catch (error) {
-      if (this.leadership?.lapsed || instance.stopQueued) return;
+      if (this.leadership?.lapsed || instance.isStopping) return;
       yield* this.stepDown();
       throw hasCode(error, "start_failed") ? error.cause : error;
     }

@@ -57,7 +57,7 @@ export class CrashLog {
     const reveals = this.showStates && code?.hasSecrets !== true;
     this.add(pid.registeredName ?? code?.name ?? pid.title() ?? "", reason, reveals, {
       who: clip(`${pid.title() ?? ""} ${pid}`.trim()),
-      task: message !== NOTHING ? summaryOf(message) : server?.hasState === false ? "init" : undefined,
+      task: message !== NOTHING ? summaryOf(message) : server?.instance.hasState === false ? "init" : undefined,
       state: this.showStates && server !== undefined ? stateOf(server) : undefined,
       message: reveals && message !== NOTHING ? preview(contentsOf(message), 2000) : undefined,
     });

@@ -11,7 +11,7 @@ const LONGEST_VALUE = 4000;
 /** A server's state as its author lets it be seen. */
 export function stateOf(server: Server): string | undefined {
   const { code, state } = server.instance;
-  if (!server.hasState) return undefined;
+  if (!server.instance.hasState) return undefined;
   if (code.formatState === undefined) return code.kind === "built-in" ? undefined : preview(state, LONGEST_VALUE);
   // A supervisor would describe every child, and the trees show those.
   if (supervisions.has(server.process)) return undefined;

@@ -105,7 +105,7 @@ export class Cohort implements Hold {
 
 /** An instance that is waiting for an upgrade will never finish its message first, so it switches where it stands. */
 function isParkedOnUpgrade(server: Server): boolean {
-  return server.hasState && isAwaitingUpgrade(server.process);
+  return server.instance.hasState && isAwaitingUpgrade(server.process);
 }
 
 function release(server: Server): void {

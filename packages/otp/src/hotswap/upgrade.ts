@@ -76,7 +76,7 @@ export function* swap(self: Process, pairs: readonly Pair[], settings: Settings)
   const deadline = self.after(timeout, () => self.endQuietly(overdue(changes, cohort, migrating, timeout)));
   try {
     yield* cohort.gather();
-    const stateful = [...cohort.members].filter(([server]) => server.hasState);
+    const stateful = [...cohort.members].filter(([server]) => server.instance.hasState);
     const migrated = stateful.filter(
       ([{ instance }, { change }]) => migrationOf(instance.code, change.next as Code) !== undefined,
     );

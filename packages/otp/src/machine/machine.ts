@@ -172,7 +172,7 @@ export class Machine implements MachineControls, Postponements {
     this.previous = null;
     while (inserted.length > 0) ahead.push(inserted.pop());
     if (previous === null && ahead.length + due.size === 0) return;
-    if (previous === null) this.instance.replay(ahead.length > 0 ? ahead.pop() : due.shift());
+    if (previous === null) this.instance.continue({ message: ahead.length > 0 ? ahead.pop() : due.shift() });
     this.pumpSoon();
     return previous === null ? undefined : this.handlers.enter?.(this.newContext(), previous as never);
   }

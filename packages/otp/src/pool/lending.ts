@@ -75,7 +75,7 @@ export class Lending extends Supervision {
     let left = starts.length;
     for (const { slot, start } of starts) {
       start.onSettled(() => {
-        if (!start.fulfilled && !instance.stopQueued) allEnded.reject(slot.child.startFailure(start.result));
+        if (!start.fulfilled && !instance.isStopping) allEnded.reject(slot.child.startFailure(start.result));
         pool.idle.add(slot);
         if (--left === 0) allEnded.resolve();
       });
@@ -195,7 +195,7 @@ export class Lending extends Supervision {
 
   *onNotice({ child, kind, reason }: Notice): Steps {
     const slot = this.slots.get(child) as Slot;
-    if (this.instance.stopQueued) return;
+    if (this.instance.isStopping) return;
     if (kind !== "backedOff") {
       yield* child.stop();
       const backoff = child.spec.backoff ?? (slot.restartedIdle ? DEFAULT_BACKOFF : null);

@@ -2,7 +2,7 @@
 
 import { BeamishError, type Self } from "@beamish/actors";
 import { isCall } from "@beamish/actors/internal";
-import { Printable } from "@beamish/actors/util";
+import { checkFunction, Printable } from "@beamish/actors/util";
 import type { Failure, From } from "../types/reply.ts";
 import type { CommonContext, ServerContext } from "../types/server.ts";
 import type { Instance } from "./instance.ts";
@@ -84,10 +84,14 @@ export class ServerCallbackContext extends CallbackContext implements ServerCont
   }
 
   continue(step: (ctx: never) => unknown): void {
-    this.instance.continue(step);
+    this.instance.continue(checkFunction("ctx.continue: step", step));
   }
 
   setIdleTimeout(ms: number): void {
     this.instance.setIdleTimeout(ms);
   }
+}
+
+export function newContext(instance: Instance, message?: unknown): never {
+  return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance, message)) as never;
 }

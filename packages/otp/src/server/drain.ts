@@ -1,44 +1,31 @@
-import type { Call, Process } from "@beamish/actors/internal";
+/** A drain is the time between an orderly stop and `terminate`, in which a server gives the replies that it owes. */
+
+import { type Call, deadLetter } from "@beamish/actors/internal";
 import { log } from "@beamish/actors/util";
-import type { LateReplies } from "./late-replies.ts";
+import type { Instance } from "./instance.ts";
 
-/** The time between an orderly stop and `terminate`, in which a server gives the replies that it had left for later. */
-export class Drain {
-  readonly reason: unknown;
-  isOver = false;
-  private readonly calls: Set<Call>;
+/** Says whether there is anything to wait for. */
+export function beginDrain(instance: Instance, reason: unknown): boolean {
+  const { process, code } = instance;
+  const calls = code.drain > 0 ? new Set(instance.followReplies(code.drain).calls) : null;
+  if (!calls?.size) return false;
+  const draining = { name: "draining", reason, calls } as const;
+  instance.phase = draining;
+  instance.owed?.waitFor(calls, code.drain, (hasTimedOut) => {
+    if (instance.phase !== draining) return;
+    const why = `${calls.size} deferred replies not given in ${code.drain} ms`;
+    if (hasTimedOut) log("warn", process.logFields(), `Server ${process.describe()} stops with ${why}`);
+    instance.phase = { name: "stopping", reason };
+    process.wake();
+  });
+  return true;
+}
 
-  /** `onOver` runs once all the calls have been answered, or after `ms`. */
-  constructor(
-    process: Process,
-    calls: readonly Call[],
-    late: LateReplies,
-    ms: number,
-    reason: unknown,
-    onOver: () => void,
-  ) {
-    this.reason = reason;
-    this.calls = new Set(calls);
-    const end = (): void => {
-      if (this.isOver) return;
-      this.isOver = true;
-      timer.cancel();
-      onOver();
-    };
-    const timer = process.after(ms, () => {
-      const text = `Server ${process.describe()} stops with ${this.calls.size} deferred replies not given in ${ms} ms`;
-      log("warn", process.logFields(), text);
-      end();
-    });
-    const answered = (call: Call): void => {
-      if (this.calls.delete(call) && this.calls.size === 0) end();
-    };
-    late.onGiven = answered;
-    for (const call of calls) call.onRelease(() => late.has(call) || answered(call));
-  }
-
-  /** A call that a machine had postponed isn't new. */
-  refuses(call: Call): boolean {
-    return !this.calls.has(call);
-  }
+/** Fails a new call if the server is draining, and says so. One that a machine had postponed isn't new. */
+export function refuseInDrain({ phase, process }: Instance, call: Call): boolean {
+  if (phase.name !== "draining" || call.type !== undefined || phase.calls.has(call)) return false;
+  call.markNeverHandled();
+  call.failWith("exited", "was refused: it is stopping", { cause: phase.reason });
+  deadLetter(process, call, "exited", phase.reason);
+  return true;
 }

@@ -1,11 +1,25 @@
+/**
+ * What one running server holds. It records what callbacks ask for, and the loop acts on that between callbacks.
+ * Beamish's own behaviours get it as their first argument. Users' callbacks each get a `ctx` in front of it.
+ *
+ * Anyone may read any field. These may write them:
+ *
+ * - `state`: its callbacks, and between those `sys` and an upgrade, which alone writes `code`.
+ * - `message`, `hasState`, `phase`: the loop (server.ts, lifetime.ts, drain.ts). Others change the phase by `stop`.
+ * - `steps`, `idleTimer`, `owed`, `callbackId`: the methods here. The loop takes the steps.
+ * - `failure`: `ctx.fail` sets it, and the end of that callback clears it.
+ * - `suspended`: system.ts.
+ * - `children`, `onAskedToStop`, `postponed`: a built-in behaviour, in its `init`.
+ */
+
 import { BeamishError, type Self } from "@beamish/actors";
-import { deferredCalls, isCall, NOTHING, type Process } from "@beamish/actors/internal";
-import { checkDelay, checkFunction, Queue } from "@beamish/actors/util";
+import { isCall, NOTHING, type Process } from "@beamish/actors/internal";
+import { checkDelay, Queue, summaryOf } from "@beamish/actors/util";
 import type { From } from "../types/reply.ts";
 import type { Callback, Code } from "./code.ts";
-import { Drain } from "./drain.ts";
 import { IdleTimer } from "./idle-timer.ts";
-import { LateReplies } from "./late-replies.ts";
+import { OwedReplies } from "./owed-replies.ts";
+import { type Ending, FINISHING, type Phase, SERVING } from "./phase.ts";
 import { Deferred, type Refusal } from "./reply.ts";
 
 interface Replay {
@@ -19,12 +33,11 @@ export interface Postponements {
   takeAll(): unknown[];
 }
 
-/**
- * What one running server holds. It records what callbacks ask for, and the loop acts on that between callbacks.
- * Beamish's own behaviours get it as their first argument. Users' callbacks each get a `ctx` in front of it.
- */
 export class Instance<S = unknown> {
   state: S = undefined as S;
+  /** Whether `init` has returned. */
+  hasState = false;
+  phase: Phase = SERVING;
   readonly process: Process;
   code: Code;
   /** What is being handled. */
@@ -32,13 +45,10 @@ export class Instance<S = unknown> {
   steps: Queue<Callback | Replay> | null = null;
   /** Whether only system requests are taken from the mailbox. */
   suspended = false;
-  /** Whether a stop is waiting in the mailbox. */
-  stopQueued = false;
   /** For a behaviour that must cut its present work short when it is asked to stop. */
-  onStopQueued: (() => void) | null = null;
-  stopping: { readonly reason: unknown } | null = null;
-  drain: Drain | null = null;
-  private lateReplies: LateReplies | null = null;
+  onAskedToStop: (() => void) | null = null;
+  /** Null unless a drain or a pool may wait for them. */
+  owed: OwedReplies | null = null;
   /** For a behaviour whose stop waits for processes that it has started. */
   children: (() => Process[]) | null = null;
   idleTimer: IdleTimer | null = null;
@@ -59,7 +69,20 @@ export class Instance<S = unknown> {
 
   /** A server on its way out still has its name, but will take no new work. */
   get isStopping(): boolean {
-    return this.stopQueued || this.stopping !== null || this.drain !== null;
+    return this.phase !== SERVING;
+  }
+
+  /** Its phase, if that is one in which no more mail is handled. */
+  get stopping(): Ending | null {
+    const { phase } = this;
+    return phase !== SERVING && (phase.name === "stopping" || phase.name === "terminating") ? phase : null;
+  }
+
+  /** The callback that is running, as in `call "load"`. */
+  get task(): string {
+    if (!this.hasState) return "init";
+    if (this.phase.name === "terminating") return "terminate";
+    return this.message === NOTHING ? "a continued step" : summaryOf(this.message);
   }
 
   endCallback(): void {
@@ -71,39 +94,20 @@ export class Instance<S = unknown> {
     const { message, code } = this;
     if (!isCall(message))
       throw new BeamishError("invalid_argument", `ctx.defer in ${this.process.describe()}: no call is being handled`);
-    return new Deferred(message, code.drain > 0 ? this.late().follow(message) : null) as From<unknown> as From<T>;
+    if (code.drain > 0) this.followReplies(code.drain);
+    return new Deferred(message, this.owed?.follow(message)) as From<unknown> as From<T>;
   }
 
-  private late(): LateReplies {
-    this.lateReplies ??= new LateReplies(this.process, this.code.drain);
-    return this.lateReplies;
+  /** From now on, a reply whose caller gives up stays owed for that long. */
+  followReplies(memoryMs: number): OwedReplies {
+    this.owed ??= new OwedReplies(this.process, memoryMs);
+    return this.owed;
   }
 
   stop(reason: unknown = "normal"): void {
-    this.stopping ??= { reason };
+    if (this.phase === SERVING || this.phase === FINISHING) this.phase = { name: "stopping", reason, mayDrain: true };
     // It may come from a callback of the user's own, while the server is idle.
     this.process.wake();
-  }
-
-  /** Puts off the stop that is due while deferred replies are outstanding, and says whether it has. */
-  drains(reason: unknown): boolean {
-    const { process, code } = this;
-    const calls = this.drain === null && code.drain > 0 ? [...deferredCalls(process), ...this.late().recent()] : [];
-    if (calls.length > 0) {
-      this.drain = new Drain(process, calls, this.late(), code.drain, reason, () => this.stop(reason));
-    }
-    if (this.drain === null || this.drain.isOver) return false;
-    this.stopping = null;
-    return true;
-  }
-
-  continue(step: (ctx: never) => unknown): void {
-    this.addStep(checkFunction("ctx.continue: step", step));
-  }
-
-  /** Handles a message ahead of the mailbox, as a continued step. */
-  replay(message: unknown): void {
-    this.addStep({ message });
   }
 
   /** Gives up every message that was put aside, or is about to be replayed. */
@@ -113,7 +117,8 @@ export class Instance<S = unknown> {
     return replays.concat(this.postponed?.takeAll() ?? []);
   }
 
-  private addStep(step: Callback | Replay): void {
+  /** Runs a step, or handles a message, ahead of the mailbox. */
+  continue(step: Callback | Replay): void {
     this.steps ??= new Queue();
     this.steps.push(step);
     this.process.wake();

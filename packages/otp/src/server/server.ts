@@ -7,18 +7,16 @@
  * - Between callbacks the order is: stop, then continued steps, then mail, then the idle timeout.
  */
 
-import type { BeamishError, Steps } from "@beamish/actors";
+import type { Steps } from "@beamish/actors";
 import {
   type AsyncCallback,
   advance,
   type Behaviour,
   type Call,
   type Cast,
-  deadLetter,
   type ExitHook,
   isCall,
   isCast,
-  isLocal,
   NOTHING,
   outcomeOf,
   type Peer,
@@ -29,24 +27,21 @@ import {
   runningProcess,
   SUSPENDED,
 } from "@beamish/actors/internal";
-import { isOrderly, isUnfinished, summaryOf } from "@beamish/actors/util";
+import { isOrderly, isUnfinished } from "@beamish/actors/util";
 import type { Callback, Code } from "./code.ts";
-import { ServerCallbackContext } from "./context.ts";
-import { crashReport, logLostReason, warnOfFailure, warnOfUnreturnedFailure } from "./crash-report.ts";
+import { conclude } from "./conclude.ts";
+import { newContext } from "./context.ts";
+import { crashReport, logLostReason } from "./crash-report.ts";
+import { beginDrain, refuseInDrain } from "./drain.ts";
 import { Instance } from "./instance.ts";
+import { callbackThrew, init, type Starter, terminate } from "./lifetime.ts";
 import { currentOf } from "./lineage.ts";
-import { Deferred, OwnRefusal, Refusal } from "./reply.ts";
+import { FINISHING, SERVING } from "./phase.ts";
 import { handleSystem } from "./system.ts";
 import { unhandled, unknownRequest } from "./unhandled.ts";
 
 const NOT_BUSY = -0.5;
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
-
-/** Hears how `init` goes. If it fails, the process exits. */
-export interface Starter {
-  beginning(): void;
-  started(): void;
-}
 
 /** Keeps servers between messages, for an upgrade. */
 export interface Hold {
@@ -59,34 +54,27 @@ export interface Hold {
 /** The hold of the upgrade that is under way in a runtime. */
 export const activeHold = (): { hold: Hold | null } => ({ hold: null });
 
-type Phase = "new" | "init" | "serving" | "terminate";
-
 export class Server implements Behaviour, ExitHook {
   readonly process: Process;
   readonly instance: Instance;
   hold: Hold | null = null;
-  private phase: Phase = "new";
   private job: Routine | null;
   private callback: AsyncCallback | null = null;
   /** When the present callback first had to wait. Always a number, so that V8 can store it in place. */
   private busySince = NOT_BUSY;
-  /** What `self.exit` threw, which is not itself the reason. */
-  private unwinding: Error | null = null;
 
   constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
     this.process = process;
     this.instance = new Instance(process, currentOf(code));
-    this.job = this.init(arg, starter);
+    this.job = init(this.instance, arg, starter);
     process.watch(this);
-  }
-
-  get hasState(): boolean {
-    return this.phase !== "new" && this.phase !== "init";
   }
 
   /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
   get isBetweenMessages(): boolean {
-    return this.phase === "new" || (!this.isInCallback && (this.instance.steps === null || this.instance.suspended));
+    const { hasState, steps, suspended } = this.instance;
+    // Before `init` has begun, it is a job that has yet to wait.
+    return hasState ? !this.isInCallback && (steps === null || suspended) : this.busySince === NOT_BUSY;
   }
 
   private get isInCallback(): boolean {
@@ -104,7 +92,9 @@ export class Server implements Behaviour, ExitHook {
         if (this.callback !== null && !this.finishCallback(this.callback)) return SUSPENDED;
         if (this.job !== null && !this.finishJob(this.job)) return SUSPENDED;
       } catch (error) {
-        this.crash(error);
+        this.job = null;
+        this.busySince = NOT_BUSY;
+        callbackThrew(instance, error);
         continue;
       }
       // A server on its way out keeps its last message, for the report and to fail the call.
@@ -132,9 +122,9 @@ export class Server implements Behaviour, ExitHook {
 
   private beginOtherThanMail(): boolean {
     const { instance } = this;
-    if (instance.stopping !== null) {
-      const { reason } = instance.stopping;
-      if (!instance.drains(reason)) this.job = this.terminate(reason);
+    const { stopping } = instance;
+    if (stopping !== null) {
+      if (!stopping.mayDrain || !beginDrain(instance, stopping.reason)) this.job = terminate(instance, stopping);
     } else if (instance.steps !== null && !instance.suspended) {
       const step = instance.steps.shift();
       if (instance.steps.size === 0) instance.steps = null;
@@ -156,10 +146,10 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private beginIdle(): boolean {
-    const { idleTimer, code } = this.instance;
+    const { idleTimer, code, phase } = this.instance;
     if (idleTimer === null || !idleTimer.due) return false;
     idleTimer.due = false;
-    if (code.idle !== undefined && this.instance.drain === null) this.run(code.idle, undefined);
+    if (code.idle !== undefined && phase.name !== "draining") this.run(code.idle, undefined);
     return true;
   }
 
@@ -167,7 +157,7 @@ export class Server implements Behaviour, ExitHook {
     if (callback.running) return this.stillBusy();
     this.callback = null;
     this.busySince = NOT_BUSY;
-    this.conclude(callback.outcome());
+    conclude(this.instance, callback.outcome());
     return true;
   }
 
@@ -204,19 +194,11 @@ export class Server implements Behaviour, ExitHook {
     instance.message = message;
     if (isCast(message)) this.handleRequest(message, instance.code.casts);
     else if (!isCall(message)) this.handleInfo(message);
-    else if ((message.pending && instance.drain === null) || this.admits(message))
+    else if (
+      (message.pending && instance.phase === SERVING) ||
+      !(message.withdrawn || refuseInDrain(instance, message))
+    )
       this.handleRequest(message, instance.code.calls);
-  }
-
-  /** For a call whose caller has given up, or one that comes during a drain. */
-  private admits(call: Call): boolean {
-    const { drain } = this.instance;
-    if (call.withdrawn) return false;
-    if (drain === null || call.type !== undefined || !drain.refuses(call)) return true;
-    call.markNeverHandled();
-    call.failWith("exited", "was refused: it is stopping", { cause: drain.reason });
-    deadLetter(this.process, call, "exited", drain.reason);
-    return false;
   }
 
   private handleRequest(request: Call | Cast, handlers: Code["calls"]): void {
@@ -244,129 +226,30 @@ export class Server implements Behaviour, ExitHook {
   }
 
   private run(callback: Callback, argument: unknown): void {
-    const result = callback(this.newContext(this.instance.message), argument as never);
-    if (typeof result !== "object" || result === null) this.conclude(result);
+    const result = callback(newContext(this.instance, this.instance.message), argument as never);
+    if (typeof result !== "object" || result === null) conclude(this.instance, result);
     else this.follow(result);
   }
 
   private follow(result: object): void {
     if (result instanceof Promise) this.callback = this.process.followCallback(result);
     else if (isUnfinished(result)) this.job = this.concludeLater(result);
-    else this.conclude(result);
-  }
-
-  private newContext(message?: unknown): never {
-    const { instance } = this;
-    return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance, message)) as never;
+    else conclude(this.instance, result);
   }
 
   private *concludeLater(unfinished: unknown): Steps {
-    this.conclude(yield* outcomeOf(this.process, unfinished));
+    conclude(this.instance, yield* outcomeOf(this.process, unfinished));
   }
 
-  private conclude(result: unknown): void {
-    // A callback that caught its own exit, or was killed as it ran, must not reply.
-    if (this.unwinding !== null) throw this.unwinding;
-    if (!this.process.alive) throw this.process.reason;
-    const { instance } = this;
-    const { message } = instance;
-    instance.endCallback();
-    if (instance.failure !== null) this.checkFailureUsed(instance.failure, result);
-    if (typeof result === "object" && (result instanceof Refusal || result instanceof Deferred))
-      this.concludeWithout(result);
-    else if (isCall(message) && !(result === undefined && message.deferred)) message.resolve(result);
-  }
-
-  /** A callback has ended without a reply. */
-  private concludeWithout(result: Refusal | Deferred): void {
-    if (result instanceof Deferred) return;
-    const { message } = this.instance;
-    if (!isCall(message)) warnOfFailure(this.process, result.error);
-    else if (result instanceof OwnRefusal) message.fail(result.error as BeamishError);
-    else message.reject(result.error);
-  }
-
-  private checkFailureUsed(failure: Refusal, result: unknown): void {
-    const { instance } = this;
-    const { message } = instance;
-    instance.failure = null;
-    // With the reply deferred, the failure may be meant for later.
-    if (failure.used || result instanceof Refusal || (isCall(message) && message.deferred && message.pending)) return;
-    warnOfUnreturnedFailure(this.process, this.task(), failure.error);
-  }
-
-  // System requests
+  // What the kernel asks
 
   system(request: Call | Cast): void {
+    const { instance, process } = this;
     const isStop = request.request === "stop";
-    if (isStop && this.instance.stopQueued) return;
-    this.process.post(request);
+    if (!isStop || !instance.isStopping) process.post(request);
     if (!isStop) return;
-    this.instance.stopQueued = true;
-    this.instance.onStopQueued?.();
-  }
-
-  // Beginning and end
-
-  private *init(arg: unknown, starter: Starter): Steps {
-    const { instance, process } = this;
-    this.phase = "init";
-    starter.beginning();
-    try {
-      instance.state = yield* outcomeOf(process, instance.code.init(arg as never, this.newContext()));
-      this.conclude(undefined);
-    } catch (error) {
-      // The starter hears of a failed start from the start itself, so the link mustn't kill it too.
-      process.unlinkParent();
-      process.end(this.reasonFor(error), this.unwinding ?? undefined);
-      return;
-    }
-    this.phase = "serving";
-    starter.started();
-  }
-
-  private crash(error: unknown): void {
-    const { instance } = this;
-    instance.endCallback();
-    instance.failure = null;
-    this.busySince = NOT_BUSY;
-    // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of the server's.
-    if (
-      this.unwinding === null &&
-      this.process.alive &&
-      isCall(instance.message) &&
-      instance.message.hasAborted(error)
-    ) {
-      instance.message = NOTHING;
-      this.job = null;
-      return;
-    }
-    const reason = this.reasonFor(error);
-    this.instance.stopping = { reason };
-    this.job = this.process.alive ? this.terminate(reason) : null;
-  }
-
-  private reasonFor(thrown: unknown): unknown {
-    return this.unwinding === null ? thrown : this.instance.stopping?.reason;
-  }
-
-  private *terminate(reason: unknown): Steps {
-    const { instance, process } = this;
-    this.phase = "terminate";
-    instance.idleTimer?.reset();
-    try {
-      yield* outcomeOf(process, instance.code.terminate?.(this.newContext(), reason as never));
-    } catch (error) {
-      process.end(error);
-    }
-    if (this.followsParent(reason)) process.endQuietly(reason);
-    else process.end(reason, this.unwinding ?? undefined);
-  }
-
-  /** The parent's crash was logged as the parent's. */
-  private followsParent(reason: unknown): boolean {
-    const { parent } = this.process;
-    return isLocal(parent) && !parent.alive && Object.is(parent.reason, reason);
+    if (!instance.isStopping) instance.phase = FINISHING;
+    instance.onAskedToStop?.();
   }
 
   onExit(_process: Peer, reason: unknown): void {
@@ -381,8 +264,6 @@ export class Server implements Behaviour, ExitHook {
     instance.message = NOTHING;
   }
 
-  // What the kernel asks
-
   get postponedCount(): number {
     return this.instance.postponed?.size ?? 0;
   }
@@ -393,21 +274,24 @@ export class Server implements Behaviour, ExitHook {
 
   absorbs(from: Peer, reason: unknown): boolean {
     const { process, instance } = this;
-    if (from !== process.parent) return !process.trapsExits && (instance.stopQueued || this.phase === "terminate");
+    // One that is on its way out mustn't lose its replies and its `terminate` to the crash of a linked worker.
+    if (from !== process.parent) return !process.trapsExits && instance.isStopping;
     requestStop(process, reason);
     return true;
   }
 
-  interceptExit(reason: unknown, unwinding: Error): boolean {
-    if (this.phase === "terminate" || (!this.isInCallback && runningProcess() !== this.process)) return false;
-    if (this.unwinding === null) this.instance.stopping = { reason };
-    this.unwinding ??= unwinding;
+  interceptExit(reason: unknown, thrown: Error): boolean {
+    const { instance } = this;
+    if (instance.phase.name === "terminating" || (!this.isInCallback && runningProcess() !== this.process))
+      return false;
+    if (instance.stopping?.thrown === undefined) instance.phase = { name: "stopping", reason, thrown };
     return true;
   }
 
   abandonCallback(): void {
     const { job, process, instance } = this;
-    if (this.phase !== "serving") process.endQuietly(instance.stopping?.reason ?? "shutdown");
+    if (!instance.hasState || instance.phase.name === "terminating")
+      process.endQuietly(instance.stopping?.reason ?? "shutdown");
     else if (this.isInCallback) this.job = this.leave(job);
     this.callback = null;
     process.wake();
@@ -423,7 +307,7 @@ export class Server implements Behaviour, ExitHook {
   activity(): string | undefined {
     if (this.busySince === NOT_BUSY) {
       if (this.instance.suspended) return "suspended";
-      if (this.instance.drain !== null) return "draining its deferred replies";
+      if (this.instance.phase.name === "draining") return "draining its deferred replies";
       if (this.hold !== null) return this.isBetweenMessages ? "paused for an upgrade" : "busy with continued steps";
       const { size } = this.process.mailbox;
       if (size > 1) return `working through ${size} messages`;
@@ -438,13 +322,12 @@ export class Server implements Behaviour, ExitHook {
   }
 
   task(): string {
-    if (this.phase !== "serving") return this.phase;
-    return this.instance.message === NOTHING ? "a continued step" : summaryOf(this.instance.message);
+    return this.instance.task;
   }
 
   crashReport(): object {
-    const { code, message, state } = this.instance;
-    return crashReport(code, message, this.hasState ? state : NOTHING);
+    const { code, message, state, hasState } = this.instance;
+    return crashReport(code, message, hasState ? state : NOTHING);
   }
 }
 

@@ -4,7 +4,8 @@ import { cancelledError, checkDelay, checkOptions, preview, SPAWN_OPTIONS } from
 import type { StartOptions } from "../types/server.ts";
 import type { Launch } from "./child-spec.ts";
 import type { Code } from "./code.ts";
-import { activeHold, Server, type Starter } from "./server.ts";
+import type { Starter } from "./lifetime.ts";
+import { activeHold, Server } from "./server.ts";
 
 export const START_OPTIONS = [...SPAWN_OPTIONS, "timeout", "signal"] as const;
 

@@ -17,7 +17,7 @@ const requests = new Map<string, (instance: Instance, payload: never) => unknown
 
 export function handleSystem(instance: Instance, request: Call | Cast): void {
   const handler = requests.get(request.request);
-  if (request.request === "stop") instance.stopping = { reason: request.payload };
+  if (request.request === "stop") instance.stop(request.payload);
   else if (handler === undefined || !isCall(request)) unhandled(instance.process, request, "no such system request");
   // A caller who has given up must not find the server suspended later.
   else if (request.pending) answer(request, () => handler(instance, request.payload as never));

@@ -24,10 +24,10 @@ export class OrderedSupervision extends Supervision {
   static *init(tree: Tree, instance: Instance): Steps<OrderedSupervision> {
     const supervision = new OrderedSupervision(instance, tree);
     for (const spec of tree.children) {
-      if (instance.stopQueued) break;
+      if (instance.isStopping) break;
       const outcome = yield* supervision.startChild(spec, replacements.has(instance.process));
       // A start that the stop cut short is no failure of the tree.
-      if (!(outcome instanceof Refusal) || instance.stopQueued) continue;
+      if (!(outcome instanceof Refusal) || instance.isStopping) continue;
       yield* supervision.stopChildren();
       throw outcome.error;
     }
@@ -85,7 +85,7 @@ export class OrderedSupervision extends Supervision {
 
   private *startWaiting(group: Child[]): Steps {
     for (const child of group) {
-      if (this.instance.stopQueued || child.retrying) return;
+      if (this.instance.isStopping || child.retrying) return;
       if (child.status === "restarting" && !child.canRun) child.become("stopped");
       if (child.status !== "restarting") continue;
       const start = child.start(true);
@@ -188,7 +188,7 @@ export class OrderedSupervision extends Supervision {
     try {
       const started = child.start(isRestart);
       // A stop is waiting behind this request, and an init that hangs mustn't hold it up.
-      if (this.instance.stopQueued && child.status === "starting") child.askToStop();
+      if (this.instance.isStopping && child.status === "starting") child.askToStop();
       return yield* started;
     } catch (error) {
       yield* child.stop();

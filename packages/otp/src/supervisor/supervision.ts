@@ -26,7 +26,7 @@ export abstract class Supervision implements ExitHook {
     instance.self.trapExits();
     instance.process.watch(this);
     instance.children = () => [...this.children()].flatMap(({ process }) => process ?? []);
-    instance.onStopQueued = () => {
+    instance.onAskedToStop = () => {
       // A child that hangs in init would otherwise keep the stop waiting for ever.
       for (const child of this.children()) if (child.status === "starting") child.askToStop();
     };
@@ -52,7 +52,7 @@ export abstract class Supervision implements ExitHook {
   /** Counts a restart. If that is one too many, the supervisor gives up. A backoff is its own limit. */
   protected mayRestart(child: Child, reason: unknown): boolean {
     const { process } = this.instance;
-    if (this.instance.stopQueued) return false;
+    if (this.instance.isStopping) return false;
     if (child.spec.backoff !== null || this.intensity.allows(process.runtime.clock.now())) return true;
     const { maxRestarts, within } = this.intensity.limits;
     const why = `child ${preview(child.spec.id)} would make more than ${maxRestarts} restarts in ${within} ms`;
