@@ -54,6 +54,7 @@ test("internal.ts exports only these values", () => {
       "attemptWait",
       "attemptWithSignal",
       "call",
+      "cancelledAtShutdown",
       "cast",
       "checkLocalPid",
       "currentRuntime",

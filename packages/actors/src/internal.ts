@@ -7,6 +7,7 @@
 
 export { checkLocalPid, currentRuntime, isLocal, runningProcess } from "./api/narrowed.ts";
 export { startChild } from "./api/start-child.ts";
+export { cancelledAtShutdown } from "./api/timers.ts";
 export type { AnyBody, Routine } from "./base/routine.ts";
 export { advance, SUSPENDED } from "./base/routine.ts";
 export type { AsyncCallback } from "./process/async-callback.ts";

@@ -53,6 +53,22 @@ export interface PostgresStoreOptions {
   readonly schema?: string | undefined;
 }
 
+/** The type of `postgresStore`. */
+export interface PostgresStoreApi {
+  /**
+   * A store in PostgreSQL, which several nodes can share. Give it a URL, and it keeps a small pool with the driver `pg`.
+   * Or give it a `pg.Pool` of your own, which it never ends.
+   */
+  (urlOrPool: string | PostgresPool, options?: PostgresStoreOptions): Store;
+  /**
+   * The SQL that makes the tables, for a DBA or a migration tool to run in advance. It leaves alone whatever exists.
+   *
+   * @example
+   * console.log(postgresStore.ddl({ schema: "entities" }));
+   */
+  ddl(options?: PostgresStoreOptions): string;
+}
+
 // Definitions
 
 /** The first argument of an entity's handlers. Nothing that it does takes effect unless the turn is committed. */
@@ -104,6 +120,10 @@ export interface EntitySpec<S, Calls, Casts, Schemas = unknown> extends Omit<Ver
     SchemaHandlers<NoInfer<Schemas>, EntityContext<S>>;
   /** What a crash report or the observer shows in place of the state. */
   readonly formatState?: (state: S) => unknown;
+  /** How its stored casts and timers are tried again. A field that is left out is as `Entities` has it. */
+  readonly retry?: RetryOptions | undefined;
+  /** How many milliseconds a turn may last, in place of the `turnTimeout` of `Entities`. */
+  readonly turnTimeout?: number | undefined;
 }
 
 /** The options of a call or a cast to an entity. */
@@ -218,6 +238,11 @@ export interface EntityDefinition<Calls = unknown, Casts = unknown> {
   retryParked(id: number, options?: WaitOptions): Op<boolean>;
   /** Deletes a parked cast. False if no cast of this type is parked with that id. */
   dropParked(id: number, options?: WaitOptions): Op<boolean>;
+  /**
+   * Deletes a key's state, casts and timers without running any of its code, so it works on a key that is damaged or
+   * hung. The ids of its requests are still remembered. False if there was nothing to delete.
+   */
+  erase(key: string, options?: WaitOptions): Op<boolean>;
 }
 
 // Running them
@@ -240,10 +265,17 @@ export interface EntitiesSpec {
   readonly keepIds?: number | undefined;
   /** How a stored cast that throws is tried again. */
   readonly retry?: RetryOptions | undefined;
+  /**
+   * A turn that lasts longer is ended and undone, and counts as a failure. There is no limit by default, but a turn that
+   * lasts 10 s is reported. `Infinity` turns that off.
+   */
+  readonly turnTimeout?: number | undefined;
   /** How long turns that are under way get to finish, when their shard moves or `Entities` stops: 3 s by default. */
   readonly drain?: number | undefined;
   /** How long a node may be silent before others take its shards: 10 s by default. Only PostgreSQL has leases. */
   readonly lease?: number | undefined;
+  /** How long a start keeps trying a store that is down, which may be `Infinity`. By default it tries once. */
+  readonly waitForStore?: number | undefined;
 }
 
 /** The wait before each attempt doubles from `min` to `max`. */

@@ -9,7 +9,7 @@ import { currentRuntime, Process } from "../process/process.ts";
 import { log } from "../report/log.ts";
 import type { Op, Steps, WaitOptions } from "../types/op.ts";
 import { createPastLimit, launch, type SelfProcess } from "./self.ts";
-import { timersForNames } from "./timers.ts";
+import { cancelledAtShutdown } from "./timers.ts";
 
 const DEFAULT_TIMEOUT = 5000;
 
@@ -96,7 +96,7 @@ function* stopEverything(self: SelfProcess, timeout: number): Steps {
     for (const process of roots) yield* new ExitWait(process);
   }
   runtime.sweeps++;
-  for (const timer of runtime.local(timersForNames)) timer.cancel();
+  for (const leftover of runtime.local(cancelledAtShutdown)) leftover.cancel();
 }
 
 /** A child of a behaviour is stopped by it. */

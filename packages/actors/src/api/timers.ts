@@ -57,8 +57,8 @@ export function sendEvery<M>(
 
 type Mode = "once" | "repeating" | "coalescing";
 
-/** The timers that no local process's exit will end. */
-export const timersForNames = (): Set<Timer> => new Set();
+/** What no local process's exit will end, such as a timer for a name. */
+export const cancelledAtShutdown = (): Set<{ cancel(): void }> => new Set();
 
 class MessageTimer extends Printable implements Timer, ExitHook {
   // Truly private, so that a state that holds a timer can be cloned and compared without the runtime behind it.
@@ -76,7 +76,7 @@ class MessageTimer extends Printable implements Timer, ExitHook {
     this.#to = to;
     this.#message = message;
     this.#alarm = this.#runtime.timers.after(ms, () => this.fire());
-    if (!(to instanceof Process)) this.#runtime.local(timersForNames).add(this);
+    if (!(to instanceof Process)) this.#runtime.local(cancelledAtShutdown).add(this);
     if (to instanceof Process || to instanceof RemotePeer) to.watch(this);
   }
 
@@ -85,7 +85,7 @@ class MessageTimer extends Printable implements Timer, ExitHook {
     this.#runtime.timers.cancel(this.#alarm);
     const to = this.#to;
     this.#alarm = this.#to = this.#message = null;
-    if (!(to instanceof Process)) this.#runtime.local(timersForNames).delete(this);
+    if (!(to instanceof Process)) this.#runtime.local(cancelledAtShutdown).delete(this);
     if (to instanceof Process || to instanceof RemotePeer) to.unwatch(this);
     return true;
   }

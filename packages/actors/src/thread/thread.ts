@@ -85,6 +85,7 @@ export const thread: ThreadState = {
     entityUnload: false,
     entityError: false,
     castParked: false,
+    longTurn: false,
     shardChange: false,
     storeError: false,
   },

@@ -178,6 +178,25 @@ export interface Events {
      */
     readonly reason: unknown;
   };
+  /** An entity's turn has reached its `turnTimeout`, and is ended. With none, it has lasted 10 s, and goes on. */
+  longTurn: {
+    /**
+     * The `name` that was given to `defineEntity`.
+     */
+    readonly type: string;
+    /**
+     * Which entity of that type, as passed to `at`.
+     */
+    readonly key: string;
+    /**
+     * The name of the call or cast that it is handling.
+     */
+    readonly request: string;
+    /**
+     * How long it has lasted, in milliseconds.
+     */
+    readonly ms: number;
+  };
   /** This node has begun or ceased to own a shard of an entity type. */
   shardChange: {
     /**

@@ -10,7 +10,7 @@ import { checkKey } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { Listing } from "../host/gateway.ts";
 import { routerFor } from "../routing/router.ts";
-import type { ParkedRow } from "../store/store.ts";
+import type { EntityRef, ParkedRow } from "../store/store.ts";
 import type { EntityDefinition, EntitySpec, PageOptions, ParkedCast } from "../types.ts";
 import { KeyHandle } from "./handle.ts";
 
@@ -43,6 +43,14 @@ export class Definition extends BaseDefinition {
 
   dropParked(id: number, options?: WaitOptions): Op<boolean> {
     return this.unpark("dropParked", "drop", id, options);
+  }
+
+  erase(key: string, options?: WaitOptions): Op<boolean> {
+    const type = this.name;
+    return attemptWait("erase", options, CALL_TIMEOUT, (timeout) => {
+      const ref: EntityRef = { type, key: escapeText(checkKey("erase: key", key)) };
+      return plainCall(routerFor(type).anyGateway(), "erase", ref, timeout);
+    });
   }
 
   private unpark(where: string, action: string, id: number, options: unknown): Op<boolean> {

@@ -15,6 +15,7 @@ const code = compile({
   *init(spec: HostSpec, instance: Instance): Steps<Host> {
     instance.self.trapExits();
     const host = new Host(instance.process, spec);
+    instance.onAskedToStop = (): void => host.stopWaiting();
     yield* host.begin();
     return host;
   },

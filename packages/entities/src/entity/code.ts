@@ -1,11 +1,12 @@
 import { Printable } from "@beamish/actors/util";
 import type { Code, Schemas } from "@beamish/otp/internal";
 import { describeEntity } from "../format/keys.ts";
+import type { TurnOptions } from "./settings.ts";
 
 /** An entity's callbacks, as users wrote them. The server that runs them has one handler of ours for every request. */
 export interface EntityCode extends Code {
   readonly version: number;
-  readonly own: {
+  readonly own: TurnOptions & {
     readonly init: (key: string) => unknown;
     readonly migrate: ((old: unknown, from: number) => unknown) | undefined;
     readonly schemas: Schemas;

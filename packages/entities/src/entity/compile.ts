@@ -18,10 +18,21 @@ import { checkTypeName } from "../format/keys.ts";
 import type { EntityCode } from "./code.ts";
 import { Effects } from "./effects.ts";
 import type { Entity } from "./entity.ts";
-import { checkRange, LARGEST_SIZE } from "./settings.ts";
+import { checkRange, LARGEST_SIZE, type TurnOptions, turnOptionsOf } from "./settings.ts";
 import { takeTurn } from "./turn.ts";
 
-const FIELDS = ["name", "init", "calls", "casts", "schemas", "version", "migrate", "formatState"] as const;
+const FIELDS = [
+  "name",
+  "init",
+  "calls",
+  "casts",
+  "schemas",
+  "version",
+  "migrate",
+  "formatState",
+  "retry",
+  "turnTimeout",
+] as const;
 
 /** It keeps the users' handlers, whose names an upgrade compares, but the server is given a turn for every request. */
 class Turns extends HandlerTable<Callback> {
@@ -41,7 +52,7 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
   const { version = 1, migrate } = swapFields(where, spec);
   checkRange(`${where}: version`, version, 0, 2 ** 31 - 1);
   const init = checkFunction(`${where}: init`, spec.init);
-  const own = { init, migrate, schemas } as EntityCode["own"];
+  const own = { init, migrate, schemas, ...turnOptionsOf(where, spec as TurnOptions) } as EntityCode["own"];
   const formatState = optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"];
   const view = viewOf(version);
   return {

@@ -12,6 +12,7 @@ import { EntityAddress, type EntityCode } from "./code.ts";
 import { Delivery } from "./delivery.ts";
 import { type Effects, ROW_BYTES } from "./effects.ts";
 import type { Entity, Job } from "./entity.ts";
+import { Deletion } from "./lost-writes.ts";
 import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
 
 /** One turn's casts and timers together may take twice what a state can at most. */
@@ -74,7 +75,7 @@ export class TurnContext implements EntityContext<unknown> {
 
   delete(): void {
     this.#check("delete");
-    this.#turn.deleted = this.state;
+    this.#turn.deletion = new Deletion(this);
     Object.assign(this.#turn.effects, { state: null, timers: null, clearsTimers: true });
   }
 
@@ -139,8 +140,7 @@ export interface TurnRecord {
   readonly isOver: boolean;
   /** The last that `ctx.fail` made. */
   refusal: Refusal | null;
-  /** The state that `ctx.delete` was called on. One that replaces it afterwards is kept. */
-  deleted: unknown;
+  deletion: Deletion | null;
   /** The last error that the `ctx` threw for a payload. */
   unstorable: unknown;
 }

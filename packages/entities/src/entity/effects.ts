@@ -42,7 +42,8 @@ interface Net {
   state: Effects["state"];
   timers: Map<string, NewCast | null> | null;
   clearsTimers: boolean;
-  failures: NonNullable<Effects["failure"]>[];
+  /** By the cast's id. */
+  failures: Map<number, NonNullable<Effects["failure"]>> | null;
 }
 
 /** Each entity must always come as the same object. */
@@ -56,11 +57,14 @@ export function changesOf(
     effects,
   } of turns) {
     if (effects.casts !== null) for (const cast of effects.casts) changes.casts.push(cast);
-    if (effects.handled !== null) changes.handled.push(effects.handled);
+    if (effects.handled !== null) {
+      changes.handled.push(effects.handled);
+      nets.get(ref)?.failures?.delete(effects.handled);
+    }
     if (effects.delayUntil !== null) changes.delayed.push({ ...ref, due: effects.delayUntil });
     if (effects.reply !== null) changes.replies.push({ ...ref, ...effects.reply });
     if (effects.state === undefined && !effects.changesTimers && effects.failure === null) continue;
-    const net = nets.get(ref) ?? { state: undefined, timers: null, clearsTimers: false, failures: [] };
+    const net = nets.get(ref) ?? { state: undefined, timers: null, clearsTimers: false, failures: null };
     nets.set(ref, net);
     merge(net, effects);
   }
@@ -70,7 +74,7 @@ export function changesOf(
 
 function merge(net: Net, { state, timers, clearsTimers, failure }: Effects): void {
   if (state !== undefined) net.state = state;
-  if (failure !== null) net.failures.push(failure);
+  if (failure !== null) net.failures = (net.failures ?? new Map()).set(failure.id, failure);
   if (clearsTimers) Object.assign(net, { timers: null, clearsTimers });
   if (timers === null) return;
   net.timers ??= new Map();
@@ -86,7 +90,7 @@ function addNet(changes: Changes, ref: EntityRef, { state, timers, clearsTimers,
     if (!clearsTimers) changes.cancelled.push({ type, key, timer: name });
     if (timer !== null) changes.casts.push(timer);
   }
-  for (const failure of failures) {
+  for (const failure of failures?.values() ?? []) {
     const isReplaced = failure.timer !== null && (clearsTimers || timers?.has(failure.timer));
     if (!isReplaced) changes.failed.push(failure);
   }

@@ -15,9 +15,15 @@ import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
+import type { LongTurns } from "./long-turns.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
-import type { Settings } from "./settings.ts";
+import type { Retry, Settings } from "./settings.ts";
+import { markOf, type Suspects } from "./unfinished.ts";
+import type { Warnings } from "./warnings.ts";
+
+/** Enough to come to a culprit in a few restarts, and so few that a crash doesn't slow a long backlog down. */
+const MOST_SUSPECTS = 100;
 
 /** What an entity needs of its `Entities`. */
 export interface Services {
@@ -25,6 +31,13 @@ export interface Services {
   readonly totals: Totals;
   /** Of the type's present code. */
   readonly version: number;
+  readonly retry: Retry;
+  readonly turnTimeout: number | undefined;
+  readonly longTurns: LongTurns;
+  readonly warnings: Warnings;
+  readonly residents: { readonly isFull: boolean };
+  /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
+  readonly isStopping: boolean;
   /** Whether casts that are stored for this type will be found. */
   knowsType(type: string): boolean;
   read(entity: Entity): void;
@@ -40,6 +53,8 @@ export interface Home extends Fence {
   readonly services: Services;
   /** Whether the shard is being given up, so that nothing more is to begin. */
   readonly isDraining: boolean;
+  /** Null if its last owner gave it up in order. */
+  readonly suspects: Suspects | null;
   /** Null if its `Entities` is dying, which will unload it. */
   startProcess(entity: Entity): Process | null;
   /** Its process has died in the middle of a turn, whose async code may still be running. */
@@ -53,9 +68,12 @@ export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"],
 /** A stored cast, as the payload of its message. */
 export class StoredCast {
   readonly row: CastRow;
+  /** Whether its run is counted before it begins. See unfinished.ts. */
+  readonly isSuspect: boolean;
 
-  constructor(row: CastRow) {
+  constructor(row: CastRow, isSuspect: boolean) {
     this.row = row;
+    this.isSuspect = isSuspect;
   }
 }
 
@@ -96,6 +114,8 @@ export class Entity implements ExitHook {
   isDamaged = false;
   /** How many of its unfinished requests nobody waits for any more. */
   givenUp = 0;
+  /** The stored cast whose turn is waiting for something. */
+  running: StoredCast | null = null;
   /** Its place among the idle ones. */
   idleSince = 0;
   older: Entity | null = null;
@@ -112,6 +132,7 @@ export class Entity implements ExitHook {
   /** Casts that are on their way to the store, and the announcement of the last that got there. */
   private storing = 0;
   private lastStored = 0;
+  private suspectsLeft = MOST_SUSPECTS;
 
   constructor(home: Home, key: string) {
     this.home = home;
@@ -156,15 +177,39 @@ export class Entity implements ExitHook {
     const { waiting, home } = this;
     while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
     if (this.isGone) return;
-    if (!this.isReading && !home.isDraining && (this.inbox.wantsPage || this.receipts?.unknown.length)) {
+    const wantsPage = this.inbox.wantsPage && (waiting.size > 0 || !this.services.isStopping);
+    if (!this.isReading && !home.isDraining && (wantsPage || this.receipts?.unknown.length)) {
       this.isReading = true;
       this.services.read(this);
     }
     if (this.isLoaded && this.inbox.outstanding === 0) this.endWaking();
-    const isBusy = this.unfinished > 0 || this.inbox.outstanding > 0 || this.isReading;
+    const isBusy = this.unfinished > 0 || this.hasCasts;
     if (isBusy === this.isBusy) return;
     this.isBusy = isBusy;
     home.noteBusy(this, isBusy);
+  }
+
+  /** Whether it has stored casts in hand, or may be about to. */
+  get hasCasts(): boolean {
+    return this.inbox.outstanding > 0 || this.isReading;
+  }
+
+  /** Its turn may never end, so it makes way for others that are to be woken, as far as memory allows. */
+  noteSlow(): void {
+    if (!this.services.residents.isFull) this.endWaking();
+  }
+
+  noteRunning(job: StoredCast): void {
+    this.running = job;
+    if (this.home.isDraining) this.markRunning();
+  }
+
+  /** Its shard is leaving, perhaps before its turn ends. Gives whether that has to be stored. */
+  markRunning(): boolean {
+    const { running } = this;
+    if (running === null || running.isSuspect) return false;
+    this.submit(null, markOf(running.row), null);
+    return true;
   }
 
   private endWaking(): void {
@@ -236,7 +281,9 @@ export class Entity implements ExitHook {
   takePage(page: Page): void {
     const [rows, delayUntil] = this.inbox.take(page);
     this.inbox.outstanding += rows.length;
-    for (const row of rows) this.dispatch(new StoredCast(row));
+    const { suspects } = this.home;
+    for (const row of rows)
+      this.dispatch(new StoredCast(row, suspects?.includes(row, page.lastId) === true && this.suspectsLeft-- > 0));
     if (delayUntil !== null) this.submit(null, Object.assign(new Effects(), { delayUntil }), null);
   }
 

@@ -1,7 +1,7 @@
 /** One request or stored cast, from the entity's state to the effects that it hands to the store. */
 
-import { BeamishError, type ErrorCode, now, type Steps } from "@beamish/actors";
-import { type Cast, emit, NOTHING, outcomeOf, type Process } from "@beamish/actors/internal";
+import { BeamishError, type ErrorCode, type Steps } from "@beamish/actors";
+import { type Cast, emit, NOTHING, Operation, outcomeOf, type Process } from "@beamish/actors/internal";
 import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
 import {
   type Callback,
@@ -18,14 +18,20 @@ import {
 import { decode } from "../format/decode.ts";
 import { encode } from "../format/encode.ts";
 import { encodeRefusal, encodeReply, encodeReplyOrLoss } from "../format/replies.ts";
-import { escapeText } from "../format/text.ts";
 import type { CastRow } from "../store/store.ts";
+import { failCast } from "./cast-failure.ts";
 import type { EntityCode } from "./code.ts";
 import { TurnContext, type TurnRecord } from "./context.ts";
 import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
+import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
+import { type Deletion, watchLateWrites } from "./lost-writes.ts";
 import type { Receipt } from "./receipts.ts";
+import { delayOf, isHopeless, markOf, unfinishedRuns } from "./unfinished.ts";
+import type { Site } from "./warnings.ts";
+
+const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
 
 /** A failure that is ours to word, and not a throw of the handler's. */
 class Fault {
@@ -48,19 +54,24 @@ export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   else if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
     entity.finish(job);
     entity.advance();
-  } else if (!(job instanceof Delivery && entity.repeats(job))) return new Turn(instance, job).begin();
+  } else if (job instanceof StoredCast) return new Turn(instance, job).beginCast(job);
+  else if (!entity.repeats(job)) return new Turn(instance, job).begin();
   return undefined;
 }
 
-class Turn implements TurnRecord {
+class Turn implements TurnRecord, OpenTurn {
   readonly process: Process;
   readonly code: EntityCode;
   readonly job: Job;
   readonly effects = new Effects();
   isOver = false;
   refusal: Refusal | null = null;
-  deleted: unknown = NOTHING;
+  deletion: Deletion | null = null;
   unstorable: unknown = NOTHING;
+  since = 0;
+  older: OpenTurn | null = null;
+  newer: OpenTurn | null = null;
+  private ctx: TurnContext | null = null;
   private readonly instance: Instance<Entity>;
   private readonly entity: Entity;
   private readonly request: string;
@@ -85,7 +96,33 @@ class Turn implements TurnRecord {
     return undefined;
   }
 
-  private *follow(rest: Steps): Steps {
+  beginCast(job: StoredCast): Steps | undefined {
+    if (job.row.error === null || !isHopeless(job.row, this.entity.services.retry))
+      return job.isSuspect ? this.guard(this.markAndBegin(job)) : this.begin();
+    const runs = unfinishedRuns(job.row);
+    const what = `was begun ${runs} times in a row, and never finished: it ends the program, or outlasts every stop`;
+    this.failCast(job, new BeamishError("exited", `${this.describe()} ${what}`), true, runs);
+    return undefined;
+  }
+
+  private *markAndBegin(job: StoredCast): Steps {
+    const delay = delayOf(job.row);
+    if (delay > 0) yield* this.instance.self.sleep(delay);
+    const marked = new Operation<void>();
+    this.entity.submit(null, markOf(job.row), () => marked.resolve());
+    yield* marked;
+    const rest = this.begin();
+    if (rest !== undefined) yield* rest;
+  }
+
+  private follow(rest: Steps): Steps {
+    const { entity, job } = this;
+    entity.services.longTurns.add(this);
+    if (job instanceof StoredCast) entity.noteRunning(job);
+    return this.guard(rest);
+  }
+
+  private *guard(rest: Steps): Steps {
     const { process } = this;
     try {
       yield* rest;
@@ -95,6 +132,29 @@ class Turn implements TurnRecord {
       // Only a turn whose process was killed is still open here.
       this.fail(process.alive ? "shutdown" : process.reason);
     }
+  }
+
+  overrun(): void {
+    const { entity, request } = this;
+    const { turnTimeout } = entity.services;
+    emit("longTurn", { type: this.code.name, key: entity.key, request, ms: turnTimeout ?? LONG_TURN_MS });
+    if (turnTimeout === undefined) {
+      const advice = "Give the type a `turnTimeout` to end such turns, or `Infinity` if they are meant";
+      this.warn("long", `has been running for ${LONG_TURN_MS / 1000} s, and its key does nothing else. ${advice}`);
+      entity.noteSlow();
+      return;
+    }
+    const fault = new Fault("timeout", `its turn took over ${turnTimeout} ms (see turnTimeout), and changed nothing`);
+    this.fail(fault);
+    this.process.endQuietly(this.errorFor(fault));
+  }
+
+  private warn(kind: string, what: string): void {
+    this.entity.services.warnings.give(kind, this.site, `${this.describe()} ${what}`);
+  }
+
+  private get site(): Site {
+    return { entity: this.code.name, key: this.entity.key, request: this.request };
   }
 
   private threw(error: unknown): void {
@@ -130,6 +190,7 @@ class Turn implements TurnRecord {
       return undefined;
     }
     const ctx = new TurnContext(this.entity, this, state);
+    this.ctx = ctx;
     const result = handler(ctx as never, payload as never);
     if (isUnfinished(result)) return this.concludeLater(ctx, result);
     this.conclude(ctx, result);
@@ -222,10 +283,12 @@ class Turn implements TurnRecord {
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
-    if (!Object.is(state, this.deleted)) {
+    if (this.deletion === null || this.deletion.isUndoneBy(state)) {
       const row = { state: this.encodeState(state), version: this.code.version };
       if (effects.state === null || !saved.equals(row)) effects.state = row;
       effects.bytes += effects.state?.state.length ?? 0;
+    } else if (this.deletion.hasLostWrite) {
+      this.warn("deleted", "changed ctx.state after ctx.delete(), which stores nothing. Replace it to keep a state");
     }
     if (job instanceof StoredCast) effects.handled = job.row.id;
     else if (job.receipt !== null) this.rememberReply(job, job.receipt, reply);
@@ -259,14 +322,14 @@ class Turn implements TurnRecord {
     const { job } = this;
     const error = invalidPayload(this.describe(), result);
     if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job.row, error, true);
+    else this.failCast(job, error, true);
   }
 
   private fail(thrown: unknown): void {
     const { entity, job } = this;
     if (this.isOver) return;
     if (entity.isGone) {
-      this.isOver = true;
+      this.end();
       entity.abandon(job);
       return;
     }
@@ -275,14 +338,22 @@ class Turn implements TurnRecord {
     const error = this.errorFor(thrown);
     const reason = error.code === "exited" ? thrown : error;
     // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of its own.
-    const isQuiet = job instanceof Delivery && (error.code === "unknown_request" || job.hasAborted(thrown));
+    const isAborted = job instanceof Delivery && job.hasAborted(thrown);
+    if (isAborted) this.noteAbort(job);
     if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job.row, reason, false);
-    if (isQuiet) return;
-    const fields = { entity: this.code.name, key: entity.key, request: this.request };
+    else this.failCast(job, reason, false);
+    if (isAborted || (job instanceof Delivery && error.code === "unknown_request")) return;
+    const fields = this.site;
     entity.services.totals.errors++;
     log("error", { ...this.process.logFields(), ...fields, ...reasonFields(reason) }, error.message);
     emit("entityError", { type: fields.entity, key: fields.key, request: fields.request, reason });
+  }
+
+  private noteAbort({ receipt }: Delivery): void {
+    const { services, key } = this.entity;
+    if (receipt === null || receipt.id.startsWith(MADE_UP_ID) || !services.warnings.noteAbort(key, receipt.id)) return;
+    const advice = "Give the call a longer `timeout`, or pass `ctx.self.signal` on in place of `ctx.signal`";
+    this.warn("aborted", `was aborted again, as the caller of its repeat gave up too. So it may never end. ${advice}`);
   }
 
   private errorFor(thrown: unknown): BeamishError {
@@ -292,42 +363,22 @@ class Turn implements TurnRecord {
     return new BeamishError("exited", `${failed}, and changed nothing: ${preview(thrown)}`, { cause: thrown });
   }
 
-  private failCast({ id, timer, attempts: before }: CastRow, reason: unknown, isFinal: boolean): void {
-    const { entity, request } = this;
-    const { retry } = entity.services.settings;
-    const attempts = before + 1;
-    const isParked = isFinal || attempts >= retry.attempts;
-    const due = Math.ceil(now() + (isParked ? 0 : Math.min(retry.min * 2 ** Math.min(before, 50), retry.max)));
-    const effects = new Effects();
-    effects.failure = {
-      id,
-      timer,
-      attempts,
-      due,
-      error: escapeText(preview(reason, 1000)),
-      parkedAt: isParked ? due : null,
-    };
-    if (timer === null && !isParked) {
-      entity.inbox.isBlocked = true;
-      entity.inbox.announced++;
-    }
-    const onParked = (): void => {
-      const { name: type } = this.code;
-      const fields = { entity: type, key: entity.key, request, id, ...reasonFields(reason) };
-      entity.services.totals.parked++;
-      log(
-        "error",
-        fields,
-        `${this.describe()} is parked with the id ${id}, after ${attempts} attempt${attempts === 1 ? "" : "s"}`,
-      );
-      emit("castParked", { type, key: entity.key, id, request, reason });
-    };
-    this.close(effects, isParked ? onParked : null);
+  private failCast(job: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
+    this.end();
+    failCast(this.entity, job, reason, isFinal, tries);
   }
 
   private close(effects: Effects, onCommit: (() => void) | null): void {
-    this.isOver = true;
+    this.end();
     this.entity.submit(this.job, effects, onCommit);
+  }
+
+  private end(): void {
+    const { entity, ctx } = this;
+    this.isOver = true;
+    entity.running = null;
+    entity.services.longTurns.remove(this);
+    if (ctx !== null && entity.services.warnings.mayWatch()) watchLateWrites(ctx, () => this.warn("late", LATE_WRITE));
   }
 
   private describe(): string {

@@ -2,11 +2,11 @@
 
 import { BeamishError, type Steps } from "@beamish/actors";
 import type { Call } from "@beamish/actors/internal";
-import { preview } from "@beamish/actors/util";
+import { log, preview } from "@beamish/actors/util";
 import { type From, reply } from "@beamish/otp";
 import { compile, type Instance, Refusal } from "@beamish/otp/internal";
 import { Delivery, describeMessage } from "../entity/delivery.ts";
-import { shardOf } from "../format/keys.ts";
+import { describeEntity, shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Addressed, Answer } from "../routing/protocol.ts";
 import type { Connection, EntityRef } from "../store/store.ts";
@@ -52,6 +52,7 @@ export const gatewayCode = compile({
         if (key !== undefined && action === "retry") gateway.state.announce([{ type, key }]);
         return key !== undefined;
       }),
+    erase: (gateway: Gateway, ref: EntityRef) => ask(gateway, (store) => erase(gateway.state, store, ref)),
   },
   casts: {
     refresh: ({ state }: Gateway) => state.ownership.bell.ring(),
@@ -83,6 +84,16 @@ function* serve(gateway: Gateway, addressed: Addressed): Steps<Answer | From<Ans
   type.admit(shard, delivery);
   call.onRelease(() => call.failed && delivery.fail(call.result as BeamishError));
   return gateway.defer();
+}
+
+/** The shard's new epoch keeps its owner from using what it has loaded. Telling it only ends a hung turn sooner. */
+async function erase({ ownership }: GatewayHost, store: Connection, ref: EntityRef): Promise<boolean> {
+  const key = unescapeText(ref.key);
+  const wasStored = await store.erase(ref, shardOf(key));
+  ownership.bell.ring();
+  ownership.tellOthers();
+  if (wasStored) log("info", { entity: ref.type, key }, `${describeEntity(ref.type, key)} has been erased`);
+  return wasStored;
 }
 
 function answerOf({ hasMoved, fulfilled, failed, result }: Delivery): Answer {

@@ -6,7 +6,7 @@
 
 import { BeamishError, type Steps } from "@beamish/actors";
 import { cast, type ExitHook, entitySources, type Peer, type Process, startChild } from "@beamish/actors/internal";
-import { alreadyStarted, log, preview } from "@beamish/actors/util";
+import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
 import { GroupTable, otherNodes, startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import type { Settings } from "../entity/settings.ts";
@@ -23,6 +23,7 @@ import { HostedType, type HostParts } from "./hosted-type.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
 import { Residents } from "./residents.ts";
 import type { Shard } from "./shard.ts";
+import { StrandedWork } from "./stranded.ts";
 import { Wakeups } from "./wakeups.ts";
 
 export interface HostSpec {
@@ -35,6 +36,10 @@ const KEYS_IN_A_NUDGE = 1000;
 /** How long a stop waits for the store, once its entities have had their time. */
 const FAREWELL_MS = 750;
 const QUIET_POLL_MS = 2;
+const FIRST_REOPEN_MS = 100;
+const LONGEST_REOPEN_MS = 2000;
+/** What waiting won't cure. */
+const LASTING = ["unreadable", "unsupported", "invalid_argument"] as const;
 
 export class Host implements HostParts, GatewayHost, CommitListener, OwnershipListener, ExitHook {
   readonly process: Process;
@@ -46,12 +51,14 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly ownership: Ownership;
   readonly types: ReadonlyMap<string, HostedType>;
   readonly gateway: Process;
-  readonly connection: Promise<Connection>;
+  readonly store: BaseStore;
+  readonly stranded: StrandedWork;
   readonly helpers = new Set<Process>();
+  connection: Promise<Connection>;
   pending = 0;
-  private readonly store: BaseStore;
-  /** Those that have ever been served from this store, as far as has been seen. */
-  private readonly knownTypes = new Set<string>();
+  isStopping = false;
+  private readonly reopen = new Bell();
+  private waitUntil: number;
   private opened: Connection | undefined;
   private closing: Promise<void> | undefined;
 
@@ -68,16 +75,18 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       (entity.home as Shard).unload(entity, reason),
     );
     this.committer = new Committer(this, settings.maxSize);
-    this.wakeups = new Wakeups(this);
     this.ownership = new Ownership(this);
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
+    this.stranded = new StrandedWork(this);
+    this.wakeups = new Wakeups(this);
+    this.waitUntil = process.runtime.clock.now() + settings.waitForStore;
     const launch = startServer(gatewayCode, this, { link: process }, () => undefined, true);
     launch.observed = true;
     this.gateway = launch.process;
     this.helpers.add(this.gateway);
     this.connection = store.open();
     for (const type of this.types.values()) {
-      type.router.host = type;
+      type.router.attach(type);
       process.runtime.local(entitySources).add(type);
     }
     process.watch(this);
@@ -86,10 +95,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   *begin(): Steps {
     const { process, committer, ownership, wakeups } = this;
     try {
-      const connection = yield* answerTo(process, this.connection);
-      this.opened = connection;
-      this.advertise();
-      for (const type of yield* ownership.begin(process, connection)) this.knownTypes.add(type);
+      const connection = yield* this.join();
       for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
         const body = (self: Process): Steps => loop.run(self, connection);
         this.helpers.add(
@@ -107,6 +113,34 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     }
   }
 
+  /** Tries until `waitForStore` has passed. */
+  private *join(): Steps<Connection> {
+    const { process } = this;
+    const { clock, random } = process.runtime;
+    for (let tries = 0; ; tries++) {
+      try {
+        const isFirst = this.opened === undefined;
+        this.opened = yield* answerTo(process, this.connection);
+        if (isFirst) this.advertise();
+        this.stranded.learn(yield* this.ownership.begin(process, this.opened));
+        return this.opened;
+      } catch (error) {
+        const left = this.waitUntil - clock.now();
+        if (left <= 0 || !process.alive || LASTING.some((code) => hasCode(error, code))) throw error;
+        if (tries === 0) log("warn", {}, `Entities is waiting for ${this.store}, which failed with ${preview(error)}`);
+        const wait = backoff(tries, FIRST_REOPEN_MS, LONGEST_REOPEN_MS, random);
+        yield* this.reopen.wait(process, Math.ceil(Math.min(wait, left)));
+        if (this.waitUntil === -Infinity) throw error;
+        if (this.opened === undefined) this.connection = this.store.open();
+      }
+    }
+  }
+
+  stopWaiting(): void {
+    this.waitUntil = -Infinity;
+    this.reopen.ring();
+  }
+
   private advertise(): void {
     const table = new GroupTable(this.gateway, SCOPE);
     this.gateway.watch(table);
@@ -121,16 +155,17 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   }
 
   knowsType(type: string): boolean {
-    if (this.types.has(type) || this.knownTypes.has(type)) return true;
-    for (const { types } of this.ownership.members) for (const name of types) this.knownTypes.add(name);
-    return this.knownTypes.has(type);
+    return this.types.has(type) || this.stranded.knows(type);
   }
 
   onChanges({ casts, failed, replies }: Changes): void {
     const { wakeups } = this;
     this.ownership.noteCommit(false);
     if (casts.length > 0) this.announce(casts.filter(({ timer }) => timer === null));
-    for (const { timer, due } of casts) if (timer !== null) wakeups.lookAt(due);
+    for (const { type, timer, due } of casts) {
+      if (timer !== null) wakeups.lookAt(due);
+      else if (!this.types.has(type)) this.stranded.noteWork(type);
+    }
     for (const { parkedAt, due } of failed) if (parkedAt === null) wakeups.lookAt(due);
     if (replies.length > 0) wakeups.noteReplies();
   }
@@ -168,9 +203,21 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     const shards = [...this.types.values()].flatMap((type) => type.shards);
     const isHealthy = (): boolean =>
       this.health.failureOf("lease") === undefined && [...this.helpers].every(({ alive }) => alive);
+    const hasCasts = (shard: Shard): boolean =>
+      shard.busyEntities > 0 && [...shard.entities.values()].some(({ hasCasts }) => hasCasts);
+    const isAlone = !ownership.hasSuccessors;
+    this.isStopping = true;
+    // A handler that is running may call other entities, so every shard is served while it has a chance to finish.
+    yield* this.waitWhile(
+      () => shards.some(hasCasts) && isHealthy(),
+      deadline - settings.drain * (isAlone ? 0.1 : 2 / 3),
+    );
     // With nobody to hand over to, a request that is turned away fails. So it goes on serving while requests keep coming.
-    if (!ownership.hasSuccessors)
-      yield* this.waitWhile(() => this.pending > 0 && isHealthy(), deadline - settings.drain / 3);
+    if (isAlone)
+      yield* this.waitWhile(
+        () => (this.pending > 0 || shards.some(hasCasts)) && isHealthy(),
+        deadline - settings.drain / 3,
+      );
     ownership.leave(deadline);
     yield* this.waitWhile(() => shards.some(({ isHeld }) => isHeld) && isHealthy(), deadline + FAREWELL_MS);
     for (const helper of this.helpers) if (helper !== this.gateway) helper.endQuietly("normal");
@@ -202,7 +249,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   onExit(): void {
     for (const helper of this.helpers) helper.endQuietly("shutdown");
     for (const type of this.types.values()) {
-      type.router.detach();
+      type.router.detach(type);
       this.process.runtime.local(entitySources).delete(type);
     }
     this.dropShards();

@@ -5,13 +5,15 @@ import { currentOf, invalidPayload, type Validation, validate, whyUnknown } from
 import type { EntityCode } from "../entity/code.ts";
 import type { Delivery } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
-import type { Settings } from "../entity/settings.ts";
+import { LongTurns } from "../entity/long-turns.ts";
+import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
+import { Warnings } from "../entity/warnings.ts";
 import { decode } from "../format/decode.ts";
 import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
-import type { Connection, ShardRow } from "../store/store.ts";
+import type { BaseStore, Connection, ShardRow } from "../store/store.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
@@ -30,7 +32,9 @@ export interface HostParts {
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
   readonly connection: Promise<Connection>;
+  readonly store: BaseStore;
   readonly obstacle: string | undefined;
+  readonly isStopping: boolean;
   pending: number;
   knowsType(type: string): boolean;
 }
@@ -45,6 +49,8 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly router: Router;
   readonly shards: readonly Shard[];
   readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
+  readonly longTurns: LongTurns;
+  readonly warnings = new Warnings();
   owners: Owner[] = [];
   private readonly host: HostParts;
   private pending = 0;
@@ -56,6 +62,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     this.process = host.process;
     this.settings = host.settings;
     this.residents = host.residents;
+    this.longTurns = new LongTurns(host.process, () => this.turnTimeout);
     this.router = routerFor(code.name);
     this.shards = Array.from({ length: SHARDS }, (_, shard) => new Shard(this, shard));
   }
@@ -103,6 +110,10 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   get failure(): unknown {
     return this.host.health.failureOf("lease");
+  }
+
+  get store(): BaseStore {
+    return this.host.store;
   }
 
   get obstacle(): string | undefined {
@@ -192,6 +203,18 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     return currentOf(this.code).version;
   }
 
+  get retry(): Retry {
+    return retryOf(currentOf(this.code).own.retry, this.settings.retry);
+  }
+
+  get turnTimeout(): number | undefined {
+    return currentOf(this.code).own.turnTimeout ?? this.settings.turnTimeout;
+  }
+
+  get isStopping(): boolean {
+    return this.host.isStopping;
+  }
+
   knowsType(type: string): boolean {
     return this.host.knowsType(type);
   }
@@ -210,7 +233,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   }
 
   noteAwake(): void {
-    this.host.wakeups.noteAwake();
+    this.host.wakeups.noteAwake(this.name);
   }
 
   noteDrained(): void {

@@ -4,11 +4,12 @@
  */
 
 import { randomUUID } from "node:crypto";
-import type { Steps } from "@beamish/actors";
+import { now, type Steps } from "@beamish/actors";
 import { cast, currentRuntime, Operation, type Process } from "@beamish/actors/internal";
 import { backoff } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
 import type { Settings } from "../entity/settings.ts";
+import { Suspects } from "../entity/unfinished.ts";
 import { SHARDS } from "../format/keys.ts";
 import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
 import type { Connection, Member, MemberStatus, Move, Roster, ShardRow } from "../store/store.ts";
@@ -242,6 +243,7 @@ export class Ownership {
     const free = rows.filter(({ owner }) => owner === null || (!living.has(owner) && time >= this.takeoversFrom));
     const place = ({ shard }: ShardRow): number => (shard - first + SHARDS) % SHARDS;
     for (const row of free.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
+      (shards[row.shard] as Shard).suspects = row.owner === null ? null : new Suspects(now());
       moves.take.push(moveOf(row));
     }
   }

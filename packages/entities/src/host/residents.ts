@@ -20,6 +20,11 @@ export class Residents {
     this.unload = unload;
   }
 
+  /** Whether as many are at work as may be loaded. */
+  get isFull(): boolean {
+    return this.count - this.idle.size >= this.settings.maxLoaded;
+  }
+
   /** One more is about to be loaded. */
   add(): void {
     this.count++;

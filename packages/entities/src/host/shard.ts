@@ -4,7 +4,11 @@ import { UNWINDING_MS } from "@beamish/actors/util";
 import { startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { Entity, type Home, type Services } from "../entity/entity.ts";
+import type { Suspects } from "../entity/unfinished.ts";
 import type { Residents } from "./residents.ts";
+
+/** The least time that a drain gives to storing which casts it may cut short. */
+const MARKING_MS = 100;
 
 /** What the shards of one type share. */
 export interface ShardServices extends Services {
@@ -29,7 +33,9 @@ export class Shard implements Home {
   /** When it is to be given up, whatever is still running. */
   drainsUntil = Infinity;
   busyEntities = 0;
+  suspects: Suspects | null = null;
   readonly services: ShardServices;
+  private marksUntil = -Infinity;
   private readonly predecessors = new Map<string, Process>();
 
   constructor(services: ShardServices, shard: number) {
@@ -55,9 +61,11 @@ export class Shard implements Home {
   }
 
   drain(until: number): void {
-    const wasDraining = this.isDraining;
-    this.drainsUntil = Math.min(this.drainsUntil, until);
-    if (!wasDraining) for (const entity of [...this.entities.values()]) entity.advance();
+    const entities = this.isDraining ? [] : [...this.entities.values()];
+    for (const entity of entities)
+      if (entity.markRunning()) this.marksUntil = this.services.process.runtime.clock.now() + MARKING_MS;
+    this.drainsUntil = Math.max(Math.min(this.drainsUntil, until), this.marksUntil);
+    for (const entity of entities) entity.advance();
   }
 
   lose(): void {

@@ -1,11 +1,19 @@
 /** Where the entities of one type are, as far as this runtime knows. It needn't run `Entities` itself. */
 
 import { BeamishError, type ErrorCode } from "@beamish/actors";
-import { type Alarm, currentRuntime, type Peer, type Process, plainCall } from "@beamish/actors/internal";
+import {
+  type Alarm,
+  cancelledAtShutdown,
+  currentRuntime,
+  type Peer,
+  type Process,
+  plainCall,
+} from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
 import { DEFAULT_MAX_PENDING, type Settings } from "../entity/settings.ts";
 import { SHARDS, shardOf } from "../format/keys.ts";
+import type { BaseStore } from "../store/store.ts";
 import { type Destination, type Directions, Lane, type LocalOwner } from "./lane.ts";
 import { gatewaysIn, memberGroup, type Owner, typeGroup } from "./protocol.ts";
 import type { Request } from "./request.ts";
@@ -21,6 +29,7 @@ export interface LocalHost extends LocalOwner {
   readonly settings: Settings;
   readonly process: Process;
   readonly gateway: Peer;
+  readonly store: BaseStore;
   /** As its store last told. */
   readonly owners: readonly Owner[];
   /** Why it can't reach its store, if it can't. */
@@ -58,9 +67,12 @@ export class Router implements Directions {
   private retry: Alarm | null = null;
   private retryIn = FIRST_RETRY_MS;
   private lastHosted = -Infinity;
+  /** The requests that its last host left unanswered, and the store that they were meant for. */
+  private left: { readonly store: BaseStore; readonly requests: WeakSet<Request> } | null = null;
 
   constructor(type: string) {
     this.type = type;
+    this.runtime.local(cancelledAtShutdown).add({ cancel: () => this.failWaiting("noproc", "`shutdown` was called") });
   }
 
   send(request: Request): void {
@@ -76,8 +88,18 @@ export class Router implements Directions {
     return gateway;
   }
 
-  detach(): void {
-    this.heard = this.host?.owners ?? [];
+  attach(host: LocalHost): void {
+    const { left } = this;
+    this.left = null;
+    this.host = host;
+    if (left === null || left.store.isSameAs(host.store)) return;
+    const requests = this.requests().filter((request) => left.requests.has(request));
+    this.failWaiting("noproc", "its `Entities` has stopped, and the next has another store", undefined, requests);
+  }
+
+  detach({ owners, store }: LocalHost): void {
+    this.heard = owners;
+    this.left = this.pending === 0 ? null : { store, requests: new WeakSet(this.requests()) };
     this.host = null;
     this.lastHosted = this.runtime.clock.now();
   }
@@ -181,8 +203,12 @@ export class Router implements Directions {
     this.failWaiting("unavailable", `the store is failing with ${preview(cause)}`, { cause });
   }
 
-  private failWaiting(code: ErrorCode, why: string, options?: ErrorOptions): void {
-    for (const request of this.lanes.flatMap(({ requests }) => requests.toArray())) {
+  private requests(): Request[] {
+    return this.lanes.flatMap(({ requests }) => requests.toArray());
+  }
+
+  private failWaiting(code: ErrorCode, why: string, options?: ErrorOptions, among = this.requests()): void {
+    for (const request of among) {
       if (request.attempt !== null) continue;
       if (request.sentAt === undefined) request.failWith(code, `failed: ${why}`, options);
       else request.failWith("unavailable", `failed, and may have been applied: ${why}`, options);

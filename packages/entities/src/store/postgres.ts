@@ -1,6 +1,6 @@
 import { BeamishError } from "@beamish/actors";
 import { checkOptions, hasMethods, invalid } from "@beamish/actors/util";
-import type { PostgresPool, PostgresStoreOptions, Store } from "../types.ts";
+import type { PostgresPool, PostgresStoreApi, PostgresStoreOptions, Store } from "../types.ts";
 import { PostgresClient } from "./postgres-client.ts";
 import { PostgresConnection } from "./postgres-connection.ts";
 import { ANSWER_MS } from "./postgres-loan.ts";
@@ -91,14 +91,7 @@ function schemaOf(where: string, options: PostgresStoreOptions): string | undefi
   throw invalid(`${where}: schema`, `a name of 1 to ${LONGEST_NAME} bytes`, schema);
 }
 
-/**
- * A store in PostgreSQL, which several nodes can share. Give it a URL, and it keeps a small pool with the driver `pg`.
- * Or give it a `pg.Pool` of your own, which it never ends. `Entities` makes the tables, unless they are there.
- *
- * @example
- * const store = postgresStore("postgres://app@localhost/bank", { schema: "entities" });
- */
-export function postgresStore(urlOrPool: string | PostgresPool, options: PostgresStoreOptions = {}): Store {
+function makeStore(urlOrPool: string | PostgresPool, options: PostgresStoreOptions = {}): Store {
   const isUrl = typeof urlOrPool === "string" && /^(postgres(ql)?|socket):/.test(urlOrPool);
   // A lone `Client` can connect too, but lends nothing.
   if (isUrl || (hasMethods(urlOrPool, ["connect"]) && "totalCount" in Object(urlOrPool)))
@@ -108,13 +101,16 @@ export function postgresStore(urlOrPool: string | PostgresPool, options: Postgre
   throw new BeamishError("invalid_argument", `postgresStore takes a postgres:// URL or a pg.Pool, but got ${got}`);
 }
 
-/**
- * The SQL that makes the tables, for a DBA or a migration tool to run in advance. It leaves alone whatever exists.
- *
- * @example
- * console.log(postgresStore.ddl({ schema: "entities" }));
- */
-postgresStore.ddl = (options: PostgresStoreOptions = {}): string => {
+function ddl(options: PostgresStoreOptions = {}): string {
   const schema = schemaOf("postgresStore.ddl", options);
   return (schema === undefined ? "" : createSchema(schema)) + createTables(tablesIn(schema));
-};
+}
+
+/**
+ * A store in PostgreSQL, which several nodes can share. Give it a URL, and it keeps a small pool with the driver `pg`.
+ * Or give it a `pg.Pool` of your own, which it never ends. `Entities` makes the tables, unless they are there.
+ *
+ * @example
+ * const store = postgresStore("postgres://app@localhost/bank", { schema: "entities" });
+ */
+export const postgresStore: PostgresStoreApi = Object.assign(makeStore, { ddl });

@@ -79,6 +79,10 @@ class Sqlite extends BaseStore {
     return false;
   }
 
+  override isSameAs(other: BaseStore): boolean {
+    return other instanceof Sqlite && other.path === this.path;
+  }
+
   toString(): string {
     return `sqliteStore(${preview(this.path)})`;
   }

@@ -161,6 +161,9 @@ export interface DueCursor {
   readonly id: number;
 }
 
+export const LAST = Number.MAX_SAFE_INTEGER;
+export const FIRST_DUE: DueCursor = { due: -LAST, id: 0 };
+
 export const byDue = (one: DueCursor, other: DueCursor): number => one.due - other.due || one.id - other.id;
 
 export interface DueRow extends EntityRef, DueCursor {}

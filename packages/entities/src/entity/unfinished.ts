@@ -1,0 +1,61 @@
+/**
+ * Counts the runs of a stored cast that never came to an end: it took the program down, or hung until a stop. Such a
+ * run can commit nothing, so it is counted in advance, with a _mark_ in the cast's row that its outcome replaces.
+ *
+ * A mark costs a commit, so only two kinds of run get one: those that are still going when their shard begins to
+ * leave, and those of _suspects_, the casts that may have been running when the shard's last owner died.
+ */
+
+import type { CastRow } from "../store/store.ts";
+import { Effects } from "./effects.ts";
+import type { Retry } from "./settings.ts";
+
+const MARK = /^begun (\d+) times?, and never finished$/;
+/** One crash or deploy must not park what has only one attempt, and many attempts must not mean as many outages. */
+const FEWEST_RUNS = 3;
+const MOST_RUNS = 8;
+const SPREAD_MS = 1000;
+const GOLDEN_RATIO = 0.618034;
+
+/** How many runs in a row have been counted. */
+export function unfinishedRuns({ error }: CastRow): number {
+  return error === null ? 0 : Number(MARK.exec(error)?.[1] ?? 0);
+}
+
+export function isHopeless(row: CastRow, { attempts }: Retry): boolean {
+  return unfinishedRuns(row) >= Math.min(Math.max(attempts, FEWEST_RUNS), MOST_RUNS);
+}
+
+/** Counts the run that is under way, or is about to be. It leaves `attempts` alone, which is for those that threw. */
+export function markOf(row: CastRow): Effects {
+  const { id, timer, attempts, due } = row;
+  const runs = unfinishedRuns(row) + 1;
+  const error = `begun ${runs} time${runs === 1 ? "" : "s"}, and never finished`;
+  return Object.assign(new Effects(), { failure: { id, timer, attempts, due, error, parkedAt: null } });
+}
+
+/**
+ * How long a suspect waits before it is marked. Casts that have died together are spread out, in an order that is
+ * reversed each time. So in every other run the culprit goes before any given bystander, which isn't counted then.
+ */
+export function delayOf(row: CastRow): number {
+  const runs = unfinishedRuns(row);
+  const place = (row.id * GOLDEN_RATIO) % 1;
+  return runs === 0 ? 0 : Math.round(SPREAD_MS * (runs % 2 === 0 ? place : 1 - place));
+}
+
+/** What a shard's last owner may have been running when it died. */
+export class Suspects {
+  private readonly since: number;
+  private lastId: number | undefined;
+
+  constructor(since: number) {
+    this.since = since;
+  }
+
+  /** `lastId` is the highest in the store, as of the read that found the cast. */
+  includes({ id, due }: CastRow, lastId: number): boolean {
+    this.lastId ??= lastId;
+    return id <= this.lastId && due <= this.since;
+  }
+}
