@@ -72,3 +72,29 @@ test("of two programs on PostgreSQL that are no nodes, the second stands by unti
   expect(await first.end("SIGTERM")).toBe(0);
   expect(await waiting).toBe(second.pid);
 });
+
+test.each([
+  ["SQLite", async () => ({ file: newFile() })],
+  ["PostgreSQL", async () => ({ postgres: await postgres().newDatabase(), lease: 300 })],
+])("on %s, a cast that ends the program is parked, and none of the slow ones beside it", async (_store, create) => {
+  const settings = { ...(await create()), retry: { attempts: 3 } };
+  const bystanders = ["a", "b", "c"];
+  const first = await launch(settings);
+  await Promise.all(bystanders.map((key) => first.run("cast", key, "slowNote", 1500)));
+  await first.run("cast", "culprit", "die", 300);
+  await first.run("cast", "culprit", "note", "behind it");
+  await first.ended;
+
+  const notesOf = (node, key) =>
+    node.run("call", key, "read", undefined, { timeout: 20_000 }).then(({ notes }) => notes);
+  let deaths = 1;
+  for (; deaths < 10; deaths++) {
+    const node = await launch(settings);
+    const notes = await Promise.all([...bystanders, "culprit"].map((key) => notesOf(node, key))).catch(() => {});
+    if (notes === undefined) continue;
+    expect(notes).toEqual([[1500], [1500], [1500], ["behind it"]]);
+    expect((await node.run("parked")).casts).toMatchObject([{ key: "culprit", request: "die" }]);
+    break;
+  }
+  expect(deaths).toBe(4);
+});

@@ -1,9 +1,11 @@
 // An OS process that serves accounts, or only calls them, as a test says. It runs the built package.
+import "./wall-clock.js";
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
 import { configure, metrics, shutdown } from "../../dist/actors.js";
 import { nats, startNode } from "../../dist/cluster.js";
 import { defineEntity, Entities, postgresStore, sqliteStore } from "../../dist/entities.js";
+import { shiftClock } from "./wall-clock.js";
 
 const logs = [];
 configure({ logger: pino({ level: "warn" }, { write: (line) => logs.push(JSON.parse(line).msg) }) });
@@ -39,19 +41,25 @@ const Account = defineEntity({
     },
     ring: (ctx) => void ctx.state.timers++,
     note: (ctx, note) => void ctx.state.notes.push(note),
+    slowNote: (ctx, ms) => delay(ms).then(() => ctx.state.notes.push(ms)),
+    die: (_ctx, ms) => delay(ms).then(() => process.kill(process.pid, "SIGKILL")),
   },
 });
 
 let notes;
 
 const commands = {
-  async start({ name, transport, postgres, file, lease, keepIds, heartbeatTimeout = 2000 }) {
+  async start({ name, transport, postgres, file, lease, keepIds, retry, clock = 0, heartbeatTimeout = 2000 }) {
+    shiftClock(clock);
     if (transport) await startNode({ name, transport: nats(transport), heartbeatTimeout });
     const store = postgres ? postgresStore(postgres) : file && sqliteStore(file);
-    if (store) await Entities.start({ store, entities: [Account], lease, keepIds, maxLoaded: 15 });
+    if (store) await Entities.start({ store, entities: [Account], lease, keepIds, retry, maxLoaded: 15 });
   },
   call: (key, request, payload, options) => Account.at(key).call(request, payload, options),
+  cast: (key, request, payload) => Account.at(key).cast(request, payload),
   keys: () => Account.keys(),
+  parked: () => Account.parked(),
+  shiftClock,
   meter: () => metrics().entities?.[0],
   logs: () => logs,
   /** Cancels a payment that is queued behind a slow call. */

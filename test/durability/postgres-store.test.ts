@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { Entities, postgresStore } from "beamish/entities";
 import pg from "pg";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { checkFormat1 } from "../../packages/entities/test/format-1.ts";
 import { storeSuite } from "../../packages/entities/test/store-suite.ts";
 import { Account, Box, codeOf, meter, until } from "../../packages/entities/test/support.ts";
 import { queryPostgres } from "../support/postgres-server.js";
-import { interceptQueries, sharedPostgres } from "./support.ts";
+import { clientOf, interceptQueries, sharedPostgres } from "./support.ts";
 
 const postgres = sharedPostgres();
 
@@ -17,13 +17,6 @@ async function create() {
 const logs = storeSuite(Object.assign(create, { hasSql: true }));
 
 const start = (source, entities = [Account]) => Entities.start({ store: postgresStore(source), entities });
-
-async function clientOf(url) {
-  const client = new pg.Client(url);
-  await client.connect();
-  onTestFinished(() => client.end());
-  return client;
-}
 
 test("a pool of the user's own is used in its schema, whatever its parsers, and is left open", async () => {
   const url = await postgres().newDatabase();

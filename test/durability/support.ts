@@ -1,6 +1,6 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import type pg from "pg";
+import pg from "pg";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { postgresUnavailable, startPostgresServer } from "../support/postgres-server.js";
 
@@ -14,6 +14,14 @@ export function sharedPostgres() {
   });
   afterAll(() => server?.stop());
   return () => server;
+}
+
+/** A session of its own, as an operator's or another program's. */
+export async function clientOf(url: string) {
+  const client = new pg.Client(url);
+  await client.connect();
+  onTestFinished(() => client.end());
+  return client;
 }
 
 /** Sends each of a pool's statements through `around`, which is also given the client's real `query`. */
@@ -52,7 +60,7 @@ export async function launch(settings: object) {
     return value;
   }
   await run("start", settings);
-  return { pid: child.pid, run, signal, end };
+  return { pid: child.pid, run, signal, end, ended };
 }
 
 export type TestNode = Awaited<ReturnType<typeof launch>>;

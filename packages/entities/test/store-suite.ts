@@ -311,6 +311,43 @@ export function storeSuite(create) {
     await expect.poll(() => meter("Account")).toMatchObject({ loaded: 8, pending: 0 });
   });
 
+  test("erase removes a key that can't be loaded, with its casts and timers, and leaves the others", async () => {
+    const Newer = defineEntity({
+      name: "Box",
+      version: 2,
+      init: () => ["newer"],
+      calls: { run: (ctx, handler) => handler(ctx) },
+      casts: { push() {} },
+    });
+    const { restart } = await begin([Newer], { retry: { attempts: 1 } });
+    await Newer.at("bad").call("run", (ctx) => ctx.setTimer("timer", 1000, "push", "timer"));
+    await restart([Box]);
+    await Box.at("good").call("set", ["kept"]);
+    await Box.at("bad").cast("push", "cast");
+    expect(await codeOf(Box.at("bad").call("get"))).toBe("unreadable");
+    expect([await Box.erase("bad"), await Box.erase("bad")]).toEqual([true, false]);
+    expect([(await Box.keys()).keys, (await Box.parked()).casts]).toEqual([["good"], []]);
+    await delay(1200);
+    expect([await Box.at("bad").call("get"), await Box.at("good").call("get")]).toEqual([[], ["kept"]]);
+  });
+
+  test("erase ends a turn that hangs, and forgets what was loaded", async () => {
+    const runs = [];
+    const Stuck = defineEntity({
+      name: "Stuck",
+      init: () => 0,
+      calls: { add: (ctx) => ++ctx.state },
+      casts: { hang: (ctx) => runs.push(ctx.signal) && ctx.self.sleep(3_600_000) },
+    });
+    await begin([Stuck]);
+    await Stuck.at("a").call("add");
+    await Stuck.at("a").cast("hang");
+    await until(() => runs.length > 0);
+    await Stuck.erase("a");
+    expect(await Stuck.at("a").call("add")).toBe(1);
+    expect(runs.map(({ aborted }) => aborted)).toEqual([true]);
+  });
+
   if (!create.hasSql) return logs;
 
   describe("with SQL", () => {
