@@ -10,7 +10,7 @@ import { Process } from "../process/process.ts";
 import { log } from "../report/log.ts";
 import type { Op, Steps, WaitOptions } from "../types/op.ts";
 import { createPastLimit, launch, type SelfProcess } from "./self.ts";
-import { timersForNames } from "./timers.ts";
+import { cancelledAtShutdown } from "./timers.ts";
 
 const DEFAULT_TIMEOUT = 5000;
 /** How long an async callback that seems to await the shutdown is given to end by itself. */
@@ -105,7 +105,7 @@ function* stopEverything(self: SelfProcess, timeout: number): Steps {
     for (const process of roots) yield* new ExitWait(process);
   }
   runtime.sweeps++;
-  for (const timer of runtime.local(timersForNames)) timer.cancel();
+  for (const leftover of runtime.local(cancelledAtShutdown)) leftover.cancel();
 }
 
 /** A child of a behaviour is stopped by it. */
