@@ -124,8 +124,8 @@ export interface Self<in out M = unknown> extends Pid<M> {
    */
   wait<T>(work: PromiseLike<T> | ((signal: AbortSignal) => T | PromiseLike<T>)): Op<T>;
   /**
-   * Gives the outcome of whichever operation or promise settles first, and calls off the other operations: a receive
-   * that loses has taken no message, and a call that loses is cancelled. Use it in place of `Promise.race`.
+   * Gives the outcome of whichever operation or promise settles first, and cancels the other operations: a receive
+   * that loses has taken no message, and a call that loses is taken back. Use it in place of `Promise.race`.
    *
    * Fails as the winner does, with `exited` if this process exits, and throws `invalid_argument` for an empty list.
    *

@@ -56,8 +56,8 @@ export interface Handle<P = Pid> extends AsyncDisposable {
    * Stops it, and waits until it is gone. A server first handles the messages that are already queued. The reason is
    * `"normal"` by default, and there is no default timeout.
    *
-   * Fails with `noproc` if it is gone already, `exited` if it crashes on the way, and `deadlock` in its own handler.
-   * After `timeout` or `cancelled`, the stop goes on.
+   * Fails with `noproc` if it is gone already, `exited` if it crashes on the way, and `deadlock` in its own handler,
+   * unless that has awaited something: use `ctx.stop()` there. After `timeout` or `cancelled`, the stop goes on.
    *
    * @example
    * const Cache = defineServer({ name: "Cache", init: () => new Map<string, string>() });
