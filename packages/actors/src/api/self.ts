@@ -62,7 +62,7 @@ export class SelfProcess extends Process {
   private openReceive(selector: Selector, limit: number | null): Receive {
     if (this.receiving === null && this.spareReceive !== null)
       return (this.spareReceive as Receive).open(selector, limit);
-    this.receiving?.supersede();
+    this.receiving?.replace();
     const receive = new Receive(this);
     this.spareReceive = receive;
     return receive.open(selector, limit);

@@ -39,8 +39,8 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
   /** Whether anyone has waited for it. */
   observed = false;
   private waiter: Process | null = null;
-  /** The first to await it, kept apart from the listeners to spare an awaited call an array and two closures. */
-  private awaiter: Resolver<T> | null = null;
+  /** That of the first promise to await it, kept apart from the listeners to spare a call an array and two closures. */
+  private resolver: Resolver<T> | null = null;
   private listeners: (() => void)[] | null = null;
   private cleanups: (() => void)[] | null = null;
 
@@ -59,7 +59,7 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
 
   /** Whether something other than a generator is waiting. */
   protected get isAwaited(): boolean {
-    return this.awaiter !== null || this.listeners !== null;
+    return this.resolver !== null || this.listeners !== null;
   }
 
   resolve(value: T): void {
@@ -120,12 +120,12 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     this.result = result;
     this.release();
     if (this.cleanups !== null) this.runCleanups();
-    const { waiter, awaiter, listeners } = this;
+    const { waiter, resolver, listeners } = this;
     if (waiter !== null) {
       this.waiter = null;
       waiter.wake();
     }
-    if (awaiter !== null) this.resumeAwaiter(awaiter);
+    if (resolver !== null) this.resumePromise(resolver);
     if (listeners !== null || state !== FULFILLED) this.notify(listeners);
   }
 
@@ -238,14 +238,14 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     const { scheduler } = currentRuntime();
     if (scheduler === realScheduler && this.state === PENDING && !this.isAwaited) {
       this.observed = true;
-      this.awaiter = resolve;
+      this.resolver = resolve;
     } else {
       this.onSettled(scheduler.resumption(this.handOver.bind(this, resolve), this));
     }
   }
 
-  private resumeAwaiter(resolve: Resolver<T>): void {
-    this.awaiter = null;
+  private resumePromise(resolve: Resolver<T>): void {
+    this.resolver = null;
     if (realScheduler.hasTime()) this.handOver(resolve);
     else realScheduler.later(this.handOver.bind(this, resolve));
   }

@@ -54,7 +54,7 @@ const EXPIRED = 3;
 const CLOSED = 4;
 
 /** The operation in front of a receive. It hears of an exit from the receive, and so needs no hook. */
-class Awaited extends OwnWait<unknown> {
+class ReceiveOperation extends OwnWait<unknown> {
   /** That of the promise in front of the receive, once it is awaited. */
   promiseResolver: Resolver<unknown> | null = null;
   private readonly receive: Receive;
@@ -86,7 +86,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   private stage = CLOSED;
   private selector: Selector = null;
   private resolver: Resolver<unknown> | null = null;
-  private awaited: Awaited | null = null;
+  private operation: ReceiveOperation | null = null;
   /** Null for no limit, as a field that has held `Infinity` is boxed. */
   private limit: number | null = null;
   slot = -1;
@@ -166,7 +166,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   // In a generator
 
   [Symbol.iterator](): Iterator<never, unknown, unknown> {
-    return this.awaited ?? this;
+    return this.operation ?? this;
   }
 
   next(): IteratorResult<never, unknown> {
@@ -193,7 +193,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
       throwForeign(process);
     }
     if (!process.alive) return SUSPENDED;
-    throw this.abandonment();
+    throw this.replacedError();
   }
 
   // As a promise
@@ -208,7 +208,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     const isPlain = this.stage === FRESH && process.alive && typeof this.selector !== "function";
     if (!isPlain || process.runtime.scheduler !== realScheduler) {
       this.pipeTo(resolve);
-      (this.awaited as Awaited).promiseResolver = resolve;
+      (this.operation as ReceiveOperation).promiseResolver = resolve;
       return;
     }
     this.resolver = resolve;
@@ -221,22 +221,22 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   override iteratorAfter(resolve: Resolver<unknown>, promise: Promise<unknown>): Iterator<never, unknown, unknown> {
     // Once it has ended, this object may be a later receive.
     if (this.resolver === resolve) return this.toOperation();
-    return this.awaited?.promiseResolver === resolve ? this.awaited : new PromiseWait(this.process, promise);
+    return this.operation?.promiseResolver === resolve ? this.operation : new PromiseWait(this.process, promise);
   }
 
   /** Once something waits for this, the receive takes a message in its process's turn. */
   toOperation(): Operation<unknown> {
-    if (this.awaited !== null) return this.awaited;
+    if (this.operation !== null) return this.operation;
     const { process, resolver } = this;
-    const awaited = new Awaited(process, this);
-    this.awaited = awaited;
+    const operation = new ReceiveOperation(process, this);
+    this.operation = operation;
     this.resolver = null;
-    awaited.promiseResolver = resolver;
+    operation.promiseResolver = resolver;
     // Its holder may come back for the result, and the process must not keep the message for that.
     if (process.spareReceive === this) process.spareReceive = null;
-    if (resolver !== null) awaited.pipeTo(resolver);
-    else if (this.stage === CLOSED) awaited.fail(this.abandonment());
-    return awaited;
+    if (resolver !== null) operation.pipeTo(resolver);
+    else if (this.stage === CLOSED) operation.fail(this.replacedError());
+    return operation;
   }
 
   begin(): void {
@@ -249,7 +249,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   poll(): void {
     const { resolver } = this;
     if (resolver === null) {
-      if (this.awaited !== null && this.stage !== FRESH) this.pollFor(this.awaited);
+      if (this.operation !== null && this.stage !== FRESH) this.pollFor(this.operation);
       return;
     }
     const message = this.attempt();
@@ -258,12 +258,12 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     resolver(message);
   }
 
-  private pollFor(awaited: Awaited): void {
+  private pollFor(operation: ReceiveOperation): void {
     try {
       const message = this.attempt();
-      if (message !== NOTHING) awaited.resolve(message);
+      if (message !== NOTHING) operation.resolve(message);
     } catch (error) {
-      awaited.reject(error);
+      operation.reject(error);
     }
   }
 
@@ -272,18 +272,18 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   onExit(): void {
     if (this.resolver !== null) this.toOperation();
     this.close();
-    this.awaited?.onExit();
+    this.operation?.onExit();
   }
 
   /** A process makes one receive at a time. The loser of a `Promise.race` ends here, before it can take a message. */
-  supersede(): void {
+  replace(): void {
     const { process } = this;
     if (thread.running !== null && thread.running !== process) throwForeign(process);
     this.assertAwaited();
     if (this.resolver !== null) this.toOperation();
     this.close();
-    if (this.awaited === null) process.wake();
-    else this.awaited.fail(this.abandonment());
+    if (this.operation === null) process.wake();
+    else this.operation.fail(this.replacedError());
   }
 
   assertAwaited(): void {
@@ -294,7 +294,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
   }
 
-  private abandonment(): BeamishError {
+  private replacedError(): BeamishError {
     const why = "is over, or was abandoned for a later one. A process makes one receive at a time";
     return new BeamishError("bad_wait", `A receive in ${this.process.describe()} ${why}`);
   }

@@ -54,7 +54,7 @@ const SCHEDULED = 2;
 export interface OpenReceive extends ExitHook {
   waitingOn(): WaitingOn;
   /** Ends it, for another is about to be made. Throws if nobody ever waited for it. */
-  supersede(): void;
+  replace(): void;
   /** Gives an awaited receive its turn. */
   poll(): void;
   /** Throws if nobody ever waited for it. */
@@ -325,7 +325,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   followCallback(promise: PromiseLike<unknown>): AsyncCallback {
     const extras = this.ensureExtras();
-    // One that is still running was abandoned, and its promise may yet settle.
+    // The behaviour has gone on without one that is still running, whose promise may yet settle.
     if (extras.callback === null || extras.callback.running) extras.callback = new AsyncCallback(this);
     return extras.callback.follow(promise);
   }
