@@ -48,7 +48,6 @@ export class ProbeProcess {
   }
 
   #expect<T>(outcome: Pending<T>, look: () => void, ms: number, expire: () => void): Op<T> {
-    const { timers } = this.pid.runtime;
     const attemptTo = (step: () => void) => (): void => {
       if (!outcome.pending) return;
       try {
@@ -59,12 +58,9 @@ export class ProbeProcess {
     };
     const lookAgain = attemptTo(look);
     // What is sent at the very last moment counts, under every schedule.
-    const alarm = timers.after(ms, () => this.#settle().onSettled(attemptTo(expire)));
+    outcome.setDeadline(ms, () => this.#settle().onSettled(attemptTo(expire)));
     this.#looks.add(lookAgain);
-    outcome.onRelease(() => {
-      this.#looks.delete(lookAgain);
-      timers.cancel(alarm);
-    });
+    outcome.onRelease(() => this.#looks.delete(lookAgain));
     lookAgain();
     return outcome;
   }

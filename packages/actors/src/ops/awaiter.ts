@@ -3,7 +3,6 @@
  * `Promise.race` that may end in another way. So no wait may fail because of it.
  */
 
-import { currentRuntime } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
 import type { Operation } from "./operation.ts";
 
@@ -21,24 +20,19 @@ export async function findAwaiter<T>(
   found: (process: LocalProcess) => void,
   delay?: { readonly wait: Operation<T>; readonly ms: number },
 ): Promise<T> {
-  if (delay !== undefined && !(await outlasts(delay.wait, delay.ms))) return await result;
+  if (delay !== undefined) {
+    await new Promise<void>((resolve) => {
+      delay.wait.setDeadline(delay.ms, resolve);
+      delay.wait.onRelease(resolve);
+    });
+    if (!delay.wait.pending) return await result;
+  }
   // Two ticks, by when this function's promise is chained to whoever awaits it.
   await null;
   await null;
   const awaiter = awaiterAmong(suspects());
   if (awaiter !== undefined) found(awaiter);
   return await result;
-}
-
-function outlasts<T>(wait: Operation<T>, ms: number): Promise<boolean> {
-  const { timers } = currentRuntime();
-  return new Promise((resolve) => {
-    const alarm = wait.pending ? timers.after(ms, () => resolve(true)) : null;
-    wait.onRelease(() => {
-      timers.cancel(alarm);
-      resolve(false);
-    });
-  });
 }
 
 /**

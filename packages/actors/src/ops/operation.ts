@@ -21,6 +21,7 @@ import type { Wait } from "../process/wait.ts";
 import { runGuarded } from "../report/guard.ts";
 import { log, reasonFields } from "../report/log.ts";
 import { thread } from "../thread/thread.ts";
+import type { Alarm } from "../time/alarm-heap.ts";
 import type { Op } from "../types/op.ts";
 import type { WaitingOn } from "../types/process.ts";
 import { type Resolver, Thenable } from "./thenable.ts";
@@ -97,6 +98,15 @@ export class Operation<T> extends Thenable<T> implements Op<T>, Wait {
     if (this.state !== PENDING) cleanup();
     else if (this.cleanups === null) this.cleanups = [cleanup];
     else this.cleanups.push(cleanup);
+  }
+
+  /** Runs `expire` after `ms`, unless it is over by then. */
+  setDeadline(ms: number, expire: () => void): Alarm | null {
+    if (ms === Infinity || !this.pending) return null;
+    const { timers } = currentRuntime();
+    const alarm = timers.after(ms, expire);
+    this.onRelease(() => timers.cancel(alarm));
+    return alarm;
   }
 
   protected runCleanups(): void {

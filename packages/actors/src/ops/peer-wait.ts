@@ -7,15 +7,14 @@ import { ownEndError } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
 
 /**
- * A wait for something of another process, with a deadline: its exit, its start, or room in its mailbox.
- * It hears if that process exits, and lets go of the hook and the timer however it ends.
+ * A wait for something of another process, its _peer_: its exit, its start, or room in its mailbox. It hears if the peer
+ * exits. An abandoned wait for an exit doesn't fail, as that can still be learnt of: it is _detached_ from the peer and
+ * the clock until something waits for it again, so that a long-lived peer doesn't collect the waits of dead processes.
  */
 export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> implements ExitHook {
   protected readonly peer: P;
   private readonly kind: "exit" | "start" | "offer";
-  private readonly timers = currentRuntime().timers;
   private alarm: Alarm | null = null;
-  /** Set while nobody waits, so that a long-lived peer doesn't collect the waits of dead processes. */
   private detached = false;
 
   constructor(peer: P, kind: "exit" | "start" | "offer") {
@@ -29,25 +28,22 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
     this.peer.watch(this);
   }
 
-  /** Runs `expire` after `timeout`, unless the wait is over by then. */
-  protected setDeadline(timeout: number, expire: () => void): void {
-    if (timeout !== Infinity && this.pending) this.alarm = this.timers.after(timeout, expire);
+  override setDeadline(ms: number, expire: () => void): Alarm | null {
+    this.alarm = super.setDeadline(ms, expire);
+    return this.alarm;
   }
 
   abstract onExit(peer: Peer, reason: unknown): void;
 
   protected override release(): void {
-    this.timers.cancel(this.alarm);
     this.alarm = null;
     this.peer.unwatch(this);
   }
 
   protected override abandoned(process: LocalProcess): void {
     super.abandoned(process);
-    // Only an exit can still be learnt of afterwards.
     if (this.kind !== "exit") return;
     this.detached = true;
-    this.timers.cancel(this.alarm);
     this.peer.unwatch(this);
     this.runCleanups();
   }
@@ -70,7 +66,7 @@ export abstract class PeerWait<T, P extends Peer = Peer> extends Operation<T> im
   protected override waitedFor(): void {
     if (!this.detached || !this.pending) return;
     this.detached = false;
-    if (this.alarm !== null) this.alarm = this.timers.at(this.alarm.time, this.alarm.ring);
+    if (this.alarm !== null) this.setDeadline(this.alarm.time - currentRuntime().clock.now(), this.alarm.ring);
     this.peer.watch(this);
   }
 

@@ -217,15 +217,10 @@ class MapRun {
   }
 }
 
-async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
-  const { timers } = currentRuntime();
+function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
   const ended = new Operation<boolean>();
-  const alarm = timers.after(ms, () => ended.resolve(false));
   const onEnd = (): void => ended.resolve(true);
+  ended.setDeadline(ms, () => ended.resolve(false));
   work.then(onEnd, onEnd);
-  try {
-    return await ended;
-  } finally {
-    timers.cancel(alarm);
-  }
+  return ended;
 }
