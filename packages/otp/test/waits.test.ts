@@ -5,7 +5,7 @@
  */
 
 import { events, exited, offer, type Self, send, sendExit, spawn, spawnWith, TIMEOUT } from "beamish";
-import { reply, Task } from "beamish/otp";
+import { Pool, reply, Task } from "beamish/otp";
 import { simulate } from "beamish/testing";
 import { expect, test } from "vitest";
 import { settle } from "../../../test/support/index.ts";
@@ -18,6 +18,7 @@ const Draining = KINDS.server({ drain: 100, info: (ctx, message) => void ctx.sta
 /**
  * Each sets up a wait that is answered at `at`. `begin` makes it, `peer` is the process that it waits on, and `check`
  * is given the outcome, which is undefined if a kill left none, and the messages that the waiter didn't take.
+ * An `own` wait is one on `self`, and a `plain` one takes no options.
  */
 const WAITS = {
   receive: receiving((self, options) => self.receive(options)),
@@ -62,6 +63,21 @@ const WAITS = {
   async result(_sim, at) {
     const task = await Task.start((self) => self.sleep(at));
     return { check: () => task.result(), begin: (_self, options) => task.result(options) };
+  },
+
+  async "pool's run"(_sim, at) {
+    const pool = await Pool.start({ size: 1, worker: Server.child() });
+    // The worker is back, however the run ended.
+    const check = () => pool.run(() => {}, { timeout: 0.5 });
+    const begin = (_self, options) => pool.run((_worker, self) => self.sleep(at), options);
+    return { peer: pool.pid, endsWithCaller: true, check, begin };
+  },
+
+  expectMessage(sim, at) {
+    const probe = sim.probe();
+    void sim.sleep(at).then(() => send(probe.pid, MAIL));
+    const check = (result) => result && ("value" in result ? probe.expectNothing(0) : probe.expectMessage(MAIL));
+    return { timedOut: "expectation_failed", check, begin: (_self, options) => probe.expectMessage(MAIL, options) };
   },
 
   exited(_sim, at) {
@@ -172,8 +188,8 @@ async function play(sim, makeWait, end, style) {
   expect(finallies).toBe(1);
   expect(style === "generator" && isKill ? [0, 1] : [1]).toContain(results.length);
   // A kill doesn't reach an async function's wait on another process, except through `self.signal`.
-  const isReached = !isKill || style === "generator" || wait.own || end.options !== undefined;
-  const code = isKill && !wait.own && !wait.plain ? "cancelled" : end.code;
+  const isReached = !isKill || style === "generator" || wait.own || wait.endsWithCaller || end.options !== undefined;
+  const code = isKill && !wait.own && !wait.plain ? "cancelled" : (end.code === "timeout" && wait.timedOut) || end.code;
   const ending = result === undefined ? code : result.value === TIMEOUT ? "timeout" : result.code;
   const takesTime = makeWait !== WAITS.pause;
   if (answerAt < at || !isReached) expect(ending).toBe(undefined);
