@@ -195,14 +195,15 @@ describe.each(Object.entries(STYLES))("a promise that outlasts many waits (%s)",
     const pids = [0, 1, 2].map(() => spawn((self: Self) => play(script(self))));
     async function heapAfter(messages) {
       for (let n = 0; n < messages; n++) for (const pid of pids) send(pid, "mail");
-      await settle();
+      // An async body between two waits isn't runnable, so `settle` alone may return early.
+      while (pids.some((pid) => inspect(pid).mailboxLength > 0)) await settle();
       await isCollected(new WeakRef({}));
       return process.memoryUsage().heapUsed;
     }
     const before = await heapAfter(5000);
     expect(((await heapAfter(5000)) - before) / 15_000).toBeLessThan(40);
     close();
-    await settle();
+    await Promise.all(pids.map((pid) => exited(pid)));
     expect(ends).toEqual(Array(3).fill("closed"));
   });
 });
