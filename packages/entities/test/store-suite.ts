@@ -320,7 +320,7 @@ export function storeSuite(create) {
       casts: { push() {} },
     });
     const { restart } = await begin([Newer], { retry: { attempts: 1 } });
-    await Newer.at("bad").call("run", (ctx) => ctx.setTimer("timer", 1000, "push", "timer"));
+    await Newer.at("bad").call("run", (ctx) => ctx.state.push(1) && ctx.setTimer("timer", 1000, "push", "timer"));
     await restart([Box]);
     await Box.at("good").call("set", ["kept"]);
     await Box.at("bad").cast("push", "cast");

@@ -12,8 +12,9 @@ export class StoreHealth {
     this.store = store;
   }
 
+  /** The latest, since an outage may begin with one cause and go on with another. */
   get failure(): unknown {
-    return this.failures.values().next().value;
+    return [...this.failures.values()].at(-1);
   }
 
   failureOf(activity: Activity): unknown {
@@ -22,6 +23,7 @@ export class StoreHealth {
 
   failed(activity: Activity, reason: unknown): void {
     const isNew = this.failures.size === 0;
+    this.failures.delete(activity);
     this.failures.set(activity, reason);
     if (!isNew) return;
     log("error", reasonFields(reason), `${this.store} is failing, and entities with it: ${preview(reason)}`);
