@@ -80,7 +80,7 @@ test.each([
   const settings = { ...(await create()), retry: { attempts: 3 } };
   const bystanders = ["a", "b", "c"];
   const first = await launch(settings);
-  await Promise.all(bystanders.map((key) => first.run("cast", key, "slowNote", 1500)));
+  await Promise.all(bystanders.map((key) => first.run("cast", key, "slowNote", 700)));
   await first.run("cast", "culprit", "die", 300);
   await first.run("cast", "culprit", "note", "behind it");
   await first.ended;
@@ -92,7 +92,7 @@ test.each([
     const node = await launch(settings);
     const notes = await Promise.all([...bystanders, "culprit"].map((key) => notesOf(node, key))).catch(() => {});
     if (notes === undefined) continue;
-    expect(notes).toEqual([[1500], [1500], [1500], ["behind it"]]);
+    expect(notes).toEqual([[700], [700], [700], ["behind it"]]);
     expect((await node.run("parked")).casts).toMatchObject([{ key: "culprit", request: "die" }]);
     break;
   }

@@ -16,6 +16,7 @@ import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } fro
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
 import type { LongTurns } from "./long-turns.ts";
+import type { Quarantine } from "./quarantine.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Retry, Settings } from "./settings.ts";
@@ -34,6 +35,7 @@ export interface Services {
   readonly retry: Retry;
   readonly turnTimeout: number | undefined;
   readonly longTurns: LongTurns;
+  readonly quarantine: Quarantine;
   readonly warnings: Warnings;
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */

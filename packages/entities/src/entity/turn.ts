@@ -28,7 +28,7 @@ import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
 import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
 import { type Deletion, watchLateWrites } from "./lost-writes.ts";
 import type { Receipt } from "./receipts.ts";
-import { delayOf, isHopeless, markOf, unfinishedRuns } from "./unfinished.ts";
+import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
 
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
@@ -97,7 +97,7 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   beginCast(job: StoredCast): Steps | undefined {
-    if (job.row.error === null || !isHopeless(job.row, this.entity.services.retry))
+    if (job.row.error === null || runsLeft(job.row, this.entity.services.retry) > 0)
       return job.isSuspect ? this.guard(this.markAndBegin(job)) : this.begin();
     const runs = unfinishedRuns(job.row);
     const what = `was begun ${runs} times in a row, and never finished: it ends the program, or outlasts every stop`;
@@ -106,13 +106,18 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private *markAndBegin(job: StoredCast): Steps {
-    const delay = delayOf(job.row);
-    if (delay > 0) yield* this.instance.self.sleep(delay);
-    const marked = new Operation<void>();
-    this.entity.submit(null, markOf(job.row), () => marked.resolve());
-    yield* marked;
-    const rest = this.begin();
-    if (rest !== undefined) yield* rest;
+    const { quarantine, retry } = this.entity.services;
+    const trial = quarantine.enter(groupSizeOf(job.row, retry));
+    try {
+      yield* trial;
+      const marked = new Operation<void>();
+      this.entity.submit(null, markOf(job.row), () => marked.resolve());
+      yield* marked;
+      const rest = this.begin();
+      if (rest !== undefined) yield* rest;
+    } finally {
+      quarantine.leave(trial);
+    }
   }
 
   private follow(rest: Steps): Steps {

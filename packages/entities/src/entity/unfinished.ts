@@ -14,16 +14,20 @@ const MARK = /^begun (\d+) times?, and never finished$/;
 /** One crash or deploy must not park what has only one attempt, and many attempts must not mean as many outages. */
 const FEWEST_RUNS = 3;
 const MOST_RUNS = 8;
-const SPREAD_MS = 1000;
-const GOLDEN_RATIO = 0.618034;
+const NARROWING = 8;
 
 /** How many runs in a row have been counted. */
 export function unfinishedRuns({ error }: CastRow): number {
   return error === null ? 0 : Number(MARK.exec(error)?.[1] ?? 0);
 }
 
-export function isHopeless(row: CastRow, { attempts }: Retry): boolean {
-  return unfinishedRuns(row) >= Math.min(Math.max(attempts, FEWEST_RUNS), MOST_RUNS);
+export function runsLeft(row: CastRow, { attempts }: Retry): number {
+  return Math.min(Math.max(attempts, FEWEST_RUNS), MOST_RUNS) - unfinishedRuns(row);
+}
+
+/** How many suspects may run at once with this one. Its last run is alone, and one death slows nothing down. */
+export function groupSizeOf(row: CastRow, retry: Retry): number {
+  return unfinishedRuns(row) === 0 ? Infinity : NARROWING ** (runsLeft(row, retry) - 1);
 }
 
 /** Counts the run that is under way, or is about to be. It leaves `attempts` alone, which is for those that threw. */
@@ -32,16 +36,6 @@ export function markOf(row: CastRow): Effects {
   const runs = unfinishedRuns(row) + 1;
   const error = `begun ${runs} time${runs === 1 ? "" : "s"}, and never finished`;
   return Object.assign(new Effects(), { failure: { id, timer, attempts, due, error, parkedAt: null } });
-}
-
-/**
- * How long a suspect waits before it is marked. Casts that have died together are spread out, in an order that is
- * reversed each time. So in every other run the culprit goes before any given bystander, which isn't counted then.
- */
-export function delayOf(row: CastRow): number {
-  const runs = unfinishedRuns(row);
-  const place = (row.id * GOLDEN_RATIO) % 1;
-  return runs === 0 ? 0 : Math.round(SPREAD_MS * (runs % 2 === 0 ? place : 1 - place));
 }
 
 /** What a shard's last owner may have been running when it died. */

@@ -9,6 +9,7 @@ import { cast, type ExitHook, entitySources, type Peer, type Process, startChild
 import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
 import { GroupTable, otherNodes, startServer } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
+import { Quarantine } from "../entity/quarantine.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
@@ -46,6 +47,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly residents: Residents;
+  readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
@@ -74,6 +76,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.residents = new Residents(process, settings, (entity, reason) =>
       (entity.home as Shard).unload(entity, reason),
     );
+    this.quarantine = new Quarantine(process);
     this.committer = new Committer(this, settings.maxSize);
     this.ownership = new Ownership(this);
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));

@@ -6,6 +6,7 @@ import type { EntityCode } from "../entity/code.ts";
 import type { Delivery } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
 import { LongTurns } from "../entity/long-turns.ts";
+import type { Quarantine } from "../entity/quarantine.ts";
 import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
 import { Warnings } from "../entity/warnings.ts";
 import { decode } from "../format/decode.ts";
@@ -28,6 +29,7 @@ export interface HostParts {
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly residents: Residents;
+  readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
@@ -46,6 +48,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly process: Process;
   readonly settings: Settings;
   readonly residents: Residents;
+  readonly quarantine: Quarantine;
   readonly router: Router;
   readonly shards: readonly Shard[];
   readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
@@ -62,6 +65,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     this.process = host.process;
     this.settings = host.settings;
     this.residents = host.residents;
+    this.quarantine = host.quarantine;
     this.longTurns = new LongTurns(host.process, () => this.turnTimeout);
     this.router = routerFor(code.name);
     this.shards = Array.from({ length: SHARDS }, (_, shard) => new Shard(this, shard));
