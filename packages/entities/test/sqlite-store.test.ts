@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
@@ -77,4 +77,34 @@ test("service resumes as soon as someone else's long write has ended", async () 
   operator.exec("COMMIT");
   operator.close();
   expect(await Account.at("ada").call("add", 1)).toBe(1);
+});
+
+test("a link to a file that is yet to be made leads to that file's lock", async () => {
+  const path = newFile();
+  symlinkSync(path, `${path}.link`);
+  const first = await start(`${path}.link`);
+  const second = start(path, [Box]);
+  expect(await Promise.race([second, delay(300, "waiting")])).toBe("waiting");
+  await first.stop();
+  await second;
+});
+
+test("a lock file that holds something else is blamed, and not the database", async () => {
+  const path = newFile();
+  writeFileSync(`${path}-lock`, "These are someone's notes, and no lock.".repeat(20));
+  await expect(start(path)).rejects.toMatchObject({ cause: { message: expect.stringContaining("its lock file") } });
+});
+
+test("the write-ahead log shrinks once someone else's long read has ended", async () => {
+  const path = newFile();
+  await start(path, [Box]);
+  const megabytes = () => statSync(`${path}-wal`).size / 2 ** 20;
+  const operator = new Database(path);
+  operator.exec("BEGIN; SELECT count(*) FROM beamish_entities");
+  await Promise.all(Array.from({ length: 24 }, (_, key) => Box.at(String(key)).call("set", "x".repeat(900_000))));
+  expect(megabytes()).toBeGreaterThan(20);
+  operator.exec("COMMIT");
+  operator.close();
+  for (const state of [1, 2]) await Box.at("small").call("set", state);
+  expect(megabytes()).toBeLessThanOrEqual(8);
 });

@@ -26,21 +26,23 @@ interface Answer {
 }
 
 /**
- * The thread's program. It is text, so that it needs no file, which a bundler would leave behind.
+ * The thread's program. It is text, so that it needs no file, which a bundler would leave behind. The thread isn't ours
+ * alone: it inherits NODE_OPTIONS, which may have the text read as a script or as a module, and may load other code first.
  *
  * The lock is a transaction on an empty database beside the real one. The operating system lets go of it the moment
  * that a program dies, and others can still query the real file or back it up.
  */
 const PROGRAM = `
-const { parentPort, workerData: { path, libsql } } = require("node:worker_threads");
 const statements = new Map();
-let lock, database;
+let load, path, libsql, lock, database;
+// Node 22 warns that node:sqlite is an experiment, at each start, and \`--no-warnings\` doesn't reach this thread.
+process.removeAllListeners("warning");
 
 function driver() {
   try {
-    return require("node:sqlite").DatabaseSync;
+    return load("node:sqlite").DatabaseSync;
   } catch {
-    if (libsql !== undefined) return require(libsql);
+    if (libsql !== undefined) return load(libsql);
     throw Object.assign(new Error("no driver"), { code: "NO_DRIVER" });
   }
 }
@@ -66,12 +68,17 @@ function run({ sql, each: packed, gives }) {
 const orders = {
   open() {
     const Database = driver();
-    lock ??= new Database(path + "-lock");
-    lock.exec("PRAGMA busy_timeout = 0; BEGIN EXCLUSIVE");
+    try {
+      lock ??= new Database(path + "-lock");
+      // With a write, never committed, since on a read-only file BEGIN EXCLUSIVE succeeds and keeps nobody out.
+      lock.exec("PRAGMA busy_timeout = 0; BEGIN EXCLUSIVE; PRAGMA user_version = 1");
+    } catch (error) {
+      throw new Error("its lock file can't be used: " + error.message);
+    }
     database = new Database(path);
   },
   exec: (sql) => void database.exec(sql),
-  transact({ begin, steps }) {
+  transact({ begin, steps, end = "COMMIT" }) {
     const results = [];
     // Not prepared, since libsql leaves one that has met a lock running, and then commits nothing more.
     database.exec(begin);
@@ -80,7 +87,7 @@ const orders = {
         results.push(run(step));
         if (step.gives === "guard" && results.at(-1).some((rows) => rows.length > 0)) break;
       }
-      database.exec("COMMIT");
+      database.exec(end);
     } catch (error) {
       statements.clear();
       try {
@@ -97,13 +104,23 @@ const orders = {
   },
 };
 
-parentPort.on("message", ([order, argument]) => {
+function obey([order, argument]) {
   try {
-    parentPort.postMessage({ results: orders[order](argument) });
+    return { results: orders[order](argument) };
   } catch (error) {
-    parentPort.postMessage({ error: { message: error.message, code: error.code } });
+    return { error: { message: error.message, code: error.code } };
   }
-  if (order === "close") parentPort.close();
+}
+
+import("node:module").then(({ createRequire }) => {
+  load = createRequire(process.execPath);
+  const { parentPort, workerData } = load("node:worker_threads");
+  ({ path, libsql } = workerData);
+  parentPort.on("message", (message) => {
+    parentPort.postMessage({ beamishAnswer: obey(message) });
+    // This ends only the thread, whatever other code has left open in it.
+    if (message[0] === "close") process.exit(0);
+  });
 });
 `;
 
@@ -114,9 +131,12 @@ export class SqliteThread {
   private end: Answer | null = null;
 
   constructor(path: string) {
-    // With no flags of this program's, since `--input-type=module` would change how the text is read.
+    // With no flags of this program's, as the thread needs none of its loaders or debuggers.
     this.worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData: { path, libsql: findLibsql() } });
-    this.worker.on("message", (answer: Answer) => this.waiting.shift()(answer));
+    this.worker.on("message", (message: { readonly beamishAnswer?: Answer } | null | undefined) => {
+      // Others post here too: `node --watch` reports each module that the thread loads.
+      if (message?.beamishAnswer !== undefined) this.waiting.shift()(message.beamishAnswer);
+    });
     this.worker.on("error", (error) => {
       this.end = { error: { message: `its thread failed with ${preview(error)}`, code: undefined } };
     });
@@ -144,6 +164,11 @@ export class SqliteThread {
 
   write(steps: readonly Statement[]): Promise<Results> {
     return this.ask("transact", { begin: "BEGIN IMMEDIATE", steps: steps.map(packed) });
+  }
+
+  /** Fails as `write` would, but keeps nothing. */
+  async rehearse(steps: readonly Statement[]): Promise<void> {
+    await this.ask("transact", { begin: "BEGIN IMMEDIATE", steps: steps.map(packed), end: "ROLLBACK" });
   }
 
   async close(): Promise<void> {

@@ -1,10 +1,10 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BeamishError } from "@beamish/actors";
 import { checkText, invalid, preview, realNow, realSetTimeout } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
 import { SqliteConnection } from "./sqlite-connection.ts";
+import { usablePath } from "./sqlite-path.ts";
 import { SQLITE_SCHEMA } from "./sqlite-schema.ts";
 import { SqliteThread } from "./sqlite-thread.ts";
 import { BaseStore, type Connection, checkStoredFormat } from "./store.ts";
@@ -14,6 +14,11 @@ const LOCK_WAIT_MS = 5000;
 const LOCK_POLL_MS = 20;
 /** For a write of someone else's, such as an operator's at the `sqlite3` prompt. */
 const BUSY_MS = 3000;
+/**
+ * What the write-ahead log is cut back to, after a large commit or someone's long read has stretched it. It is twice
+ * the size at which SQLite starts the log again, since a sync is slower while a file grows.
+ */
+const WAL_BYTES = 8 * 1024 * 1024;
 
 class Sqlite extends BaseStore {
   private readonly path: string;
@@ -24,28 +29,20 @@ class Sqlite extends BaseStore {
   }
 
   async open(): Promise<Connection> {
-    const thread = new SqliteThread(this.realPath());
+    const thread = new SqliteThread(usablePath(this.path));
     try {
       await this.lock(thread);
       await thread.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
       // Before anything is set, so that a file in a newer format is left as it was.
       const isNew = await this.checkFormat(thread);
       await thread.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
+      await thread.exec(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
       if (isNew) await thread.exec(SQLITE_SCHEMA);
       return new SqliteConnection(thread);
     } catch (error) {
       await thread.close();
       throw error;
     }
-  }
-
-  /** Two links to one file must lead to one lock. */
-  private realPath(): string {
-    const { path } = this;
-    if (!existsSync(dirname(path))) throw new Error(`the folder ${preview(dirname(path))} doesn't exist`);
-    if (!existsSync(path)) return path;
-    if (statSync(path).isDirectory()) throw new Error("it is a folder");
-    return realpathSync(path);
   }
 
   private async lock(thread: SqliteThread): Promise<void> {
