@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { defaultExclude, defineConfig } from "vitest/config";
 
@@ -17,18 +18,25 @@ const slow = [
 ];
 if (process.env.BEAMISH_SLOW_TESTS === undefined) exclude.push(...slow);
 
+/** Leads each of the package's names to its source in the checkout at `root`. */
+export function aliasesIn(root: string): { find: RegExp; replacement: string }[] {
+  return Object.entries<[string]>(paths).map(([specifier, [source]]) => ({
+    find: new RegExp(`^${specifier}$`),
+    replacement: join(root, source),
+  }));
+}
+
+export const testOptions = {
+  execArgv: ["--expose-gc"],
+  // Many tests wait for a server or a child process, so even two cores keep two workers busy.
+  maxWorkers: Math.max(availableParallelism() - 1, 2),
+  testTimeout: 30_000,
+};
+
 export default defineConfig({
-  resolve: {
-    alias: Object.entries<[string]>(paths).map(([specifier, [source]]) => ({
-      find: new RegExp(`^${specifier}$`),
-      replacement: fileURLToPath(new URL(source, import.meta.url)),
-    })),
-  },
+  resolve: { alias: aliasesIn(fileURLToPath(new URL(".", import.meta.url))) },
   test: {
-    execArgv: ["--expose-gc"],
-    // Many tests wait for a server or a child process, so even two cores keep two workers busy.
-    maxWorkers: Math.max(availableParallelism() - 1, 2),
-    testTimeout: 30_000,
+    ...testOptions,
     projects: [
       { extends: true, test: { name: "source", exclude: [...exclude, ...needDist] } },
       { extends: true, test: { name: "dist", include: needDist, exclude, globalSetup: "test/install/build.ts" } },

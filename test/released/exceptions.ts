@@ -1,0 +1,58 @@
+import type { Release } from "./history.ts";
+
+/** A released test that must fail on today's code. */
+export interface Exception {
+  readonly release: Release;
+  readonly file: string;
+  /** Full titles, as `npm run released` prints them. Where tests share a title, it stands for one of them. */
+  readonly tests: readonly string[];
+  /** Why its failure breaks no promise: it pinned a wrong result, a needless refusal, or something that was never public. */
+  readonly reason: string;
+}
+
+const NEGATIVE_DELAY = "A negative delay was refused, and now counts as 0. That accepts more programs, and no fewer.";
+const wrongValues = (name: string, row: number): string =>
+  `wrong values get an error that mentions ${name}, and leave nothing behind (${row})`;
+
+export const EXCEPTIONS: readonly Exception[] = [
+  ...Object.entries({
+    "packages/actors/test/bad-input.test.ts": [
+      wrongValues("offer", 11),
+      wrongValues("sendAfter", 12),
+      wrongValues("shutdown", 29),
+      wrongValues("receive", 33),
+      wrongValues("sleep", 34),
+    ],
+    "packages/actors/test/rules.test.ts": ["an error names the process, the option, what was expected and what came"],
+    "packages/actors/test/simulate.test.ts": [
+      "a scenario > refuses bad input (17)",
+      "a scenario > refuses bad input (18)",
+    ],
+    "packages/otp/test/machine.test.ts": ["a wrong action crashes the machine, and says why"],
+    "packages/otp/test/server.test.ts": ['starting > the options {"timeout":-1} are refused'],
+    "test/cluster/threads.test.ts": ["bad input is refused with an error that names it (8)"],
+  }).map(([file, tests]): Exception => ({ release: "b1c4361", file, tests, reason: NEGATIVE_DELAY })),
+  {
+    release: "b1c4361",
+    file: "test/cluster/nats.test.ts",
+    tests: ["a global name > an owner whose thread was held beyond the lease handles nothing more"],
+    reason:
+      "The old owner is still killed before it handles anything. But a call to the name, which failed with it, " +
+      "is now answered by the next owner, with a higher token.",
+  },
+  {
+    release: "b1c4361",
+    file: "packages/actors/test/rules.test.ts",
+    tests: [
+      "a kill > aborts an async body's signal and rejects its pending wait, once",
+      "a kill > aborts an async body's signal and rejects its next wait, once",
+    ],
+    reason: "Later waits never settled, so a `finally` block that waited never ended. Now they reject too.",
+  },
+  {
+    release: "b1c4361",
+    file: "packages/actors/test/rules.test.ts",
+    tests: ["(unhandled errors)"],
+    reason: "A broken promise, to be mended: after an exit, `self.wait(p).then(f)` gives an unhandled rejection.",
+  },
+];

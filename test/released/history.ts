@@ -1,0 +1,26 @@
+/** The releases, and their files as git has them. */
+
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, rmSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+/** Oldest first. */
+export const RELEASES = ["b1c4361", "1e6e1fa"] as const;
+export type Release = (typeof RELEASES)[number];
+
+export const CURRENT: string = fileURLToPath(new URL("../..", import.meta.url));
+
+const git = (...args: string[]): Buffer => execFileSync("git", args, { cwd: CURRENT, maxBuffer: 1 << 28 });
+const isInClone = (release: Release): boolean =>
+  spawnSync("git", ["cat-file", "-e", `${release}^{commit}`], { cwd: CURRENT }).status === 0;
+
+/** Makes `folder` afresh, with the release's files: all, or those that git's `pathspecs` match. */
+export function extract(release: Release, folder: string, ...pathspecs: string[]): void {
+  if (!isInClone(release) && String(git("rev-parse", "--is-shallow-repository")).trim() === "true") {
+    git("fetch", "--unshallow");
+  }
+  if (!isInClone(release)) throw new Error(`This clone's history lacks the released commit ${release}`);
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  execFileSync("tar", ["-x"], { cwd: folder, input: git("archive", release, "--", ...pathspecs) });
+}
