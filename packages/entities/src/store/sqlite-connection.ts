@@ -42,7 +42,7 @@ export class SqliteConnection implements Connection {
   readonly isShared = false;
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
-  private readonly thread: SqliteThread;
+  protected readonly thread: SqliteThread;
 
   constructor(thread: SqliteThread) {
     this.thread = thread;
@@ -70,7 +70,7 @@ export class SqliteConnection implements Connection {
       fences.filter((fence) => fence.type === type).map(({ shard, epoch }) => `"${shard}":${epoch}`);
     const each = types.map((type) => [type, `{${epochsOf(type).join()}}`]);
     const guard: Statement = { sql: STALE_FENCES, each, gives: "guard" };
-    const writes = statementsFor(changes).filter(({ each }) => each.length > 0);
+    const writes = this.statementsFor(changes).filter(({ each }) => each.length > 0);
     const results = await (writes.length === 0 ? this.thread.read([guard]) : this.thread.write([guard, ...writes]));
     return results[0]?.flat() as ShardRef[];
   }
@@ -95,7 +95,8 @@ export class SqliteConnection implements Connection {
         `SELECT request, reply FROM beamish_replies WHERE ${OF_ENTITY} AND id = ? AND expires_at > ?`,
         replies.map(({ type, key, id }) => [type, key, id, now]),
       ),
-      query("SELECT coalesce(max(id), 0) AS id FROM beamish_casts", [[]]),
+      // Not from the casts themselves, where one damaged page would fail the reads of every key.
+      query("SELECT coalesce(max(seq), 0) AS id FROM sqlite_sequence WHERE name = 'beamish_casts'", [[]]),
     ]);
     return {
       states: stateRows.map(([row]) => row as StateRow | undefined),
@@ -148,7 +149,11 @@ export class SqliteConnection implements Connection {
     return this.thread.close();
   }
 
-  private async select<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
+  protected statementsFor(changes: Changes): Statement[] {
+    return statementsFor(changes);
+  }
+
+  protected async select<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
     return (await this.thread.read([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
   }
 

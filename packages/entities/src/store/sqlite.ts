@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { BeamishError } from "@beamish/actors";
 import { checkText, invalid, preview, realNow, realSetTimeout } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
-import { SqliteConnection } from "./sqlite-connection.ts";
+import { DamageLimitingConnection } from "./sqlite-damage.ts";
 import { usablePath } from "./sqlite-path.ts";
 import { SQLITE_SCHEMA } from "./sqlite-schema.ts";
 import { SqliteThread } from "./sqlite-thread.ts";
@@ -38,7 +38,7 @@ class Sqlite extends BaseStore {
       await thread.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
       await thread.exec(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
       if (isNew) await thread.exec(SQLITE_SCHEMA);
-      return new SqliteConnection(thread);
+      return new DamageLimitingConnection(thread, String(this));
     } catch (error) {
       await thread.close();
       throw error;
