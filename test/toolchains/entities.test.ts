@@ -22,6 +22,8 @@ test.each(Object.entries(NODES))(
 test.each([
   ["Bun", [bin("bun"), "--no-install"]],
   ["Deno", [bin("deno"), "run", "--allow-read", "--allow-env", "--allow-sys", "--allow-write=out"]],
-])("%s keeps entities in SQLite", async (_name, runtime) => {
-  expect(await json([...runtime, "runtimes/entities.mjs"])).toEqual({ sqlite: [1, 2], postgres });
+])("%s keeps entities in SQLite, and stops without a word", async (_name, runtime) => {
+  const { stdout, stderr } = await run([...runtime, "runtimes/entities.mjs"]);
+  expect(JSON.parse(stdout)).toEqual({ sqlite: [1, 2], postgres });
+  expect(stderr.split("\n")).toEqual([expect.stringContaining("npm install pg"), ""]);
 });

@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
@@ -107,4 +107,58 @@ test("the write-ahead log shrinks once someone else's long read has ended", asyn
   operator.close();
   for (const state of [1, 2]) await Box.at("small").call("set", state);
   expect(megabytes()).toBeLessThanOrEqual(8);
+});
+
+test("it makes no files but the database's and the lock", async () => {
+  const path = newFile();
+  await start(path);
+  expect(readdirSync(dirname(path)).sort()).toEqual(["", "-lock", "-shm", "-wal"].map((end) => `entities.db${end}`));
+});
+
+/** A file in which "ada" has 1. */
+async function usedFile() {
+  const path = newFile();
+  const entities = await start(path);
+  await Account.at("ada").call("add", 1);
+  await entities.stop();
+  return path;
+}
+const definitions = (path) =>
+  querySqlite(path, "SELECT type, name, sql FROM sqlite_master WHERE name LIKE 'beamish%' ORDER BY type DESC, name");
+
+test.each([[["table", "index"]], [["table"]]])("a dump with no data, of each %j, opens", async (types) => {
+  const whole = definitions(await usedFile());
+  const path = newFile();
+  for (const { type, sql } of whole) if (types.includes(type)) querySqlite(path, sql);
+  await start(path, [Box]);
+  await Box.at("box").cast("again", { left: 1, ms: 1 });
+  await expect.poll(() => Box.at("box").call("get")).toEqual([1, 0]);
+  expect(definitions(path)).toEqual(whole);
+  expect(querySqlite(path, "SELECT version FROM beamish_format")).toEqual([{ version: 1 }]);
+});
+
+test.each(["format", "shards"])("a file whose beamish_%s has been emptied opens whole", async (table) => {
+  const path = await usedFile();
+  querySqlite(path, `DELETE FROM beamish_${table}`);
+  await start(path);
+  expect(await Account.at("ada").call("add", 1)).toBe(2);
+});
+
+test.each(["format", "shards", "entities", "casts", "replies"])(
+  "a file that lacks beamish_%s says so, and is left as it was",
+  async (table) => {
+    const path = await usedFile();
+    querySqlite(path, `DROP TABLE beamish_${table}`);
+    const before = definitions(path);
+    await expect(start(path)).rejects.toMatchObject({
+      cause: { code: "unreadable", message: expect.stringContaining(`lacks beamish_${table}. Restore`) },
+    });
+    expect(definitions(path)).toEqual(before);
+  },
+);
+
+test("a newer format is blamed before the tables that it may have dropped", async () => {
+  const path = await usedFile();
+  querySqlite(path, "UPDATE beamish_format SET version = 2; DROP TABLE beamish_replies");
+  await expect(start(path)).rejects.toMatchObject({ cause: { message: expect.stringContaining("a newer Beamish") } });
 });

@@ -1,37 +1,44 @@
 /** Format 1 on SQLite. Users keep these tables for good, so a change needs a new format and a migration. */
 
+export const SQLITE_TABLES: readonly string[] = ["format", "shards", "entities", "casts", "replies"].map(
+  (name) => `beamish_${name}`,
+);
+
+/** It makes only what is missing. So it also mends a dump without data, which lacks the format, or one without indexes. */
 export const SQLITE_SCHEMA = `
 BEGIN IMMEDIATE;
-CREATE TABLE beamish_format (version INTEGER NOT NULL);
-INSERT INTO beamish_format VALUES (1);
+CREATE TABLE IF NOT EXISTS beamish_format (version INTEGER NOT NULL);
+INSERT INTO beamish_format SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM beamish_format);
 
-CREATE TABLE beamish_shards (
+CREATE TABLE IF NOT EXISTS beamish_shards (
   type TEXT NOT NULL, shard INTEGER NOT NULL, owner TEXT, epoch INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (type, shard)
 ) WITHOUT ROWID;
 
-CREATE TABLE beamish_entities (
+CREATE TABLE IF NOT EXISTS beamish_entities (
   type TEXT NOT NULL, key TEXT NOT NULL, version INTEGER NOT NULL, state TEXT NOT NULL,
   PRIMARY KEY (type, key)
 );
 
-CREATE TABLE beamish_casts (
+CREATE TABLE IF NOT EXISTS beamish_casts (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   type TEXT NOT NULL, key TEXT NOT NULL, shard INTEGER NOT NULL,
   request TEXT NOT NULL, payload TEXT NOT NULL, version INTEGER NOT NULL, timer TEXT, due INTEGER NOT NULL,
   attempts INTEGER NOT NULL DEFAULT 0, error TEXT, parked_at INTEGER
 );
-CREATE INDEX beamish_casts_plain ON beamish_casts (type, key, id) WHERE timer IS NULL AND parked_at IS NULL;
-CREATE INDEX beamish_casts_timers ON beamish_casts (type, key, due, id) WHERE timer IS NOT NULL AND parked_at IS NULL;
-CREATE INDEX beamish_casts_names ON beamish_casts (type, key, timer) WHERE timer IS NOT NULL;
-CREATE INDEX beamish_casts_due ON beamish_casts (type, due, id) WHERE parked_at IS NULL;
-CREATE INDEX beamish_casts_parked ON beamish_casts (type, id) WHERE parked_at IS NOT NULL;
+CREATE INDEX IF NOT EXISTS beamish_casts_plain
+  ON beamish_casts (type, key, id) WHERE timer IS NULL AND parked_at IS NULL;
+CREATE INDEX IF NOT EXISTS beamish_casts_timers
+  ON beamish_casts (type, key, due, id) WHERE timer IS NOT NULL AND parked_at IS NULL;
+CREATE INDEX IF NOT EXISTS beamish_casts_names ON beamish_casts (type, key, timer) WHERE timer IS NOT NULL;
+CREATE INDEX IF NOT EXISTS beamish_casts_due ON beamish_casts (type, due, id) WHERE parked_at IS NULL;
+CREATE INDEX IF NOT EXISTS beamish_casts_parked ON beamish_casts (type, id) WHERE parked_at IS NOT NULL;
 
-CREATE TABLE beamish_replies (
+CREATE TABLE IF NOT EXISTS beamish_replies (
   type TEXT NOT NULL, key TEXT NOT NULL, id TEXT NOT NULL,
   request TEXT NOT NULL, reply TEXT, expires_at INTEGER NOT NULL,
   PRIMARY KEY (type, key, id)
 );
-CREATE INDEX beamish_replies_expiry ON beamish_replies (expires_at);
+CREATE INDEX IF NOT EXISTS beamish_replies_expiry ON beamish_replies (expires_at);
 COMMIT;
 `;

@@ -71,7 +71,8 @@ const orders = {
     try {
       lock ??= new Database(path + "-lock");
       // With a write, never committed, since on a read-only file BEGIN EXCLUSIVE succeeds and keeps nobody out.
-      lock.exec("PRAGMA busy_timeout = 0; BEGIN EXCLUSIVE; PRAGMA user_version = 1");
+      // Its journal is in memory, so that a killed program leaves no file of that behind.
+      lock.exec("PRAGMA busy_timeout = 0; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE; PRAGMA user_version = 1");
     } catch (error) {
       throw new Error("its lock file can't be used: " + error.message);
     }

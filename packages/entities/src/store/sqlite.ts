@@ -5,7 +5,7 @@ import { checkText, invalid, preview, realNow, realSetTimeout } from "@beamish/a
 import type { Store } from "../types.ts";
 import { DamageLimitingConnection } from "./sqlite-damage.ts";
 import { usablePath } from "./sqlite-path.ts";
-import { SQLITE_SCHEMA } from "./sqlite-schema.ts";
+import { SQLITE_SCHEMA, SQLITE_TABLES } from "./sqlite-schema.ts";
 import { SqliteThread } from "./sqlite-thread.ts";
 import { BaseStore, type Connection, checkStoredFormat } from "./store.ts";
 
@@ -34,10 +34,10 @@ class Sqlite extends BaseStore {
       await this.lock(thread);
       await thread.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
       // Before anything is set, so that a file in a newer format is left as it was.
-      const isNew = await this.checkFormat(thread);
+      await this.checkTables(thread);
       await thread.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
       await thread.exec(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
-      if (isNew) await thread.exec(SQLITE_SCHEMA);
+      await thread.exec(SQLITE_SCHEMA);
       return new DamageLimitingConnection(thread, String(this));
     } catch (error) {
       await thread.close();
@@ -66,14 +66,20 @@ class Sqlite extends BaseStore {
     }
   }
 
-  /** Gives true if there are no tables of ours yet. */
-  private async checkFormat(thread: SqliteThread): Promise<boolean> {
-    const rowsOf = async (sql: string): Promise<unknown[]> =>
-      (await thread.read([{ sql, each: [[]], gives: "rows" }])).flat(2);
-    if ((await rowsOf("SELECT 1 FROM sqlite_master WHERE name = 'beamish_format'")).length === 0) return true;
-    const [row] = (await rowsOf("SELECT version FROM beamish_format")) as { version: unknown }[];
-    checkStoredFormat(String(this), row?.version);
-    return false;
+  private async checkTables(thread: SqliteThread): Promise<void> {
+    const valuesOf = async (sql: string): Promise<unknown[]> =>
+      (await thread.read([{ sql, each: [[]], gives: "rows" }])).flat(2).map((row) => (row as { value: unknown }).value);
+    const present = await valuesOf("SELECT name AS value FROM sqlite_master WHERE type = 'table'");
+    const missing = SQLITE_TABLES.filter((table) => !present.includes(table));
+    if (!missing.includes("beamish_format")) {
+      for (const format of await valuesOf("SELECT version AS value FROM beamish_format")) {
+        checkStoredFormat(String(this), format);
+      }
+    }
+    if (missing.length === 0 || missing.length === SQLITE_TABLES.length) return;
+    // Making them here would hide the loss, and each key would begin again from `init`.
+    const advice = "Restore them, or make them anew and empty with the SQL that `.schema` shows for a new file";
+    throw new BeamishError("unreadable", `${this} has some of the tables, but lacks ${missing.join(", ")}. ${advice}`);
   }
 
   toString(): string {
