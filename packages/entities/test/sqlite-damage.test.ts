@@ -121,6 +121,15 @@ test("a request whose first reply is on a damaged page fails alone, and isn't ap
   expect(ticks).toEqual([]);
 });
 
+test("an expired reply on a damaged page is reported as damage, and not as an outage", async () => {
+  const { Note } = define();
+  const fill = (note, key) => note.call("run", () => filler(key), { id: "once" });
+  await damaged(Note, fill, "<key-100>", "UPDATE beamish_replies SET expires_at = 1");
+  await until(() => logs.length > 0);
+  expect(await failures((key) => Note.at(key).call("add"))).toEqual({});
+  expect(logs.map(({ msg }) => msg)).toEqual([expect.stringContaining("has a damaged page, and")]);
+});
+
 test("keys whose writes meet a damaged page fail alone, and the others of the commit are applied once", async () => {
   const { Note } = define();
   // New rows go on the table's last page.

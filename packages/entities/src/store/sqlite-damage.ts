@@ -197,6 +197,11 @@ export class DamageLimitingConnection extends SqliteConnection {
     return rows;
   }
 
+  /** Replies that have expired do no harm, so they can wait until the file has been mended. */
+  override async sweep(now: number, limit: number): Promise<number> {
+    return (await this.unlessDamaged(super.sweep(now, limit))) ?? 0;
+  }
+
   /** Whose a stored cast is, if that can be read. */
   private async cast(id: number): Promise<(EntityRef & ShardRef) | undefined> {
     const sql = "SELECT type, key, shard FROM beamish_casts WHERE id = ?";
