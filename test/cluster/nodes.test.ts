@@ -363,6 +363,12 @@ for (const { transport, skip } of transports) {
       expect(stores).toEqual([undefined]);
     });
 
+    test("a date that was made under fake timers is sent as any other", async () => {
+      vi.useFakeTimers({ now: 5 });
+      onTestFinished(() => void vi.useRealTimers());
+      expect((await b.call("echo", new Date())).getTime()).toBe(5);
+    });
+
     test("a node's death is signalled to all, and its next life gets no mail that was meant for this one", async () => {
       await using topics = await Groups.start("topics");
       const me = probe();

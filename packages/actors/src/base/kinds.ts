@@ -71,3 +71,11 @@ export function isError(value: unknown): value is Error {
     return false;
   }
 }
+
+/** The subclasses that stand in for `Date` under the fake timers of Jest, Vitest and Sinon. */
+const FAKE_DATES: readonly unknown[] = ["ClockDate", "MockDate"];
+
+/** Whether it is what `new Date()` gives under a test's fake timers, and so counts as a plain date. */
+export function isFakeDate(value: object): value is Date {
+  return types.isDate(value) && FAKE_DATES.includes(nameOfFunction(Object.getPrototypeOf(value)?.constructor));
+}

@@ -1,6 +1,7 @@
 /** What a copy would lose of a value. The encoder refuses such a value, so that nothing is stripped in silence. */
 
 import { isDeepStrictEqual, types } from "node:util";
+import { isFakeDate } from "@beamish/actors/util";
 
 export const INDEX = /^(0|[1-9]\d*)$/;
 
@@ -12,7 +13,8 @@ export function subclassOf(value: object): string | undefined {
   let above = Object.getPrototypeOf(prototype);
   if (types.isTypedArray(value) && above !== null) above = Object.getPrototypeOf(above);
   const isBuiltIn = above !== null && Object.getPrototypeOf(above) === null;
-  return isBuiltIn || prototype === Buffer.prototype ? undefined : String(prototype.constructor?.name || "a class");
+  if (isBuiltIn || prototype === Buffer.prototype || isFakeDate(value)) return undefined;
+  return String(prototype.constructor?.name || "a class");
 }
 
 export function symbolKeyOf(value: object): symbol | undefined {

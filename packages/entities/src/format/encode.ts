@@ -6,7 +6,7 @@
 import { types } from "node:util";
 import { BeamishError } from "@beamish/actors";
 import { Peer } from "@beamish/actors/seams";
-import { nameOfFunction, preview } from "@beamish/actors/util";
+import { isFakeDate, nameOfFunction, preview } from "@beamish/actors/util";
 import { escapeText, isSafeText, quote } from "./text.ts";
 
 export const TAG = "$beamish";
@@ -118,12 +118,14 @@ class Encoder {
     if (kind === "Array" && Array.isArray(value)) return this.writeArray(value);
     if ((kind === "Buffer" || kind === "Uint8Array") && types.isUint8Array(value)) return this.writeBytes(kind, value);
     const text = this.writeBuiltIn(kind, value);
-    if (Reflect.ownKeys(value).length > 0) throw new Unstorable(`a ${kind} with properties of its own`);
+    // Fake timers give each date a `constructor` of its own.
+    const hasOwn = Reflect.ownKeys(value).some((key) => key !== "constructor" || !isFakeDate(value));
+    if (hasOwn) throw new Unstorable(`a ${kind} with properties of its own`);
     return text;
   }
 
   private writeBuiltIn(kind: string | undefined, value: object): string {
-    if (kind === "Date" && types.isDate(value)) return tagged(kind, JSON.stringify(value));
+    if (types.isDate(value) && (kind === "Date" || isFakeDate(value))) return tagged("Date", JSON.stringify(value));
     if (kind === "ArrayBuffer" && types.isArrayBuffer(value)) return this.writeBytes(kind, new Uint8Array(value));
     if (kind === "Map" && types.isMap(value)) return tagged(kind, this.writeEntries(value));
     if (kind === "Set" && types.isSet(value)) {
