@@ -16,5 +16,5 @@ test.each([
 
 test.each(Object.entries(NODES))("Jest passes on %s, with no config for Beamish", async (_name, node) => {
   const report = await json([...node, bin("jest"), "--runInBand", "--json", "--no-watchman"], cwd);
-  expect(report).toMatchObject({ success: true, numPassedTestSuites: 2, numPendingTests: 0 });
+  expect(report).toMatchObject({ success: true, numPassedTestSuites: 3, numPendingTests: 0 });
 });

@@ -2,6 +2,7 @@
 
 export { checkBody } from "./api/self.ts";
 export { checkSpawnOptions, SPAWN_OPTIONS } from "./api/spawn.ts";
+export { wallTime } from "./api/timers.ts";
 export { onAbort } from "./base/abort.ts";
 export { Chain } from "./base/chain.ts";
 export * from "./base/check.ts";

@@ -1,5 +1,6 @@
 import { checkBoolean, checkDelay, checkDuration, checkOptions, invalid } from "../base/check.ts";
 import { Printable } from "../base/printable.ts";
+import { RealDate } from "../base/real-time.ts";
 import { RemotePeer } from "../ops/dispatch.ts";
 import { dropUnsent } from "../process/dead-letter.ts";
 import { checkAddress, resolve } from "../process/names.ts";
@@ -14,6 +15,12 @@ import type { Timer } from "../types/timer.ts";
 export function now(): number {
   const { scheduler, clock } = currentRuntime();
   return scheduler === realScheduler ? Date.now() : clock.now();
+}
+
+/** As `now`, but a test's fake timers neither stop nor move it. Whatever Beamish itself makes due goes by this. */
+export function wallTime(): number {
+  const { scheduler, clock } = currentRuntime();
+  return scheduler === realScheduler ? RealDate.now() : clock.now();
 }
 
 /**

@@ -1,6 +1,6 @@
-import { BeamishError, now, type Self } from "@beamish/actors";
+import { BeamishError, type Self } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
-import { checkDelay, invalid, isInstance, preview } from "@beamish/actors/util";
+import { checkDelay, invalid, isInstance, preview, wallTime } from "@beamish/actors/util";
 import type { Failure } from "@beamish/otp";
 import { Refusal, whyUnknown } from "@beamish/otp/internal";
 import { encode } from "../format/encode.ts";
@@ -64,7 +64,7 @@ export class TurnContext implements EntityContext<unknown> {
     const where = this.#check("setTimer");
     const timer = escapeText(checkId(`${where}: name`, name));
     const delay = checkDelay(`${where}: ms`, ms);
-    const cast = this.#castTo(where, this.#turn.code, this.key, request, payload, timer, Math.ceil(now() + delay));
+    const cast = this.#castTo(where, this.#turn.code, this.key, request, payload, timer, Math.ceil(wallTime() + delay));
     this.#putTimer(timer, delay > FOR_EVER ? null : cast);
   }
 

@@ -6,9 +6,9 @@
  * - Once it is gone it never comes back: what it hadn't committed is tried again by a new one, here or elsewhere.
  */
 
-import { type EntityMetrics, type Events, now } from "@beamish/actors";
+import type { EntityMetrics, Events } from "@beamish/actors";
 import { Cast, deadLetter, type ExitHook, emit, isCall, isCast, type Process } from "@beamish/actors/internal";
-import { isInstance, Queue } from "@beamish/actors/util";
+import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
@@ -214,7 +214,7 @@ export class Entity implements ExitHook {
     const wanted = receipt.id.startsWith(MADE_UP_ID) ? 0 : this.services.settings.keepIds;
     const kept = message.mayBeResent ? Math.max(wanted, RESENT_ID_MS) : wanted;
     receipt.row = { request: escapeText(request), reply };
-    effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(now() + kept) };
+    effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(wallTime() + kept) };
     effects.bytes += reply?.length ?? 0;
   }
 

@@ -5,9 +5,9 @@
  * want loading, as after a failover, the store gets one small read at a time.
  */
 
-import { now, type Self, type Steps } from "@beamish/actors";
+import type { Self, Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
-import { preview, Queue } from "@beamish/actors/util";
+import { preview, Queue, wallTime } from "@beamish/actors/util";
 import { Delivery } from "../entity/delivery.ts";
 import { changesOf, ROW_BYTES } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
@@ -187,7 +187,7 @@ function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
     states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
     casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
     replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
-    now: Math.floor(now()),
+    now: Math.floor(wallTime()),
     limit,
   };
 }

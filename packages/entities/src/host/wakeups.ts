@@ -3,8 +3,9 @@
  * of the next look. It also deletes the replies that have expired.
  */
 
-import { now, type Op, type Steps } from "@beamish/actors";
+import type { Op, Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
+import { wallTime } from "@beamish/actors/util";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
@@ -77,20 +78,20 @@ export class Wakeups {
   }
 
   noteReplies(): void {
-    if (now() >= this.nextSweep) this.lookAt(0);
+    if (wallTime() >= this.nextSweep) this.lookAt(0);
   }
 
   *run(self: Process, connection: Connection): Steps {
     for (;;) {
-      while (now() < this.nextLook) yield* this.bell.wait(self, Math.ceil(this.nextLook - now()));
-      this.nextLook = now() + connection.pollInterval;
+      while (wallTime() < this.nextLook) yield* this.bell.wait(self, Math.ceil(this.nextLook - wallTime()));
+      this.nextLook = wallTime() + connection.pollInterval;
       try {
         for (const [type, { shards }] of this.host.types) yield* this.look(self, connection, type, shards);
         yield* this.sweep(self, connection);
         this.host.health.succeeded("timers");
       } catch (error) {
         this.host.health.failed("timers", error);
-        this.lookAt(now() + AFTER_FAILURE_MS);
+        this.lookAt(wallTime() + AFTER_FAILURE_MS);
       }
     }
   }
@@ -101,7 +102,7 @@ export class Wakeups {
     const ask = (after: DueCursor, until: number, limit: number): Op<DueRow[]> =>
       answerTo(self, connection.due(type, shards, after, until, limit));
     let [next] = yield* ask(FIRST, LAST, 1);
-    const until = Math.floor(now());
+    const until = Math.floor(wallTime());
     if (next !== undefined && next.due <= until) {
       for (let after: DueCursor | undefined = FIRST; after !== undefined; ) {
         const rows: DueRow[] = yield* ask(after, until, ROWS_IN_A_LOOK);
@@ -127,9 +128,9 @@ export class Wakeups {
 
   /** A part at each look, so that timers aren't kept waiting. */
   private *sweep(self: Process, connection: Connection): Steps {
-    if (now() < this.nextSweep) return;
-    const swept = yield* answerTo(self, connection.sweep(Math.floor(now()), ROWS_IN_A_SWEEP));
-    if (swept === ROWS_IN_A_SWEEP) this.lookAt(now() + 1);
-    else this.nextSweep = now() + SWEEP_EVERY_MS;
+    if (wallTime() < this.nextSweep) return;
+    const swept = yield* answerTo(self, connection.sweep(Math.floor(wallTime()), ROWS_IN_A_SWEEP));
+    if (swept === ROWS_IN_A_SWEEP) this.lookAt(wallTime() + 1);
+    else this.nextSweep = wallTime() + SWEEP_EVERY_MS;
   }
 }
