@@ -8,6 +8,25 @@ import { fileURLToPath } from "node:url";
 export const RELEASES = ["b1c4361", "1e6e1fa"] as const;
 export type Release = (typeof RELEASES)[number];
 
+/**
+ * Files that the next release changed, but so that its tests still check all that this one's did, bar the exceptions.
+ * Both are fixed for good, so a reading of their diff stays true. It spares the slowest tests a second run.
+ */
+export const ALIKE_IN_NEXT: Partial<Record<Release, readonly string[]>> = {
+  b1c4361: [
+    // These only gained a test, a handler or an option.
+    "packages/otp/test/workers.ts",
+    "test/cluster/fixtures/behaviours.ts",
+    "test/cluster/nodes.test.ts",
+    "test/support/nats-server.js",
+    // Its `settle` asks in another way whether any process can run.
+    "test/support/index.ts",
+    // In each, one test changed, which is an exception.
+    "test/cluster/nats.test.ts",
+    "test/cluster/threads.test.ts",
+  ],
+};
+
 export const CURRENT: string = fileURLToPath(new URL("../..", import.meta.url));
 
 const git = (...args: string[]): Buffer => execFileSync("git", args, { cwd: CURRENT, maxBuffer: 1 << 28 });

@@ -10,8 +10,8 @@ import { startVitest } from "vitest/node";
 import { aliasesIn, testOptions } from "../../vitest.config.ts";
 import buildCurrent from "../install/build.ts";
 import { EXCEPTIONS } from "./exceptions.ts";
-import { CURRENT, extract, RELEASES, type Release } from "./history.ts";
-import { fingerprint, testFiles, whyLeftOut } from "./selection.ts";
+import { ALIKE_IN_NEXT, CURRENT, extract, RELEASES, type Release } from "./history.ts";
+import { hasCopy, testFiles, whyLeftOut } from "./selection.ts";
 import { complaints, type Outcome } from "./verdict.ts";
 
 const filters = process.argv.slice(2);
@@ -68,14 +68,15 @@ const failure = (file: string, test: string, error: string): Outcome => ({ file,
 const describe = ({ message, stack, diff }: { message?: string; stack?: string; diff?: unknown }): string =>
   [stack?.replace(/\n +at .*node_modules.*/g, "") ?? message, diff].filter(Boolean).join("\n");
 
-/** Gives whether all is well. `others` are checkouts whose tests run anyway, so that a copy needn't. */
+/** Gives whether all is well. `others` are checkouts whose tests run anyway, the next release's last. */
 async function check(release: Release, root: string, others: readonly string[]): Promise<boolean> {
   const isWanted = (file: string): boolean => filters.every((part) => `${release}/${file}`.includes(part));
+  const alike = ALIKE_IN_NEXT[release] ?? [];
   const groups = new Map<string, string[]>();
   for (const file of testFiles(root).filter(isWanted)) {
     const leftOut = whyLeftOut(root, file);
-    const isCopy = (other: string): boolean => fingerprint(other, file) === fingerprint(root, file);
-    const group = leftOut ?? (others.some(isCopy) ? "are unchanged in a later version, and run there" : "run here");
+    const isCopy = (other: string): boolean => hasCopy(other, root, file, other === others.at(-1) ? alike : []);
+    const group = leftOut ?? (others.some(isCopy) ? "are repeated by a later version, and run there" : "run here");
     groups.set(group, [...(groups.get(group) ?? []), file]);
   }
   console.log(`== The test files of ${release}`);
@@ -83,7 +84,8 @@ async function check(release: Release, root: string, others: readonly string[]):
 
   const endingIn = (end: string): string[] => groups.get("run here")?.filter((file) => file.endsWith(end)) ?? [];
   const outcomes = [...checkTypes(root, endingIn(".test-d.ts")), ...(await runTests(root, endingIn(".test.ts")))];
-  const exceptions = EXCEPTIONS.filter((exception) => exception.release === release && isWanted(exception.file));
+  const isSpared = (file: string): boolean => alike.includes(file) && !groups.get("run here")?.includes(file);
+  const exceptions = EXCEPTIONS.filter((one) => one.release === release && isWanted(one.file) && !isSpared(one.file));
   const problems = complaints(outcomes, exceptions);
   for (const problem of problems) console.log(`\nFAIL ${release}/${problem}`);
   const count = (wanted: Outcome["state"]): number => outcomes.filter(({ state }) => state === wanted).length;

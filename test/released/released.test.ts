@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { fingerprint, whyLeftOut } from "./selection.ts";
+import { hasCopy, whyLeftOut } from "./selection.ts";
 import { complaints } from "./verdict.ts";
 
 const TEST = "test/some/one.test.ts";
@@ -27,11 +27,17 @@ function checkout(changes = {}) {
 }
 
 test("a test is a copy only if every file that it may use is the same", () => {
-  const original = fingerprint(checkout(), TEST);
-  const harmless = Object.keys(FILES).filter(
-    (file) => fingerprint(checkout({ [file]: `${FILES[file]}\n` }), TEST) === original,
+  const original = checkout();
+  const harmless = Object.keys(FILES).filter((file) =>
+    hasCopy(checkout({ [file]: `${FILES[file]}\n` }), original, TEST),
   );
   expect(harmless).toEqual(["test/some/other.test.ts", "test/shared/unused.js"]);
+});
+
+test("a copy may have more fixtures, or differ in a file that is listed as alike, but may lack none", () => {
+  const [original, larger] = [checkout(), checkout({ "test/some/fixtures/new.ts": "" })];
+  expect([hasCopy(larger, original, TEST), hasCopy(original, larger, TEST)]).toEqual([true, false]);
+  expect(hasCopy(checkout({ "test/shared/deep.js": "\n" }), original, TEST, ["test/shared/deep.js"])).toBe(true);
 });
 
 test("a test is left out if its support files import what is private", () => {

@@ -1,6 +1,5 @@
 /** Which of a release's test files are tests of the public API, and which of those are copies of each other. */
 
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 
@@ -24,12 +23,10 @@ export function whyLeftOut(root: string, test: string): string | undefined {
   return isPrivate ? "import private files" : undefined;
 }
 
-/** Two tests with one fingerprint do the same. Undefined if there is no such test. */
-export function fingerprint(root: string, test: string): string | undefined {
-  if (!isFile(root, test)) return undefined;
-  const hash = createHash("sha256");
-  for (const file of sourcesOf(root, test)) hash.update(`\0${file}\0`).update(readFileSync(join(root, file)));
-  return hash.digest("hex");
+/** Whether the checkout `other` has the same test, with the same support files. Those in `alike` may differ. */
+export function hasCopy(other: string, root: string, test: string, alike: readonly string[] = []): boolean {
+  const isSame = (file: string): boolean => readFileSync(join(root, file)).equals(readFileSync(join(other, file)));
+  return sourcesOf(root, test).every((file) => isFile(other, file) && (alike.includes(file) || isSame(file)));
 }
 
 /**
