@@ -4,9 +4,9 @@
  */
 
 import { randomUUID } from "node:crypto";
-import { now, type Steps } from "@beamish/actors";
+import type { Steps } from "@beamish/actors";
 import { cast, currentRuntime, Operation, type Process } from "@beamish/actors/internal";
-import { backoff } from "@beamish/actors/util";
+import { backoff, wallTime } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
 import type { Settings } from "../entity/settings.ts";
 import { Suspects } from "../entity/unfinished.ts";
@@ -243,7 +243,7 @@ export class Ownership {
     const free = rows.filter(({ owner }) => owner === null || (!living.has(owner) && time >= this.takeoversFrom));
     const place = ({ shard }: ShardRow): number => (shard - first + SHARDS) % SHARDS;
     for (const row of free.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
-      (shards[row.shard] as Shard).suspects = row.owner === null ? null : new Suspects(now());
+      (shards[row.shard] as Shard).suspects = row.owner === null ? null : new Suspects(wallTime());
       moves.take.push(moveOf(row));
     }
   }

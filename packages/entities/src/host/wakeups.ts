@@ -5,8 +5,9 @@
  * Only what is due goes by the wall clock, which may be set back or forward. Every other wait is on the steady one.
  */
 
-import { now, type Op, type Steps } from "@beamish/actors";
+import type { Op, Steps } from "@beamish/actors";
 import { currentRuntime, type Process } from "@beamish/actors/internal";
+import { wallTime } from "@beamish/actors/util";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
@@ -132,7 +133,7 @@ export class Wakeups {
     const { clock, host } = this;
     const scans = [...this.scans.values()];
     for (;;) {
-      if (now() >= this.nextDue || clock.now() >= this.nextPoll) {
+      if (wallTime() >= this.nextDue || clock.now() >= this.nextPoll) {
         this.nextDue = Infinity;
         this.nextPoll = clock.now() + connection.pollInterval;
         for (const scan of scans) scan.isWanted = true;
@@ -156,7 +157,7 @@ export class Wakeups {
     const next = Math.min(this.nextPoll, ...scans.map(({ rows, jamsAt }) => (rows.length > 0 ? jamsAt : Infinity)));
     const followsClock = this.nextDue !== Infinity && pollInterval !== Infinity;
     return Math.max(
-      Math.ceil(Math.min(next - time, this.nextDue - now(), followsClock ? READ_CLOCK_EVERY_MS : Infinity)),
+      Math.ceil(Math.min(next - time, this.nextDue - wallTime(), followsClock ? READ_CLOCK_EVERY_MS : Infinity)),
       0,
     );
   }
@@ -173,7 +174,7 @@ export class Wakeups {
     if (!isUnderWay) {
       scan.isWanted = false;
       const [first] = yield* ask(FIRST_DUE, LAST, 1);
-      scan.until = Math.floor(now());
+      scan.until = Math.floor(wallTime());
       if (first === undefined || first.due > scan.until) return this.lookAt(first?.due ?? Infinity);
     }
     if (scan.rows.length === 0) {
@@ -203,10 +204,10 @@ export class Wakeups {
   private *sweep(self: Process, connection: Connection): Steps {
     if (this.clock.now() < this.nextSweep) return;
     this.nextSweep = this.clock.now() + AFTER_FAILURE_MS;
-    const swept = yield* answerTo(self, connection.sweep(Math.floor(now()), ROWS_IN_A_SWEEP));
+    const swept = yield* answerTo(self, connection.sweep(Math.floor(wallTime()), ROWS_IN_A_SWEEP));
     if (swept === ROWS_IN_A_SWEEP) {
       this.nextSweep = -Infinity;
-      this.lookAt(now() + 1);
+      this.lookAt(wallTime() + 1);
       return;
     }
     yield* this.host.stranded.look(self, connection);
