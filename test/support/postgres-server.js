@@ -22,7 +22,8 @@ export function postgresUnavailable() {
   return "PostgreSQL isn't installed. On Debian: apt-get install postgresql. On macOS: brew install postgresql";
 }
 
-export async function startPostgresServer() {
+/** With a `primary`, it is a streaming replica of that server, until it is promoted. */
+export async function startPostgresServer({ primary } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "beamish-postgres-"));
   const data = join(folder, "data");
   const port = await freePort();
@@ -38,6 +39,10 @@ export async function startPostgresServer() {
   const urlOf = (database) => `postgres://beamish@127.0.0.1:${port}/${database}`;
 
   const server = {
+    port,
+    /** The URL of the same database on this server, as a replica has its primary's. */
+    urlFor: (url) => urlOf(new URL(url).pathname.slice(1)),
+    promote: () => run("pg_ctl", "-w", "promote"),
     /** After a `crash`, it comes back on the same port and with the same data. */
     async start() {
       const options = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=`;
@@ -59,7 +64,9 @@ export async function startPostgresServer() {
     },
   };
   process.on("exit", server.stop);
-  await run("initdb", "-U", "beamish", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
+  if (primary === undefined)
+    await run("initdb", "-U", "beamish", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
+  else await run("pg_basebackup", "-R", "-N", "-c", "fast", "-d", `postgres://beamish@127.0.0.1:${primary.port}`);
   await server.start();
   return server;
 }
