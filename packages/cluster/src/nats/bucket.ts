@@ -5,12 +5,14 @@
  * a message id, nor a read a timeout, and lists keys through a consumer that stays behind for minutes.
  */
 
-import { log, preview } from "@beamish/actors/util";
+import { log } from "@beamish/actors/util";
 import type { Kvm, KvOptions } from "@nats-io/kv";
 import type { MsgHdrs, NatsConnection } from "@nats-io/transport-node";
+import { unescapeName } from "../node/names.ts";
 import { type Store, StoreRefusal } from "../node/network.ts";
+import { StoreHealth } from "../node/store-health.ts";
 import { denialIn, hasNoResponders } from "./errors.ts";
-import { nameOf, tokenOf } from "./subjects.ts";
+import { tokenOf } from "./subjects.ts";
 
 /** JetStream's codes for a write that expected another revision. */
 const WRONG_REVISION = [10071, 10164];
@@ -40,9 +42,7 @@ interface Answer {
 }
 
 export class Bucket implements Store {
-  failure: Error | undefined = undefined;
-  /** A bucket that refuses writes still answers reads, so only a write, anyone's, shows that it has been mended. */
-  private refusedWrite: { readonly key: string; readonly revision: number } | undefined;
+  private readonly health: StoreHealth;
   private readonly access: BucketAccess;
   private readonly name: string;
   private readonly options: Partial<KvOptions>;
@@ -54,6 +54,11 @@ export class Bucket implements Store {
     this.access = access;
     this.name = name;
     this.options = options;
+    this.health = new StoreHealth("bucket", name);
+  }
+
+  get failure(): Error | undefined {
+    return this.health.failure;
   }
 
   async open(): ReturnType<Store["open"]> {
@@ -66,7 +71,7 @@ export class Bucket implements Store {
       const { message, error } = await this.api("MSG.GET", { last_by_subj: this.subjectOf(key) });
       if (error?.err_code === NO_MESSAGE) return { revision: 0, value: undefined };
       if (message === undefined) throw this.errorOf(error);
-      if (key === this.refusedWrite?.key && message.seq !== this.refusedWrite.revision) this.refusedWrite = undefined;
+      this.health.noteRead(key, message.seq);
       const isErased = /^KV-Operation:/im.test(fromBase64(message.hdrs));
       return { revision: message.seq, value: isErased ? undefined : fromBase64(message.data) };
     });
@@ -94,7 +99,7 @@ export class Bucket implements Store {
       const prefix = this.subjectOf("");
       const { state, error } = await this.api("INFO", { subjects_filter: `${prefix}>` });
       if (state === undefined) throw this.errorOf(error);
-      return Object.keys(state.subjects ?? {}).map((subject) => nameOf(subject.slice(prefix.length)));
+      return Object.keys(state.subjects ?? {}).map((subject) => unescapeName(subject.slice(prefix.length)));
     });
   }
 
@@ -114,10 +119,10 @@ export class Bucket implements Store {
       if (revision === 0 && this.isLimited) await this.assertRoom();
       const { seq, duplicate, error } = await this.request(this.subjectOf(key), value, timeout, headers);
       if (error !== undefined && !WRONG_REVISION.includes(error.err_code)) throw this.errorOf(error);
-      this.refusedWrite = undefined;
+      this.health.noteWrite();
       return error !== undefined || duplicate ? undefined : seq;
     } catch (error) {
-      if (error instanceof StoreRefusal || denialIn(error) !== undefined) this.refusedWrite = { key, revision };
+      if (error instanceof StoreRefusal || denialIn(error) !== undefined) this.health.noteRefusal(key, revision);
       throw error;
     }
   }
@@ -208,24 +213,17 @@ export class Bucket implements Store {
     });
   }
 
-  /** Each outage is logged once, however many leases meet it. */
   private async tracked<T>(work: () => Promise<T>): Promise<T> {
-    const { name } = this;
     // The client would drop the request, and wait out its timeout.
     if (!this.access.isConnected()) throw new Error("NATS is out of reach");
     try {
       const result = await work();
-      if (this.failure === undefined || this.refusedWrite !== undefined) return result;
-      log("info", { bucket: name }, `The bucket ${name} is answering again`);
-      this.failure = undefined;
+      this.health.succeeded();
       return result;
     } catch (cause) {
       const denial = denialIn(cause);
       const error = denial === undefined ? (cause as Error) : new StoreRefusal(denial.message, { cause });
-      if (this.failure === undefined && this.access.isConnected()) {
-        log("warn", { bucket: name }, `Leases can't be kept in the bucket ${name}: ${preview(error)}`);
-      }
-      this.failure = error;
+      this.health.failed(error, this.access.isConnected());
       throw error;
     }
   }

@@ -1,10 +1,8 @@
+import { escapeName, unescapeName } from "../node/names.ts";
+
 /** Any name as one token of a subject or a key, where it can't be a wildcard or a separator. */
 export function tokenOf(name: string): string {
-  return name.replace(/[^\w-]/g, (unit) => `=${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
-
-export function nameOf(token: string): string {
-  return token.replace(/=([0-9a-f]{4})/g, (_escape, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return escapeName(name, /[^\w-]/g);
 }
 
 /** The subjects of one cluster. Those that carry something end in its sender. */
@@ -40,6 +38,6 @@ export class Subjects {
   }
 
   senderOf(subject: string): string {
-    return nameOf(subject.slice(subject.lastIndexOf(".") + 1));
+    return unescapeName(subject.slice(subject.lastIndexOf(".") + 1));
   }
 }
