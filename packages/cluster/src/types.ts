@@ -11,9 +11,12 @@ export interface Transport {
 
 /** What `startNode` takes. `timeout` limits the start, and there is none by default. */
 export interface NodeOptions extends WaitOptions {
-  /** What other nodes call this one: up to 100 characters, and unique in its cluster. */
-  readonly name: string;
-  /** How to reach other machines, as made by `nats`. Without one, the node reaches only its own threads. */
+  /**
+   * What other nodes call this one: up to 100 characters, and unique in its cluster. By default it is made up of the
+   * host's name, the pid and a random part. On a thread, it is the name that the thread has.
+   */
+  readonly name?: string | undefined;
+  /** How to reach other machines, from `postgres` or `nats`. Without one, the node reaches only its own threads. */
   readonly transport?: Transport | undefined;
   /** How many milliseconds another node may be silent before it counts as lost: 10,000 by default. */
   readonly heartbeatTimeout?: number | undefined;

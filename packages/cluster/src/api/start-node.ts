@@ -2,8 +2,9 @@ import { BeamishError, exited, type Op } from "@beamish/actors";
 import { attemptWithSignal, Operation, requestStop } from "@beamish/actors/internal";
 import { checkCount, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { compile, type Instance, ServerDefinition } from "@beamish/otp/internal";
+import type { Session } from "../connection/session.ts";
 import { checkFailureTimeout, DEFAULT_HEARTBEAT_TIMEOUT, KeeperHandle } from "../node/keeper.ts";
-import { checkClusterWideName } from "../node/names.ts";
+import { checkClusterWideName, generatedName } from "../node/names.ts";
 import { BaseTransport, type Member } from "../node/network.ts";
 import { DEFAULT_MAX_BUFFER, type Node, thisNode } from "../node/node.ts";
 import type { NodeHandle, NodeOptions } from "../types.ts";
@@ -40,6 +41,8 @@ const code = compile({
 });
 
 function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: Instance): Member {
+  const sessionWith = (other: string): Session | undefined =>
+    process.alive && !node.ports.has(other) ? node.connectionTo(other)?.session : undefined;
   return {
     name,
     heartbeatTimeout,
@@ -51,6 +54,13 @@ function memberFor({ node, name, heartbeatTimeout }: Plan, { process, self }: In
       if (process.alive) node.receive(from, route, packet);
     },
     meet: async (other) => (process.alive ? node.dial(other)?.settled : undefined),
+    peers: () => node.networkConnections().map((connection) => connection.node),
+    absent: (other) => sessionWith(other)?.close("unreachable"),
+    returned(other) {
+      // One that is still opening has lost nothing, and the node that has returned is about to say hello.
+      const session = sessionWith(other);
+      if (session?.hasOpened) session.close("closed");
+    },
     interrupted() {
       if (process.alive) node.closeNetworkConnections("unreachable");
     },
@@ -74,14 +84,15 @@ export function startNode(options: NodeOptions): Op<NodeHandle> {
   return attemptWithSignal("startNode", options, () => {
     checkOptions("startNode", options, ["name", "transport", "heartbeatTimeout", "maxBuffer", "timeout", "signal"]);
     const { transport, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
-    const name = checkClusterWideName("startNode: name", options.name);
+    const node = thisNode();
+    const { name: given = node.origin === "thread" ? node.name : generatedName() } = options;
+    const name = checkClusterWideName("startNode: name", given);
     const patience = options.heartbeatTimeout ?? DEFAULT_HEARTBEAT_TIMEOUT;
     const heartbeatTimeout = checkFailureTimeout("startNode: heartbeatTimeout", patience);
     checkCount("startNode: maxBuffer", maxBuffer, SMALLEST_BUFFER);
     if (transport !== undefined && !(transport instanceof BaseTransport)) {
-      throw invalid("startNode: transport", "what `nats(options)` returned", transport);
+      throw invalid("startNode: transport", "what `nats` or `postgres` returned", transport);
     }
-    const node = thisNode();
     assertVacant(node, name);
 
     const definition = new ServerDefinition(code, (keeper) => new KeeperHandle(keeper as never, name));

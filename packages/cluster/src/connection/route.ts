@@ -9,6 +9,11 @@ export interface Route {
   transmit(packet: Buffer): void;
   /** Runs `absent`, later, if the transport can tell that no such node is there. */
   probe?(absent: () => void): void;
+  /**
+   * Whether the transport knows that the other node has been alive within the last quarter of `heartbeatTimeout`, and
+   * would end the connection if that node had lost a packet that it sent. An idle connection then needs no heartbeat.
+   */
+  vouches?(): boolean;
   /** A connection over this route has ended. */
   closed?(reason: DownReason): void;
 }

@@ -181,11 +181,14 @@ export class Session {
   // The end
 
   private tick(): void {
+    const isVouchedFor = this.state === "open" && this.inFlight.size === 0 && this.route.vouches?.() === true;
+    if (isVouchedFor) this.silentTicks = 0;
     if (++this.silentTicks > TICKS_IN_A_TIMEOUT) {
       this.close("silent");
       return;
     }
     this.ticker?.refresh();
+    if (isVouchedFor) return;
     if (this.state === "open") this.transmit(Kind.ping);
     else this.sayHello();
   }

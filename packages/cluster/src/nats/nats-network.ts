@@ -1,11 +1,12 @@
 /** A node's place on NATS: its name, its routes to the others, and how it finds them. */
 
 import { BeamishError } from "@beamish/actors";
-import { log, preview, realNow, reasonFields } from "@beamish/actors/util";
+import { log, preview, Recent, realNow, reasonFields } from "@beamish/actors/util";
 import type { KvOptions } from "@nats-io/kv";
 import type { Msg, NatsConnection } from "@nats-io/transport-node";
 import type { Route } from "../connection/route.ts";
 import { Lease } from "../global/lease.ts";
+import { claimName, type NameContest, nameLeaseFor, nameLost, type Presence } from "../node/claim-name.ts";
 import { isClusterWideName } from "../node/names.ts";
 import { type Member, type Network, StoreRefusal } from "../node/network.ts";
 import { briefly, pause } from "../node/pause.ts";
@@ -22,6 +23,8 @@ const A_DAY = 86_400_000;
 /** Time for the servers to give a silent leader up, and elect another. */
 const ELECTIONS_MS = 20_000;
 const ROUTES_KEPT = 1000;
+/** How often a node says that it is there. When one has missed two turns, the server is asked whether it is gone. */
+const ANNOUNCE_MS = 250;
 
 export interface ClusterSettings {
   readonly cluster: string;
@@ -29,6 +32,7 @@ export interface ClusterSettings {
 }
 
 export class NatsNetwork implements Network {
+  readonly kind = "NATS";
   readonly store: Bucket;
   private readonly client: NatsConnection;
   private readonly member: Member;
@@ -36,6 +40,9 @@ export class NatsNetwork implements Network {
   private readonly nodeNames: Bucket;
   private readonly lease: Lease;
   private readonly routes = new Map<string, Route>();
+  private readonly announced = new Recent<string>(2 * ANNOUNCE_MS, realNow);
+  /** The nodes that are overdue, and that the server is being asked about. */
+  private readonly suspects = new Set<string>();
   private readonly leaving = new AbortController();
   private connected = true;
   private joined = false;
@@ -48,7 +55,7 @@ export class NatsNetwork implements Network {
     this.subjects = new Subjects(cluster);
     this.store = new Bucket(access, `beamish_names_${cluster}`, bucket);
     this.nodeNames = new Bucket(access, `beamish_nodes_${cluster}`, { ...bucket, ttl: A_DAY });
-    this.lease = new Lease(this.nodeNames, member.name, Math.max(member.heartbeatTimeout, 4 * BRIEF_MS));
+    this.lease = new Lease(this.nodeNames, member.name, nameLeaseFor(member.heartbeatTimeout));
   }
 
   get server(): string | undefined {
@@ -67,9 +74,10 @@ export class NatsNetwork implements Network {
     // Asking itself shows whether it may answer. If it can't, a rival for its name would wait for ever.
     await this.ask(subjects.claim(this.lease.id));
     await this.assertAllowed();
-    await this.claimName();
+    const contest: NameContest = { acquire: (gone) => this.acquireName(gone), holder: () => this.holderOfName() };
+    await claimName(member.name, contest, this.leaving.signal);
     void this.lease.keep(this.leaving.signal).then((lost) => {
-      if (lost) member.fail(new BeamishError("name_taken", `Another node took the name ${preview(member.name)}`));
+      if (lost) member.fail(nameLost(member.name));
     });
 
     this.listen(subjects.node(member.name), (message) => message.respond());
@@ -78,7 +86,11 @@ export class NatsNetwork implements Network {
       const route = this.routeFor(from);
       if (route !== undefined) member.receive(from, route, data);
     });
-    this.listen(subjects.presence(), ({ subject }) => void member.meet(subjects.senderOf(subject)));
+    this.listen(subjects.presence(), ({ subject }) => {
+      const from = subjects.senderOf(subject);
+      this.announced.add(from);
+      void member.meet(from);
+    });
     // A node ignores a packet from itself, so this only asks the server whether it may send any.
     this.publish(subjects.packets(member.name, member.name));
     this.publish(subjects.presence(member.name));
@@ -137,6 +149,10 @@ export class NatsNetwork implements Network {
     await briefly(this.client.close(), BRIEF_MS);
   }
 
+  async isAbsent(node: string): Promise<boolean> {
+    return this.connected && (await this.ask(this.subjects.node(node))) === "absent";
+  }
+
   routeTo(node: string): Route | undefined {
     return this.connected ? this.routeFor(node) : undefined;
   }
@@ -150,30 +166,16 @@ export class NatsNetwork implements Network {
       window: WINDOW,
       heartbeatTimeout: this.member.heartbeatTimeout,
       transmit: (packet) => this.publish(subject, packet),
-      probe: (absent) => void this.ask(this.subjects.node(node)).then((answer) => answer === "absent" && absent()),
+      probe: (absent) => void this.isAbsent(node).then((isAbsent) => isAbsent && absent()),
     };
     if (this.routes.size >= ROUTES_KEPT) this.routes.clear();
     this.routes.set(node, route);
     return route;
   }
 
-  /**
-   * A holder that answers keeps its name. One that the server doesn't know has crashed, unless it is only reconnecting,
-   * so it gets a moment for that. One that is known but silent keeps the name until its lease runs out.
-   */
-  private async claimName(): Promise<void> {
-    const { lease, leaving } = this;
-    let absent: { id: string; since: number } | undefined;
-    while (!(await this.acquireName(absent && realNow() - absent.since >= BRIEF_MS ? absent.id : undefined))) {
-      const id = lease.rival?.id;
-      const answer = id === undefined ? "silent" : await this.ask(this.subjects.claim(id));
-      if (answer === "present") {
-        throw new BeamishError("name_taken", `startNode: another node is running as ${preview(this.member.name)}`);
-      }
-      if (id === undefined || answer === "silent") absent = undefined;
-      else if (absent?.id !== id) absent = { id, since: realNow() };
-      await pause(BRIEF_MS / 10, leaving.signal);
-    }
+  private async holderOfName(): ReturnType<NameContest["holder"]> {
+    const id = this.lease.rival?.id;
+    return id === undefined ? undefined : { id, presence: await this.ask(this.subjects.claim(id)) };
   }
 
   /** Requests go unanswered while the servers elect a leader, and a deploy may well meet that. */
@@ -190,7 +192,7 @@ export class NatsNetwork implements Network {
     }
   }
 
-  private async ask(subject: string): Promise<"present" | "absent" | "silent"> {
+  private async ask(subject: string): Promise<Presence> {
     try {
       await this.client.request(subject, undefined, { timeout: BRIEF_MS });
       return "present";
@@ -202,8 +204,19 @@ export class NatsNetwork implements Network {
   private async keepAnnouncing(): Promise<void> {
     while (!this.leaving.signal.aborted) {
       this.announce();
-      await pause(Math.min(this.member.heartbeatTimeout / 4, BRIEF_MS), this.leaving.signal);
+      for (const node of this.member.peers()) void this.askIfOverdue(node);
+      await pause(Math.min(this.member.heartbeatTimeout / 4, ANNOUNCE_MS), this.leaving.signal);
     }
+  }
+
+  /** The server drops a node's subscriptions as soon as its socket closes, long before its heartbeats are missed. */
+  private async askIfOverdue(node: string): Promise<void> {
+    const { announced, suspects } = this;
+    if (announced.isRecent(node) || suspects.has(node)) return;
+    suspects.add(node);
+    // It may have come back while the answer was on its way.
+    if ((await this.isAbsent(node)) && !announced.isRecent(node)) this.member.absent(node);
+    suspects.delete(node);
   }
 
   private announce(): void {

@@ -1,6 +1,5 @@
-import { BeamishError } from "@beamish/actors";
-import { checkChoice, checkCount, checkObject, checkOptions, invalid, preview } from "@beamish/actors/util";
-import { BaseTransport, type Member } from "../node/network.ts";
+import { checkChoice, checkCount, checkObject, checkOptions, invalid } from "@beamish/actors/util";
+import { BaseTransport, checkClusterName, type Member, refuse } from "../node/network.ts";
 import type { BucketOptions, NatsOptions, Transport } from "../types.ts";
 import { connectClient } from "./client.ts";
 import { lacksJetStream } from "./errors.ts";
@@ -45,11 +44,6 @@ async function loadClient(): Promise<[typeof import("@nats-io/transport-node"), 
   }
 }
 
-function refuse(what: string, cause: unknown): never {
-  if (cause instanceof BeamishError) throw cause;
-  throw new BeamishError("noconnection", `startNode: ${what}: ${preview(cause)}`, { cause });
-}
-
 /** A transport over NATS, whose server must run JetStream. The client is loaded when a node starts with it. */
 export function nats(options: NatsOptions): Transport {
   checkObject("nats: options", options);
@@ -58,9 +52,7 @@ export function nats(options: NatsOptions): Transport {
   if (servers.length === 0 || !servers.every((server) => typeof server === "string" && server !== "")) {
     throw invalid("nats: servers", 'an address such as "nats.example.com:4222", or a list of them', options.servers);
   }
-  if (typeof cluster !== "string" || !/^[\w-]{1,64}$/.test(cluster)) {
-    throw invalid("nats: cluster", 'up to 64 letters, digits, "_" and "-"', cluster);
-  }
+  checkClusterName("nats: cluster", cluster);
   checkCount("nats: replicas", replicas, 1);
   return new NatsTransport(
     { cluster, bucket: { ...bucketOptionsOf(bucket), replicas } },

@@ -3,7 +3,7 @@
 import { BeamishError } from "@beamish/actors";
 import { currentRuntime, isLocal, type Peer, type Process } from "@beamish/actors/internal";
 import { NoProcess, noProcess } from "@beamish/actors/seams";
-import { inCleanContext, log, preview, realNow } from "@beamish/actors/util";
+import { inCleanContext, log, preview } from "@beamish/actors/util";
 import { dependOn, type Lifeline, type OtherNodes, sharedGroups } from "@beamish/otp/internal";
 import { Connection, type Host } from "../connection/connection.ts";
 import type { DownReason, Route } from "../connection/route.ts";
@@ -11,6 +11,7 @@ import { disown } from "../connection/session.ts";
 import type { NodeDown, NodeHealth, NodeUp } from "../types.ts";
 import { type Header, Kind, readHeader } from "../wire/packet.ts";
 import { Signal } from "../wire/signals.ts";
+import { complaints } from "./complaints.ts";
 import { Exposed } from "./exposed.ts";
 import { GlobalNames } from "./global-names.ts";
 import { IdentityTable } from "./identity-table.ts";
@@ -18,8 +19,6 @@ import type { Network } from "./network.ts";
 import { type Dialer, RemotePid } from "./remote.ts";
 
 export const DEFAULT_MAX_BUFFER = 64 * 1024 * 1024;
-/** Bad packets may come in floods. */
-const COMPLAINTS_A_SECOND = 10;
 
 /** How a node came to be: by `startNode`, by starting a thread without that, or as a thread that another started. */
 type Origin = "started" | "implicit" | "thread";
@@ -54,7 +53,7 @@ export class Node implements Host, Dialer, OtherNodes {
 
   private readonly runtime = currentRuntime();
   private lifeline: Lifeline = { cut: false };
-  private complaints = { since: -Infinity, count: 0 };
+  private readonly complain = complaints();
 
   // Lives
 
@@ -85,7 +84,11 @@ export class Node implements Host, Dialer, OtherNodes {
   }
 
   closeNetworkConnections(reason: DownReason): void {
-    for (const { node, session } of [...this.connections.values()]) if (!this.ports.has(node)) session.close(reason);
+    for (const { session } of this.networkConnections()) session.close(reason);
+  }
+
+  networkConnections(): Connection[] {
+    return [...this.connections.values()].filter(({ node }) => !this.ports.has(node));
   }
 
   flush(): void {
@@ -114,8 +117,7 @@ export class Node implements Host, Dialer, OtherNodes {
     const { name, network, stopping, joining, globalNames } = this;
     const server = network?.server;
     const connection = network === null ? "none" : server === undefined ? "reconnecting" : "connected";
-    const failure = network?.leaseFailure;
-    const leaseError = connection === "reconnecting" ? "NATS is out of reach" : failure && preview(failure);
+    const leaseError = network === null ? undefined : leaseErrorOf(network);
     return {
       ok: name !== undefined && !stopping && !joining && leaseError === undefined,
       node: name,
@@ -134,6 +136,7 @@ export class Node implements Host, Dialer, OtherNodes {
       ...health,
       singletons: health.singletons.slice(0, limit),
       threads,
+      transport: this.network?.kind,
       owners: this.globalNames.owners(limit),
     };
   }
@@ -188,7 +191,7 @@ export class Node implements Host, Dialer, OtherNodes {
         if (connection === undefined) disown(route, header);
         else connection.session.receive(header, packet);
       } catch (error) {
-        this.complain(node, error);
+        this.complain({ node }, `Dropped a malformed packet from node ${preview(node)}. ${preview(error)}`);
         // What the packet held is lost, and a loss must not be silent.
         connection?.session.close("malformed");
       }
@@ -200,12 +203,6 @@ export class Node implements Host, Dialer, OtherNodes {
     if (present?.session.isSupersededBy(header)) present.session.close("closed");
     const connection = this.connections.get(node) ?? (header.kind === Kind.hello ? this.open(node, route) : undefined);
     return connection?.session.accepts(header) ? connection : undefined;
-  }
-
-  private complain(node: string, error: unknown): void {
-    if (realNow() - this.complaints.since > 1000) this.complaints = { since: realNow(), count: 0 };
-    if (++this.complaints.count > COMPLAINTS_A_SECOND) return;
-    log("warn", { node }, `Dropped a malformed packet from node ${preview(node)}. ${preview(error)}`);
   }
 
   onReady({ node }: Connection): void {
@@ -221,6 +218,11 @@ export class Node implements Host, Dialer, OtherNodes {
       log("warn", { node, reason }, `Lost the connection to node ${preview(node)}: ${reason}`);
     }
     for (const listener of [...this.listeners]) listener({ type: "NODEDOWN", node, reason }, ready);
+  }
+
+  /** Whether the server says that no such node is connected to it. A node that is only frozen or slow isn't absent. */
+  async isAbsent(node: string): Promise<boolean> {
+    return node !== this.name && !this.ports.has(node) && ((await this.network?.isAbsent(node)) ?? false);
   }
 
   // What other nodes ask
@@ -256,4 +258,9 @@ export class Node implements Host, Dialer, OtherNodes {
   onGlobalName(name: string, ownerHasLeft: boolean): void {
     this.globalNames.changed(name, ownerHasLeft);
   }
+}
+
+function leaseErrorOf({ kind, server, outage, leaseFailure }: Network): string | undefined {
+  if (server !== undefined) return leaseFailure && preview(leaseFailure);
+  return `${kind} is out of reach${outage === undefined ? "" : `: ${outage}`}`;
 }
