@@ -5,6 +5,7 @@ export { expose, startOn } from "./api/start-on.ts";
 export { globalName } from "./global/global-name.ts";
 export { Singleton } from "./global/singleton.ts";
 export { nats } from "./nats/nats.ts";
+export { postgres } from "./postgres/postgres.ts";
 export { startThread, Thread } from "./threads/start-thread.ts";
 export type {
   NatsOptions,
@@ -14,6 +15,8 @@ export type {
   NodeMonitor,
   NodeOptions,
   NodeUp,
+  PostgresApi,
+  PostgresOptions,
   SingletonSpec,
   ThreadChildOptions,
   ThreadOptions,

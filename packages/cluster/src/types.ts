@@ -3,7 +3,7 @@ import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec, Handle, StartOptions } from "@beamish/otp";
 import type { DownReason } from "./connection/route.ts";
 
-/** A way to reach nodes on other machines. `nats` makes one. */
+/** A way to reach nodes on other machines. `postgres` or `nats` makes one. */
 export interface Transport {
   /** Tells it from other objects for the compiler; absent at run time. */
   readonly "~transport": true;
@@ -52,6 +52,28 @@ export interface ThreadOptions extends WaitOptions {
 export interface ThreadChildOptions
   extends Omit<ThreadOptions, "link" | "signal">,
     Pick<ChildOptions, "id" | "restart" | "shutdown" | "significant" | "backoff"> {}
+
+/** What `postgres` takes. */
+export interface PostgresOptions {
+  /** Only nodes with the same one see each other. Letters, digits, `_` and `-`; `"default"` by default. */
+  readonly cluster?: string | undefined;
+  /** The schema that has its tables, which is made if need be. By default it is the connection's `current_schema()`. */
+  readonly schema?: string | undefined;
+}
+
+/** The type of `postgres`. */
+export interface PostgresApi {
+  /**
+   * A transport over PostgreSQL, which needs no other server and opens no port. `url` must lead straight to the
+   * database, as a pooler in transaction mode can't `LISTEN`. The driver `pg` is loaded when a node starts with it.
+   *
+   * @example
+   * await startNode({ transport: postgres("postgres://app@localhost/bank") });
+   */
+  (url: string, options?: PostgresOptions): Transport;
+  /** The SQL that makes its tables, for a role that may not. Without a `schema`, they go in the current one. */
+  ddl(options?: Pick<PostgresOptions, "schema">): string;
+}
 
 /** What `nats` takes. Any option that isn't listed here goes to the NATS client's `connect` as it is. */
 export interface NatsOptions {
@@ -108,7 +130,7 @@ export interface NodeHealth {
   readonly node: string | undefined;
   /** `"none"` for a node without a transport, and when no node is running. */
   readonly connection: "connected" | "reconnecting" | "none";
-  /** The address of its NATS server, while it is connected. */
+  /** The address of its NATS or PostgreSQL server, while it is connected. */
   readonly server: string | undefined;
   /** Why leases can't be kept just now, if they can't. */
   readonly leaseError: string | undefined;
