@@ -1,9 +1,8 @@
 /**
  * One claim to a key, for as long as it is renewed.
  *
- * No clocks are compared. The holder counts from just before it sent its last good write. A rival counts from when the
- * store made that write, if the store has a clock, or else from when it first saw it. Both are later. It then takes the
- * key only if there has been no write since.
+ * No clocks are compared. The holder counts from just before it sent its last good write. A rival counts from when it
+ * first saw that write, which is later, and then takes the key only if there has been no write since.
  *
  * A key is doubtful if the store may have lost writes to it. What it says then counts for nothing: it belongs to
  * whoever has a lease that hasn't run out, and the others wait until any such lease must have.
@@ -69,15 +68,15 @@ export class Lease {
 
   /** Wins the key if it is free, has lapsed, or is still held by the claim `gone`. Rejects if the store does. */
   async acquire(gone?: string): Promise<boolean> {
-    const { revision, value, age, isDoubtful } = await this.store.read(this.key);
+    const { revision, value, doubtfulFor = Infinity } = await this.store.read(this.key);
     const claim = claimIn(value);
-    if (isDoubtful && (age ?? 0) < Math.max(this.duration, claim?.duration ?? 0)) return false;
     if (claim !== undefined && claim.id !== this.id && claim.id !== gone) {
       if (this.rival?.revision !== revision || this.rival.id !== claim.id) {
         this.rival = { ...claim, revision, since: realNow() };
       }
-      if ((age ?? realNow() - this.rival.since) < claim.duration) return false;
+      if (realNow() - this.rival.since < claim.duration) return false;
     }
+    if (doubtfulFor < Math.max(this.duration, claim?.duration ?? 0)) return false;
     if (!(await this.write(revision))) return false;
     this.token = this.revision;
     return true;
@@ -117,8 +116,8 @@ export class Lease {
     // Once it has run out, a rival may have won the key with a write that the store has lost.
     if (this.spent < 1 && (await this.write(this.revision))) return true;
     // A write whose answer was lost may have been made, or the store may have lost the key.
-    const { revision, value, isDoubtful } = await this.store.read(this.key);
-    const isOwn = isDoubtful ? this.spent < 1 : revision === 0 || claimIn(value)?.id === this.id;
+    const { revision, value, doubtfulFor } = await this.store.read(this.key);
+    const isOwn = doubtfulFor !== undefined ? this.spent < 1 : revision === 0 || claimIn(value)?.id === this.id;
     if (!isOwn) return false;
     // Servers that lose a write in an election may remember its id, and would refuse this one as a duplicate. No rival
     // writes while this much of the lease is left, so it needs no id.

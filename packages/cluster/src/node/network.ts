@@ -9,10 +9,11 @@ import type { Transport } from "../types.ts";
 export interface Entry {
   readonly revision: number;
   readonly value: string | undefined;
-  /** From a store that has a clock: how many milliseconds ago the key was last written, or may have been. */
-  readonly age?: number;
-  /** The store may have lost later writes to the key, as in a failover, and has had none since. */
-  readonly isDoubtful?: boolean;
+  /**
+   * Set if the store may have lost later writes to the key, as in a failover, and has had none since. It is how many
+   * milliseconds ago the last such write can have been made.
+   */
+  readonly doubtfulFor?: number | undefined;
 }
 
 /** Keys on whose history all nodes agree. Each method rejects if it can't tell what happened. */

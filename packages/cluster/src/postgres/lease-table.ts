@@ -53,19 +53,23 @@ export class LeaseTable implements Store {
 
   read(key: string): Promise<Entry> {
     return this.use(async ({ leases, tables }) => {
-      const [row] = await leases.query<{ revision: string; claim: string | null; isDoubtful: boolean; age: string }>(
-        `SELECT coalesce(revision, 0) AS revision, claim, doubt AS "isDoubtful",
-          1000 * extract(epoch FROM now() - CASE WHEN doubt THEN term_began_at ELSE coalesce(written_at, now()) END) AS age
-        FROM ${tables.server} s LEFT JOIN ${tables.leases} l ON cluster = $1 AND name = $2,
-          LATERAL (SELECT term_began_at IS NOT NULL AND l.term IS DISTINCT FROM s.term AS doubt) d`,
+      const [row] = await leases.query<{ revision: string; claim: string | null; doubt: string | null }>(
+        `SELECT coalesce(revision, 0) AS revision, claim,
+          CASE WHEN l.term IS DISTINCT FROM s.term THEN 1000 * extract(epoch FROM now() - term_began_at) END AS doubt
+        FROM ${tables.server} s LEFT JOIN ${tables.leases} l ON cluster = $1 AND name = $2`,
         [this.cluster, storedName(key)],
         "read lease",
       );
-      if (row === undefined)
+      if (row === undefined) {
         throw new Error(`${tables.server} has lost its row, which the next node to start puts back`);
+      }
       const revision = this.noted(row.revision);
       this.health.noteRead(key, revision);
-      return { revision, value: row.claim ?? undefined, age: Number(row.age), isDoubtful: row.isDoubtful };
+      return {
+        revision,
+        value: row.claim ?? undefined,
+        doubtfulFor: row.doubt === null ? undefined : Number(row.doubt),
+      };
     });
   }
 
