@@ -42,6 +42,8 @@ export interface NodeRow extends Omit<Address, "lockKey"> {
   readonly isPresent: boolean;
   /** Whether it has renewed its row lately. */
   readonly isFresh: boolean;
+  /** Whether the lease on its name has run out, as when it is frozen. */
+  readonly isExpired: boolean;
 }
 
 export class NodeTable implements NameContest {
@@ -118,7 +120,8 @@ export class NodeTable implements NameContest {
     const [changed] = await packets.query<{ digest: string; nodes: string }>(
       `WITH roster AS MATERIALIZED (
         SELECT coalesce(json_agg(json_build_object('name', name, 'publicKey', public_key, 'pid', backend_pid,
-          'isPresent', ${IS_PRESENT}, 'isFresh', renewed_at > now() - $2 ${MS}) ORDER BY name), '[]')::text AS nodes
+          'isPresent', ${IS_PRESENT}, 'isFresh', renewed_at > now() - $2 ${MS}, 'isExpired', expires_at < now())
+          ORDER BY name), '[]')::text AS nodes
         FROM ${this.table} n WHERE cluster = $1)
       SELECT digest, nodes FROM roster, encode(sha256(convert_to(nodes, 'UTF8')), 'base64') digest WHERE digest <> $3`,
       [this.identity.cluster, freshFor, this.digest],

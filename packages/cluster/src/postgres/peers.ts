@@ -25,6 +25,7 @@ interface Peer {
   readonly seal: Seal;
   readonly route: Route;
   isFresh: boolean;
+  isExpired: boolean;
 }
 
 export class Peers {
@@ -53,8 +54,10 @@ export class Peers {
     return new Promise((resolve) => this.looks.add(resolve));
   }
 
+  /** A frozen node is left alone until it wakes, or each stop would wait for it to answer a hello. */
   meetAll(): Promise<unknown> {
-    return Promise.all([...this.byName.keys()].map((name) => this.member.meet(name)));
+    const awake = [...this.byName.values()].filter(({ isExpired }) => !isExpired);
+    return Promise.all(awake.map(({ name }) => this.member.meet(name)));
   }
 
   async isAbsent(name: string): Promise<boolean> {
@@ -124,13 +127,13 @@ export class Peers {
     }
   }
 
-  private peerFor({ name, publicKey, pid, isPresent, isFresh }: NodeRow): Peer | null {
+  private peerFor({ name, publicKey, pid, isPresent, isFresh, isExpired }: NodeRow): Peer | null {
     const known = this.byKey.get(publicKey);
     if (known === null || !isPresent || !isClusterWideName(name)) return null;
-    if (known !== undefined) return Object.assign(known, { isFresh });
+    if (known !== undefined) return Object.assign(known, { isFresh, isExpired });
     try {
       const seal = this.uplink.keys.sealWith(publicKey);
-      return { name, pid, channel: channelOf(publicKey), seal, route: this.routeTo(name), isFresh };
+      return { name, pid, channel: channelOf(publicKey), seal, route: this.routeTo(name), isFresh, isExpired };
     } catch (error) {
       log("warn", { node: name }, `Node ${preview(name)} is left out, as its row has no valid key. ${preview(error)}`);
       return null;

@@ -1,7 +1,7 @@
 /** A node's place on PostgreSQL. It makes an uplink, claims its name there, and does both again whenever that ends. */
 
 import { BeamishError } from "@beamish/actors";
-import { hasCode, log, preview } from "@beamish/actors/util";
+import { backoff, hasCode, log, preview } from "@beamish/actors/util";
 import type { Route } from "../connection/route.ts";
 import { renewalIntervalOf } from "../global/lease.ts";
 import { claimName, nameLost } from "../node/claim-name.ts";
@@ -17,7 +17,9 @@ import type { Uplink } from "./uplink.ts";
 
 /** How long an answer that should come at once is waited for. */
 const BRIEF_MS = 1000;
-const REDIAL_MS = 250;
+const FIRST_REDIAL_MS = 100;
+/** Short, since an owner must be back before its lease lapses. */
+const LONGEST_REDIAL_MS = 1000;
 
 export interface ClusterSettings {
   readonly cluster: string;
@@ -155,8 +157,9 @@ export class PostgresNetwork implements Network {
   /** Whatever is wrong, an operator may yet mend it. Only a name that another node has is gone for good. */
   private async reconnect(): Promise<void> {
     const { member, leaving } = this;
-    // At random, so that the nodes don't all come at once.
-    const breathe = (): Promise<void> => pause(REDIAL_MS * (0.5 + Math.random()), leaving.signal);
+    let tries = 0;
+    const breathe = (): Promise<void> =>
+      pause(backoff(tries++, FIRST_REDIAL_MS, LONGEST_REDIAL_MS, Math.random), leaving.signal);
     for (await breathe(); !leaving.signal.aborted; await breathe()) {
       try {
         await this.connect();
