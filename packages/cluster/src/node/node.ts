@@ -220,7 +220,6 @@ export class Node implements Host, Dialer, OtherNodes {
     for (const listener of [...this.listeners]) listener({ type: "NODEDOWN", node, reason }, ready);
   }
 
-  /** Whether the server says that no such node is connected to it. A node that is only frozen or slow isn't absent. */
   async isAbsent(node: string): Promise<boolean> {
     return node !== this.name && !this.ports.has(node) && ((await this.network?.isAbsent(node)) ?? false);
   }

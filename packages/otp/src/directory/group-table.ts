@@ -9,6 +9,11 @@ export interface OtherNodes {
   readonly name: string | undefined;
   /** Whether it has a network, and has lost it for now. */
   readonly isCutOff: boolean;
+  /**
+   * Whether the network's server says that no such node is connected to it, as soon after its OS process has ended.
+   * It is false for a node that is only frozen or slow, and when the server can't be asked.
+   */
+  isAbsent(node: string): Promise<boolean>;
   /** Its `NodeHealth`, with the `owners` of up to `limit` global names, for the observer. */
   report(limit: number): object;
 }
