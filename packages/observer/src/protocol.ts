@@ -149,6 +149,7 @@ export interface Nodes {
   readonly leaseError: string | undefined;
   readonly nodes: readonly string[];
   readonly threads: readonly string[];
+  readonly transport: string | undefined;
   readonly singletons: readonly {
     readonly name: string;
     readonly role: string;

@@ -7,7 +7,18 @@ export function NodesView(): View {
   const { data } = useLive<Nodes>("nodes");
   if (data === undefined) return <Loading />;
   if (data === null) return <Note>No node is running here.</Note>;
-  const { node, ok, connection, server, leaseError, nodes, threads, singletons, owners } = data;
+  const {
+    node,
+    ok,
+    connection,
+    server,
+    leaseError,
+    nodes,
+    threads,
+    transport = "Transport",
+    singletons,
+    owners,
+  } = data;
   const names = [...new Set([...owners, ...singletons].map(({ name }) => name))].sort();
   const rowOf = (name: string): (View | string | number)[] => {
     const [owned, here] = [owners.find((one) => one.name === name), singletons.find((one) => one.name === name)];
@@ -26,7 +37,8 @@ export function NodesView(): View {
           facts={{
             Name: node,
             Health: <span class={ok ? "good" : "bad"}>{ok ? "ok" : (leaseError ?? "starting or stopping")}</span>,
-            NATS: connection === "none" ? "not used" : server === undefined ? connection : `connected to ${server}`,
+            [transport]:
+              connection === "none" ? "not used" : server === undefined ? connection : `connected to ${server}`,
           }}
         />
       </Card>
@@ -36,7 +48,7 @@ export function NodesView(): View {
         ) : (
           <Table
             head={["Node", "Over"]}
-            rows={nodes.map((name) => [name, threads.includes(name) ? "a thread's port" : "NATS"])}
+            rows={nodes.map((name) => [name, threads.includes(name) ? "a thread's port" : transport])}
           />
         )}
       </Card>
