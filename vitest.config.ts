@@ -8,10 +8,10 @@ const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", import.meta.u
 /** Tests whose child processes run the built package. The others need no build. */
 const needDist = ["test/{demos,docs,install}/**/*.test.ts", "**/*.dist.test.ts"];
 /** These are slow, or need servers or other runtimes, so each has a config of its own. */
-const exclude = [...defaultExclude, ".cache/**", "test/{toolchains,replicated,durability,browser}/**"];
+const exclude = [...defaultExclude, ".cache/**", "test/{toolchains,replicated,durability,postgres,browser}/**"];
 /** These wait out real leases and heartbeats, or start hundreds of nodes, threads or programs. .ci/run asks for them. */
 const slow = [
-  "test/cluster/{nats,faults,stopping,threads}.test.ts",
+  "test/cluster/{nats,network,faults,stopping,threads}.test.ts",
   "packages/otp/test/reload.dist.test.ts",
   "test/conformance/signals-cluster.test.ts",
 ];

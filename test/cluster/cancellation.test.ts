@@ -1,10 +1,21 @@
 import { configure, exited, isAlive, offer, processes, type Self, send, sendExit, spawn } from "beamish";
-import { nats, nodeOf, nodes, Singleton, startNode, startOn, startThread } from "beamish/cluster";
+import { nodeOf, nodes, Singleton, startNode, startOn, startThread } from "beamish/cluster";
 import { defineServer, Pool, Supervisor } from "beamish/otp";
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { Clerk, Desk, journal } from "./fixtures/desk.ts";
-import { clusterOn, execArgv, fixture, noNats, runFixture, sharedServer, transports, until } from "./support.ts";
+import { transportOf } from "./fixtures/transport.ts";
+import {
+  clusterOn,
+  execArgv,
+  fixture,
+  network,
+  noNats,
+  runFixture,
+  sharedServer,
+  transports,
+  until,
+} from "./support.ts";
 
 const server = sharedServer();
 const logs: string[] = [];
@@ -137,7 +148,7 @@ for (const { transport, skip } of transports) {
       expect(processes()).toHaveLength(before);
     });
 
-    test.runIf(transport === "NATS")("a lost connection aborts ctx.signal, and ends a loan", async () => {
+    test.runIf(transport === network)("a lost connection aborts ctx.signal, and ends a loan", async () => {
       const desk = await startOn("b", Desk);
       const call = outcome(desk.call("untilAborted"));
       let job: Self;
@@ -162,16 +173,16 @@ for (const { transport, skip } of transports) {
   });
 }
 
-describe.skipIf(noNats)("on NATS", () => {
+describe.skipIf(noNats)(`on ${network}`, () => {
   test("a cancelled startNode leaves no node", async () => {
     const { transport } = clusterOn(server());
     const controller = new AbortController();
-    const start = () => startNode({ name: "a", transport: nats(transport), signal: controller.signal });
+    const start = () => startNode({ name: "a", transport: transportOf(transport), signal: controller.signal });
     const cancelled = outcome(start());
     await Promise.resolve();
     controller.abort();
     expect([await cancelled, await outcome(start())]).toEqual([code("cancelled"), code("cancelled")]);
-    const node = await startNode({ name: "a", transport: nats(transport) });
+    const node = await startNode({ name: "a", transport: transportOf(transport) });
     expect(isAlive(node.pid)).toBe(true);
     await node.stop();
   });

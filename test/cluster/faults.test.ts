@@ -119,7 +119,7 @@ test("SIGSTOP of the owner's node, and its return", options, async () => {
 test.each([
   ["at once", 0],
   ["after the lease", LEASE + 500],
-])("a restart of the NATS server, %s", options, async (_when, outage) => {
+])("a restart of the server, %s", options, async (_when, outage) => {
   const { server, flowing, verify } = await underTraffic();
   await flowing();
   await server.kill();

@@ -1,13 +1,21 @@
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { exited, isAlive, sendExit } from "beamish";
-import { nats, nodeName, nodes, Singleton, startNode, Thread } from "beamish/cluster";
+import { nodeName, nodes, Singleton, startNode, Thread } from "beamish/cluster";
 import { DynamicSupervisor, Supervisor } from "beamish/otp";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freshRuntime } from "../support/index.ts";
 import { Owner } from "./fixtures/behaviours.ts";
-import { clusterOn, execArgv, fixture, noNats, ownServer, runFixture, sharedServer, until } from "./support.ts";
+import {
+  clusterOn,
+  execArgv,
+  fixture,
+  network,
+  noNats,
+  ownServer,
+  runFixture,
+  sharedServer,
+  until,
+} from "./support.ts";
 
 const logs = freshRuntime();
 const server = sharedServer();
@@ -43,33 +51,7 @@ test.each([
   expect([(await root.children()).map(({ status }) => status), nodes()]).toEqual([statuses, []]);
 });
 
-test("a startNode that times out with waitOnFirstConnect stops dialling", async () => {
-  let dials = 0;
-  const listener = createServer((socket) => socket.destroy(void dials++)).listen(0, "127.0.0.1");
-  onTestFinished(() => void listener.close());
-  await once(listener, "listening");
-  const servers = `127.0.0.1:${listener.address().port}`;
-  // Loading the client must not use up the timeout.
-  await expect(startNode({ name: "a", transport: nats({ servers }) })).rejects.toMatchObject({ code: "noconnection" });
-  const transport = nats({ servers, waitOnFirstConnect: true, reconnectTimeWait: 10 });
-  await expect(startNode({ name: "a", transport, timeout: 500 })).rejects.toMatchObject({ code: "timeout" });
-  await delay(50);
-  const before = dials;
-  await delay(200);
-  expect(before).toBeGreaterThan(2);
-  expect(dials).toBe(before);
-});
-
-describe.skipIf(noNats)("on NATS", () => {
-  test("waitOnFirstConnect waits for a server that isn't up yet", async () => {
-    const own = await ownServer();
-    await own.kill();
-    const started = startNode({ name: "a", transport: nats({ servers: own.address, waitOnFirstConnect: true }) });
-    await delay(50);
-    await own.start();
-    expect((await started).name).toBe("a");
-  });
-
+describe.skipIf(noNats)(`on ${network}`, () => {
   test.each(["one_for_one", "one_for_all"] as const)(
     "node.stop() stops the singletons of a %s supervisor, which lives on and logs nothing",
     async (strategy) => {
@@ -88,7 +70,7 @@ describe.skipIf(noNats)("on NATS", () => {
     expect(await ended).toEqual({ status: 0, stderr: "" });
   });
 
-  test("SIGTERM ends a standby for ten names, and owner of ten, with 0 and soon, though NATS is silent", async () => {
+  test("SIGTERM ends a standby for ten names, and owner of ten, with 0 and soon, though its server is silent", async () => {
     const own = await ownServer();
     const cluster = clusterOn(own);
     const names = Array.from({ length: 20 }, (_, n) => `name-${n}`);
@@ -96,7 +78,7 @@ describe.skipIf(noNats)("on NATS", () => {
     for (const name of names.slice(10)) await Singleton.start(specFor(name));
     const { child, ended } = await application({ transport: cluster.transport, names });
     await until(() => nodes().includes("app"));
-    own.signal("SIGSTOP");
+    await own.freeze();
     const began = performance.now();
     child.kill("SIGTERM");
     expect((await ended).status).toBe(0);

@@ -3,16 +3,22 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { exited, type Pid, type Self, send, sendExit, spawn } from "beamish";
-import { nats, nodes, startNode, startThread } from "beamish/cluster";
+import { nodes, startNode, startThread } from "beamish/cluster";
 import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
 import { natsUnavailable, startNatsServer } from "../support/nats-server.js";
 import { Agent } from "./fixtures/behaviours.ts";
+import { transportOf } from "./fixtures/transport.ts";
+import { startDatabase } from "./postgres.ts";
 
 /** Other threads and OS processes run the sources too. */
 export const execArgv = ["--import", new URL("../docs/register-tsx.js", import.meta.url).href];
 export const fixture = (name: string) => new URL(`fixtures/${name}.ts`, import.meta.url);
 
-const obstacle = natsUnavailable();
+/** What the servers here are. test/postgres runs the same suites again, on PostgreSQL. */
+export const network = process.env.BEAMISH_TEST_NETWORK ?? "NATS";
+const startServer = network === "NATS" ? startNatsServer : startDatabase;
+
+const obstacle = network === "NATS" ? natsUnavailable() : undefined;
 if (obstacle && process.env.BEAMISH_REQUIRE_NATS) throw new Error(obstacle);
 if (obstacle) process.stderr.write(`Skipping the tests that need NATS: ${obstacle}\n`);
 export const noNats = obstacle !== undefined;
@@ -20,21 +26,21 @@ export const noNats = obstacle !== undefined;
 export const until = <T>(condition: () => T | Promise<T>) => vi.waitUntil(condition, { timeout: 20_000, interval: 10 });
 export const agentOn = (node: string) => Agent.at({ node, name: "agent" });
 
-export type NatsServer = Awaited<ReturnType<typeof startNatsServer>>;
+export type Server = Awaited<ReturnType<typeof startServer>>;
 
 /** One server for the tests of a file or a `describe`. */
-export function sharedServer(): () => NatsServer {
-  let server: NatsServer;
+export function sharedServer(): () => Server {
+  let server: Server;
   beforeAll(async () => {
-    if (!noNats) server = await startNatsServer();
+    if (!noNats) server = await startServer();
   });
   afterAll(() => server?.stop());
   return () => server;
 }
 
 /** A server for one test, which may do it harm. */
-export async function ownServer(options?: Parameters<typeof startNatsServer>[0]): Promise<NatsServer> {
-  const server = await startNatsServer(options);
+export async function ownServer(options?: Parameters<typeof startNatsServer>[0]): Promise<Server> {
+  const server = await startServer(options);
   onTestFinished(() => server.stop());
   return server;
 }
@@ -50,11 +56,11 @@ export function runFixture(name: string, settings: object) {
 }
 
 /** A cluster of its own on a server, so that no test meets the nodes or the leases of another. */
-export function clusterOn(server: NatsServer, options: { heartbeatTimeout?: number; maxBuffer?: number } = {}) {
-  const transport = { servers: server.address, cluster: randomUUID() };
+export function clusterOn(server: Server, options: { heartbeatTimeout?: number; maxBuffer?: number } = {}) {
+  const transport = { ...("url" in server ? { url: server.url } : { servers: server.address }), cluster: randomUUID() };
   return {
     transport,
-    join: (name: string) => startNode({ name, transport: nats(transport), ...options }),
+    join: (name: string) => startNode({ name, transport: transportOf(transport), ...options }),
     /** Starts a node in another OS process. The caller must kill it. */
     async launch(name: string, extra: object = {}) {
       const node = runFixture("os-node", { name, transport, options, ...extra });
@@ -77,8 +83,8 @@ export interface Rig {
   stop(): Promise<unknown>;
 }
 
-export async function rigFor(transport: string, server: () => NatsServer): Promise<Rig> {
-  const cluster = transport === "NATS" ? clusterOn(server()) : undefined;
+export async function rigFor(transport: string, server: () => Server): Promise<Rig> {
+  const cluster = transport === network ? clusterOn(server()) : undefined;
   const node = await (cluster?.join("a") ?? startNode({ name: "a" }));
   const kills: (() => Promise<unknown>)[] = [];
   async function add(name: string) {
@@ -102,8 +108,8 @@ export async function rigFor(transport: string, server: () => NatsServer): Promi
 }
 
 export const transports = [
-  { transport: "threads", skip: false },
-  { transport: "NATS", skip: noNats },
+  ...(network === "NATS" ? [{ transport: "threads", skip: false }] : []),
+  { transport: network, skip: noNats },
 ];
 
 /** A process that traps exits and keeps all that it gets. `run` makes it do something. */

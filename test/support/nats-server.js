@@ -52,6 +52,7 @@ export async function startNatsServer({ flags = [], jetStream = true, config = "
       child.kill("SIGHUP");
     },
     signal: (signal) => child.kill(signal),
+    freeze: () => server.signal("SIGSTOP"),
     async kill() {
       if (killNow()) await once(child, "exit");
     },

@@ -1,0 +1,31 @@
+import { queryPostgres, startPostgresServer } from "../support/postgres-server.js";
+
+/** A PostgreSQL server that can be harmed in the same ways as a NATS one. */
+export async function startDatabase() {
+  const server = await startPostgresServer();
+  const url = `postgres://beamish@127.0.0.1:${server.port}/postgres`;
+  let frozen: number[] = [];
+  const thaw = () => {
+    for (const pid of frozen.splice(0)) process.kill(pid, "SIGCONT");
+  };
+  return {
+    ...server,
+    url,
+    kill: server.crash,
+    /** Stops the postmaster and each client's backend. */
+    async freeze() {
+      const rows = await queryPostgres(
+        url,
+        `SELECT split_part(pg_read_file('postmaster.pid'), E'\\n', 1)::integer AS pid UNION ALL
+        SELECT pid FROM pg_stat_activity WHERE application_name = 'beamish'`,
+      );
+      frozen = rows.map(({ pid }) => pid);
+      for (const pid of frozen) process.kill(pid, "SIGSTOP");
+    },
+    thaw,
+    stop() {
+      thaw();
+      server.stop();
+    },
+  };
+}
