@@ -2,11 +2,13 @@
 
 import { setTimeout as delay } from "node:timers/promises";
 import { exited, isAlive, register, send, sendExit, whereis } from "beamish";
-import { globalName, monitorNode, nodeName, nodeOf, nodes, Singleton, startThread } from "beamish/cluster";
+import { globalName, monitorNode, nodeName, nodeOf, nodes, Singleton, startNode, startThread } from "beamish/cluster";
 import { defineServer, Supervisor } from "beamish/otp";
 import { describe, expect, test } from "vitest";
+import { otherNodes } from "../../packages/otp/src/directory/group-table.ts";
 import { freshRuntime } from "../support/index.ts";
 import { Owner } from "./fixtures/behaviours.ts";
+import { transportOf } from "./fixtures/transport.ts";
 import {
   agentOn,
   clusterOn,
@@ -88,6 +90,50 @@ describe.skipIf(noNats)(`a node on ${network}`, () => {
     await expect.poll(() => agentOn("b").call("where"), { timeout: 5000 }).toEqual({ node: "b", nodes: ["a"] });
   });
 
+  test("needs no name", async () => {
+    const { transport, fork } = clusterOn(server());
+    await Promise.all([fork(undefined), fork(undefined)]);
+    const node = await startNode({ transport: transportOf(transport) });
+    expect([node.name, nodes().length]).toEqual([nodeName(), 2]);
+    expect(node.name).toContain(`-${process.pid}-`);
+    for (const name of nodes()) expect((await agentOn(name).call("where")).node).toBe(name);
+    await node.stop();
+    expect((await startNode({ transport: transportOf(transport) })).name).not.toBe(node.name);
+  });
+
+  test("hears of a kill -9 from the server, and takes no node that is only frozen for dead", async () => {
+    // No heartbeat is missed within this test.
+    const cluster = clusterOn(server(), { heartbeatTimeout: 600_000 });
+    const [b, c] = await Promise.all([cluster.fork("b"), cluster.fork("c")]);
+    await cluster.join("a");
+    const me = probe();
+    for (const name of ["b", "c"]) monitorNode(me.pid, name);
+    for (const { child } of [b, c]) child.kill("SIGSTOP");
+    const [lost, late] = ["b", "c"].map((name) => agentOn(name).call("echo", name, { timeout: Infinity }));
+    await delay(1000);
+    b.child.kill("SIGKILL");
+    const began = performance.now();
+    await expect(lost).rejects.toEqual(code("noconnection"));
+    expect(performance.now() - began).toBeLessThan(2000);
+    expect(await Promise.all(["a", "b", "c"].map((name) => otherNodes().isAbsent(name)))).toEqual([false, true, false]);
+    c.child.kill("SIGCONT");
+    expect([await late, me.got]).toEqual(["c", [{ type: "NODEDOWN", node: "b", reason: "unreachable" }]]);
+  });
+
+  test("keeps an idle connection beyond its heartbeatTimeout, and gives it up when the other node freezes", async () => {
+    const cluster = clusterOn(server(), { heartbeatTimeout: 2000 });
+    const { child } = await cluster.fork("b");
+    await cluster.join("a");
+    const me = probe();
+    monitorNode(me.pid, "b");
+    await delay(3000);
+    expect(me.got).toEqual([]);
+    child.kill("SIGSTOP");
+    expect(await me.next()).toEqual({ type: "NODEDOWN", node: "b", reason: "silent" });
+    child.kill("SIGCONT");
+    await until(() => nodes().includes("b"));
+  });
+
   test("gives up a frozen node at maxBuffer", async () => {
     const cluster = clusterOn(server(), { maxBuffer: 4 << 20 });
     const { child } = await cluster.fork("b");
@@ -126,6 +172,17 @@ describe.skipIf(noNats)("a global name", () => {
     child.send("stop");
     await until(() => owner.pid !== undefined && nodeOf(owner.pid) === "a");
     expect((await owner.call("who")).token).toBeGreaterThan(first.token);
+  });
+
+  test("waits for the lease of a node that has gone from the server, as that may only be cut off", async () => {
+    const cluster = clusterOn(server());
+    const { child } = await cluster.fork("b", { singleton: { lease: 3000 } });
+    await cluster.join("a");
+    await Singleton.start(candidacy);
+    child.kill("SIGKILL");
+    const began = performance.now();
+    await until(() => owner.pid !== undefined && nodeOf(owner.pid) === "a");
+    expect(performance.now() - began).toBeGreaterThan(0.6 * 3000);
   });
 
   test("is kept beyond its lease, and has a new token after each restart", async () => {

@@ -65,6 +65,18 @@ describe.each([
     expect(journal.read().spans.map(({ node }) => node)).toEqual(["a", "b"]);
   });
 
+  test.runIf(first === "released")(
+    "the second keeps their idle connection, and notices a kill -9 at once",
+    async () => {
+      const { a, b } = await pair();
+      const members = [];
+      for (let look = 0; look < 20; look++) members.push(await delay(100).then(() => b.run("members")));
+      expect(members.slice(5)).toEqual(Array(15).fill(2));
+      await a.kill();
+      await expect.poll(() => b.run("nodes"), { timeout: 2000 }).toEqual([]);
+    },
+  );
+
   test("when the first dies, the second waits for the lease in its record, and not for its own", async () => {
     const { a, b, journal } = await pair();
     await a.run("stand", ["name"], 3000);
