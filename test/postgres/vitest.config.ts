@@ -11,6 +11,7 @@ export default defineConfig({
       // The suites that `npm test` runs on NATS.
       "test/cluster/{cancellation,faults,handover,network,nodes,stopping}.test.ts",
       "test/conformance/signals-cluster.test.ts",
+      "test/{demos,docs}/cluster.test.ts",
     ],
     env: { BEAMISH_TEST_NETWORK: "PostgreSQL" },
     globalSetup: "test/install/build.ts",

@@ -1,7 +1,8 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
-import { nats, startNode, startOn } from "beamish/cluster";
+import { startNode, startOn } from "beamish/cluster";
 import { Builder } from "./builder.ts";
+import { type Network, transportOver } from "./network.ts";
 import type { ArcBuilder } from "./ring.ts";
 
 /** The other nodes of a ring. */
@@ -13,13 +14,12 @@ export interface Span {
 }
 
 /** Makes this the first of `size` nodes, and runs `program` in an OS process for each of the others. */
-export async function startSpan(program: URL, size: number, servers: string): Promise<Span> {
-  const cluster = "ring";
+export async function startSpan(program: URL, size: number, network: Network): Promise<Span> {
   // Several rings may share a server.
   const nameOf = (place: number): string => `n${place}@${process.pid}`;
-  const node = await startNode({ name: nameOf(1), transport: nats({ servers, cluster }) });
+  const node = await startNode({ name: nameOf(1), transport: transportOver(network) });
   const names = Array.from({ length: size - 1 }, (_, index) => nameOf(index + 2));
-  const children = names.map((name) => fork(program, [name, servers, cluster], { stdio: ["ignore", 2, 2, "ipc"] }));
+  const children = names.map((name) => fork(program, [name, ...network], { stdio: ["ignore", 2, 2, "ipc"] }));
 
   async function stop(): Promise<void> {
     await node.stop();

@@ -31,7 +31,12 @@ const flags = {
     min: 1,
     max: MOST_PROCESSES,
   }),
-  nodes: integer("P", "OS processes to spread the ring over; needs --nats", { fallback: 1, min: 1, max: 16 }),
+  nodes: integer("P", "OS processes to spread the ring over; needs --postgres or --nats", {
+    fallback: 1,
+    min: 1,
+    max: 16,
+  }),
+  postgres: text("URL", "A PostgreSQL database, for --nodes", "a postgres:// URL"),
   nats: text("ADDRESS", "A NATS server with JetStream, for --nodes", "an address, as host:port"),
 };
 
@@ -55,11 +60,14 @@ interface Report {
   crash: Crash | undefined;
 }
 
-function check({ processes, crash, nodes, nats }: Options): void {
+function check({ processes, crash, nodes, postgres, nats }: Options): void {
   if (crash !== undefined && crash > processes) {
     throw new UsageError(`--crash expects a member from 1 to ${count(processes)}, got "${crash}"`);
   }
-  if (nodes > 1 !== (nats !== undefined)) throw new UsageError("--nodes, of 2 or more, and --nats need each other");
+  if (postgres !== undefined && nats !== undefined) throw new UsageError("give --postgres or --nats, but not both");
+  if (nodes > 1 !== ((postgres ?? nats) !== undefined)) {
+    throw new UsageError("--nodes, of 2 or more, and either --postgres or --nats need each other");
+  }
   if (nodes > 1 && (processes < nodes || processes > MOST_ON_NODES)) {
     throw new UsageError(
       `--processes expects ${nodes} to ${count(MOST_ON_NODES)} on ${nodes} nodes, got "${processes}"`,
@@ -69,9 +77,11 @@ function check({ processes, crash, nodes, nats }: Options): void {
 
 async function run(options: Options, terminal: Terminal): Promise<Report> {
   check(options);
-  if (options.nats === undefined) return runRing(options, terminal);
+  const address = options.postgres ?? options.nats;
+  if (address === undefined) return runRing(options, terminal);
+  const network = [options.postgres === undefined ? "nats" : "postgres", address] as const;
   const { startSpan } = await import("../../../ring/src/span.ts");
-  const span = await startSpan(new URL("./cli-ring-node.js", import.meta.url), options.nodes, options.nats);
+  const span = await startSpan(new URL("./cli-ring-node.js", import.meta.url), options.nodes, network);
   return runRing(options, terminal, span).finally(span.stop);
 }
 
