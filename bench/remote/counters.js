@@ -1,4 +1,4 @@
-// A counter on another thread, reached in four ways. Each gives `{ add, bump, close }`: a call, a cast and the end.
+// A counter on another thread, reached in six ways. Each gives `{ add, bump, close }`: a call, a cast and the end.
 // The bare ones send one small object for each request, as a program without Beamish would.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
@@ -76,4 +76,34 @@ export async function onBareNats() {
       await server.stop();
     },
   );
+}
+
+async function startDatabase() {
+  const { startPostgresServer } = await import("../../test/support/postgres-server.js");
+  const server = await startPostgresServer();
+  return { url: await server.newDatabase(), stop: server.stop };
+}
+
+export async function onPostgres() {
+  const { postgres, startNode } = await import("beamish/cluster");
+  const { url, stop } = await startDatabase();
+  const worker = await startFarEnd({ way: "postgres", url });
+  const node = await startNode({ name: "near", transport: postgres(url) });
+  return beamishCounter(async () => {
+    await node.stop();
+    await worker.terminate();
+    stop();
+  });
+}
+
+export async function onBareNotify() {
+  const { openNotifier } = await import("./bare-notify.js");
+  const { url, stop } = await startDatabase();
+  const worker = await startFarEnd({ way: "bare notify", url });
+  const { post, listen, close } = await openNotifier(url, "near", "far");
+  return bareCounter(post, listen, async () => {
+    await close();
+    await worker.terminate();
+    stop();
+  });
 }

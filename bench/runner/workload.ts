@@ -55,6 +55,7 @@ export const workloadNames = [
   "thread-casts",
   "nats-call",
   "nats-casts",
+  "postgres-call",
   "entities-http",
   "entities-http-one",
   "entities-sqlite",
