@@ -9,8 +9,9 @@ import { extractBlocks } from "./blocks.ts";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
-test.skipIf(noNats)("the examples that need a NATS server do what the page says", { timeout: 60_000 }, async () => {
-  const { address } = await ownServer();
+test.skipIf(noNats)("the examples that need a server do what the page says", { timeout: 60_000 }, async () => {
+  const server = await ownServer();
+  const address = "url" in server ? server.url : server.address;
   mkdirSync(join(root, ".cache"), { recursive: true });
   const cwd = mkdtempSync(join(root, ".cache", "docs-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));

@@ -39,6 +39,8 @@ test("only the cluster's entry leads to the cluster, and it loads the NATS clien
   expect([...reachedFrom("./cluster.js")]).toContain("node:worker_threads");
   expect([...reachedFrom("./cluster.js")].filter((file) => file.includes("nats"))).toEqual([]);
   expect(read("cluster.d.ts")).not.toContain("@nats-io");
+  expect([...reachedFrom("./cluster.js")]).not.toContain("pg");
+  expect(read("cluster.d.ts")).not.toContain('"pg"');
 });
 
 test("each entry has its CommonJS build, and types that `moduleResolution: node` can find", () => {
