@@ -1,3 +1,4 @@
+import { vi } from "vitest";
 import { queryPostgres, startPostgresServer } from "../support/postgres-server.js";
 
 /** A PostgreSQL server that can be harmed in the same ways as a NATS one. */
@@ -8,6 +9,7 @@ export async function startDatabase() {
   const thaw = () => {
     for (const pid of frozen.splice(0)) process.kill(pid, "SIGCONT");
   };
+  const postmaster = "SELECT split_part(pg_read_file('postmaster.pid'), E'\\n', 1)::integer AS pid";
   return {
     ...server,
     url,
@@ -16,13 +18,17 @@ export async function startDatabase() {
     async freeze() {
       const rows = await queryPostgres(
         url,
-        `SELECT split_part(pg_read_file('postmaster.pid'), E'\\n', 1)::integer AS pid UNION ALL
-        SELECT pid FROM pg_stat_activity WHERE application_name = 'beamish'`,
+        `${postmaster} UNION ALL SELECT pid FROM pg_stat_activity WHERE application_name = 'beamish'`,
       );
       frozen = rows.map(({ pid }) => pid);
       for (const pid of frozen) process.kill(pid, "SIGSTOP");
     },
-    thaw,
+    /** With a checkpoint, so that it has nothing to recover. */
+    async shutDown() {
+      const [{ pid }] = await queryPostgres(url, postmaster);
+      process.kill(pid, "SIGINT");
+      await vi.waitUntil(() => server.log().includes("database system is shut down"), { timeout: 20_000 });
+    },
     stop() {
       thaw();
       server.stop();

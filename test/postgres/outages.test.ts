@@ -40,13 +40,13 @@ function newJournal() {
   return { journal, reigns };
 }
 
-test("with every default, an owner outlasts a crash of the server, and the outage is logged", async () => {
+test("an owner outlasts a crash of the server, and the outage is logged", async () => {
   const own = await ownServer();
   const cluster = clusterOn(own);
   const { journal, reigns } = newJournal();
-  await cluster.fork("b", { singleton: { journal } });
+  await cluster.fork("b", { singleton: { lease: 60_000, journal } });
   await cluster.join("a");
-  await Singleton.start(candidacy(undefined, journal));
+  await Singleton.start(candidacy(60_000, journal));
   await own.kill();
   await until(() => !nodeHealth().ok);
   expect(nodeHealth()).toMatchObject({
@@ -55,13 +55,27 @@ test("with every default, an owner outlasts a crash of the server, and the outag
   });
   await own.start();
   await reaches("b");
-  // By now a lease that wasn't renewed would have run out.
-  await delay(11_000);
+  const renewed = "SELECT FROM beamish_cluster_leases WHERE written_at > pg_postmaster_start_time()";
+  await until(async () => (await queryPostgres(own.url, renewed)).length === 1);
   expect([(await whoOwns()).node, reigns(), nodeHealth().ok]).toEqual(["b", ["b"], true]);
   expect([logs[0].msg, logs.at(-1).msg]).toEqual([
     expect.stringContaining("lost its PostgreSQL server"),
     expect.stringContaining("has reconnected"),
   ]);
+});
+
+test.each([
+  ["a clean restart, a free name is won at once", "shutDown", "owner"],
+  ["a crash, a name that looks free waits for a lease", "kill", "standby"],
+])("after %s", async (_what, end, role) => {
+  const own = await ownServer();
+  await clusterOn(own).join("a");
+  await own[end]();
+  await until(() => !nodeHealth().ok);
+  await own.start();
+  await until(() => nodeHealth().ok);
+  await Singleton.start(candidacy(60_000));
+  expect(nodeHealth().singletons).toMatchObject([{ role }]);
 });
 
 test.each([
@@ -111,8 +125,8 @@ test("an owner that reaches the promoted replica in time keeps a name of which t
   await cluster.join("a");
   await Singleton.start(candidacy(6000, journal));
   await replica.promote();
-  await primary.kill();
   proxy.moveTo(replica);
+  await primary.kill();
   await reaches("b");
   await delay(7000);
   expect([(await whoOwns()).node, reigns()]).toEqual(["b", ["b"]]);
