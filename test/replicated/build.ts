@@ -1,4 +1,4 @@
-/** Builds the two versions that the nodes run: this one, and the released one. */
+/** Builds the versions that the nodes run: this one, and each release. */
 
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
@@ -7,22 +7,24 @@ import { fileURLToPath } from "node:url";
 import buildCurrent from "../install/build.ts";
 import { natsUnavailable } from "../support/nats-server.js";
 
-const RELEASED_COMMIT = "b1c4361";
+/** Oldest first. */
+export const RELEASES = ["b1c4361", "1e6e1fa"];
 
 export const CURRENT = fileURLToPath(new URL("../..", import.meta.url));
 /** Inside the repository, where its build finds the same tools and its nodes the same NATS client. */
-export const RELEASED = join(CURRENT, ".cache", `released-${RELEASED_COMMIT}`);
+export const rootOf = (release) => join(CURRENT, ".cache", `released-${release}`);
 
-function buildReleased() {
-  const stamp = join(RELEASED, "built");
+function buildReleased(release) {
+  const root = rootOf(release);
+  const stamp = join(root, "built");
   if (existsSync(stamp)) return;
-  rmSync(RELEASED, { recursive: true, force: true });
-  mkdirSync(RELEASED, { recursive: true });
+  rmSync(root, { recursive: true, force: true });
+  mkdirSync(root, { recursive: true });
   const git = (...args) => execFileSync("git", args, { cwd: CURRENT, maxBuffer: 1 << 28 });
   if (String(git("rev-parse", "--is-shallow-repository")).trim() === "true") git("fetch", "--unshallow");
-  const archive = git("archive", RELEASED_COMMIT);
-  execFileSync("tar", ["-x"], { cwd: RELEASED, input: archive });
-  execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: RELEASED, stdio: "inherit" });
+  const archive = git("archive", release);
+  execFileSync("tar", ["-x"], { cwd: root, input: archive });
+  execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: root, stdio: "inherit" });
   writeFileSync(stamp, "");
 }
 
@@ -30,5 +32,5 @@ export default function setup() {
   const obstacle = natsUnavailable();
   if (obstacle) throw new Error(obstacle);
   buildCurrent();
-  buildReleased();
+  for (const release of RELEASES) buildReleased(release);
 }

@@ -1,17 +1,21 @@
-/** A node of the released version in one cluster with nodes of this one. */
+/** A node of each release in one cluster with nodes of this one. */
 
 import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { CURRENT, RELEASED } from "./build.ts";
+import { CURRENT, RELEASES, rootOf } from "./build.ts";
 import { all, clusterOn } from "./cluster.ts";
 import { sharedServers } from "./servers.ts";
 
 const servers = sharedServers();
 
-describe.each([
-  { first: "released", second: "new", roots: [RELEASED, CURRENT] },
-  { first: "new", second: "released", roots: [CURRENT, RELEASED] },
-])("a $first node and a $second one", ({ first, roots }) => {
+const pairs = RELEASES.flatMap((release) => [
+  { release, first: "released", second: "new", roots: [rootOf(release), CURRENT] },
+  { release, first: "new", second: "released", roots: [CURRENT, rootOf(release)] },
+]);
+
+describe.each(pairs)("with $release, a $first node and a $second one", ({ release, first, roots }) => {
+  const knowsCancelling = release !== RELEASES[0];
+
   async function pair() {
     const cluster = clusterOn(servers());
     const a = await cluster.start("a", { root: roots[0], on: 0 });
@@ -39,14 +43,26 @@ describe.each([
     await expect.poll(() => a.run("members")).toBe(1);
   });
 
-  test("a queued call that the first gives up is still handled, and their connection lasts", async () => {
+  test.skipIf(knowsCancelling)(
+    "a queued call that the first gives up is still handled, and their connection lasts",
+    async () => {
+      const { a, b } = await pair();
+      // A released node can't cancel, and doesn't know what it means when another does.
+      const [how, code] = first === "new" ? ["cancel", "cancelled"] : ["timeout", "timeout"];
+      expect(await a.run("giveUp", "b", how)).toBe(code);
+      await b.run("release");
+      await a.run("call", "b", "note", "next");
+      expect(await b.run("notes")).toEqual([how, "next"]);
+      expect(await all([a, b], "logs")).toEqual([[], []]);
+    },
+  );
+
+  test.runIf(knowsCancelling)("a queued call that the first cancels is never handled", async () => {
     const { a, b } = await pair();
-    // A released node can't cancel, and doesn't know what it means when another does.
-    const [how, code] = first === "new" ? ["cancel", "cancelled"] : ["timeout", "timeout"];
-    expect(await a.run("giveUp", "b", how)).toBe(code);
+    expect(await a.run("giveUp", "b", "cancel")).toBe("cancelled");
     await b.run("release");
     await a.run("call", "b", "note", "next");
-    expect(await b.run("notes")).toEqual([how, "next"]);
+    expect(await b.run("notes")).toEqual(["next"]);
     expect(await all([a, b], "logs")).toEqual([[], []]);
   });
 
