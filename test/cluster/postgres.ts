@@ -1,3 +1,5 @@
+import { chownSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { vi } from "vitest";
 import { queryPostgres, startPostgresServer } from "../support/postgres-server.js";
 
@@ -22,6 +24,18 @@ export async function startDatabase() {
       );
       frozen = rows.map(({ pid }) => pid);
       for (const pid of frozen) process.kill(pid, "SIGSTOP");
+    },
+    /** `pem` has a key and its certificate. Clients may still connect without TLS. */
+    async useTls(pem: string) {
+      const [{ data_directory: folder }] = await queryPostgres(url, "SHOW data_directory");
+      const { uid, gid } = statSync(folder);
+      for (const file of ["server.key", "server.crt"]) {
+        writeFileSync(join(folder, file), pem, { mode: 0o600 });
+        chownSync(join(folder, file), uid, gid);
+      }
+      await queryPostgres(url, "ALTER SYSTEM SET ssl = on");
+      await queryPostgres(url, "SELECT pg_reload_conf()");
+      await vi.waitUntil(async () => (await queryPostgres(url, "SHOW ssl"))[0].ssl === "on", { timeout: 20_000 });
     },
     /** With a checkpoint, so that it has nothing to recover. */
     async shutDown() {

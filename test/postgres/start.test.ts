@@ -1,10 +1,11 @@
 /** What a node needs of a database, and what it says when that is missing. */
 
+import { execFileSync } from "node:child_process";
 import { inspect } from "node:util";
 import { globalName, nodeHealth, nodeName, nodes, postgres, Singleton, startNode } from "beamish/cluster";
 import { beforeEach, expect, test } from "vitest";
 import { Owner } from "../cluster/fixtures/behaviours.ts";
-import { agentOn, clusterOn, sharedServer, until } from "../cluster/support.ts";
+import { agentOn, clusterOn, ownServer, sharedServer, until } from "../cluster/support.ts";
 import { freePort } from "../support/free-port.js";
 import { freshRuntime } from "../support/index.ts";
 import { startPgBouncer } from "../support/pgbouncer.js";
@@ -60,6 +61,23 @@ test.each([1, 3])("behind a pooler of %i that can't LISTEN, a start fails within
   await expect(start(pooler.urlFor(url))).rejects.toMatchObject(failure("direct address"));
   expect(performance.now() - began).toBeLessThan(5000);
   expect(await queryPostgres(url, "SELECT FROM pg_locks WHERE locktype = 'advisory'")).toEqual([]);
+});
+
+test("nodes talk over TLS, and check the server's certificate if the URL says so", async () => {
+  const own = await ownServer();
+  const request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost -keyout - -out -";
+  const pem = execFileSync("openssl", request.split(" "), { encoding: "utf8", stdio: "pipe" });
+  await own.useTls(pem);
+  await expect(start(`${own.url}?sslmode=verify-full`)).rejects.toMatchObject(failure("certificate"));
+  const cluster = clusterOn({ url: `${own.url}?sslmode=no-verify` });
+  const { child, ended } = await cluster.fork("b");
+  await cluster.join("a");
+  const large = "x".repeat(1_000_000);
+  expect(await agentOn("b").call("echo", large)).toBe(large);
+  const encrypted = "SELECT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = 'beamish'";
+  expect(await queryPostgres(own.url, encrypted)).toEqual(Array(4).fill({ ssl: true }));
+  child.send("stop");
+  expect(await ended).toEqual({ status: 0, stderr: "" });
 });
 
 test("a standby server is refused", async () => {
