@@ -1,4 +1,4 @@
-/** Builds the two versions that the nodes run: this one, and the released one. */
+/** Builds the versions that the nodes run: this one, and each release. */
 
 import { execFileSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
@@ -7,17 +7,16 @@ import buildCurrent from "../install/build.ts";
 import { CURRENT, extract, RELEASES } from "../released/history.ts";
 import { natsUnavailable } from "../support/nats-server.js";
 
-const [RELEASED_COMMIT] = RELEASES;
-
-export { CURRENT };
+export { CURRENT, RELEASES };
 /** Inside the repository, where its build finds the same tools and its nodes the same NATS client. */
-export const RELEASED = join(CURRENT, ".cache", `released-${RELEASED_COMMIT}`);
+export const rootOf = (release) => join(CURRENT, ".cache", `released-${release}`);
 
-function buildReleased() {
-  const stamp = join(RELEASED, "built");
+function buildReleased(release) {
+  const root = rootOf(release);
+  const stamp = join(root, "built");
   if (existsSync(stamp)) return;
-  extract(RELEASED_COMMIT, RELEASED);
-  execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: RELEASED, stdio: "inherit" });
+  extract(release, root);
+  execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: root, stdio: "inherit" });
   writeFileSync(stamp, "");
 }
 
@@ -25,5 +24,5 @@ export default function setup() {
   const obstacle = natsUnavailable();
   if (obstacle) throw new Error(obstacle);
   buildCurrent();
-  buildReleased();
+  for (const release of RELEASES) buildReleased(release);
 }
