@@ -1,8 +1,9 @@
 /** What a living process is done with can be collected. */
 
 import { AsyncLocalStorage, createHook } from "node:async_hooks";
+import { PassThrough } from "node:stream";
 import { configure, exited, send, sendAfter, sendExit, spawn } from "beamish";
-import { DynamicSupervisor, defineMachine, defineServer, Registry, reply, Supervisor, Task } from "beamish/otp";
+import { DynamicSupervisor, defineMachine, defineServer, feed, Registry, reply, Supervisor, Task } from "beamish/otp";
 import { expect, onTestFinished, test } from "vitest";
 import { freshRuntime, isCollected, settle } from "../../../test/support/index.ts";
 import { never } from "./workers.ts";
@@ -175,4 +176,23 @@ test("request context lets go of its value, and destroys its async resources", a
   expect(made).toBeGreaterThanOrEqual(2);
   expect([...open]).toEqual([]);
   expect(await isReleased((thing) => store.run(thing, () => sink.cast("plain")))).toBe(true);
+});
+
+test.each([1, 16])("a quiet feed with a window of %i lets go of its last item", async (window) => {
+  const sink = await Sink.start();
+  const items = [];
+  const quiet = never();
+  const next = () => (items.length > 0 ? Promise.resolve({ value: items.pop() }) : quiet);
+  const use = (thing) => {
+    items.push(thing);
+    return feed(sink.pid, { [Symbol.asyncIterator]: () => ({ next }) }, { window });
+  };
+  expect(await isReleased(use)).toBe(true);
+});
+
+test("so does one from a stream", async () => {
+  const sink = await Sink.start();
+  const stream = new PassThrough({ objectMode: true });
+  feed(sink.pid, stream);
+  expect(await isReleased((thing) => stream.write(thing))).toBe(true);
 });

@@ -104,10 +104,7 @@ class Pump implements Feed, ExitHook {
 
   async #run(): Promise<void> {
     try {
-      while (this.#source !== null) {
-        const { done, value } = await this.#source.next();
-        if (done) break;
-        await this.#send({ type: "data", feed: this, value });
+      while (this.#source !== null && (await this.#pass(this.#source))) {
         if (this.#room === 0 && this.#source !== null)
           await new Promise<void>((resolve) => {
             this.#roomMade = resolve;
@@ -121,6 +118,13 @@ class Pump implements Feed, ExitHook {
     }
   }
 
+  /** Sends one item, and says whether there was one. Not in the loop, whose frame would keep it while the source is quiet. */
+  async #pass(source: Source): Promise<boolean> {
+    const { done, value } = await source.next();
+    if (!done) await this.#send({ type: "data", feed: this, value });
+    return !done;
+  }
+
   async #send(message: FeedMessage<unknown>): Promise<void> {
     if (this.#source === null) return;
     this.#room--;
@@ -131,5 +135,6 @@ class Pump implements Feed, ExitHook {
     this.#offer = offer(this.#owner, message) as Operation<void>;
     // It can fail only because the feed was closed, or the owner has exited.
     await this.#offer.catch(() => this.close());
+    this.#offer = null;
   }
 }
