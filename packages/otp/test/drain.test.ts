@@ -1,4 +1,4 @@
-import { exited, send, sendExit, shutdown } from "beamish";
+import { exited, send, sendExit, shutdown, spawnWith } from "beamish";
 import { reply, Supervisor } from "beamish/otp";
 import { describe, expect, test } from "vitest";
 import { program } from "../../actors/test/support.ts";
@@ -27,6 +27,18 @@ describe.each(Object.entries(KINDS))("a %s", (_kind, define) => {
       const charges = Promise.all([20, 50].map((ms) => subject.call("run", charge(sim, ms))));
       await Promise.all([stop(subject, supervisor), exited(pid)]);
       expect([await charges, ends, warnings(sim), timerCount(pid)]).toEqual([["charged", "charged"], [50], [], 0]);
+    });
+
+    simulated(`outlives the crash of a linked worker in a drain that began with ${how}`, async (sim) => {
+      const ends = [];
+      const Subject = define({ drain: 1000, terminate: () => void ends.push(sim.now()) });
+      const supervisor = await Supervisor.start({ children: [] });
+      const crashSoon = (ctx) =>
+        void spawnWith({ link: ctx.self }, (self) => self.sleep(10).then(() => self.exit("boom")));
+      const subject = await supervisor.startChild(Subject.child(crashSoon, { restart: "temporary" }));
+      const healthy = outcome(subject.call("run", charge(sim, 50)));
+      await Promise.all([stop(subject, supervisor), exited(subject.pid)]);
+      expect([await healthy, ends]).toEqual(["charged", [50]]);
     });
   }
 
