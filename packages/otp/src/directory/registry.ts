@@ -1,5 +1,5 @@
-import { exited, type Op, type Pid, type Steps, unregister } from "@beamish/actors";
-import { attempt, call, isLocal, NameSlot, Operation, type Process, startChild } from "@beamish/actors/internal";
+import { exited, type Op, type Pid, type Steps, unregister, type WaitOptions } from "@beamish/actors";
+import { attemptWait, call, isLocal, NameSlot, Operation, type Process, startChild } from "@beamish/actors/internal";
 import { hasCode, invalid, preview } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { compile } from "../server/code.ts";
@@ -115,8 +115,8 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
     return isHeld;
   }
 
-  getOrStart<H>(key: Key, child: ChildSpec<H>, supervisor?: unknown): Op<H> {
-    return attempt(() => {
+  getOrStart<H>(key: Key, child: ChildSpec<H>, supervisor?: unknown, options?: WaitOptions): Op<H> {
+    return attemptWait("getOrStart", options, Infinity, (timeout) => {
       const slot = new KeySlot(this, checkKey("getOrStart: key", key));
       const spec = checkSpec("getOrStart: spec", child);
       if (supervisor !== undefined && !(supervisor instanceof DynamicHandle)) {
@@ -125,7 +125,7 @@ class Handle extends BaseHandle implements RegistryHandle<unknown, Pid | undefin
       const table = tables.of(this);
       const holder = table.waiting.has(key) ? undefined : table.holderOf(key);
       if (holder === undefined || instanceOf(holder)?.isStopping) {
-        return call<H>(this.address, "getOrStart", { slot, spec, supervisor } satisfies StartRequest, Infinity);
+        return call<H>(this.address, "getOrStart", { slot, spec, supervisor } satisfies StartRequest, timeout);
       }
       const found = new Operation<H>();
       found.resolve(spec.launcher.at(slot) as H);

@@ -1,9 +1,9 @@
-import type { Op, Pid } from "@beamish/actors";
-import { attempt, type Peer } from "@beamish/actors/internal";
+import type { Op, Pid, WaitOptions } from "@beamish/actors";
+import type { Peer } from "@beamish/actors/internal";
 import { checkCount, checkOptions, checkPid } from "@beamish/actors/util";
-import { checkSpec, type Spec } from "../server/child-spec.ts";
+import type { Spec } from "../server/child-spec.ts";
 import { ServerDefinition } from "../server/definition.ts";
-import type { ChildInfo, ChildSpec } from "../types/child.ts";
+import type { ChildInfo } from "../types/child.ts";
 import type { Startable } from "../types/server.ts";
 import type { DynamicSupervisorHandle, DynamicSupervisorSpec } from "../types/supervisor.ts";
 import { type DynamicLimits, DynamicSupervision } from "./dynamic-supervision.ts";
@@ -22,16 +22,15 @@ const code = supervisorCode(
 );
 
 export class DynamicHandle extends ParentHandle implements DynamicSupervisorHandle<Pid | undefined> {
-  override startChild<H>(spec: ChildSpec<H>): Op<H> {
-    return attempt(() => {
-      checkSignificance(checkSpec("startChild: spec", spec), "never");
-      return super.startChild(spec);
-    });
+  protected override checkChild(spec: unknown): Spec {
+    const checked = super.checkChild(spec);
+    checkSignificance(checked, "never");
+    return checked;
   }
 
-  terminateChild(child: Pid | ChildInfo): Op<void> {
+  terminateChild(child: Pid | ChildInfo, options?: WaitOptions): Op<void> {
     const isEntry = typeof (child as Partial<ChildInfo> | undefined)?.status === "string";
-    return attempt(() => this.ask("terminateChild", isEntry ? child : checkPid("terminateChild: pid", child)));
+    return this.ask("terminateChild", options, () => (isEntry ? child : checkPid("terminateChild: pid", child)));
   }
 }
 

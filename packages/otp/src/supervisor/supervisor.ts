@@ -1,5 +1,5 @@
-import type { Op, Pid } from "@beamish/actors";
-import { attempt, call } from "@beamish/actors/internal";
+import type { Op, Pid, WaitOptions } from "@beamish/actors";
+import { attemptWait, call } from "@beamish/actors/internal";
 import { checkText } from "@beamish/actors/util";
 import { checkSpec, type Spec } from "../server/child-spec.ts";
 import { ServerDefinition } from "../server/definition.ts";
@@ -18,36 +18,37 @@ const code = supervisorCode<OrderedSupervision>("Supervisor", OrderedSupervision
   deleteChild: ({ state }, id: string) => state.deleteChild(id),
 });
 
-/** What the handles of both kinds of supervisor share. A request takes as long as its child does. */
+/** What the handles of both kinds of supervisor share. */
 export class ParentHandle extends BaseHandle {
-  children(): Op<ChildInfo[]> {
-    return this.ask("children", undefined);
+  children(options?: WaitOptions): Op<ChildInfo[]> {
+    return this.ask("children", options, () => undefined);
   }
 
-  startChild<H>(spec: ChildSpec<H>): Op<H> {
-    return attempt(() => this.ask("startChild", checkSpec("startChild: spec", spec)));
+  startChild<H>(spec: ChildSpec<H>, options?: WaitOptions): Op<H> {
+    return this.ask("startChild", options, () => this.checkChild(spec));
   }
 
-  protected ask<T>(request: string, payload: unknown): Op<T> {
-    return call(this.address, request, payload, Infinity);
+  protected checkChild(spec: unknown): Spec {
+    return checkSpec("startChild: spec", spec);
+  }
+
+  /** There is no timeout by default, since a request takes as long as its child does. */
+  protected ask<T>(request: string, options: WaitOptions | undefined, checkedPayload: () => unknown): Op<T> {
+    return attemptWait(request, options, Infinity, (timeout) => call(this.address, request, checkedPayload(), timeout));
   }
 }
 
 class OrderedHandle extends ParentHandle implements SupervisorHandle<Pid | undefined> {
-  terminateChild(id: string): Op<void> {
-    return this.askAbout("terminateChild", id);
+  terminateChild(id: string, options?: WaitOptions): Op<void> {
+    return this.ask("terminateChild", options, () => checkText("terminateChild: id", id));
   }
 
-  restartChild(id: string): Op<Pid> {
-    return this.askAbout("restartChild", id);
+  restartChild(id: string, options?: WaitOptions): Op<Pid> {
+    return this.ask("restartChild", options, () => checkText("restartChild: id", id));
   }
 
-  deleteChild(id: string): Op<void> {
-    return this.askAbout("deleteChild", id);
-  }
-
-  private askAbout<T>(request: string, id: string): Op<T> {
-    return attempt(() => this.ask(request, checkText(`${request}: id`, id)));
+  deleteChild(id: string, options?: WaitOptions): Op<void> {
+    return this.ask("deleteChild", options, () => checkText("deleteChild: id", id));
   }
 }
 

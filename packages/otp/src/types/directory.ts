@@ -1,4 +1,4 @@
-import type { Address, Op, Pid, Via } from "@beamish/actors";
+import type { Address, Op, Pid, Via, WaitOptions } from "@beamish/actors";
 import type { ChildOptions, ChildSpec } from "./child.ts";
 import type { Handle } from "./handle.ts";
 import type { StartOptions } from "./server.ts";
@@ -20,7 +20,7 @@ export interface RegistryHandle<M = unknown, P = Pid> extends Handle<P> {
    * is given. However many ask at once, one is started. The handle follows the key, so it outlives restarts.
    *
    * Fails with `start_failed`, `timeout` (the spec's), `max_children`, `system_limit`, or `noproc` if the registry or
-   * the supervisor isn't running.
+   * the supervisor isn't running. A `timeout` or a `signal` in `options` ends this wait, and the start goes on.
    *
    * @example
    * const Cart = defineServer({ name: "Cart", init: () => 0, calls: { add: (ctx) => ++ctx.state } });
@@ -28,7 +28,12 @@ export interface RegistryHandle<M = unknown, P = Pid> extends Handle<P> {
    * const cart = await carts.getOrStart("ada", Cart.child(undefined, { restart: "temporary" }), shoppers);
    * await cart.call("add");
    */
-  getOrStart<H>(key: Key, spec: ChildSpec<H>, supervisor?: DynamicSupervisorHandle<Pid | undefined>): Op<H>;
+  getOrStart<H>(
+    key: Key,
+    spec: ChildSpec<H>,
+    supervisor?: DynamicSupervisorHandle<Pid | undefined>,
+    options?: WaitOptions,
+  ): Op<H>;
 }
 
 /** A way to use groups of processes that accept `M`. Nothing here waits. */

@@ -1,4 +1,4 @@
-import type { Op, Pid } from "@beamish/actors";
+import type { Op, Pid, WaitOptions } from "@beamish/actors";
 import type { ChildInfo, ChildSpec } from "./child.ts";
 import type { Handle } from "./handle.ts";
 
@@ -20,18 +20,21 @@ export interface SupervisorSpec extends IntensitySpec {
   readonly children: readonly ChildSpec[];
 }
 
-/** A way to talk to a supervisor. Its requests have no timeout. */
+/**
+ * A way to talk to a supervisor. Its requests have no timeout by default. A `timeout` or a `signal` ends the wait, and
+ * what the supervisor has begun goes on.
+ */
 export interface SupervisorHandle<P = Pid> extends Handle<P> {
   /** Gives the id, pid and status of each child, in start order. */
-  children(): Op<ChildInfo[]>;
+  children(options?: WaitOptions): Op<ChildInfo[]>;
   /** Adds a child at the end. Rejects with `already_started`, `already_present` or `start_failed`. */
-  startChild<H>(spec: ChildSpec<H>): Op<H>;
+  startChild<H>(spec: ChildSpec<H>, options?: WaitOptions): Op<H>;
   /** Stops a child, and keeps its spec unless it is temporary. Rejects with `not_found`. */
-  terminateChild(id: string): Op<void>;
+  terminateChild(id: string, options?: WaitOptions): Op<void>;
   /** Starts a stopped child. Rejects with `not_found`, `running` or `start_failed`. */
-  restartChild(id: string): Op<Pid>;
+  restartChild(id: string, options?: WaitOptions): Op<Pid>;
   /** Forgets a stopped child. Rejects with `not_found` or `running`. */
-  deleteChild(id: string): Op<void>;
+  deleteChild(id: string, options?: WaitOptions): Op<void>;
 }
 
 /** The limits of a dynamic supervisor. */
@@ -40,10 +43,13 @@ export interface DynamicSupervisorSpec extends IntensitySpec {
   readonly maxChildren?: number | undefined;
 }
 
-/** A way to talk to a dynamic supervisor. Its requests have no timeout. */
+/**
+ * A way to talk to a dynamic supervisor. Its requests have no timeout by default. A `timeout` or a `signal` ends the
+ * wait, and what the supervisor has begun goes on.
+ */
 export interface DynamicSupervisorHandle<P = Pid> extends Handle<P> {
   /** Gives the id, pid and status of each child. Here the ids needn't differ. */
-  children(): Op<ChildInfo[]>;
+  children(options?: WaitOptions): Op<ChildInfo[]>;
   /**
    * Starts a child, and gives its handle. Fails with `max_children`, `start_failed`, or `already_started` if the
    * child's name is taken.
@@ -53,10 +59,10 @@ export interface DynamicSupervisorHandle<P = Pid> extends Handle<P> {
    * const job = await jobs.startChild(Task.child(async () => 6 * 7, { restart: "temporary" }));
    * console.log(await job.result()); // 42
    */
-  startChild<H>(spec: ChildSpec<H>): Op<H>;
+  startChild<H>(spec: ChildSpec<H>, options?: WaitOptions): Op<H>;
   /**
    * Stops a child and forgets it. Give its pid, or its entry from `children()`. While it is restarting, any pid that it
    * has had will do. Rejects with `not_found`.
    */
-  terminateChild(child: Pid | ChildInfo): Op<void>;
+  terminateChild(child: Pid | ChildInfo, options?: WaitOptions): Op<void>;
 }
