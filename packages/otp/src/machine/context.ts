@@ -3,6 +3,7 @@ import { Cast } from "@beamish/actors/internal";
 import { checkChoice, checkDelay, checkText } from "@beamish/actors/util";
 import { CallbackContext } from "../server/context.ts";
 import type { Instance } from "../server/instance.ts";
+import { exposer } from "../server/spread.ts";
 import type { MachineContext, MachineTimeout } from "../types/machine.ts";
 import type { Postponed } from "../types/reply.ts";
 import { type Chart, checkState } from "./chart.ts";
@@ -89,3 +90,6 @@ export class MachineCallbackContext extends CallbackContext implements MachineCo
     throw new BeamishError("invalid_argument", `${this.where(method)}: ${why}`);
   }
 }
+
+export const exposePosition = exposer(MachineCallbackContext.prototype, ["state", "data"]);
+export const exposeSelf = exposer(MachineCallbackContext.prototype, ["self"]);

@@ -8,10 +8,12 @@ import { HandlerTable } from "../server/handler-table.ts";
 import type { Instance } from "../server/instance.ts";
 import { recordDefinition } from "../server/lineage.ts";
 import { assertSchemasUsed, compileSchemas } from "../server/schemas.ts";
+import { exposing } from "../server/spread.ts";
 import type { MachineRequests, MachineSpec, MachineState } from "../types/machine.ts";
 import type { WithInputs } from "../types/schema.ts";
 import type { Definition } from "../types/server.ts";
 import { type Chart, checkState, compileChart } from "./chart.ts";
+import { exposePosition, exposeSelf } from "./context.ts";
 import { Machine, type MachineCode } from "./machine.ts";
 
 const FIELDS = [
@@ -59,10 +61,11 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
   const where = `defineMachine ${preview(name)}`;
   const init = checkFunction(`${where}: init`, spec.init as Callback);
   const schemas = compileSchemas(where, spec.schemas);
-  const chart = compileChart(where, schemas, spec.states, spec.anyState);
+  const adapt = exposing(exposePosition);
+  const chart = compileChart(where, schemas, adapt, spec.states, spec.anyState);
   const [calls, casts] = [dispatchTable(chart, "calls"), dispatchTable(chart, "casts")];
   assertSchemasUsed(where, schemas, calls, casts);
-  const terminate = optionalCallback(`${where}: terminate`, spec.terminate);
+  const terminate = optionalCallback(`${where}: terminate`, spec.terminate, adapt);
   const format = (optionalCallback(`${where}: formatState`, spec.formatState) ?? ((shown: never) => shown)) as (
     shown: object,
   ) => unknown;
@@ -73,7 +76,7 @@ function compile(spec: Partial<Record<(typeof FIELDS)[number], unknown>>): Machi
     takesInstance: true,
     *init(arg: never, instance: Instance): Steps<Machine> {
       const machine = new Machine(instance);
-      const first = yield* outcomeOf(instance.process, init(arg, machine.newContext()));
+      const first = yield* outcomeOf(instance.process, init(arg, exposeSelf(machine.newContext())));
       return machine.begin(checkPosition(`${name}: what init returns`, chart, first));
     },
     calls: new HandlerTable(calls),

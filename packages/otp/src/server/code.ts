@@ -14,6 +14,9 @@ import { assertSchemasUsed, compileSchemas, withSchemas } from "./schemas.ts";
 /** Any callback, once its types have done their work. */
 export type Callback = (first: never, second: never) => unknown;
 
+/** Gives a callback that does the same as this one. */
+export type Adapter = (callback: Callback) => Callback;
+
 /** A server's callbacks, checked and in one shape, whatever was left out. */
 export interface Code extends Version {
   /** Whether the callbacks are Beamish's own, and take the `Instance` in place of a `ctx`. */
@@ -51,6 +54,8 @@ const WHOLE_STATE: View = {
   },
 };
 
+const unchanged: Adapter = (callback) => callback;
+
 export const SWAP_FIELDS = ["version", "migrate", "revert"] as const;
 const FIELDS = [
   "name",
@@ -70,7 +75,7 @@ type Spec = Partial<Record<(typeof FIELDS)[number], unknown>>;
 
 /** One of Beamish's own behaviours, which can't be upgraded, and shows only what `formatState` gives. */
 export function compile(spec: Spec): Code {
-  const code = compileServer(spec);
+  const code = compileServer(spec, unchanged);
   return {
     ...code,
     kind: "built-in",
@@ -80,13 +85,13 @@ export function compile(spec: Spec): Code {
   };
 }
 
-export function compileServer(spec: Spec): Code {
+export function compileServer(spec: Spec, adapt: Adapter): Code {
   checkOptions("defineServer", spec, FIELDS);
   const name = checkText("defineServer: name", spec.name);
   const where = `defineServer ${preview(name)}`;
   const schemas = compileSchemas(where, spec.schemas);
-  const calls = new HandlerTable(withSchemas(handlerTable(`${where}: calls`, spec.calls), "call", schemas));
-  const casts = new HandlerTable(withSchemas(handlerTable(`${where}: casts`, spec.casts), "cast", schemas));
+  const calls = new HandlerTable(withSchemas(handlerTable(`${where}: calls`, spec.calls, adapt), "call", schemas));
+  const casts = new HandlerTable(withSchemas(handlerTable(`${where}: casts`, spec.casts, adapt), "cast", schemas));
   assertSchemasUsed(where, schemas, calls, casts);
   return {
     kind: "server",
@@ -95,9 +100,9 @@ export function compileServer(spec: Spec): Code {
     init: checkFunction(`${where}: init`, spec.init as Callback),
     calls,
     casts,
-    info: optionalCallback(`${where}: info`, spec.info),
-    idle: optionalCallback(`${where}: idle`, spec.idle),
-    terminate: optionalCallback(`${where}: terminate`, spec.terminate),
+    info: optionalCallback(`${where}: info`, spec.info, adapt),
+    idle: optionalCallback(`${where}: idle`, spec.idle, adapt),
+    terminate: optionalCallback(`${where}: terminate`, spec.terminate, adapt),
     formatState: optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"],
     hasSecrets: spec.formatState !== undefined,
     drain: checkDuration(`${where}: drain`, spec.drain ?? 0),
@@ -120,16 +125,16 @@ export function swapFields(
   };
 }
 
-export function optionalCallback(what: string, callback: unknown): Callback | undefined {
-  return callback === undefined ? undefined : checkFunction(what, callback as Callback);
+export function optionalCallback(what: string, callback: unknown, adapt: Adapter = unchanged): Callback | undefined {
+  return callback === undefined ? undefined : adapt(checkFunction(what, callback as Callback));
 }
 
-export function handlerTable(what: string, table: unknown = {}): Map<string, Callback> {
+export function handlerTable(what: string, table: unknown = {}, adapt: Adapter = unchanged): Map<string, Callback> {
   checkObject(what, table);
   if (inheritsMethods(table as object)) throw invalid(what, "an object whose functions are its own properties", table);
   const entries = Object.entries(table as Record<string, Callback>);
   return new Map(
-    entries.map(([request, handler]) => [request, checkFunction(`${what}.${request}`, handler).bind(table)]),
+    entries.map(([request, handler]) => [request, adapt(checkFunction(`${what}.${request}`, handler)).bind(table)]),
   );
 }
 

@@ -7,6 +7,7 @@ import type { Failure, From } from "../types/reply.ts";
 import type { CommonContext, ServerContext } from "../types/server.ts";
 import type { Instance } from "./instance.ts";
 import { Refusal } from "./reply.ts";
+import { exposer } from "./spread.ts";
 
 /** What servers and machines share. */
 export class CallbackContext implements CommonContext {
@@ -84,13 +85,17 @@ export class ServerCallbackContext extends CallbackContext implements ServerCont
   }
 
   continue(step: (ctx: never) => unknown): void {
-    this.instance.continue(checkFunction("ctx.continue: step", step));
+    checkFunction("ctx.continue: step", step);
+    // Each step is a new function, and reading its text would cost more than it could save.
+    this.instance.continue((ctx) => step(exposeState(ctx)));
   }
 
   setIdleTimeout(ms: number): void {
     this.instance.setIdleTimeout(ms);
   }
 }
+
+export const exposeState = exposer(ServerCallbackContext.prototype, ["state"]);
 
 export function newContext(instance: Instance, message?: unknown): never {
   return (instance.code.takesInstance ? instance : new ServerCallbackContext(instance, message)) as never;

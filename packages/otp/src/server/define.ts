@@ -1,9 +1,11 @@
 import type { WithInputs } from "../types/schema.ts";
 import type { Definition, ServerSpec } from "../types/server.ts";
 import { compileServer } from "./code.ts";
+import { exposeState } from "./context.ts";
 import { ServerDefinition } from "./definition.ts";
 import { CallHandle } from "./handle.ts";
 import { recordDefinition } from "./lineage.ts";
+import { exposing } from "./spread.ts";
 
 /**
  * Defines a server: a process that keeps a state and handles one request at a time. A call has a reply, and a cast has
@@ -21,6 +23,7 @@ import { recordDefinition } from "./lineage.ts";
 export function defineServer<A, S, Calls, Casts, M = unknown, Schemas = unknown>(
   spec: ServerSpec<A, S, Calls, Casts, M, Schemas>,
 ): Definition<A, WithInputs<Calls, Schemas>, WithInputs<Casts, Schemas>, M> {
-  const definition = new ServerDefinition(recordDefinition(compileServer(spec)), (address) => new CallHandle(address));
+  const code = recordDefinition(compileServer(spec, exposing(exposeState)));
+  const definition = new ServerDefinition(code, (address) => new CallHandle(address));
   return definition as never;
 }
