@@ -57,7 +57,7 @@ export interface EntityContext<S> {
   state: S;
   /** The entity's process, which lasts only while it is loaded. */
   readonly self: Self;
-  /** Aborts when the caller cancels or times out, or the entity is taken away in the middle of the turn. */
+  /** Aborts when the caller cancels or times out, or the entity's process ends, as it does when it is unloaded. */
   readonly signal: AbortSignal;
   /** Return the result to undo the turn, and reject the call with `error`. */
   fail(error: unknown): Failure;

@@ -70,7 +70,7 @@ describe.each(Object.entries(KINDS))("a %s", (_kind, define) => {
     expect(signals.map(({ aborted }) => aborted)).toEqual([false, false, false, false]);
     sendExit(subject.pid, "kill");
     await Promise.all([deferred, running]);
-    expect(signals.map(({ reason }) => reason?.code)).toEqual([undefined, "exited", "exited", "exited"]);
+    expect(signals.map(({ reason }) => reason?.code)).toEqual(["exited", "exited", "exited", "exited"]);
   });
 
   simulated("survives what aborted work throws, and no other error", async (sim) => {

@@ -1,5 +1,6 @@
 /** A `ctx` acts for its own message. */
 
+import { sendExit } from "beamish";
 import { reply } from "beamish/otp";
 import { expect } from "vitest";
 import { abortedIn, failure, KINDS, Machine, outcome, Server, simulated } from "./subjects.ts";
@@ -30,6 +31,25 @@ for (const [kind, define] of Object.entries(KINDS)) {
     const next = outcome(subject.call("run", () => sim.sleep(5), { signal: abortedIn(sim, 1) }));
     expect([answer, await next, kept.signal.aborted]).toEqual(["later", failure("cancelled"), false]);
   });
+
+  for (const [how, end] of Object.entries({ stop: (it) => it.stop(), kill: (it) => sendExit(it.pid, "kill") })) {
+    simulated(`the signal of a call that a ${kind} has answered aborts at its ${how}`, async (sim) => {
+      const subject = await define().start();
+      const signals = [];
+      const keep = (ctx) => void signals.push(ctx.signal);
+      await subject.call("run", keep);
+      await subject.call("run", async (ctx) => keep(ctx));
+      await subject.call("run", (ctx) => keep(ctx) ?? reply(ctx.defer()));
+      await outcome(subject.call("run", (ctx) => keep(ctx) ?? ctx.fail(new Error("no"))));
+      const [first, second] = [await subject.call("run", (ctx) => [ctx]), await subject.call("run", (ctx) => [ctx])];
+      keep(...first);
+      expect(signals.filter(({ aborted }) => aborted)).toEqual([]);
+      await end(subject);
+      await sim.settle();
+      keep(...second);
+      expect(signals.map(({ reason }) => reason)).toEqual(Array(6).fill(failure("exited")));
+    });
+  }
 }
 
 simulated("a machine's kept ctx can read, but not act, whether the machine is idle or busy", async (sim) => {

@@ -27,6 +27,7 @@ const Sink = defineServer({
     async async() {},
     echo: (_ctx, thing) => thing,
     refuse: (ctx, thing) => ctx.fail(thing),
+    run: (ctx, work) => work(ctx),
     defer(ctx) {
       ctx.state = ctx.defer();
       reply(ctx.state);
@@ -195,4 +196,21 @@ test("so does one from a stream", async () => {
   const stream = new PassThrough({ objectMode: true });
   feed(sink.pid, stream);
   expect(await isReleased((thing) => stream.write(thing))).toBe(true);
+});
+
+test("a server keeps an answered call's signal only for a listener, and only so many", async () => {
+  const sink = await Sink.start();
+  const heard = [];
+  const listen = (name) => (ctx) => {
+    ctx.signal.addEventListener("abort", () => heard.push(name));
+    return new WeakRef(ctx.signal);
+  };
+  expect(await isCollected(await sink.call("run", (ctx) => new WeakRef(ctx.signal)))).toBe(true);
+  const oldest = await sink.call("run", listen("oldest"));
+  for (let count = 0; count < 2000; count++) await sink.call("run", listen("later"));
+  await sink.call("run", listen("latest"));
+  expect(await isCollected(oldest)).toBe(true);
+  await sink.stop();
+  expect(heard.at(-1)).toBe("latest");
+  expect(heard.length).toBeGreaterThanOrEqual(1000);
 });

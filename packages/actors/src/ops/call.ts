@@ -16,6 +16,7 @@ import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
 import type { WaitingOn } from "../types/process.ts";
+import { abortAtExit } from "./answered-signals.ts";
 import { CallSite } from "./call-site.ts";
 import { describeCycle, findCycle, suspectedCycle } from "./deadlock.ts";
 import { Operation } from "./operation.ts";
@@ -68,13 +69,13 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     return this.failed && (hasCode(this.result, "cancelled") || hasCode(this.result, "deadlock"));
   }
 
-  /** Aborts when nobody will take the reply: the caller has cancelled, timed out or gone, or the server has exited. */
+  /** Aborts when the caller has cancelled, timed out or gone, or when the server exits, even after the reply. */
   get signal(): AbortSignal {
     const known = aborts.get(this);
     if (known !== undefined) return known.signal;
     const abort = newAbortController();
     aborts.set(this, abort);
-    this.onRelease(() => this.failed && abort.abort(this.result));
+    this.onRelease(() => (this.failed ? abort.abort(this.result) : abortAtExit(this.target, abort)));
     if (isLocal(this.target) && !this.target.alive) this.abortForExit(this.target.reason);
     return abort.signal;
   }
