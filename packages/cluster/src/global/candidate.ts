@@ -2,7 +2,7 @@
 
 import { BeamishError, type Steps, type Timer } from "@beamish/actors";
 import { type ExitHook, InternalMessage, Operation, type Process } from "@beamish/actors/internal";
-import { hasCode, log, preview, realNow } from "@beamish/actors/util";
+import { backoff, hasCode, log, preview, realNow } from "@beamish/actors/util";
 import { Child, checkSpec, type Instance, Notice } from "@beamish/otp/internal";
 import type { Standing } from "../node/global-names.ts";
 import { type Store, StoreRefusal } from "../node/network.ts";
@@ -32,8 +32,8 @@ export class Candidate implements Standing, ExitHook {
   private lease: Lease | null = null;
   private leadership: Leadership | null = null;
   private nextLook: Timer | null = null;
-  /** How soon the next look comes, if that is sooner than usual. */
-  private hurry = Infinity;
+  /** How often it has looked since the name lost its owner. The first looks come sooner than usual. */
+  private looksSinceLoss = Infinity;
   /** The wait for the store's answer, which a stop cuts short. */
   private looking: Operation<boolean> | null = null;
 
@@ -137,14 +137,15 @@ export class Candidate implements Standing, ExitHook {
     const { process } = this;
     const usual = (this.lease?.duration ?? this.spec.lease ?? DEFAULT_LEASE) / LOOKS_IN_A_LEASE;
     this.nextLook?.cancel();
-    this.nextLook = process.after(Math.min(usual, this.hurry), () => process.post(LOOK));
-    this.hurry *= 2;
+    this.nextLook = process.after(backoff(this.looksSinceLoss++, FIRST_HURRIED_LOOK_MS, usual), () =>
+      process.post(LOOK),
+    );
   }
 
   /** An owner or a candidate has come or gone. If that leaves the name without an owner, its lease is about to be free. */
   private onChange(): void {
     const isOwned = this.node.globalNames.ownerOf(this.name) !== undefined;
-    this.hurry = isOwned ? Infinity : FIRST_HURRIED_LOOK_MS;
+    this.looksSinceLoss = isOwned ? Infinity : 0;
     if (!isOwned && this.leadership === null && !this.looking?.pending) this.lookLater();
   }
 

@@ -17,7 +17,7 @@ import {
   type Peer,
   type Process,
 } from "@beamish/actors/internal";
-import { hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
+import { backoff, hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import { holdName, leavePlace, placeOfSupervisor, takePlace } from "../server/predecessors.ts";
 import { instanceOf } from "../server/server.ts";
@@ -191,9 +191,7 @@ export class Child implements ExitHook {
   backOff({ min, max, stableAfter }: Required<Backoff>): number {
     const { clock, random } = this.supervisor.runtime;
     if (this.runningSince !== null && clock.now() - this.runningSince >= stableAfter) this.failuresInARow = 0;
-    const longest = Math.min(max, min * 2 ** ++this.failuresInARow);
-    const shortest = Math.max(min, longest / 2);
-    const delay = shortest + random() * (longest - shortest);
+    const delay = backoff(++this.failuresInARow, min, max, random);
     this.become("restarting");
     this.retrying = true;
     this.timer = this.supervisor.after(delay, () => this.notify("backedOff"));
