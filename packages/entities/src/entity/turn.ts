@@ -2,7 +2,7 @@
 
 import { BeamishError, type ErrorCode, now, type Steps } from "@beamish/actors";
 import { type Cast, emit, NOTHING, outcomeOf, type Process } from "@beamish/actors/internal";
-import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
+import { backoff, isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
 import {
   type Callback,
   type Instance,
@@ -297,7 +297,7 @@ class Turn implements TurnRecord {
     const { retry } = entity.services.settings;
     const attempts = before + 1;
     const isParked = isFinal || attempts >= retry.attempts;
-    const due = Math.ceil(now() + (isParked ? 0 : Math.min(retry.min * 2 ** Math.min(before, 50), retry.max)));
+    const due = Math.ceil(now() + (isParked ? 0 : backoff(before, retry.min, retry.max)));
     const effects = new Effects();
     effects.failure = {
       id,
