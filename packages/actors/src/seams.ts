@@ -7,6 +7,7 @@ export { observe } from "./api/narrowed.ts";
 export { SYSTEM } from "./mailbox/envelope.ts";
 export { Call } from "./ops/call.ts";
 export { dispatch, opFor, RemotePeer } from "./ops/dispatch.ts";
+export { RelayedCall } from "./ops/relayed-call.ts";
 export { Monitor } from "./process/monitor.ts";
 export { NoProcess, noProcess } from "./process/no-process.ts";
 export { Peer, runExitHook } from "./process/peer.ts";

@@ -4,6 +4,7 @@ import { request } from "node:http";
 import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { configure, exited, isAlive, send, sendExit, spawn, spawnWith } from "beamish";
+import { defineEntity, Entities, memoryStore } from "beamish/entities";
 import { Observer } from "beamish/observer";
 import { DynamicSupervisor, defineServer, Pool, Supervisor } from "beamish/otp";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -219,6 +220,38 @@ describe("what is shown", () => {
       chainEnd: "cycle",
       calls: [{ caller: { name: "right" }, stage: "queued" }],
     });
+  });
+
+  test.each(["a generator", "async code, with debug"])("a wait of %s for an entity, as that loads", async (style) => {
+    configure({ debug: style !== "a generator" });
+    onTestFinished(() => configure({ debug: false }));
+    const Cart = defineEntity({ name: "Cart", init: () => 0, calls: { add: (ctx) => ctx.self.sleep(60_000) } });
+    const store = memoryStore();
+    const connection = await store.open();
+    const read = connection.read.bind(connection);
+    let isHeld = true;
+    connection.read = (reads) => until(() => !isHeld).then(() => read(reads));
+    store.open = async () => connection;
+    await Entities.start({ store, entities: [Cart] });
+    const { view } = await start();
+    const add = () => Cart.at("ada").call("add", undefined, { timeout: Infinity });
+    const caller = spawn(
+      style === "a generator"
+        ? function* () {
+            yield* add();
+          }
+        : async () => {
+            await null;
+            await add();
+          },
+    );
+    const chain = async () => (await view(`process?id=${idOf(caller)}`)).chain;
+    expect(await chain()).toMatchObject([
+      { name: 'the receiver of "add"', pid: "", doing: "loading, or waiting for an owner" },
+    ]);
+    isHeld = false;
+    await until(async () => (await chain())[0].id !== undefined);
+    expect(await chain()).toMatchObject([{ name: expect.stringContaining("Cart"), doing: 'busy with call "add"' }]);
   });
 
   test("a child in trouble isn't hidden by a fold", async () => {

@@ -1,6 +1,5 @@
-import type { BeamishError } from "@beamish/actors";
 import { deadLetter, type Peer, plainCall } from "@beamish/actors/internal";
-import { Call, NoProcess } from "@beamish/actors/seams";
+import { NoProcess, RelayedCall } from "@beamish/actors/seams";
 import { hasCode } from "@beamish/actors/util";
 import { type CallLine, type Lined, lineFor } from "./call-line.ts";
 
@@ -11,10 +10,9 @@ const LEAVING = ["noproc", "exited", "noconnection"] as const;
  * A call to a global name. It goes to the owner, and if it is known never to have been handled there, it goes to the
  * next. So it is handled at most once, and a handover is only a delay.
  */
-export class HandoverCall<T> extends Call<T> implements Lined {
+export class HandoverCall<T> extends RelayedCall<T> implements Lined {
   refuser: Peer | null = null;
   private readonly line: CallLine;
-  private attempt: Call<T> | null = null;
 
   constructor(name: string, shown: string, request: string, payload: unknown, timeout: number) {
     super(new NoProcess(shown), request, payload, timeout);
@@ -27,11 +25,8 @@ export class HandoverCall<T> extends Call<T> implements Lined {
   }
 
   sendTo(owner: Peer): void {
-    const { request, payload, context, target: nobody } = this;
-    const make = (): Call<T> => plainCall(owner, request, payload, Infinity);
-    const attempt = context === null ? make() : context.run(make);
-    attempt.caller = this.caller;
-    this.attempt = attempt;
+    const { request, payload, target: nobody } = this;
+    const attempt = this.begin(() => plainCall<T>(owner, request, payload, Infinity));
     this.target = owner;
     attempt.onSettled(() => {
       this.attempt = null;
@@ -52,14 +47,9 @@ export class HandoverCall<T> extends Call<T> implements Lined {
     else this.failWith("noproc", `failed: no process took the name over within ${this.timeout} ms`);
   }
 
-  override blocker(): Peer | null {
-    return this.attempt?.blocker() ?? null;
-  }
-
   protected override release(): void {
-    super.release();
+    // First, so that the end of its attempt doesn't have it sent again.
     this.line.remove(this);
-    // With the same error, so that the owner treats a timeout and a cancellation as it would any call's.
-    this.attempt?.fail(this.result as BeamishError);
+    super.release();
   }
 }

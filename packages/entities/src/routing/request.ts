@@ -1,6 +1,6 @@
 import type { BeamishError } from "@beamish/actors";
-import { isLocal, type Peer } from "@beamish/actors/internal";
-import { Call, noProcess } from "@beamish/actors/seams";
+import { isLocal } from "@beamish/actors/internal";
+import { type Call, noProcess, RelayedCall } from "@beamish/actors/seams";
 import { hasCode, preview } from "@beamish/actors/util";
 import { Delivery, describeMessage, MADE_UP_ID, type Message } from "../entity/delivery.ts";
 
@@ -11,10 +11,9 @@ export interface Carrier {
   explain(): string;
 }
 
-/** A caller's wait for a call or a cast to an entity. Behind it there is one attempt at a time. */
-export class Request extends Call {
+/** A caller's wait for a call or a cast to an entity. */
+export class Request extends RelayedCall {
   message: Message;
-  attempt: Call | null = null;
   /** When it was first sent to another node. From then on it may have been applied without anyone here knowing. */
   sentAt: number | undefined = undefined;
   /** Whether its present attempt follows one on another node. */
@@ -31,14 +30,6 @@ export class Request extends Call {
 
   enter(carrier: Carrier): void {
     this.carrier = carrier;
-  }
-
-  /** Makes an attempt on behalf of whoever made the request. */
-  begin<Attempt extends Call>(make: () => Attempt): Attempt {
-    const attempt = this.context === null ? make() : this.context.run(make);
-    attempt.caller = this.caller;
-    this.attempt = attempt;
-    return attempt;
   }
 
   /** The attempt may still run, but nobody here will hear of it. */
@@ -80,14 +71,8 @@ export class Request extends Call {
     this.failWith("timeout", `timed out after ${this.timeout} ms: ${why}. ${outcome}`);
   }
 
-  override blocker(): Peer | null {
-    return this.attempt?.blocker() ?? null;
-  }
-
   protected override release(): void {
-    super.release();
     this.carrier?.remove(this);
-    // With the same error, so that the owner treats a timeout and a cancellation as a server would.
-    this.attempt?.fail(this.result as BeamishError);
+    super.release();
   }
 }

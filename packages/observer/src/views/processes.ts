@@ -2,7 +2,7 @@
 
 import type { WaitingOn } from "@beamish/actors";
 import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
-import { hasDeferred, statusOf, tiesOf } from "@beamish/actors/seams";
+import { hasDeferred, NoProcess, statusOf, tiesOf } from "@beamish/actors/seams";
 import { preview, realNow } from "@beamish/actors/util";
 import { type Server, supervisions } from "@beamish/otp/internal";
 import type { Party, ProcessDetail, ProcessRow } from "../protocol.ts";
@@ -28,8 +28,14 @@ function rowOf(session: Session, process: Process): ProcessRow {
   const server = serverOf(process);
   const busyMs = server?.busyFor ?? 0;
   const doing = server === undefined ? (process.activity() ?? describeWait(wait)) : describeServer(server, wait);
-  const waitsFor = wait !== undefined && "to" in wait ? directory.partyOf(wait.to as Peer) : undefined;
+  const waitsFor = wait !== undefined && "to" in wait ? awaitedParty(session, wait) : undefined;
   return { ...directory.partyOf(process), mailbox: process.queueLength, busyMs, doing: clip(doing), waitsFor };
+}
+
+/** An entity has no process until it is loaded, and nor has a global name between owners. */
+function awaitedParty({ directory }: Session, wait: Extract<WaitingOn, { to: unknown }>): Party {
+  if (wait.kind !== "call" || !(wait.to instanceof NoProcess)) return directory.partyOf(wait.to as Peer);
+  return { pid: "", name: `the receiver of ${preview(wait.request, 80)}` };
 }
 
 function describeServer(server: Server, wait: WaitingOn | undefined): string {
@@ -126,9 +132,10 @@ function chainFrom(session: Session, first: Process): Pick<ProcessDetail, "chain
     if (wait === undefined || !("to" in wait)) return { chain, chainEnd: wait?.kind === "promise" ? "promise" : "end" };
     const { to } = wait;
     if (!isLocal(to) || !to.alive) {
-      const doing = isLocal(to) ? "exited" : "on another node";
+      const elsewhere = to instanceof NoProcess ? "loading, or waiting for an owner" : "on another node";
+      const doing = isLocal(to) ? "exited" : elsewhere;
       return {
-        chain: [...chain, { ...session.directory.partyOf(to as Peer), mailbox: 0, busyMs: 0, doing }],
+        chain: [...chain, { ...awaitedParty(session, wait), mailbox: 0, busyMs: 0, doing }],
         chainEnd: "end",
       };
     }
