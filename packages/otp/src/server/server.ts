@@ -2,8 +2,8 @@
  * The loop of a server's process. The kernel drives it as it would a generator, but it is written by hand, so that
  * a message with a plain handler resumes no generator at all.
  *
- * - One callback runs at a time. A generator becomes the `job`, and a promise the `callback`. Nothing else starts
- *   until that ends.
+ * - One callback runs at a time. A generator becomes the `routine`, and a promise the `callback`. Nothing else
+ *   starts until that ends.
  * - Between callbacks the order is: stop, then continued steps, then mail, then the idle timeout.
  */
 
@@ -58,7 +58,7 @@ export class Server implements Behaviour, ExitHook {
   readonly process: Process;
   readonly instance: Instance;
   hold: Hold | null = null;
-  private job: Routine | null;
+  private routine: Routine | null;
   private callback: AsyncCallback | null = null;
   /** When the present callback first had to wait. Always a number, so that V8 can store it in place. */
   private busySince = NOT_BUSY;
@@ -66,19 +66,19 @@ export class Server implements Behaviour, ExitHook {
   constructor(process: Process, code: Code, arg: unknown, starter: Starter) {
     this.process = process;
     this.instance = new Instance(process, currentOf(code));
-    this.job = init(this.instance, arg, starter);
+    this.routine = init(this.instance, arg, starter);
     process.watch(this);
   }
 
   /** Whether none of its present code is under way. A continued step belongs to the message that asked for it. */
   get isBetweenMessages(): boolean {
     const { hasState, steps, suspended } = this.instance;
-    // Before `init` has begun, it is a job that has yet to wait.
+    // Before `init` has begun, it is a routine that has yet to wait.
     return hasState ? !this.isInCallback && (steps === null || suspended) : this.busySince === NOT_BUSY;
   }
 
   private get isInCallback(): boolean {
-    return this.job !== null || this.callback !== null;
+    return this.routine !== null || this.callback !== null;
   }
 
   // The loop
@@ -90,9 +90,9 @@ export class Server implements Behaviour, ExitHook {
       try {
         if (!this.isInCallback && !this.beginNext()) return this.rest();
         if (this.callback !== null && !this.finishCallback(this.callback)) return SUSPENDED;
-        if (this.job !== null && !this.finishJob(this.job)) return SUSPENDED;
+        if (this.routine !== null && !this.finishRoutine(this.routine)) return SUSPENDED;
       } catch (error) {
-        this.job = null;
+        this.routine = null;
         this.busySince = NOT_BUSY;
         callbackThrew(instance, error);
         continue;
@@ -124,7 +124,7 @@ export class Server implements Behaviour, ExitHook {
     const { instance } = this;
     const { stopping } = instance;
     if (stopping !== null) {
-      if (!stopping.mayDrain || !beginDrain(instance, stopping.reason)) this.job = terminate(instance, stopping);
+      if (!stopping.mayDrain || !beginDrain(instance, stopping.reason)) this.routine = terminate(instance, stopping);
     } else if (instance.steps !== null && !instance.suspended) {
       const step = instance.steps.shift();
       if (instance.steps.size === 0) instance.steps = null;
@@ -161,9 +161,9 @@ export class Server implements Behaviour, ExitHook {
     return true;
   }
 
-  private finishJob(job: Routine): boolean {
-    if (advance(job) === SUSPENDED) return this.stillBusy();
-    this.job = null;
+  private finishRoutine(routine: Routine): boolean {
+    if (advance(routine) === SUSPENDED) return this.stillBusy();
+    this.routine = null;
     this.busySince = NOT_BUSY;
     return true;
   }
@@ -180,7 +180,7 @@ export class Server implements Behaviour, ExitHook {
   }
 
   return(): IteratorResult<unknown> {
-    return this.job === null ? DONE : this.job.return(undefined);
+    return this.routine === null ? DONE : this.routine.return(undefined);
   }
 
   throw(error: unknown): never {
@@ -215,7 +215,7 @@ export class Server implements Behaviour, ExitHook {
 
   private runWithin(context: RequestContext, handler: Callback, payload: unknown): void {
     context.run(() => this.run(handler, payload));
-    if (this.job !== null) this.job = context.drive(this.job);
+    if (this.routine !== null) this.routine = context.drive(this.routine);
   }
 
   private handleInfo(message: unknown): void {
@@ -233,7 +233,7 @@ export class Server implements Behaviour, ExitHook {
 
   private follow(result: object): void {
     if (result instanceof Promise) this.callback = this.process.followCallback(result);
-    else if (isUnfinished(result)) this.job = this.concludeLater(result);
+    else if (isUnfinished(result)) this.routine = this.concludeLater(result);
     else conclude(this.instance, result);
   }
 
@@ -289,17 +289,17 @@ export class Server implements Behaviour, ExitHook {
   }
 
   abandonCallback(): void {
-    const { job, process, instance } = this;
+    const { routine, process, instance } = this;
     if (!instance.hasState || instance.phase.name === "terminating")
       process.endQuietly(instance.stopping?.reason ?? "shutdown");
-    else if (this.isInCallback) this.job = this.leave(job);
+    else if (this.isInCallback) this.routine = this.leave(routine);
     this.callback = null;
     process.wake();
   }
 
-  private *leave(job: Routine | null): Steps {
+  private *leave(routine: Routine | null): Steps {
     const { instance } = this;
-    job?.return(undefined);
+    routine?.return(undefined);
     instance.endCallback();
     if (isCall(instance.message)) instance.message.onExit(this.process, "shutdown");
   }
