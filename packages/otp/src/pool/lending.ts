@@ -1,20 +1,13 @@
 /**
  * The state of a pool: a supervisor of equal workers, which lends each to one job at a time.
  *
- * A job is a process, here or on another node, and its exit is what gives the worker back. So nothing that a borrower
- * does or suffers can lose one. Workers' crashes count towards no limit, or bad jobs could bring the pool down.
+ * A _job_ is the process of one run, here or on another node, and a _loan_ is its use of a worker. The job's exit is
+ * what gives the worker back, so nothing that a borrower does or suffers can lose one. Workers' crashes count towards no
+ * limit, or bad jobs could bring the pool down.
  */
 
 import { BeamishError, exited, type Steps } from "@beamish/actors";
-import {
-  afterUnwinding,
-  type Call,
-  isLocal,
-  Operation,
-  type Peer,
-  type Process,
-  systemCall,
-} from "@beamish/actors/internal";
+import { afterUnwinding, type Call, isLocal, Operation, type Peer, type Process } from "@beamish/actors/internal";
 import { firstOf, log } from "@beamish/actors/util";
 import type { Launcher, Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
@@ -23,16 +16,17 @@ import { Refusal } from "../server/reply.ts";
 import { instanceOf } from "../server/server.ts";
 import { Child, type Notice } from "../supervisor/child.ts";
 import { Supervision } from "../supervisor/supervision.ts";
+import { repliesOwedBy, whenAtRest } from "./rest.ts";
 
 export interface PoolPlan {
   /** One for each worker. They tell the workers apart across restarts of the pool, as their one spec can't. */
-  readonly seats: readonly object[];
-  readonly worker: Spec;
+  readonly placeKeys: readonly object[];
+  readonly spec: Spec;
   readonly maxWaiting: number;
 }
 
 /** What a job is lent. A launcher can't travel, so a job on another node gets only the pid. */
-export interface Loan {
+export interface Lent {
   readonly pid: Peer;
   readonly launcher?: Launcher<unknown>;
 }
@@ -40,43 +34,46 @@ export interface Loan {
 /** For a worker that keeps dying with no job to blame, unless its spec has a backoff of its own. */
 const DEFAULT_BACKOFF = { min: 50, max: 5000, stableAfter: 5000 };
 
-interface Slot {
+/** One of the pool's workers, across all its restarts. */
+interface Worker {
   readonly child: Child;
   /** From the loan until the worker is fit for the next. */
   lent: boolean;
   /** Whether it has been restarted since it was last lent. */
   restartedIdle: boolean;
+  /** The replies that it owed when it was last lent, which are not that job's doing. */
+  owedBefore: readonly Call[];
 }
 
 export class Lending extends Supervision {
   readonly strategy = "one_for_one";
   private readonly maxWaiting: number;
-  private readonly slots = new Map<Child, Slot>();
+  private readonly workers = new Map<Child, Worker>();
   /** Longest idle first. One may have died since it was put here. */
-  private readonly idle = new Set<Slot>();
+  private readonly idle = new Set<Worker>();
   private readonly waiting = new Set<Call>();
   private readonly jobs = new Set<Peer>();
 
-  private constructor(instance: Instance, { seats, worker, maxWaiting }: PoolPlan) {
+  private constructor(instance: Instance, { placeKeys, spec, maxWaiting }: PoolPlan) {
     super(instance, { maxRestarts: Infinity, within: 0 });
     this.maxWaiting = maxWaiting;
-    const workers = instance.children as () => Process[];
-    instance.children = () => [...workers(), ...[...this.jobs].filter(isLocal)];
-    for (const seat of seats) {
-      const child = new Child(worker, instance.process, placeUnder(instance.process, seat));
-      this.slots.set(child, { child, lent: false, restartedIdle: false });
+    const children = instance.children as () => Process[];
+    instance.children = () => [...children(), ...[...this.jobs].filter(isLocal)];
+    for (const key of placeKeys) {
+      const child = new Child(spec, instance.process, placeUnder(instance.process, key));
+      this.workers.set(child, { child, lent: false, restartedIdle: false, owedBefore: [] });
     }
   }
 
   static *init(plan: PoolPlan, instance: Instance): Steps<Lending> {
     const pool = new Lending(instance, plan);
-    const starts = [...pool.slots.values()].map((slot) => ({ slot, start: slot.child.start() }));
+    const starts = [...pool.workers.values()].map((worker) => ({ worker, start: worker.child.start() }));
     const allEnded = new Operation<void>();
     let left = starts.length;
-    for (const { slot, start } of starts) {
+    for (const { worker, start } of starts) {
       start.onSettled(() => {
-        if (!start.fulfilled && !instance.isStopping) allEnded.reject(slot.child.startFailure(start.result));
-        pool.idle.add(slot);
+        if (!start.fulfilled && !instance.isStopping) allEnded.reject(worker.child.startFailure(start.result));
+        pool.idle.add(worker);
         if (--left === 0) allEnded.resolve();
       });
     }
@@ -90,11 +87,11 @@ export class Lending extends Supervision {
   }
 
   get childCount(): number {
-    return this.slots.size;
+    return this.workers.size;
   }
 
   children(): Iterable<Child> {
-    return this.slots.keys();
+    return this.workers.keys();
   }
 
   override backlog(): ReturnType<Supervision["backlog"]> {
@@ -102,7 +99,7 @@ export class Lending extends Supervision {
   }
 
   protected forgetChildren(): void {
-    this.slots.clear();
+    this.workers.clear();
   }
 
   *stopChildren(): Steps {
@@ -115,7 +112,7 @@ export class Lending extends Supervision {
 
   /** A pool that is killed takes its busy workers with it. Its replacement can't start until they are gone. */
   override onExit(): void {
-    for (const { child, lent } of this.slots.values()) if (lent) child.process?.endQuietly("killed");
+    for (const { child, lent } of this.workers.values()) if (lent) child.process?.endQuietly("killed");
     super.onExit();
   }
 
@@ -131,76 +128,66 @@ export class Lending extends Supervision {
     call.onRelease(() => waiting.delete(call));
     this.lend();
     if (waiting.size <= this.maxWaiting) return from;
-    const why = `all ${this.slots.size} workers are busy, and ${this.maxWaiting} runs are waiting already`;
+    const why = `all ${this.workers.size} workers are busy, and ${this.maxWaiting} runs are waiting already`;
     return new Refusal(new BeamishError("overloaded", `Pool ${instance.process.describe()} refused a run: ${why}`));
   }
 
   private lend(): void {
-    for (const slot of this.idle) {
+    for (const worker of this.idle) {
       const [call] = this.waiting;
       if (call === undefined || this.instance.stopping !== null) return;
       // One that isn't fit comes back here when it has been replaced.
-      this.idle.delete(slot);
-      const { status, process: pid, spec } = slot.child;
-      if (slot.lent || status !== "running" || !pid?.alive || instanceOf(pid)?.isStopping) continue;
+      this.idle.delete(worker);
+      const { status, process: pid, spec } = worker.child;
+      if (worker.lent || status !== "running" || !pid?.alive || instanceOf(pid)?.isStopping) continue;
       const job = call.payload as Peer;
-      slot.lent = true;
-      slot.restartedIdle = false;
+      worker.lent = true;
+      worker.restartedIdle = false;
+      worker.owedBefore = repliesOwedBy(pid);
       this.jobs.add(job);
       if (isLocal(job)) job.borrowFrom(this.instance.process);
-      call.resolve((isLocal(job) ? { pid, launcher: spec.launcher } : { pid }) satisfies Loan);
-      job.watch({ onExit: (_job, reason) => this.takeBack(slot, pid, job, reason) });
+      call.resolve((isLocal(job) ? { pid, launcher: spec.launcher } : { pid }) satisfies Lent);
+      job.watch({ onExit: (_job, reason) => this.takeBack(worker, pid, job, reason) });
     }
   }
 
-  private takeBack(slot: Slot, worker: Process, job: Peer, reason: unknown): void {
+  private takeBack(worker: Worker, pid: Process, job: Peer, reason: unknown): void {
     const { process } = this.instance;
-    const free = (): void => {
-      slot.lent = false;
-      this.offer(slot);
-    };
     this.jobs.delete(job);
-    if (!process.alive) free();
-    else if (reason === "normal") this.whenAtRest(slot.child, worker, false, free);
-    else afterUnwinding(process, isLocal(job) ? [job] : [], () => this.whenAtRest(slot.child, worker, true, free));
+    if (!process.alive) worker.lent = false;
+    else if (reason === "normal") this.offerAtRest(worker, pid, false);
+    else afterUnwinding(process, isLocal(job) ? [job] : [], () => this.offerAtRest(worker, pid, true));
   }
 
-  /**
-   * A job may have left its worker busy, hung, or about to crash on a cast, and the next must not inherit that. Only
-   * a job that failed is grounds for a kill: one that succeeded may have meant its cast to take long.
-   */
-  private whenAtRest({ spec }: Child, worker: Process, jobFailed: boolean, proceed: () => void): void {
-    const isBusy = worker.activity() !== undefined || worker.mailbox.size > 0;
-    if (!worker.alive || worker.behaviour === null || !isBusy) {
-      proceed();
-      return;
-    }
-    const ping = systemCall(worker, "ping", undefined, spec.shutdown === "kill" ? 0 : spec.shutdown);
-    ping.onSettled(() => {
-      if (jobFailed && !ping.fulfilled && worker.alive) {
-        const why = `long after its job has failed, it has been ${worker.activity() ?? "busy"}`;
-        log("warn", worker.logFields(), `Pool ${this.instance.process.describe()} kills ${worker.describe()}: ${why}`);
-        worker.endQuietly("killed");
+  /** Only a job that failed is grounds for a kill: one that succeeded may have meant its cast to take long. */
+  private offerAtRest(worker: Worker, pid: Process, jobFailed: boolean): void {
+    const { shutdown } = worker.child.spec;
+    whenAtRest(pid, worker.owedBefore, shutdown === "kill" ? 0 : shutdown, (activity) => {
+      if (jobFailed && activity !== undefined) {
+        const why = `long after its job has failed, it has been ${activity}`;
+        log("warn", pid.logFields(), `Pool ${this.instance.process.describe()} kills ${pid.describe()}: ${why}`);
+        pid.endQuietly("killed");
       }
-      proceed();
+      worker.lent = false;
+      this.offer(worker);
     });
   }
 
-  private offer(slot: Slot): void {
-    this.idle.add(slot);
+  private offer(worker: Worker): void {
+    this.idle.add(worker);
     this.lend();
   }
 
   // Replacing workers
 
   *onNotice({ child, kind, reason }: Notice): Steps {
-    const slot = this.slots.get(child) as Slot;
+    const worker = this.workers.get(child) as Worker;
     if (this.instance.isStopping) return;
     if (kind !== "backedOff") {
       yield* child.stop();
-      const backoff = child.spec.backoff ?? (slot.restartedIdle ? DEFAULT_BACKOFF : null);
+      const backoff = child.spec.backoff ?? (worker.restartedIdle ? DEFAULT_BACKOFF : null);
       child.cause = reason;
-      slot.restartedIdle = true;
+      worker.restartedIdle = true;
       this.logRestart(child, reason, backoff === null ? 0 : child.backOff(backoff));
       if (backoff !== null) return;
     }
@@ -208,7 +195,7 @@ export class Lending extends Supervision {
     start.onSettled(() => {
       if (start.fulfilled) {
         child.restarted();
-        this.offer(slot);
+        this.offer(worker);
       } else if (child.status !== "stopping") child.retryAfter(start.result);
     });
   }

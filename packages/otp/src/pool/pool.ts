@@ -31,8 +31,8 @@ class PoolDefinition extends ServerDefinition<Handle> {
     if (name !== undefined && size > 1)
       throw invalid("Pool: worker", "without a name, which only one could have", name);
     return {
-      seats: Array.from({ length: size }, () => ({})),
-      worker: spec.with({ restart: "permanent", significant: false }),
+      placeKeys: Array.from({ length: size }, () => ({})),
+      spec: spec.with({ restart: "permanent", significant: false }),
       maxWaiting: checkCount("Pool: maxWaiting", maxWaiting, 0),
     };
   }

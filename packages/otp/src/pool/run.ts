@@ -17,7 +17,7 @@ import {
 import { exitedError, isThenable, nameOfFunction } from "@beamish/actors/util";
 import { CallHandle } from "../server/handle.ts";
 import { instanceOf } from "../server/server.ts";
-import type { Loan } from "./lending.ts";
+import type { Lent } from "./lending.ts";
 
 export type Job = (worker: unknown, self: Process) => unknown;
 
@@ -26,7 +26,7 @@ const FAILED = Object.freeze({ shutdown: "failed" });
 const CUT_SHORT = Object.freeze({ shutdown: "cancelled" });
 
 /** The address of a borrowed worker. Async code may run on after its run is over, and then finds nobody there. */
-class Lease extends CallingName implements ExitHook {
+class Loan extends CallingName implements ExitHook {
   private readonly worker: Peer;
   private revoked = false;
   private readonly calls = new Set<Call>();
@@ -83,8 +83,8 @@ class Lease extends CallingName implements ExitHook {
 /** It settles with the job's outcome only from the exit hook, so that by then the worker is back. */
 class Run extends PeerWait<unknown, Process> {
   outcome: PromiseSettledResult<unknown> | null = null;
-  lease: Lease | null = null;
-  readonly request: Call<Loan>;
+  loan: Loan | null = null;
+  readonly request: Call<Lent>;
   private readonly pool: Peer;
 
   constructor(pool: Peer, job: Process, timeout: number) {
@@ -95,7 +95,7 @@ class Run extends PeerWait<unknown, Process> {
     this.request.observed = true;
     this.begin();
     this.setDeadline(timeout, () => {
-      const doing = this.lease === null ? "waiting for a worker" : "its job was still running";
+      const doing = this.loan === null ? "waiting for a worker" : "its job was still running";
       this.fail(new BeamishError("timeout", `${this.describe()} timed out after ${timeout} ms: ${doing}`));
     });
   }
@@ -114,10 +114,10 @@ class Run extends PeerWait<unknown, Process> {
   protected override release(): void {
     super.release();
     this.request.cancel(this.result);
-    this.lease?.revoke();
+    this.loan?.revoke();
     if (this.outcome !== null) return;
     this.peer.endQuietly(CUT_SHORT);
-    this.lease?.cancelCalls(this.result);
+    this.loan?.cancelCalls(this.result);
   }
 
   protected override describe(): string {
@@ -143,8 +143,8 @@ function* perform(self: Process, run: Run, job: Job): Steps {
   const { request } = run;
   try {
     const { pid, launcher } = yield* request;
-    run.lease = new Lease(pid);
-    const steps = outcomeOfJob(self, job, launcher?.at(run.lease) ?? new CallHandle(run.lease));
+    run.loan = new Loan(pid);
+    const steps = outcomeOfJob(self, job, launcher?.at(run.loan) ?? new CallHandle(run.loan));
     run.outcome = { status: "fulfilled", value: yield* request.context?.drive(steps) ?? steps };
   } catch (reason) {
     if (!self.alive) return;

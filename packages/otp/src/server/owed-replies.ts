@@ -9,6 +9,8 @@ const LONGEST_MEMORY_MS = 60_000;
  * makes it _late_: the work behind it goes on, and the slowest work is the likeliest to be late.
  */
 export class OwedReplies {
+  /** Whether any reply has been deferred since it began to follow them. */
+  hasDeferred = false;
   private readonly process: Process;
   private readonly late: Recent<Call>;
   private readonly listeners = new Set<(given: Call) => void>();
@@ -24,6 +26,7 @@ export class OwedReplies {
 
   /** Begins to follow a call that has been deferred. Returns what to run when its reply is given. */
   follow(call: Call): () => void {
+    this.hasDeferred = true;
     call.onRelease(() => call.failed && !this.late.holds(call) && this.late.add(call));
     return () => this.forget(call);
   }
