@@ -66,6 +66,7 @@ test("internal.ts exports only these values", () => {
       "isCall",
       "isCast",
       "isLocal",
+      "isUnwound",
       "onceUnwound",
       "outcomeOf",
       "pidAt",

@@ -13,7 +13,7 @@ export type { AsyncCallback } from "./process/async-callback.ts";
 export type { Behaviour, LocalProcess as Process, RuntimeView as Runtime } from "./process/local-process.ts";
 export { NameSlot, pidAt, resolve } from "./process/names.ts";
 export type { ExitHook, Peer } from "./process/peer.ts";
-export { afterUnwinding, onceUnwound } from "./process/succession.ts";
+export { afterUnwinding, isUnwound, onceUnwound } from "./process/succession.ts";
 
 // Mail
 

@@ -17,6 +17,7 @@ export { BaseHandle, CALL_TIMEOUT } from "./server/handle.ts";
 export { HandlerTable } from "./server/handler-table.ts";
 export type { Instance } from "./server/instance.ts";
 export { currentOf, recordDefinition } from "./server/lineage.ts";
+export { leavePlace, predecessorsAt, takePlace } from "./server/places.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
 export {
   assertSchemasUsed,
@@ -29,7 +30,9 @@ export {
 export { instanceOf, Server } from "./server/server.ts";
 export { START_OPTIONS, startServer } from "./server/start.ts";
 export { unhandled, whyUnknown } from "./server/unhandled.ts";
-export { Child, dependOn, type Lifeline, Notice, orphansOf } from "./supervisor/child.ts";
+export { Child, Notice } from "./supervisor/child.ts";
+export { dependOn, type Lifeline } from "./supervisor/lifeline.ts";
+export { orphansOf } from "./supervisor/orphans.ts";
 export { supervisions } from "./supervisor/supervision.ts";
 // Each layer's declarations are bundled alone, so these are copied into those of the entities.
 export type { CallHint, CallsOf, CastHint, CastsOf, NoPayload } from "./types/handle.ts";

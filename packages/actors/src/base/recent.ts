@@ -26,6 +26,11 @@ export class Recent<Key> {
     return this.times.has(key);
   }
 
+  get isEmpty(): boolean {
+    this.forgetOld();
+    return this.times.size === 0;
+  }
+
   keys(): Key[] {
     this.forgetOld();
     return [...this.times.keys()];

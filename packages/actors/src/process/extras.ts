@@ -23,6 +23,8 @@ export class Extras {
   unwinding: Unwinding | null = null;
   /** Those whose async code must end before it begins. Null once there are none. */
   predecessors: LocalProcess[] | null = null;
+  /** Ends the wait for those, when another takes its place. */
+  callOffWait: (() => void) | null = null;
   /** The calls that its code has in flight, while `debug` is on. */
   calls: Set<Wait> | null = null;
 }

@@ -50,8 +50,8 @@ export interface LocalProcess extends Peer {
   replayed(message: unknown): void;
   /** Waits for the promise of its behaviour's callback, and wakes it when that settles. */
   followCallback(promise: PromiseLike<unknown>): AsyncCallback;
-  /** Keeps it from beginning until the async code of a dead process has ended. Too late once it has begun. */
-  startAfter(predecessor: LocalProcess): void;
+  /** Keeps it from beginning until these have unwound too. The last `ms` counts. Too late once it has begun. */
+  startAfter(predecessors: readonly LocalProcess[], ms?: number): void;
   /** Runs `ring` after `ms`, unless the process has exited by then. */
   after(ms: number, ring: () => void): Timer;
 

@@ -33,7 +33,7 @@ import { overflow } from "./overflow.ts";
 import { type ExitHook, exitedError, Peer, runExitHook } from "./peer.ts";
 import { ProcessTimer } from "./process-timer.ts";
 import { Runtime } from "./runtime.ts";
-import { afterUnwinding, isUnwound } from "./succession.ts";
+import { afterUnwinding } from "./succession.ts";
 import { Unwinding } from "./unwinding.ts";
 import type { Wait } from "./wait.ts";
 
@@ -232,19 +232,17 @@ export class Process extends Peer implements LocalProcess, Runnable {
     return this.#extras?.predecessors ?? NONE;
   }
 
-  startAfter(predecessor: LocalProcess): void {
-    // One that died before it began was itself still waiting for others.
-    const awaited = [predecessor, ...predecessor.predecessors].filter((process) => !isUnwound(process));
-    if (this.#args === null || thread.running === this || awaited.length === 0) return;
+  startAfter(predecessors: readonly LocalProcess[], ms?: number): void {
+    if (this.#args === null || thread.running === this) return;
     const extras = this.ensureExtras();
-    const all = [...new Set([...this.predecessors, ...awaited])];
-    if (all.length === this.predecessors.length) return;
-    extras.predecessors = all;
-    afterUnwinding(this, all, () => {
-      if (extras.predecessors !== all || !this.alive) return;
-      extras.predecessors = null;
+    const begin = (): void => {
+      if (!this.alive) return;
+      extras.predecessors = extras.callOffWait = null;
       this.wake();
-    });
+    };
+    extras.callOffWait?.();
+    extras.predecessors = [...new Set([...this.predecessors, ...predecessors])];
+    extras.callOffWait = afterUnwinding(this, extras.predecessors, begin, ms);
   }
 
   // Turns

@@ -1,10 +1,12 @@
 import type { Steps } from "@beamish/actors";
 import { afterUnwinding, currentRuntime, Operation, onceUnwound, type Process } from "@beamish/actors/internal";
-import { Recent, realNow, UNWINDING_MS } from "@beamish/actors/util";
-import { type Child, orphansOf } from "@beamish/otp/internal";
+import { type Child, leavePlace, orphansOf, predecessorsAt } from "@beamish/otp/internal";
 import { briefly } from "../node/pause.ts";
 import { ASK_AT, KILL_AT, type Lease } from "./lease.ts";
 import { type Guarded, watchdog } from "./watchdog.ts";
+
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** One period as a global name's owner. It renews the lease, and sees to it that the owner never outlasts that. */
 export class Leadership implements Guarded {
@@ -19,8 +21,8 @@ export class Leadership implements Guarded {
   private killed = false;
   /** The owner and all that it supervised, as of when it was told to go. */
   private readonly members = new Set<Process>();
-  /** Those of its tree that have lately died with async code running. Such a death may be what ends the owner. */
-  private readonly departed = new Recent<Process>(UNWINDING_MS, realNow);
+  /** Where its tree's dead are noted. One of those deaths may be what ends the owner. */
+  private readonly place = {};
 
   constructor(lease: Lease, child: Child, onLapse: () => void) {
     this.lease = lease;
@@ -51,7 +53,7 @@ export class Leadership implements Guarded {
     yield* this.child.stop();
     const unwound = new Operation<void>();
     const dead = members.filter(({ alive }) => !alive);
-    afterUnwinding(candidate, dead, () => unwound.resolve());
+    afterUnwinding(candidate, dead, () => unwound.resolve(), this.child.spec.predecessorTimeout);
     yield* unwound;
   }
 
@@ -61,18 +63,19 @@ export class Leadership implements Guarded {
     const stops: (() => void)[] = [];
     const unwound = (process: Process): Promise<void> =>
       new Promise((resolve) => void stops.push(onceUnwound(process, resolve)));
-    await briefly(Promise.all([...this.members].map(unwound)), UNWINDING_MS);
+    const ms = Math.min(this.child.spec.predecessorTimeout, LONGEST_TIMER_MS);
+    await briefly(Promise.all([...this.members].map(unwound)), ms);
     for (const stop of stops) stop();
   }
 
   private noteMembers(): Process[] {
-    if (this.root !== null) for (const process of treeOf(this.root)) this.members.add(process);
-    for (const process of this.departed.keys()) this.members.add(process);
-    return [...this.members];
+    const { root, members, place } = this;
+    if (root !== null) for (const process of [...treeOf(root), ...predecessorsAt(place, root)]) members.add(process);
+    return [...members];
   }
 
   noteUnfinished(process: Process): void {
-    this.departed.add(process);
+    leavePlace(this.place, process, this.child.spec.predecessorTimeout);
   }
 
   /** The owner must be gone. */

@@ -101,7 +101,7 @@ export class Shard implements Home {
     const launch = startServer(code, entity, { link, label: String(entity) }, () => undefined, true);
     launch.observed = true;
     const predecessor = this.predecessors.get(entity.key);
-    if (predecessor !== undefined) launch.process.startAfter(predecessor);
+    if (predecessor !== undefined) launch.process.startAfter([predecessor]);
     return launch.process;
   }
 

@@ -1,5 +1,5 @@
 import { type ExitHook, type Process, requestStop } from "@beamish/actors/internal";
-import { leavePlace, takePlace } from "../server/predecessors.ts";
+import { leavePlace, takePlace } from "../server/places.ts";
 import type { Deferred } from "../server/reply.ts";
 import type { Key } from "../types/directory.ts";
 
@@ -31,12 +31,12 @@ export class KeyTable implements ExitHook {
   bind(key: Key, name: string, holder: Process): void {
     // The last holder may have died so recently that its hook is yet to run.
     const last = this.holdings.get(key)?.holder;
-    if (last !== undefined) holder.startAfter(last);
+    if (last !== undefined) leavePlace(name, last);
     this.unbind(key);
     takePlace(name, holder);
     const onExit = (): void => {
       this.holdings.delete(key);
-      for (const process of [...holder.predecessors, holder]) leavePlace(name, process);
+      leavePlace(name, holder);
     };
     const holding: Holding = { holder, onExit };
     this.holdings.set(key, holding);

@@ -11,10 +11,10 @@ import { afterUnwinding, type Call, isLocal, Operation, type Peer, type Process 
 import { firstOf, log } from "@beamish/actors/util";
 import type { Launcher, Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
-import { placeUnder } from "../server/predecessors.ts";
 import { Refusal } from "../server/reply.ts";
 import { instanceOf } from "../server/server.ts";
 import { Child, type Notice } from "../supervisor/child.ts";
+import { placeUnder } from "../supervisor/child-places.ts";
 import { Supervision } from "../supervisor/supervision.ts";
 import { repliesOwedBy, whenAtRest } from "./rest.ts";
 

@@ -12,9 +12,11 @@ import {
   isDuration,
   Printable,
   preview,
+  UNWINDING_MS,
 } from "@beamish/actors/util";
 import type { Backoff, ChildOptions, ChildSpec, Restart } from "../types/child.ts";
 import type { StartOptions } from "../types/server.ts";
+import { holdName, takePlace } from "./places.ts";
 
 /** A start under way. It gives the handle. */
 export type Launch<H> = Operation<H> & { readonly process: Process };
@@ -29,7 +31,18 @@ export interface Launcher<H> {
   at(address: unknown): H;
 }
 
-const OPTIONS = ["id", "restart", "shutdown", "significant", "backoff", "name", "label", "mailbox", "timeout"];
+const OPTIONS = [
+  "id",
+  "restart",
+  "shutdown",
+  "significant",
+  "backoff",
+  "name",
+  "label",
+  "mailbox",
+  "timeout",
+  "predecessorTimeout",
+];
 
 /** A child spec, checked when it is made, so that a tree with a bad one never begins to start. */
 export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
@@ -39,6 +52,7 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
   readonly shutdown: number | "kill";
   readonly significant: boolean;
   readonly backoff: Required<Backoff> | null;
+  readonly predecessorTimeout: number;
   readonly launcher: Launcher<H>;
   readonly options: ChildOptions;
   // Truly private, and left out of `toString`: it often holds credentials, and a spec shows in crash reports.
@@ -54,6 +68,7 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
       significant = false,
       backoff,
       timeout,
+      predecessorTimeout = UNWINDING_MS,
     } = options;
     this.id = checkText(`${launcher.name}.child: id`, options.id ?? (name ? String(name) : launcher.name));
     const where = `Child ${preview(this.id)}`;
@@ -70,6 +85,7 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
       throw invalid(`${where}: restart`, '"transient" or "temporary" for a significant child', restart);
     }
     this.backoff = backoff === undefined ? null : checkBackoff(`${where}: backoff`, backoff);
+    this.predecessorTimeout = checkDuration(`${where}: predecessorTimeout`, predecessorTimeout);
     this.launcher = launcher;
     this.options = { ...options };
     this.#arg = arg;
@@ -77,7 +93,11 @@ export class Spec<H = unknown> extends Printable implements ChildSpec<H> {
 
   launch(link: Process | undefined, isRestart = false): Launch<H> {
     const { name, label, mailbox, timeout } = this.options;
-    return this.launcher.launch(this.#arg, { link, name, label, mailbox, timeout }, isRestart);
+    const launch = this.launcher.launch(this.#arg, { link, name, label, mailbox, timeout }, isRestart);
+    if (typeof name === "string") holdName(name, launch.process, this.predecessorTimeout);
+    // A registry has taken the key's place already, but knows only the default timeout.
+    else if (name !== undefined) takePlace(String(name), launch.process, this.predecessorTimeout);
+    return launch;
   }
 
   with(options: ChildOptions): Spec<H> {

@@ -5,24 +5,16 @@
  */
 
 import { inspect } from "node:util";
-import { BeamishError, exited, type Steps, type Timer } from "@beamish/actors";
-import {
-  type Call,
-  type ExitHook,
-  emit,
-  InternalMessage,
-  isCall,
-  isLocal,
-  Operation,
-  type Peer,
-  type Process,
-} from "@beamish/actors/internal";
-import { backoff, hasCode, isOrderly, log, ownEndError, preview } from "@beamish/actors/util";
+import { BeamishError, type Steps, type Timer } from "@beamish/actors";
+import { type ExitHook, emit, InternalMessage, Operation, type Peer, type Process } from "@beamish/actors/internal";
+import { backoff, hasCode, isOrderly, log, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
-import { holdName, leavePlace, placeOfSupervisor, takePlace } from "../server/predecessors.ts";
+import { leavePlace, memoryFor, takePlace } from "../server/places.ts";
 import { instanceOf } from "../server/server.ts";
-import { stopWaitsFor } from "../server/stop.ts";
 import type { Backoff, ChildInfo } from "../types/child.ts";
+import { placeOfSupervisor } from "./child-places.ts";
+import { type Lifeline, lifelines } from "./lifeline.ts";
+import { untilGone } from "./orphans.ts";
 
 /** What a child's record tells its supervisor. It is stale if the child has been stopped or started since. */
 export class Notice extends InternalMessage {
@@ -48,23 +40,8 @@ export class Notice extends InternalMessage {
   }
 }
 
-/** The children that a killed supervisor left, which may still hold names that their replacements need. */
-export const orphansOf = new WeakMap<Process, readonly Process[]>();
-
 /** Processes that restarts have made. If one is a supervisor, its first children are replacements too. */
 export const replacements = new WeakSet<Process>();
-
-/** Something that a process can't run without, such as its node. */
-export interface Lifeline {
-  cut: boolean;
-}
-
-const lifelines = new WeakMap<Peer, Lifeline>();
-
-/** Once the lifeline is cut, the process's supervisor, if it has one, doesn't try to restart it. */
-export function dependOn(process: Process, lifeline: Lifeline): void {
-  lifelines.set(process, lifeline);
-}
 
 export class Child implements ExitHook {
   spec: Spec;
@@ -84,12 +61,11 @@ export class Child implements ExitHook {
   private runningSince: number | null = null;
   /** The end of a backoff, or of its time to stop. */
   private timer: Timer | null = null;
-
-  /** What its processes succeed each other in: this record, or a place that will outlive the supervisor. */
+  /** The place that its processes take in turn. One that is given may outlive the supervisor. */
   private readonly place: object;
 
-  constructor(spec: Spec, supervisor: Process, place?: object) {
-    this.place = place ?? this;
+  constructor(spec: Spec, supervisor: Process, place: object = {}) {
+    this.place = place;
     this.spec = spec;
     this.supervisor = supervisor;
   }
@@ -120,7 +96,8 @@ export class Child implements ExitHook {
       if (this.spec.restart === "temporary") this.spec = this.spec.withoutArgument();
       this.process = launch.process;
       if (isRestart) replacements.add(launch.process);
-      this.takePlaces(launch.process);
+      takePlace(this.place, launch.process, this.spec.predecessorTimeout);
+      if (instanceOf(launch.process)?.code.kind === "built-in") placeOfSupervisor.set(launch.process, this.place);
       launch.onSettled(() => {
         if (this.status !== "starting") return;
         this.status = launch.fulfilled ? "running" : "stopped";
@@ -136,21 +113,9 @@ export class Child implements ExitHook {
     }
   }
 
-  private takePlaces(process: Process): void {
-    const { name } = this.spec.options;
-    for (const place of this.places()) takePlace(place, process);
-    if (typeof name === "string") holdName(name, process);
-    if (instanceOf(process)?.code.kind === "built-in") placeOfSupervisor.set(process, this.place);
-  }
-
-  private places(): (string | object)[] {
-    const { name } = this.spec.options;
-    return name === undefined ? [this.place] : [this.place, String(name)];
-  }
-
   onExit(process: Peer, reason: unknown): void {
     this.lifeline = lifelines.get(process) ?? this.lifeline;
-    for (const place of this.places()) leavePlace(place, process as Process);
+    leavePlace(this.place, process as Process, memoryFor(this.spec.predecessorTimeout));
     if (this.status === "running") this.notify("exited", reason);
     else if (this.status === "stopping") this.become("stopped");
   }
@@ -229,14 +194,6 @@ export class Child implements ExitHook {
     this.process = null;
   }
 
-  /** A handler that waits for its own removal would hold that up until it was killed. The removal goes on. */
-  refuseOwnEnd(request: unknown): void {
-    const caller = isCall(request) ? request.caller : null;
-    if (!isLocal(caller) || caller.waiting !== request || this.process === null) return;
-    if (!stopWaitsFor(this.process, caller)) return;
-    (request as Call).fail(ownEndError("The wait for terminateChild, which goes on,", caller));
-  }
-
   startFailure(cause: unknown): BeamishError {
     const why = hasCode(cause, "start_failed") ? cause.cause : cause;
     const message = `Child ${preview(this.spec.id)} of ${this.supervisor.describe()} failed to start: ${preview(why)}`;
@@ -254,10 +211,4 @@ export class Child implements ExitHook {
   private notify(kind: Notice["kind"], reason?: unknown): void {
     this.supervisor.post(new Notice(this, kind, reason));
   }
-}
-
-function* untilGone(process: Process): Steps {
-  if (!process.exited) yield* exited(process);
-  for (const orphan of orphansOf.get(process) ?? []) yield* untilGone(orphan);
-  orphansOf.delete(process);
 }

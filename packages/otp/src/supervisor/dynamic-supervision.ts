@@ -5,8 +5,9 @@ import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
 import { type Deferred, Refusal } from "../server/reply.ts";
 import type { ChildInfo } from "../types/child.ts";
-import { Child, type Notice, orphansOf } from "./child.ts";
+import { Child, type Notice } from "./child.ts";
 import type { Limits } from "./intensity.ts";
+import { orphansOf } from "./orphans.ts";
 import { Supervision } from "./supervision.ts";
 
 export interface DynamicLimits extends Limits {
@@ -116,7 +117,7 @@ export class DynamicSupervision extends Supervision {
     if (child === undefined || isStale || !this.all.has(child)) {
       return this.refuse("not_found", `has no child ${preview(which)}`);
     }
-    child.refuseOwnEnd(this.instance.message);
+    this.refuseOwnEnd(child);
     const from = this.instance.defer() as Deferred;
     const forget = (): void => {
       this.forget(child);

@@ -3,9 +3,9 @@ import type { Operation, Process } from "@beamish/actors/internal";
 import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
-import { placeUnder } from "../server/predecessors.ts";
 import { Refusal } from "../server/reply.ts";
 import { Child, type Notice, replacements } from "./child.ts";
+import { placeUnder } from "./child-places.ts";
 import { Supervision } from "./supervision.ts";
 import { checkSignificance, type Tree } from "./tree.ts";
 
@@ -154,7 +154,7 @@ export class OrderedSupervision extends Supervision {
   *terminateChild(id: string): Steps<Refusal | undefined> {
     const child = this.byId.get(id);
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
-    child.refuseOwnEnd(this.instance.message);
+    this.refuseOwnEnd(child);
     // Others may have been waiting for this one's restart.
     const waiting = child.retrying ? this.groupOf(child) : [];
     const { isFailing } = child;

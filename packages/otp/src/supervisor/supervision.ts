@@ -1,13 +1,15 @@
 import type { Steps } from "@beamish/actors";
-import type { ExitHook, Peer, Process } from "@beamish/actors/internal";
-import { isInstance, log, preview, reasonFields, typeOf } from "@beamish/actors/util";
+import { type ExitHook, isCall, isLocal, type Peer, type Process } from "@beamish/actors/internal";
+import { isInstance, log, ownEndError, preview, reasonFields, typeOf } from "@beamish/actors/util";
 import { type Code, compile } from "../server/code.ts";
 import type { Instance } from "../server/instance.ts";
+import { stopWaitsFor } from "../server/stop.ts";
 import { unhandled } from "../server/unhandled.ts";
 import type { ChildInfo } from "../types/child.ts";
 import type { SupervisorSpec } from "../types/supervisor.ts";
-import { type Child, Notice, orphansOf } from "./child.ts";
+import { type Child, Notice } from "./child.ts";
 import { Intensity, type Limits } from "./intensity.ts";
+import { orphansOf } from "./orphans.ts";
 
 /** Each supervisor's state, for those who must read it while the supervisor is busy, or after it is gone. */
 export const supervisions = new WeakMap<Process, Supervision>();
@@ -64,6 +66,15 @@ export abstract class Supervision implements ExitHook {
     this.ending = "gave_up";
     this.instance.stop("shutdown");
     return false;
+  }
+
+  /** A handler that waits for its own removal would hold that up until it was killed. The removal goes on. */
+  protected refuseOwnEnd({ process }: Child): void {
+    const request = this.instance.message;
+    if (process === null || !isCall(request)) return;
+    const { caller } = request;
+    if (isLocal(caller) && caller.waiting === request && stopWaitsFor(process, caller))
+      request.fail(ownEndError("The wait for terminateChild, which goes on,", caller));
   }
 
   protected logRestart(child: Child, reason: unknown, delay: number): void {

@@ -37,6 +37,11 @@ export interface ChildOptions<M = unknown> extends Omit<SpawnOptions<M>, "link">
    * default a restart is immediate.
    */
   readonly backoff?: Backoff | undefined;
+  /**
+   * How many milliseconds it waits, before it begins, for async code that the process it replaces has left running:
+   * 1,000 by default. With 0 it begins at once, and that code may overwrite its work.
+   */
+  readonly predecessorTimeout?: number | undefined;
 }
 
 /** How to start a child whose handle is an `H`. Every behaviour's `child` makes one. */
