@@ -1,7 +1,7 @@
 import type { Events } from "@beamish/actors";
 import { emit, type Process } from "@beamish/actors/internal";
 import { UNWINDING_MS } from "@beamish/actors/util";
-import { startServer } from "@beamish/otp/internal";
+import { leavePlace, startServer, takePlace } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { Entity, type Home, type Services } from "../entity/entity.ts";
 import type { Residents } from "./residents.ts";
@@ -30,7 +30,6 @@ export class Shard implements Home {
   drainsUntil = Infinity;
   busyEntities = 0;
   readonly services: ShardServices;
-  private readonly predecessors = new Map<string, Process>();
 
   constructor(services: ShardServices, shard: number) {
     this.services = services;
@@ -100,14 +99,15 @@ export class Shard implements Home {
     // `maxLoaded` is the limit on these, and a stored cast has nobody to refuse.
     const launch = startServer(code, entity, { link, label: String(entity) }, () => undefined, true);
     launch.observed = true;
-    const predecessor = this.predecessors.get(entity.key);
-    if (predecessor !== undefined) launch.process.startAfter([predecessor]);
+    takePlace(this.placeOf(entity), launch.process);
     return launch.process;
   }
 
-  noteUnfinished({ key }: Entity, process: Process): void {
-    const { predecessors } = this;
-    predecessors.set(key, process);
-    this.services.process.after(UNWINDING_MS, () => predecessors.get(key) === process && predecessors.delete(key));
+  noteUnfinished(entity: Entity, process: Process): void {
+    leavePlace(this.placeOf(entity), process, UNWINDING_MS);
+  }
+
+  private placeOf({ key }: Entity): string {
+    return `${this.type}\0${key}`;
   }
 }
