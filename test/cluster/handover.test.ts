@@ -1,8 +1,9 @@
 /** Calls to a global name, while it passes from one owner to the next. */
 
-import { exited, send } from "beamish";
+import { setTimeout as delay } from "node:timers/promises";
+import { exited, inspect, send, sendExit, whereis } from "beamish";
 import { globalName, Singleton } from "beamish/cluster";
-import { defineServer, Task } from "beamish/otp";
+import { defineServer, Supervisor, Task } from "beamish/otp";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { Leadership } from "../../packages/cluster/src/global/leadership.ts";
 import { thisNode } from "../../packages/cluster/src/node/node.ts";
@@ -176,6 +177,33 @@ describe.skipIf(noNats)("a global name", () => {
     expect(await shift.call("run", () => other.call("back"))).toBe("deadlock");
     expect(await shift.call("run", async () => shift.call("note", 1).catch((error) => error.code))).toBe("deadlock");
     expect(handled).toEqual([]);
+  });
+
+  describe.each(["its owner", "a child of its owner"])("when %s is killed in an async handler", (who) => {
+    async function handOver(predecessorTimeout, handlerMs) {
+      const shiftOf = (options) => Shift.child({ label: "first" }, { name: "first", ...options });
+      const tree = () => Supervisor.child({ maxRestarts: 0, children: [shiftOf({})] }, { predecessorTimeout });
+      const child = who === "its owner" ? () => shiftOf({ predecessorTimeout }) : tree;
+      await Singleton.start({ name: "owner", lease: 3_600_000, child });
+      await stand("second");
+      const first = Shift.at("first");
+      const hung = first.call("run", () => delay(handlerMs, "old", { ref: false }).then((old) => handled.push(old)));
+      await settle();
+      sendExit(first.pid, "kill");
+      await expect(hung).rejects.toEqual(code("exited"));
+      await until(() => whereis(globalName("owner")) && inspect(whereis(globalName("owner"))).label === "Shift");
+      await shift.call("note", "new");
+    }
+
+    test("the next owner waits for that, beyond a second if the spec says so", async () => {
+      await handOver(Infinity, 1200);
+      expect(handled).toEqual(["old", "new"]);
+    });
+
+    test("the next owner neither waits nor is warned of with a predecessorTimeout of 0", async () => {
+      await handOver(0, 3_600_000);
+      expect([handled, logs.filter(({ msg }) => msg.includes("still running"))]).toEqual([["new"], []]);
+    });
   });
 
   test("a turn checks none of a node's leases while they are all fresh", async () => {

@@ -118,7 +118,7 @@ class Pump implements Feed, ExitHook {
     }
   }
 
-  /** Sends one item, and says whether there was one. Not in the loop, whose frame would keep it while the source is quiet. */
+  /** Sends an item, and says if there was one. The loop's own frame would keep it while the source is quiet. */
   async #pass(source: Source): Promise<boolean> {
     const { done, value } = await source.next();
     if (!done) await this.#send({ type: "data", feed: this, value });
