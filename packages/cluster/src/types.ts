@@ -124,7 +124,7 @@ export interface SingletonHealth {
 
 /** How this node is doing, as plain data. */
 export interface NodeHealth {
-  /** Whether a node is running here, and if it has a transport, is connected and can keep its leases. */
+  /** Whether a node is running here, and if it has a transport, is connected, can keep its leases and isn't isolated. */
   readonly ok: boolean;
   /** This node's name, if one is running. */
   readonly node: string | undefined;
@@ -134,6 +134,8 @@ export interface NodeHealth {
   readonly server: string | undefined;
   /** Why leases can't be kept just now, if they can't. */
   readonly leaseError: string | undefined;
+  /** Says so, if the entities' store shows other nodes at work, and this one reaches its server but none of them. */
+  readonly isolation?: string;
   /** The other nodes that are connected. */
   readonly nodes: readonly string[];
   /** One entry for each `Singleton` that has been started on this node. */

@@ -16,7 +16,7 @@ export { BaseDefinition, ServerDefinition } from "./server/definition.ts";
 export { BaseHandle, CALL_TIMEOUT } from "./server/handle.ts";
 export { HandlerTable } from "./server/handler-table.ts";
 export type { Instance } from "./server/instance.ts";
-export { currentOf, recordDefinition } from "./server/lineage.ts";
+export { currentOf, recordDefinition, upgradeListeners } from "./server/lineage.ts";
 export { leavePlace, predecessorsAt, takePlace } from "./server/places.ts";
 export { Deferred, Refusal } from "./server/reply.ts";
 export {

@@ -53,6 +53,7 @@ export class Node implements Host, Dialer, OtherNodes {
 
   private readonly runtime = currentRuntime();
   private lifeline: Lifeline = { cut: false };
+  private readonly isolations = new Map<object, string>();
   private readonly complain = complaints();
 
   // Lives
@@ -75,6 +76,7 @@ export class Node implements Host, Dialer, OtherNodes {
   end(): void {
     this.flush();
     this.network = null;
+    this.isolations.clear();
     if (this.origin !== "thread") this.ports.clear();
     this.closeNetworkConnections("stopped");
     this.globalNames.forgetHandovers();
@@ -118,15 +120,22 @@ export class Node implements Host, Dialer, OtherNodes {
     const server = network?.server;
     const connection = network === null ? "none" : server === undefined ? "reconnecting" : "connected";
     const leaseError = network === null ? undefined : leaseErrorOf(network);
+    const [isolation] = this.isolations.values();
     return {
-      ok: name !== undefined && !stopping && !joining && leaseError === undefined,
+      ok: name !== undefined && !stopping && !joining && leaseError === undefined && isolation === undefined,
       node: name,
       connection,
       server,
       leaseError,
+      ...(isolation !== undefined && { isolation }),
       nodes: this.connectedNodes(),
       singletons: [...globalNames.candidates.values()].flatMap((here) => [...here].map((one) => one.health())),
     };
+  }
+
+  noteIsolation(finder: object, what: string | undefined): void {
+    if (what === undefined) this.isolations.delete(finder);
+    else this.isolations.set(finder, what);
   }
 
   report(limit: number): object {

@@ -52,7 +52,7 @@ export class Delivery extends Call {
   receipt: Receipt | null = null;
   /** Its entity, until that has finished with it or its sender has given up. */
   holder: { givenUp: number } | null = null;
-  /** False while an async schema looks at a cast's payload, and if it refuses it. */
+  /** False while newer code is sought for it or an async schema looks at its payload, and if it is then refused. */
   isChecked = true;
 
   constructor(message: Message) {

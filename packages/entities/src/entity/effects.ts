@@ -92,6 +92,6 @@ function addNet(changes: Changes, ref: EntityRef, { state, timers, clearsTimers,
   }
   for (const failure of failures?.values() ?? []) {
     const isReplaced = failure.timer !== null && (clearsTimers || timers?.has(failure.timer));
-    if (!isReplaced) changes.failed.push(failure);
+    if (!isReplaced) changes.failed.push({ ...failure, type });
   }
 }

@@ -11,7 +11,7 @@ import { Cast, deadLetter, type ExitHook, emit, isCall, isCast, type Process } f
 import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
-import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
+import type { CastRow, EntityRef, Fence, Knowledge, StateRow } from "../store/store.ts";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
@@ -42,6 +42,8 @@ export interface Services {
   readonly isStopping: boolean;
   /** Whether casts that are stored for this type will be found. */
   knowsType(type: string): boolean;
+  /** What a read has found that this code is too old for, if another member's might not be. */
+  needOf(state: StateRow | undefined, page: Page | undefined): Knowledge | undefined;
   read(entity: Entity): void;
   commit(step: Step): void;
   /** A request that it had admitted no longer counts. */
@@ -62,6 +64,8 @@ export interface Home extends Fence {
   /** Its process has died in the middle of a turn, whose async code may still be running. */
   noteUnfinished(entity: Entity, process: Process): void;
   noteBusy(entity: Entity, isBusy: boolean): void;
+  /** Begins to pass the shard to a member whose code has what this lacks, if there is one. Then it calls `resume`. */
+  seekNewerCode(need: Knowledge, resume: () => void): void;
   lose(): void;
 }
 
@@ -125,6 +129,8 @@ export class Entity implements ExitHook {
 
   private isLoaded = false;
   private isReading = false;
+  /** Whether no member has code for what its last read found, so that the next is taken as it is. */
+  private hasSoughtCode = false;
   private receipts: Receipts | null = null;
   private readonly waiting = new Queue<Delivery>();
   /** Jobs that came while its process was dying. */
@@ -273,14 +279,27 @@ export class Entity implements ExitHook {
     return { wantsState: !this.isLoaded, announcement: inbox.wantsPage ? inbox.beginRead() : 0, receipts: unknown };
   }
 
-  load(row: StateRow | undefined): void {
+  /** What this code is too old for is put back unread, since nothing behind it may go first. */
+  endRead({ wantsState }: Query, state: StateRow | undefined, page: Page | undefined): void {
+    const need = this.hasSoughtCode ? undefined : this.services.needOf(state, page);
+    this.hasSoughtCode = need !== undefined;
+    if (need !== undefined) {
+      this.home.seekNewerCode(need, () => this.stopReading());
+      return;
+    }
+    if (wantsState) this.load(state);
+    if (page !== undefined) this.takePage(page);
+    this.stopReading();
+  }
+
+  private load(row: StateRow | undefined): void {
     this.isLoaded = true;
     this.saved.load(row);
     this.services.totals.loads++;
     emit("entityLoad", { type: this.home.type, key: this.key });
   }
 
-  takePage(page: Page): void {
+  private takePage(page: Page): void {
     const [rows, delayUntil] = this.inbox.take(page);
     this.inbox.outstanding += rows.length;
     const { suspects } = this.home;
@@ -289,7 +308,7 @@ export class Entity implements ExitHook {
     if (delayUntil !== null) this.submit(null, Object.assign(new Effects(), { delayUntil }), null);
   }
 
-  endRead(): void {
+  private stopReading(): void {
     this.isReading = false;
     this.advance();
   }

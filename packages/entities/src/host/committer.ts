@@ -202,13 +202,16 @@ function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
 
 function handOut(asked: readonly [Entity, Query][], found: Found, { now, limit }: Reads): void {
   let [states, pages, replies] = [0, 0, 0];
-  for (const [entity, { wantsState, announcement, receipts }] of asked) {
+  for (const [entity, query] of asked) {
+    const { wantsState, announcement, receipts } = query;
     const [state, page] = [wantsState ? states++ : -1, announcement > 0 ? pages++ : -1];
     for (const receipt of receipts) Object.assign(receipt, { isKnown: true, row: found.replies[replies++] });
     if (entity.isGone) continue;
-    if (state >= 0) entity.load(found.states[state]);
     const [casts, timers = []] = [found.casts[page], found.timers[page]];
-    if (casts !== undefined) entity.takePage({ announcement, casts, timers, lastId: found.lastId, now, limit });
-    entity.endRead();
+    entity.endRead(
+      query,
+      found.states[state],
+      casts && { announcement, casts, timers, lastId: found.lastId, now, limit },
+    );
   }
 }

@@ -1,6 +1,6 @@
 /** The process that other nodes talk to, and that listings go through. It outlasts its host's stop, to serve until the end. */
 
-import { BeamishError, type Steps } from "@beamish/actors";
+import { BeamishError } from "@beamish/actors";
 import type { Call } from "@beamish/actors/internal";
 import { log, preview } from "@beamish/actors/util";
 import { type From, reply } from "@beamish/otp";
@@ -12,6 +12,7 @@ import type { Addressed, Answer } from "../routing/protocol.ts";
 import type { Connection, EntityRef } from "../store/store.ts";
 import type { HostedType } from "./hosted-type.ts";
 import type { Ownership } from "./ownership.ts";
+import type { Shard } from "./shard.ts";
 import type { Wakeups } from "./wakeups.ts";
 
 /** What the gateway needs of its `Entities`. */
@@ -22,6 +23,8 @@ export interface GatewayHost {
   readonly connection: Promise<Connection>;
   announce(entities: readonly EntityRef[]): void;
 }
+
+const MOVED: Answer = { outcome: "moved" };
 
 type Gateway = Instance<GatewayHost>;
 
@@ -48,56 +51,67 @@ export const gatewayCode = compile({
       ask(gateway, (store) => store.parked(type, after ?? 0, limit)),
     unpark: (gateway: Gateway, { type, id, action }: { type: string; id: number; action: "retry" | "drop" }) =>
       ask(gateway, async (store) => {
-        const key = await store.unpark(type, id, action);
+        const [key] = await store.unpark(type, [id], action);
         if (key !== undefined && action === "retry") gateway.state.announce([{ type, key }]);
         return key !== undefined;
       }),
     erase: (gateway: Gateway, ref: EntityRef) => ask(gateway, (store) => erase(gateway.state, store, ref)),
   },
   casts: {
-    refresh: ({ state }: Gateway) => state.ownership.bell.ring(),
+    refresh: ({ state }: Gateway) => state.ownership.refresh(),
     /** Null stands for too many to list. */
     wake({ state }: Gateway, entities: EntityRef[] | null): void {
-      if (entities === null) state.wakeups.lookAt(0);
+      if (entities === null) state.wakeups.lookNow();
       for (const { type, key } of entities ?? []) state.wakeups.wake(type, unescapeText(key));
     },
   },
 });
 
-function* serve(gateway: Gateway, addressed: Addressed): Steps<Answer | From<Answer>> {
-  const { state: host, message } = gateway;
-  const call = message as Call;
-  const type = host.types.get(addressed.type);
-  const shard = shardOf(addressed.key);
-  if (type === undefined) return { outcome: "moved" };
-  // It may have won the shard without having heard yet. Those behind wait too, so that none overtakes this one.
-  if (addressed.epoch > (type.owners[shard]?.epoch ?? -1) && type.failure === undefined)
-    yield* host.ownership.refreshed();
-  if (type.epochServed(shard) !== addressed.epoch) {
-    if (type.failure === undefined) return { outcome: "moved" };
-    type.refresh();
-    return { outcome: "failure", value: unavailable(type.failure, `${describeMessage(addressed)} failed`) };
-  }
-  if (call.withdrawn) return { outcome: "moved" };
+function serve(gateway: Gateway, addressed: Addressed): Answer | From<Answer> {
+  const call = gateway.message as Call;
+  const type = gateway.state.types.get(addressed.type);
+  if (type === undefined) return MOVED;
+  const index = shardOf(addressed.key);
+  const shard = type.shards[index] as Shard;
   const delivery = new Delivery(addressed);
-  delivery.onSettled(() => call.resolve(answerOf(delivery)));
-  type.admit(shard, delivery);
-  call.onRelease(() => call.failed && delivery.fail(call.result as BeamishError));
-  return gateway.defer();
+  const enter = (): void => {
+    if (type.epochServed(index) === addressed.epoch && !call.withdrawn) {
+      delivery.onSettled(() => call.resolve(answerOf(delivery)));
+      type.admit(index, delivery);
+      call.onRelease(() => call.failed && delivery.fail(call.result as BeamishError));
+    } else if (type.failure === undefined) call.resolve(MOVED);
+    else {
+      type.refresh();
+      call.resolve({ outcome: "failure", value: unavailable(type.failure, `${describeMessage(addressed)} failed`) });
+    }
+  };
+  const from = gateway.defer<Answer>();
+  // It may have won the shard without having heard yet. Those behind it for that shard wait too, so none overtakes it.
+  if (shard.early !== null) shard.early.push(enter);
+  else if (addressed.epoch <= (type.owners[index]?.epoch ?? -1) || type.failure !== undefined) enter();
+  else {
+    const early = [enter];
+    shard.early = early;
+    gateway.state.ownership.refresh(() => {
+      shard.early = null;
+      for (const resume of early) resume();
+    });
+  }
+  return from;
 }
 
 /** The shard's new epoch keeps its owner from using what it has loaded. Telling it only ends a hung turn sooner. */
 async function erase({ ownership }: GatewayHost, store: Connection, ref: EntityRef): Promise<boolean> {
   const key = unescapeText(ref.key);
   const wasStored = await store.erase(ref, shardOf(key));
-  ownership.bell.ring();
+  ownership.refresh();
   ownership.tellOthers();
   if (wasStored) log("info", { entity: ref.type, key }, `${describeEntity(ref.type, key)} has been erased`);
   return wasStored;
 }
 
 function answerOf({ hasMoved, fulfilled, failed, result }: Delivery): Answer {
-  if (hasMoved) return { outcome: "moved" };
+  if (hasMoved) return MOVED;
   return { outcome: fulfilled ? "value" : failed ? "failure" : "refusal", value: result };
 }
 

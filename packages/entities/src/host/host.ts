@@ -7,13 +7,13 @@
 import { BeamishError, type Steps } from "@beamish/actors";
 import { cast, type ExitHook, entitySources, type Peer, type Process, startChild } from "@beamish/actors/internal";
 import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
-import { GroupTable, otherNodes, startServer } from "@beamish/otp/internal";
+import { GroupTable, otherNodes, startServer, upgradeListeners } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { Quarantine } from "../entity/quarantine.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
-import { memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
+import { ADD_A_NODE, memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
 import { routerFor } from "../routing/router.ts";
 import type { BaseStore, Changes, Connection, EntityRef } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
@@ -92,6 +92,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       type.router.attach(type);
       process.runtime.local(entitySources).add(type);
     }
+    process.runtime.local(upgradeListeners).add(this.onUpgrade);
     process.watch(this);
   }
 
@@ -99,6 +100,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     const { process, committer, ownership, wakeups } = this;
     try {
       const connection = yield* this.join();
+      yield* wakeups.revive(process, connection);
       for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
         const body = (self: Process): Steps => loop.run(self, connection);
         this.helpers.add(
@@ -110,8 +112,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       throw new BeamishError("unavailable", `${this.store} can't be opened: ${preview(cause)}`, { cause });
     }
     if (otherNodes() === null && ownership.hasSuccessors) {
-      const advice =
-        "To share the work, call `startNode` first in each. After a crash, this lasts until the lease ends";
+      const advice = `To share the work, ${ADD_A_NODE}. After a crash, this lasts until the lease ends`;
       log("warn", {}, `Entities stands by, as another program seems to serve this store. ${advice}`);
     }
   }
@@ -166,10 +167,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.ownership.noteCommit(false);
     if (casts.length > 0) this.announce(casts.filter(({ timer }) => timer === null));
     for (const { type, timer, due } of casts) {
-      if (timer !== null) wakeups.lookAt(due);
+      if (timer !== null) wakeups.lookAt(type, due);
       else if (!this.types.has(type)) this.stranded.noteWork(type);
     }
-    for (const { parkedAt, due } of failed) if (parkedAt === null) wakeups.lookAt(due);
+    for (const { type, parkedAt, due } of failed) if (parkedAt === null) wakeups.lookAt(type, due);
     if (replies.length > 0) wakeups.noteReplies();
   }
 
@@ -189,12 +190,18 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
 
   onLoss(hasFailed: boolean): void {
     if (hasFailed) this.ownership.noteCommit(true);
-    this.ownership.bell.ring();
+    this.ownership.refresh();
   }
 
   onGain(): void {
-    this.wakeups.lookAt(0);
+    this.wakeups.lookNow();
   }
+
+  onDeploy(): void {
+    this.wakeups.noteDeploy();
+  }
+
+  private readonly onUpgrade = (): void => this.ownership.noteUpgrade();
 
   // The end
 
@@ -255,6 +262,8 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       type.router.detach(type);
       this.process.runtime.local(entitySources).delete(type);
     }
+    this.process.runtime.local(upgradeListeners).delete(this.onUpgrade);
+    this.ownership.reach.setIsolated(false);
     this.dropShards();
     void this.close();
   }

@@ -3,8 +3,10 @@ import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors
 import { isThenable, preview } from "@beamish/actors/util";
 import { currentOf, invalidPayload, type Validation, validate, whyUnknown } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
-import type { Delivery } from "../entity/delivery.ts";
+import type { Delivery, Message } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
+import type { Page } from "../entity/inbox.ts";
+import { needOfRequest, needOfVersion } from "../entity/knowledge.ts";
 import { LongTurns } from "../entity/long-turns.ts";
 import type { Quarantine } from "../entity/quarantine.ts";
 import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
@@ -14,7 +16,7 @@ import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
-import type { BaseStore, Connection, ShardRow } from "../store/store.ts";
+import type { BaseStore, CastRow, Connection, Knowledge, ShardRow, StateRow } from "../store/store.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
@@ -49,6 +51,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly settings: Settings;
   readonly residents: Residents;
   readonly quarantine: Quarantine;
+  readonly ownership: Ownership;
   readonly router: Router;
   readonly shards: readonly Shard[];
   readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
@@ -66,6 +69,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     this.settings = host.settings;
     this.residents = host.residents;
     this.quarantine = host.quarantine;
+    this.ownership = host.ownership;
     this.longTurns = new LongTurns(host.process, () => this.turnTimeout);
     this.router = routerFor(code.name);
     this.shards = Array.from({ length: SHARDS }, (_, shard) => new Shard(this, shard));
@@ -130,30 +134,49 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   }
 
   refresh(): void {
-    this.host.ownership.bell.ring();
+    this.ownership.refresh();
   }
 
   /** The shard must be served here. */
   admit(index: number, delivery: Delivery): void {
     const shard = this.shards[index] as Shard;
-    const { key, kind } = delivery.message;
+    const { key, kind, request } = delivery.message;
     const { maxPending } = this.settings;
     if (this.host.pending >= maxPending) {
       delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
       return;
     }
     const entity = shard.entities.get(key);
+    let isUnknown = false;
     // Requests that have timed out still count, so one handler that hangs would in the end have every key refused.
     if (entity !== undefined && entity.givenUp >= maxPending / 10) {
       delivery.failWith("overloaded", `failed: it is ${entity.givenUp} requests behind callers that have given up`);
-    } else if (kind === "cast") this.checkCast(shard, delivery);
+    } else if (this.ownership.isShared && !this.knows(kind, request)) isUnknown = true;
+    else if (kind === "cast") this.checkCast(shard, delivery);
     else if (delivery.caller !== null && delivery.caller === entity?.process) {
       delivery.failWith("deadlock", "would deadlock: it is calling itself");
     }
     if (!delivery.pending) return;
     this.pending++;
     this.host.pending++;
+    if (isUnknown) delivery.isChecked = false;
     shard.entityAt(key).admit(delivery);
+    if (isUnknown) shard.seekNewerCode(needOfRequest(kind, request), () => this.checkAgain(shard, delivery));
+  }
+
+  private knows(kind: Message["kind"], request: string): boolean {
+    const { calls, casts } = currentOf(this.code);
+    return (kind === "call" ? calls : casts).has(request);
+  }
+
+  /** For a request that has waited, and kept those behind it waiting, while newer code was sought. */
+  private checkAgain(shard: Shard, delivery: Delivery): void {
+    if (delivery.pending) {
+      delivery.isChecked = true;
+      if (delivery.message.kind === "cast") this.checkCast(shard, delivery);
+      if (!delivery.pending) delivery.isChecked = false;
+    }
+    shard.entities.get(delivery.message.key)?.advance();
   }
 
   /** Its sender is still there to be told, which it won't be when the cast is handled. */
@@ -219,6 +242,15 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     return this.host.isStopping;
   }
 
+  needOf(state: StateRow | undefined, page: Page | undefined): Knowledge | undefined {
+    if (!this.ownership.isShared) return undefined;
+    const { version, casts } = currentOf(this.code);
+    if (state !== undefined && state.version > version) return needOfVersion(state.version);
+    const isUnknown = ({ request }: CastRow): boolean => !casts.has(unescapeText(request));
+    const row = page?.casts.find(isUnknown) ?? page?.timers.find(isUnknown);
+    return row && needOfRequest("cast", unescapeText(row.request));
+  }
+
   knowsType(type: string): boolean {
     return this.host.knowsType(type);
   }
@@ -238,9 +270,5 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   noteAwake(): void {
     this.host.wakeups.noteAwake(this.name);
-  }
-
-  noteDrained(): void {
-    this.refresh();
   }
 }

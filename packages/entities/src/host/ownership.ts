@@ -1,34 +1,38 @@
 /**
  * Keeps this member's lease, and its share of the shards. The store's rows are the truth: a shard is held here exactly
  * while its row names this member, with an epoch higher than any that has been lost here, and the lease holds.
+ *
+ * It works in _rounds_: a heartbeat, which gives the roster, and then the moves that this calls for.
  */
 
 import { randomUUID } from "node:crypto";
 import type { Steps } from "@beamish/actors";
-import { cast, currentRuntime, Operation, type Process } from "@beamish/actors/internal";
-import { backoff, wallTime } from "@beamish/actors/util";
-import { otherNodes } from "@beamish/otp/internal";
+import { cast, currentRuntime, type Process } from "@beamish/actors/internal";
+import { backoff, log, preview } from "@beamish/actors/util";
+import { currentOf, otherNodes } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
+import { knowledgeOf } from "../entity/knowledge.ts";
 import type { Settings } from "../entity/settings.ts";
-import { Suspects } from "../entity/unfinished.ts";
 import { SHARDS } from "../format/keys.ts";
 import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
-import type { Connection, Member, MemberStatus, Move, Roster, ShardRow } from "../store/store.ts";
-import { shareOf } from "./balance.ts";
+import type { Connection, Knowledge, Member, Move, Roster, ShardRow } from "../store/store.ts";
+import { type Share, sharesOf } from "./balance.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
 import { LeaseTimer } from "./lease.ts";
+import { Plan, type Round } from "./plan.ts";
+import { LONGEST_INTERVAL, Reach } from "./reach.ts";
 import type { Shard } from "./shard.ts";
 
-/** How many shards of a type are given up at a time: to even things out, and on the way out. */
-const MOVING = 4;
-const MOVING_WHEN_LEAVING = 8;
 const BETWEEN_MOVES_MS = 20;
 const BETWEEN_FAILURES_MS = 100;
-const LONGEST_INTERVAL = 1000;
+/** Whoever moves a shard tells the others, so this is only for a word that got lost. */
+const CHECK_SHARDS_EVERY_MS = 10_000;
 
 /** What ownership needs of each type that is served here. */
 export interface Owned {
   readonly name: string;
+  readonly code: EntityCode;
   readonly shards: readonly Shard[];
   noteOwners(rows: readonly ShardRow[]): void;
   noteStoreFailure(cause: unknown): void;
@@ -40,11 +44,8 @@ export interface OwnershipListener {
   readonly types: ReadonlyMap<string, Owned>;
   /** A shard has come, and with it perhaps casts that are due. */
   onGain(): void;
-}
-
-interface Moves {
-  readonly take: Move[];
-  readonly giveUp: Move[];
+  /** This member's code has changed, or a member with other code has gone. */
+  onDeploy(): void;
 }
 
 export class Ownership {
@@ -52,24 +53,37 @@ export class Ownership {
   members: readonly Member[] = [];
   /** The copy of the data that everything in memory was loaded from. */
   origin = "";
-  readonly bell = new Bell();
+  readonly reach: Reach;
+  private readonly bell = new Bell();
   private readonly host: OwnershipListener;
   private readonly clock = currentRuntime().clock;
   private readonly interval: number;
+  private code: ReadonlyMap<string, Knowledge> | undefined;
+  /** What follows from the last roster. */
+  private allRows: Roster["shards"] = [];
+  private rows = new Map<string, ShardRow[]>();
+  private shares = new Map<string, Share>();
+  private partners: readonly Member[] = [];
+  /** Until then a round only renews the lease, unless the members change. */
+  private settledUntil = -Infinity;
   private leaseTimer: LeaseTimer | null = null;
   private leaveBy = Infinity;
-  private cutOffSince = Infinity;
   /** After an outage every lease has run out, and the others need a moment to renew theirs. */
   private takeoversFrom = -Infinity;
   /** While commits keep failing, their shards are taken back ever more slowly. */
   private failedCommits = 0;
   private retakeFrom = -Infinity;
-  private isRetakeDue = false;
-  private nextRound: Operation<void> | null = null;
+  private isRetakePutOff = false;
+  private readonly dead: Member[] = [];
+  private readonly waiting: (() => void)[] = [];
 
   constructor(host: OwnershipListener) {
     this.host = host;
     this.interval = Math.min(host.settings.lease / 4, LONGEST_INTERVAL);
+    this.reach = new Reach(this.interval, (member) => {
+      this.dead.push(member);
+      this.refresh();
+    });
   }
 
   /** Gives the types that the store has. */
@@ -85,8 +99,7 @@ export class Ownership {
   *run(self: Process, connection: Connection): Steps {
     for (let wait = connection.isShared ? BETWEEN_MOVES_MS : Infinity; ; ) {
       yield* this.bell.wait(self, wait);
-      const { nextRound } = this;
-      this.nextRound = null;
+      const waiting = this.waiting.splice(0);
       try {
         const hasMoved = yield* this.round(self, connection);
         wait = hasMoved && connection.isShared ? BETWEEN_MOVES_MS : this.timeToNextRound(connection);
@@ -94,17 +107,22 @@ export class Ownership {
         this.noteFailure(error);
         wait = this.interval;
       }
-      nextRound?.resolve();
+      for (const resume of waiting) resume();
       // However often it is rung, a store that is down isn't hammered.
       if (this.host.health.failureOf("lease") !== undefined) yield* new Bell().wait(self, BETWEEN_FAILURES_MS);
     }
   }
 
-  /** Resolves after a look at the store that begins later than this. */
-  refreshed(): Operation<void> {
-    this.nextRound ??= new Operation();
+  /** Has it look at the store soon. `resume` is called after a round that begins later than this, even if that fails. */
+  refresh(resume?: () => void): void {
+    if (resume !== undefined) this.waiting.push(resume);
+    this.settledUntil = -Infinity;
     this.bell.ring();
-    return this.nextRound;
+  }
+
+  noteUpgrade(): void {
+    this.code = undefined;
+    this.refresh(() => this.host.onDeploy());
   }
 
   noteCommit(hasFailed: boolean): void {
@@ -115,19 +133,26 @@ export class Ownership {
 
   leave(deadline: number): void {
     this.leaveBy = deadline;
-    this.bell.ring();
+    this.refresh();
+  }
+
+  /** Whether other members may join it. */
+  get isShared(): boolean {
+    return this.leaseTimer !== null;
   }
 
   get hasSuccessors(): boolean {
-    return this.members.some(
-      ({ id, status, types }) =>
-        id !== this.id && status !== "leaving" && types.some((type) => this.host.types.has(type)),
-    );
+    return this.partners.some(({ id, status }) => id !== this.id && status !== "leaving");
+  }
+
+  hasHeirFor(type: string, need: Knowledge): boolean {
+    return (this.shares.get(type)?.heirsFor(need).length ?? 0) > 0;
   }
 
   private noteFailure(cause: unknown): void {
     this.host.health.failed("lease", cause ?? "an unknown error");
     this.takeoversFrom = Infinity;
+    this.settledUntil = -Infinity;
     for (const type of this.host.types.values()) type.noteStoreFailure(cause);
   }
 
@@ -143,10 +168,11 @@ export class Ownership {
   }
 
   /** Renews the lease. If the store isn't the one that it was, as after a failover, it begins afresh there. */
-  private *heartbeat(self: Process, connection: Connection): Steps<Roster> {
+  private *heartbeat(self: Process, connection: Connection, atShards: boolean): Steps<Roster> {
     const { settings, types } = this.host;
+    const look = { atShards, atLeases: this.reach.isWatching };
     for (let hasJoined = false; ; hasJoined = true) {
-      const roster = yield* answerTo(self, connection.heartbeat(this.describeSelf(), settings.lease));
+      const roster = yield* answerTo(self, connection.heartbeat(this.describeSelf(), settings.lease, look));
       const { origin = "" } = roster;
       this.origin ||= origin;
       if (origin === this.origin && (hasJoined || roster.shards.length >= types.size * SHARDS)) {
@@ -156,6 +182,7 @@ export class Ownership {
       this.loseAll();
       if (hasJoined) throw new Error("the store's address leads now to one copy of the data, and now to another");
       this.takeoversFrom = Infinity;
+      look.atShards = true;
       yield* answerTo(self, connection.join(this.describeSelf()));
       this.origin = origin;
     }
@@ -163,103 +190,110 @@ export class Ownership {
 
   /** Gives whether it has moved any shard. */
   private *round(self: Process, connection: Connection): Steps<boolean> {
-    const moves: Moves = { take: [], giveUp: [] };
-    const roster = yield* this.heartbeat(self, connection);
+    const wasSettled = this.clock.now() < this.settledUntil;
+    // Set in advance, so that a `refresh` during the round isn't lost.
+    if (!wasSettled) this.settledUntil = this.clock.now() + CHECK_SHARDS_EVERY_MS;
+    const hasExpelled = yield* this.expelDead(self, connection);
+    const roster = yield* this.heartbeat(self, connection, !wasSettled);
     if (this.takeoversFrom === Infinity)
       this.takeoversFrom = this.clock.now() + (connection.isShared ? 2 * this.interval : 0);
-    this.follow(roster);
-    this.isRetakeDue = false;
-    for (const type of this.host.types.values()) this.plan(type, roster, moves);
-    if (moves.giveUp.length > 0) yield* answerTo(self, connection.assign(moves.giveUp, null));
-    if (moves.take.length > 0) yield* answerTo(self, connection.assign(moves.take, this.id));
-    const hasMoved = moves.giveUp.length + moves.take.length > 0;
-    const latest = hasMoved ? yield* this.heartbeat(self, connection) : roster;
+    const hasChanged = this.follow(roster);
+    if (connection.isShared) this.reach.review(this.id, this.partners);
+    this.isRetakePutOff = false;
+    const moves = hasChanged || !wasSettled ? this.plan() : [];
+    if (moves.length > 0) {
+      yield* answerTo(self, connection.assign(moves));
+      this.follow(yield* this.heartbeat(self, connection, true));
+    }
+    if (moves.length > 0 || hasExpelled) this.tellOthers();
+    const hadFailed = this.host.health.failureOf("lease") !== undefined;
     this.host.health.succeeded("lease");
-    this.follow(latest);
-    if (hasMoved) this.tellOthers();
-    return hasMoved;
+    if (hadFailed) this.showOwners();
+    return moves.length > 0;
+  }
+
+  private *expelDead(self: Process, connection: Connection): Steps<boolean> {
+    const dead = this.dead.splice(0);
+    for (const { id, node } of dead) {
+      if (yield* answerTo(self, connection.expel?.(id) ?? Promise.resolve(false)))
+        log("info", { node }, `Node ${preview(node)} is gone, so its entities are taken over`);
+    }
+    return dead.length > 0;
   }
 
   private describeSelf(): Member {
-    return { id: this.id, node: otherNodes()?.name ?? null, status: this.status(), types: [...this.host.types.keys()] };
+    const { types } = this.host;
+    this.code ??= new Map([...types].map(([name, { code }]) => [name, knowledgeOf(currentOf(code))]));
+    const status = this.leaveBy === Infinity ? this.reach.status() : "leaving";
+    return { id: this.id, node: otherNodes()?.name ?? null, status, types: [...types.keys()], code: this.code };
   }
 
-  private status(): MemberStatus {
-    const others = otherNodes();
-    const time = this.clock.now();
-    this.cutOffSince = others?.isCutOff ? Math.min(this.cutOffSince, time) : Infinity;
-    if (this.leaveBy !== Infinity) return "leaving";
-    if (others === null) return "alone";
-    // A move from one NATS server to another isn't worth moving shards for.
-    return time - this.cutOffSince >= this.interval ? "cut off" : "connected";
-  }
-
-  private follow({ members, shards: rows }: Roster): void {
-    this.members = members;
+  /** Gives whether the roster has changed. */
+  private follow({ members, shards: rows }: Roster): boolean {
+    const hasChanged = members !== this.members || rows !== this.allRows;
+    if (members !== this.members) this.followMembers(members);
+    if (rows === this.allRows) return hasChanged;
+    this.allRows = rows;
+    this.rows = new Map([...this.host.types.keys()].map((type) => [type, []]));
     for (const row of rows) {
       const shard = this.host.types.get(row.type)?.shards[row.shard];
       if (shard === undefined) continue;
+      this.rows.get(row.type)?.push(row);
       if (row.owner !== this.id || row.epoch !== shard.epoch) shard.lose();
       if (row.owner !== this.id || row.epoch <= shard.epoch) continue;
       shard.hold(row.epoch);
       this.host.onGain();
     }
-    for (const type of this.host.types.values()) type.noteOwners(rows.filter((row) => row.type === type.name));
+    this.showOwners();
+    return true;
   }
 
-  private plan({ name, shards }: Owned, roster: Roster, moves: Moves): void {
+  private showOwners(): void {
+    for (const type of this.host.types.values()) type.noteOwners(this.rows.get(type.name) ?? []);
+  }
+
+  private followMembers(members: readonly Member[]): void {
+    const { types } = this.host;
+    const own = this.members.find(({ id }) => id === this.id);
+    const gone = this.partners.filter(({ id }) => !members.some((member) => member.id === id));
+    if (gone.some(({ code }) => code !== own?.code)) this.host.onDeploy();
+    this.members = members;
+    this.partners = members.filter((member) => member.types.some((type) => types.has(type)));
+    this.shares = sharesOf(this.id, types.keys(), members);
+  }
+
+  private plan(): Move[] {
     const time = this.clock.now();
-    const { quota, first, hasSuccessor } = shareOf(this.id, name, roster.members);
-    const rows = roster.shards.filter((row) => row.type === name && shards[row.shard] !== undefined);
-    const own = rows.filter(({ owner }) => owner === this.id);
-    const isLeaving = this.leaveBy !== Infinity;
-    const moving = !isLeaving ? MOVING : hasSuccessor && time < this.leaveBy ? MOVING_WHEN_LEAVING : SHARDS;
-
-    const serving = shards
-      .filter(({ isServing }) => isServing)
-      .sort((one, other) => one.busyEntities - other.busyEntities);
-    const draining = shards.filter(({ isDraining }) => isDraining);
-    const surplus = serving.splice(0, Math.max(Math.min(serving.length - quota, moving - draining.length), 0));
-    for (const shard of [...draining, ...surplus]) {
-      shard.drain(Math.min(time + this.host.settings.drain, this.leaveBy));
-      if (shard.busyEntities === 0 || time >= shard.drainsUntil) shard.lose();
+    const round: Round = {
+      id: this.id,
+      time,
+      drain: this.host.settings.drain,
+      leaveBy: this.leaveBy,
+      living: new Set(this.members.map(({ id }) => id)),
+      mayTakeOver: time >= this.takeoversFrom,
+      mayRetake: time >= this.retakeFrom,
+      moves: [],
+    };
+    for (const { name, shards } of this.host.types.values()) {
+      const plan = new Plan(round, shards, this.rows.get(name) ?? [], this.shares.get(name) as Share);
+      if (!plan.make()) this.settledUntil = -Infinity;
     }
-
-    // After a failover the row may be behind, and no epoch that has been used here may be used again.
-    const moveOf = ({ type, shard, epoch }: ShardRow): Move => ({
-      type,
-      shard,
-      epoch,
-      next: Math.max(epoch, (shards[shard] as Shard).epoch) + 1,
-    });
-    // Those that are still this member's in the store, but have been lost here, need a new epoch either way.
-    let room = quota - serving.length;
-    for (const row of own.filter(({ shard }) => !shards[shard]?.isHeld)) {
-      if (room-- <= 0) moves.giveUp.push(moveOf(row));
-      else if (time >= this.retakeFrom) moves.take.push(moveOf(row));
-      else this.isRetakeDue = true;
-    }
-    const living = new Set(roster.members.map(({ id }) => id));
-    const free = rows.filter(({ owner }) => owner === null || (!living.has(owner) && time >= this.takeoversFrom));
-    const place = ({ shard }: ShardRow): number => (shard - first + SHARDS) % SHARDS;
-    for (const row of free.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
-      (shards[row.shard] as Shard).suspects = row.owner === null ? null : new Suspects(wallTime());
-      moves.take.push(moveOf(row));
-    }
+    this.isRetakePutOff = !round.mayRetake;
+    return round.moves;
   }
 
   private timeToNextRound({ isShared }: Connection): number {
     const time = this.clock.now();
-    const deadlines = [...this.host.types.values()].flatMap(({ shards }) =>
-      shards.map(({ drainsUntil }) => drainsUntil),
-    );
-    const next = Math.min(...deadlines, this.isRetakeDue ? this.retakeFrom : Infinity);
+    let next = this.isRetakePutOff ? this.retakeFrom : Infinity;
+    if (time >= this.settledUntil)
+      for (const { shards } of this.host.types.values())
+        for (const { drainsUntil } of shards) next = Math.min(next, drainsUntil);
     return Math.min(Math.max(Math.ceil(next - time), 1), isShared ? this.interval : Infinity);
   }
 
   /** They would find out at their next heartbeat, but callers are waiting. */
   tellOthers(): void {
-    for (const { id } of this.members)
+    for (const { id } of this.partners)
       for (const gateway of gatewaysIn(memberGroup(id))) cast(gateway, "refresh", undefined);
   }
 }

@@ -5,6 +5,7 @@ import { leavePlace, startServer, takePlace } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { Entity, type Home, type Services } from "../entity/entity.ts";
 import type { Suspects } from "../entity/unfinished.ts";
+import type { Knowledge } from "../store/store.ts";
 import type { Residents } from "./residents.ts";
 
 /** The least time that a drain gives to storing which casts it may cut short. */
@@ -15,8 +16,10 @@ export interface ShardServices extends Services {
   readonly code: EntityCode;
   readonly process: Process;
   readonly residents: Residents;
-  /** A shard that is draining has nothing left to do. */
-  noteDrained(): void;
+  readonly ownership: {
+    hasHeirFor(type: string, need: Knowledge): boolean;
+    refresh(resume?: () => void): void;
+  };
 }
 
 /**
@@ -34,6 +37,10 @@ export class Shard implements Home {
   drainsUntil = Infinity;
   busyEntities = 0;
   suspects: Suspects | null = null;
+  /** What this member's code lacks, if that is why it is given up. */
+  need: Knowledge | null = null;
+  /** Lets in the requests that have come under an epoch which isn't known here yet. */
+  early: (() => void)[] | null = null;
   readonly services: ShardServices;
   private marksUntil = -Infinity;
 
@@ -56,6 +63,7 @@ export class Shard implements Home {
   hold(epoch: number): void {
     this.epoch = epoch;
     this.isHeld = true;
+    this.need = null;
     emit("shardChange", { type: this.type, shard: this.shard, owned: true });
   }
 
@@ -65,6 +73,22 @@ export class Shard implements Home {
       if (entity.markRunning()) this.marksUntil = this.services.process.runtime.clock.now() + MARKING_MS;
     this.drainsUntil = Math.max(Math.min(this.drainsUntil, until), this.marksUntil);
     for (const entity of entities) entity.advance();
+  }
+
+  seekNewerCode(need: Knowledge, resume: () => void): void {
+    const { services, epoch } = this;
+    const { ownership } = services;
+    const decide = (): void => {
+      if (this.isHeld && this.epoch === epoch && ownership.hasHeirFor(this.type, need)) {
+        this.need ??= need;
+        this.drain(services.process.runtime.clock.now() + services.settings.drain);
+        ownership.refresh();
+      }
+      resume();
+    };
+    // The member that knows it may have joined since the last round.
+    if (ownership.hasHeirFor(this.type, need)) decide();
+    else ownership.refresh(decide);
   }
 
   lose(): void {
@@ -98,7 +122,7 @@ export class Shard implements Home {
     this.busyEntities += isBusy ? 1 : -1;
     if (isBusy) residents.noteBusy(entity);
     else residents.noteIdle(entity);
-    if (this.busyEntities === 0 && this.isDraining) this.services.noteDrained();
+    if (this.busyEntities === 0 && this.isDraining) this.services.ownership.refresh();
   }
 
   startProcess(entity: Entity): Process | null {

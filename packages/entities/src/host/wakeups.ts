@@ -8,12 +8,14 @@
 import type { Op, Steps } from "@beamish/actors";
 import { currentRuntime, type Process } from "@beamish/actors/internal";
 import { wallTime } from "@beamish/actors/util";
+import type { EntityCode } from "../entity/code.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import { type Connection, type DueCursor, type DueRow, FIRST_DUE, LAST } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
+import { type Reviver, revive } from "./revival.ts";
 import type { Shard } from "./shard.ts";
 import type { StrandedWork } from "./stranded.ts";
 
@@ -25,12 +27,12 @@ const READ_CLOCK_EVERY_MS = 1000;
 const SWEEP_EVERY_MS = 60_000;
 const ROWS_IN_A_SWEEP = 2000;
 
-export interface WakeupsListener {
+export interface WakeupsListener extends Reviver {
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly stranded: StrandedWork;
   readonly isStopping: boolean;
-  readonly types: ReadonlyMap<string, { readonly shards: readonly Shard[] }>;
+  readonly types: ReadonlyMap<string, { readonly code: EntityCode; readonly shards: readonly Shard[] }>;
 }
 
 /** One type's way through what is due. Types take turns, a page at a time, so that none waits for another's backlog. */
@@ -39,6 +41,8 @@ class Scan {
   readonly shards: readonly Shard[];
   /** How many of its entities have been loaded for their casts, and have yet to deal with the first of them. */
   waking = 0;
+  /** The earliest that any of its casts is known to be due. */
+  nextDue = Infinity;
   /** Whether another pass is to begin. */
   isWanted = false;
   /** Whether an entity has been left asleep for want of room. */
@@ -53,6 +57,10 @@ class Scan {
   constructor(type: string, shards: readonly Shard[]) {
     this.type = type;
     this.shards = shards;
+  }
+
+  get isUnderWay(): boolean {
+    return this.rows.length > 0 || this.after !== undefined;
   }
 
   abandon(): void {
@@ -70,9 +78,11 @@ export class Wakeups {
   /** So that a backlog, as after downtime, goes through memory a part at a time, and leaves room for callers. */
   private readonly mostWaking: number;
   private waking = 0;
-  private nextDue = 0;
+  /** The earliest of the scans'. */
+  private nextDue = Infinity;
   private nextPoll = -Infinity;
   private nextSweep = -Infinity;
+  private mayRevive = false;
 
   constructor(host: WakeupsListener) {
     this.host = host;
@@ -80,10 +90,25 @@ export class Wakeups {
     this.mostWaking = Math.min(Math.ceil(host.settings.maxLoaded / 4), MOST_WAKING);
   }
 
-  /** Something is due at that time. */
-  lookAt(time: number): void {
+  /** One of the type's casts is due at that time. */
+  lookAt(type: string, time: number): void {
+    const scan = this.scans.get(type);
+    if (scan === undefined) return;
+    scan.nextDue = Math.min(scan.nextDue, time);
     if (time >= this.nextDue) return;
     this.nextDue = time;
+    this.bell.ring();
+  }
+
+  /** Casts of any type may be due. */
+  lookNow(): void {
+    this.nextPoll = -Infinity;
+    this.bell.ring();
+  }
+
+  /** Casts may have been parked that this code can handle. */
+  noteDeploy(): void {
+    this.mayRevive = true;
     this.bell.ring();
   }
 
@@ -133,14 +158,13 @@ export class Wakeups {
     const { clock, host } = this;
     const scans = [...this.scans.values()];
     for (;;) {
-      if (wallTime() >= this.nextDue || clock.now() >= this.nextPoll) {
-        this.nextDue = Infinity;
-        this.nextPoll = clock.now() + connection.pollInterval;
-        for (const scan of scans) scan.isWanted = true;
-      }
-      const isLooking = scans.some(({ isWanted }) => isWanted);
+      if (wallTime() >= this.nextDue) this.wantDue(scans);
+      const isPolling = clock.now() >= this.nextPoll;
+      const isLooking = isPolling || scans.some(({ isWanted }) => isWanted);
       try {
-        for (const scan of scans) yield* this.advance(self, connection, scan);
+        if (isPolling) yield* this.poll(self, connection);
+        for (const scan of scans) if (scan.isWanted || scan.isUnderWay) yield* this.advance(self, connection, scan);
+        if (this.mayRevive) yield* this.revive(self, connection);
         yield* this.sweep(self, connection);
         if (isLooking) host.health.succeeded("timers");
       } catch (error) {
@@ -149,6 +173,37 @@ export class Wakeups {
         this.nextPoll = clock.now() + AFTER_FAILURE_MS;
       }
       yield* this.bell.wait(self, this.timeToWait(connection, scans));
+    }
+  }
+
+  private wantDue(scans: readonly Scan[]): void {
+    const time = wallTime();
+    this.nextDue = Infinity;
+    for (const scan of scans) {
+      if (scan.nextDue <= time) Object.assign(scan, { isWanted: true, nextDue: Infinity });
+      this.nextDue = Math.min(this.nextDue, scan.nextDue);
+    }
+  }
+
+  /** What is due later than it looks ahead is found by a later poll. */
+  private *poll(self: Process, connection: Connection): Steps {
+    const { pollInterval } = connection;
+    this.nextPoll = this.clock.now() + pollInterval;
+    const asked = connection.dueTypes?.(Math.floor(wallTime()) + 2 * pollInterval);
+    for (const type of asked === undefined ? this.scans.keys() : yield* answerTo(self, asked)) {
+      const scan = this.scans.get(type);
+      if (scan !== undefined) scan.isWanted = true;
+    }
+  }
+
+  /** It also runs before anything is served, so that what was parked goes before what has been stored since. */
+  *revive(self: Process, connection: Connection): Steps {
+    this.mayRevive = false;
+    try {
+      yield* revive(self, connection, this.host);
+    } catch (error) {
+      this.mayRevive = true;
+      this.host.health.failed("timers", error);
     }
   }
 
@@ -163,19 +218,17 @@ export class Wakeups {
   }
 
   private *advance(self: Process, connection: Connection, scan: Scan): Steps {
-    const isUnderWay = scan.rows.length > 0 || scan.after !== undefined;
-    if (!isUnderWay && !scan.isWanted) return;
     const shards = scan.shards.filter(({ isServing }) => isServing).map(({ shard }) => shard);
     const ask = (after: DueCursor, until: number, limit: number): Op<DueRow[]> =>
       answerTo(
         self,
         shards.length === 0 ? Promise.resolve([]) : connection.due(scan.type, shards, after, until, limit),
       );
-    if (!isUnderWay) {
+    if (!scan.isUnderWay) {
       scan.isWanted = false;
       const [first] = yield* ask(FIRST_DUE, LAST, 1);
       scan.until = Math.floor(wallTime());
-      if (first === undefined || first.due > scan.until) return this.lookAt(first?.due ?? Infinity);
+      if (first === undefined || first.due > scan.until) return this.lookAt(scan.type, first?.due ?? Infinity);
     }
     if (scan.rows.length === 0) {
       const rows = yield* ask(scan.after ?? FIRST_DUE, scan.until, ROWS_IN_A_LOOK);
@@ -188,7 +241,7 @@ export class Wakeups {
     }
     if (scan.after !== undefined || scan.isWanted) return this.bell.ring();
     const [next] = yield* ask({ due: scan.until, id: LAST }, LAST, 1);
-    this.lookAt(next?.due ?? Infinity);
+    this.lookAt(scan.type, next?.due ?? Infinity);
   }
 
   /** It waits for room, but not for long, or handlers that hang would stop the timers of loaded entities too. */
@@ -207,7 +260,7 @@ export class Wakeups {
     const swept = yield* answerTo(self, connection.sweep(Math.floor(wallTime()), ROWS_IN_A_SWEEP));
     if (swept === ROWS_IN_A_SWEEP) {
       this.nextSweep = -Infinity;
-      this.lookAt(wallTime() + 1);
+      this.nextPoll = Math.min(this.nextPoll, this.clock.now() + 1);
       return;
     }
     yield* this.host.stranded.look(self, connection);

@@ -12,6 +12,9 @@ import type { Message } from "../entity/delivery.ts";
 /** No registered name has a NUL, so no user's `Groups` shares this. */
 export const SCOPE = "\0entities";
 
+export const ADD_A_NODE =
+  'put `await startNode({ transport: postgres(url) })`, from "beamish/cluster", before `Entities` in every replica';
+
 export const memberGroup = (id: string): string => `member:${id}`;
 export const typeGroup = (type: string): string => `type:${type}`;
 

@@ -15,7 +15,7 @@ import { DEFAULT_MAX_PENDING, type Settings } from "../entity/settings.ts";
 import { SHARDS, shardOf } from "../format/keys.ts";
 import type { BaseStore } from "../store/store.ts";
 import { type Destination, type Directions, Lane, type LocalOwner } from "./lane.ts";
-import { gatewaysIn, memberGroup, type Owner, typeGroup } from "./protocol.ts";
+import { ADD_A_NODE, gatewaysIn, memberGroup, type Owner, typeGroup } from "./protocol.ts";
 import type { Request } from "./request.ts";
 
 /** How long requests wait for a type that nobody serves, as when a supervisor restarts its `Entities`. */
@@ -135,7 +135,7 @@ export class Router implements Directions {
     if (this.ownerOf(shard).member === null || this.destination(shard) !== undefined)
       return "its shard was changing hands";
     if (otherNodes() !== null) return "the node that owns it can't be reached from here, or is handing it over";
-    return "it is being handed over, or belongs to another program, which only `startNode` lets this one reach";
+    return `it is being handed over, or belongs to another program. To reach that, ${ADD_A_NODE}`;
   }
 
   // While requests wait
@@ -216,7 +216,7 @@ export class Router implements Directions {
   }
 
   private unhosted(): string {
-    if (otherNodes()?.isCutOff) return `this node has lost NATS, and with it those that serve ${this.type}`;
+    if (otherNodes()?.isCutOff) return `this node has lost its server, and with it those that serve ${this.type}`;
     return `no \`Entities\` is running with ${this.type} among its entities`;
   }
 }

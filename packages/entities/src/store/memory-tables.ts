@@ -95,9 +95,9 @@ export class MemoryTables {
       .map(String);
   }
 
-  parked(type: string, after: number, limit: number): ParkedRow[] {
-    const rows = [...this.casts.values()].filter((row) => row.type === type && row.parkedAt !== null && row.id > after);
-    return rows.slice(0, limit) as ParkedRow[];
+  parked(isWanted: (row: ParkedRow) => boolean, after: number, limit: number): ParkedRow[] {
+    const rows = [...this.casts.values()].filter((row) => row.parkedAt !== null && row.id > after) as ParkedRow[];
+    return rows.filter(isWanted).slice(0, limit);
   }
 
   unpark(type: string, id: number, action: "retry" | "drop"): string | undefined {

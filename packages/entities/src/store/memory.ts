@@ -18,6 +18,7 @@ import {
   labelOf,
   type Member,
   type Move,
+  type ParkedCause,
   type ParkedRow,
   type Reads,
   type Roster,
@@ -93,9 +94,9 @@ class MemoryConnection implements Connection {
     };
   }
 
-  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
+  async assign(moves: readonly Move[]): Promise<void> {
     const { shards } = this.use();
-    for (const { type, shard, epoch, next } of moves) {
+    for (const { type, shard, epoch, next, owner } of moves) {
       const row = { type, shard, owner, epoch: next };
       if (shards.get(labelOf(row))?.epoch === epoch) shards.set(labelOf(row), row);
     }
@@ -134,11 +135,23 @@ class MemoryConnection implements Connection {
   }
 
   async parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
-    return this.use().parked(type, after, limit);
+    return this.use().parked((row) => row.type === type, after, limit);
   }
 
-  async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
-    return this.use().unpark(type, id, action);
+  async parkedFor(
+    types: readonly string[],
+    phrases: readonly string[],
+    after: number,
+    limit: number,
+  ): Promise<ParkedCause[]> {
+    const isWanted = (row: ParkedRow): boolean =>
+      types.includes(row.type) && phrases.some((text) => row.error.includes(text));
+    return this.use().parked(isWanted, after, limit);
+  }
+
+  async unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]> {
+    const tables = this.use();
+    return ids.flatMap((id) => tables.unpark(type, id, action) ?? []);
   }
 
   async erase(entity: EntityRef, shard: number): Promise<boolean> {

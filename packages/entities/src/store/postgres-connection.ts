@@ -7,6 +7,7 @@ import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import { mendCastIds } from "./postgres-prepare.ts";
 import { foundIn, type ReadRow, readStatement } from "./postgres-read.ts";
+import { PostgresRoster } from "./postgres-roster.ts";
 import type { Tables } from "./postgres-schema.ts";
 import { endStuckWrites } from "./postgres-stuck.ts";
 import { Values } from "./postgres-values.ts";
@@ -18,8 +19,10 @@ import type {
   EntityRef,
   Fence,
   Found,
+  Look,
   Member,
   Move,
+  ParkedCause,
   ParkedRow,
   Reads,
   Roster,
@@ -32,23 +35,6 @@ const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
 const BETWEEN_UNSTICKING_MS = 500;
 const FAREWELL_MS = 700;
 
-/** The member's own row comes from the write, which the rest of the statement can't see. */
-const heartbeatStatement = ({ tables: { members, shards }, origin }: Writer): string => `
-  WITH own AS (
-    INSERT INTO ${members} (id, node, status, types, expires_at)
-    VALUES ($1, $2, $3, $4, now() + $5 * interval '1 millisecond')
-    ON CONFLICT (id) DO UPDATE SET node = excluded.node, status = excluded.status, expires_at = excluded.expires_at
-    RETURNING *
-  ), living AS (
-    SELECT * FROM own UNION ALL SELECT * FROM ${members} WHERE id <> $1 AND expires_at > now()
-  ), shards AS (
-    SELECT type, shard, owner, epoch FROM ${shards} WHERE type = ANY ($6::text[])
-  )
-  SELECT ${origin} AS origin,
-    (SELECT json_agg(json_build_object('id', id, 'node', node, 'status', status, 'types', types) ORDER BY joined_at, id)
-     FROM living) AS members,
-    (SELECT coalesce(json_agg(shards), '[]') FROM shards) AS shards`;
-
 export class PostgresConnection implements Connection, Writer {
   readonly isShared = true;
   readonly pollInterval = 1000;
@@ -57,6 +43,7 @@ export class PostgresConnection implements Connection, Writer {
   member = "";
   private mayPrepare = true;
   private readonly names = new Map<string, string>();
+  private readonly roster: PostgresRoster;
   private readonly client: PostgresClient;
   private readonly endPool: () => Promise<void>;
   /** When to look for writes that are stuck with their locks, as something has failed or has met a lock. */
@@ -68,6 +55,7 @@ export class PostgresConnection implements Connection, Writer {
     this.client = client;
     this.tables = tables;
     this.origin = originOf(tables);
+    this.roster = new PostgresRoster(tables);
     this.endPool = endPool;
   }
 
@@ -89,28 +77,39 @@ export class PostgresConnection implements Connection, Writer {
     return (await this.query<ShardRef>(`SELECT DISTINCT type FROM ${shards}`, [])).map(({ type }) => type);
   }
 
-  async heartbeat({ id, node, status, types }: Member, lease: number): Promise<Roster> {
+  async heartbeat(member: Member, lease: number, look: Look): Promise<Roster> {
     if (realNow() >= this.unstickAt) {
       this.unstickAt = Infinity;
       await endStuckWrites(this.client, this.tables);
     }
-    return this.statement(async (query) => {
-      const values = [id, node, status, JSON.stringify(types), lease, types];
-      const [roster] = (await query<Roster>(heartbeatStatement(this), values)) as [Roster];
-      checkOrigin(roster.origin);
-      return roster;
-    });
+    for (;;) {
+      const roster = await this.statement((query) => this.roster.heartbeat(query, member, lease, look));
+      if (roster !== undefined) return roster;
+    }
   }
 
-  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
+  async expel(member: string): Promise<boolean> {
+    const { members } = this.tables;
+    const living = `SELECT id FROM ${members} WHERE id = $1 AND expires_at > now() FOR UPDATE SKIP LOCKED`;
+    const sql = `UPDATE ${members} SET expires_at = now() WHERE id IN (${living}) RETURNING 1`;
+    return (await this.query(sql, [member])).length > 0;
+  }
+
+  async assign(moves: readonly Move[]): Promise<void> {
     const { shards } = this.tables;
     const values = new Values();
-    const rows = values.table("r", moves, { type: "text", shard: "integer", epoch: "bigint", next: "bigint" });
+    const rows = values.table("r", moves, {
+      type: "text",
+      shard: "integer",
+      epoch: "bigint",
+      next: "bigint",
+      owner: "text",
+    });
     const wanted = `${shards} t JOIN ${rows} USING (type, shard, epoch)`;
     const sql = `WITH free AS MATERIALIZED (
-        SELECT type, shard, next FROM ${wanted} WHERE ${DURABLY} IS NOT NULL FOR UPDATE OF t SKIP LOCKED
+        SELECT type, shard, next, r.owner FROM ${wanted} WHERE ${DURABLY} IS NOT NULL FOR UPDATE OF t SKIP LOCKED
       ), moved AS (
-        UPDATE ${shards} t SET owner = ${values.one(owner, "text")}, epoch = next
+        UPDATE ${shards} t SET owner = free.owner, epoch = next
         FROM free WHERE t.type = free.type AND t.shard = free.shard
       )
       SELECT count(*) - (SELECT count(*) FROM free) AS locked FROM ${wanted}`;
@@ -163,6 +162,16 @@ export class PostgresConnection implements Connection, Writer {
     return this.statement(async (query) => foundIn(await query<ReadRow>(sql, values.all), reads));
   }
 
+  /** It hops through the index from one type to the next, and so skips those that have no casts. */
+  async dueTypes(until: number): Promise<string[]> {
+    const firstOf = (which: string): string =>
+      `SELECT type, due FROM ${this.tables.casts} WHERE parked_at IS NULL AND ${which} ORDER BY type, due LIMIT 1`;
+    const sql = `WITH RECURSIVE firsts AS (
+      (${firstOf("true")}) UNION ALL SELECT next.* FROM firsts, LATERAL (${firstOf("type > firsts.type")}) next
+    ) SELECT type FROM firsts WHERE due <= $1`;
+    return (await this.query<ShardRef>(sql, [until])).map(({ type }) => type);
+  }
+
   due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]> {
     const sql = `SELECT type, key, due, id FROM ${this.tables.casts}
       WHERE parked_at IS NULL AND (due, id) > ($1, $2) AND due <= $3 AND type = $6 AND shard = ANY ($4::integer[])
@@ -191,11 +200,24 @@ export class PostgresConnection implements Connection, Writer {
     return this.query(sql, [type, after, limit]);
   }
 
-  async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
+  parkedFor(
+    types: readonly string[],
+    phrases: readonly string[],
+    after: number,
+    limit: number,
+  ): Promise<ParkedCause[]> {
+    const sql = `SELECT t.* FROM unnest($1::text[]) r (type), LATERAL (
+      SELECT type, key, id, request, error FROM ${this.tables.casts} WHERE type = r.type AND parked_at IS NOT NULL
+      AND id > $3 AND error LIKE ANY ($2::text[]) ORDER BY id LIMIT $4
+    ) t ORDER BY id LIMIT $4`;
+    return this.query(sql, [types, phrases.map((phrase) => `%${phrase}%`), after, limit]);
+  }
+
+  async unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]> {
     const retry = `UPDATE ${this.tables.casts} SET due = 0, attempts = 0, error = NULL, parked_at = NULL`;
-    const where = "type = $1 AND id = $2 AND parked_at IS NOT NULL";
+    const where = "type = $1 AND id = ANY ($2::bigint[]) AND parked_at IS NOT NULL";
     const sql = `${action === "retry" ? retry : `DELETE FROM ${this.tables.casts}`} WHERE ${where} AND ${DURABLY} IS NOT NULL RETURNING key`;
-    return (await this.query<EntityRef>(sql, [type, id]))[0]?.key;
+    return (await this.query<EntityRef>(sql, [type, ids])).map(({ key }) => key);
   }
 
   erase({ type, key }: EntityRef, shard: number): Promise<boolean> {

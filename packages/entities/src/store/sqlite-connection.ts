@@ -13,6 +13,7 @@ import type {
   Found,
   Member,
   Move,
+  ParkedCause,
   ParkedRow,
   Reads,
   ReplyRow,
@@ -26,7 +27,7 @@ import { KINDS_OF_CAST } from "./store.ts";
 const CAST_COLUMNS = "id, request, payload, timer, due, attempts, error";
 const OF_ENTITY = "type = ? AND key = ?";
 const PLAIN = "timer IS NULL AND parked_at IS NULL";
-const PARKED = "type = ? AND id = ? AND parked_at IS NOT NULL";
+const PARKED = "type = ? AND id IN (SELECT value FROM json_each(?)) AND parked_at IS NOT NULL";
 
 /** Of one type, given as an object with the epoch of each shard. */
 const STALE_FENCES = `
@@ -61,10 +62,10 @@ export class SqliteConnection implements Connection {
     return { members: [member], shards: await this.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
   }
 
-  async assign(moves: readonly Move[], owner: string | null): Promise<void> {
+  async assign(moves: readonly Move[]): Promise<void> {
     const sql = "UPDATE beamish_shards SET owner = ?, epoch = ? WHERE type = ? AND shard = ? AND epoch = ?";
     await this.thread.write([
-      { sql, each: moves.map(({ type, shard, epoch, next }) => [owner, next, type, shard, epoch]) },
+      { sql, each: moves.map(({ type, shard, epoch, next, owner }) => [owner, next, type, shard, epoch]) },
     ]);
   }
 
@@ -143,10 +144,22 @@ export class SqliteConnection implements Connection {
     return this.select(sql, [type, after, limit]);
   }
 
-  async unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined> {
+  parkedFor(
+    types: readonly string[],
+    phrases: readonly string[],
+    after: number,
+    limit: number,
+  ): Promise<ParkedCause[]> {
+    const sql = `SELECT type, key, id, request, error FROM beamish_casts INDEXED BY beamish_casts_parked
+      WHERE type IN (SELECT value FROM json_each(?)) AND parked_at IS NOT NULL AND id > ?
+      AND EXISTS (SELECT 1 FROM json_each(?) WHERE instr(error, value)) ORDER BY id LIMIT ?`;
+    return this.select(sql, [JSON.stringify(types), after, JSON.stringify(phrases), limit]);
+  }
+
+  async unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]> {
     const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
     const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${PARKED} RETURNING key`;
-    return (await this.change<EntityRef>(sql, [type, id]))[0]?.key;
+    return (await this.change<EntityRef>(sql, [type, JSON.stringify(ids)])).map(({ key }) => key);
   }
 
   async erase({ type, key }: EntityRef, shard: number): Promise<boolean> {

@@ -34,6 +34,7 @@ export interface Fence extends ShardRef {
 
 /** A change of owner, from `epoch` to the higher one `next`. */
 export interface Move extends Fence {
+  readonly owner: string | null;
   readonly next: number;
 }
 
@@ -45,14 +46,32 @@ export interface ShardRow extends Fence {
 /** Whether a member can be reached by the others: it can, it has lost its network, or it is no node at all. */
 export type MemberStatus = "connected" | "cut off" | "alone" | "leaving";
 
+/** What a type's code can handle, or what some work needs it to. */
+export interface Knowledge {
+  readonly version: number;
+  /** Each is a kind of handler and its escaped name. */
+  readonly names: readonly string[];
+}
+
 /** One run of `Entities`. */
 export interface Member {
   readonly id: string;
   readonly node: string | null;
   readonly status: MemberStatus;
   readonly types: readonly string[];
+  /** By type, and the same object for members that have the same. The first release with entities doesn't tell. */
+  readonly code: ReadonlyMap<string, Knowledge> | undefined;
+  /** The end of its lease, by the store's clock. */
+  readonly expiresAt?: number;
 }
 
+/** What a heartbeat must check even if no member has come, gone or changed. */
+export interface Look {
+  readonly atShards: boolean;
+  readonly atLeases: boolean;
+}
+
+/** A list that is the same object as last time hasn't changed. */
 export interface Roster {
   /** Those whose leases hold, oldest first. */
   readonly members: readonly Member[];
@@ -93,6 +112,8 @@ export interface ParkedRow extends EntityRef, CastRow {
   readonly parkedAt: number;
 }
 
+export type ParkedCause = Pick<ParkedRow, "type" | "key" | "id" | "request" | "error">;
+
 export interface ReplyRef extends EntityRef {
   readonly id: string;
 }
@@ -119,7 +140,7 @@ export interface Changes {
   readonly handled: number[];
   /** A null name stands for all of the entity's timers. */
   readonly cancelled: (EntityRef & { readonly timer: string | null })[];
-  readonly failed: CastFailure[];
+  readonly failed: (CastFailure & { readonly type: string })[];
   /** Entities whose plain casts all wait until then, behind one that has failed. */
   readonly delayed: (EntityRef & { readonly due: number })[];
   readonly replies: (ReplyRef & ReplyRow & { readonly expiresAt: number })[];
@@ -182,13 +203,17 @@ export interface Connection {
    */
   join(member: Member): Promise<string[]>;
   /** Renews the member's lease. */
-  heartbeat(member: Member, lease: number): Promise<Roster>;
-  /** Gives each shard to `owner`, if it still has that epoch. One that is being written may be skipped. */
-  assign(moves: readonly Move[], owner: string | null): Promise<void>;
+  heartbeat(member: Member, lease: number, look: Look): Promise<Roster>;
+  /** Ends another member's lease, if the store is shared. Gives whether it still held. */
+  expel?(member: string): Promise<boolean>;
+  /** Makes each move, if its shard still has that epoch. One that is being written may be skipped. */
+  assign(moves: readonly Move[]): Promise<void>;
 
   /** Gives the fences that no longer hold, as none does under another origin. If there are any, it has changed nothing. */
   commit(fences: readonly Fence[], changes: Changes, origin: string): Promise<ShardRef[]>;
   read(reads: Reads): Promise<Found>;
+  /** The types that have casts due by then, in any shard. A store that is quick to ask type by type needn't have it. */
+  dueTypes?(until: number): Promise<string[]>;
   /** The next casts of these shards that aren't parked, up to the time `until`. */
   due(type: string, shards: readonly number[], after: DueCursor, until: number, limit: number): Promise<DueRow[]>;
   /** Deletes up to `limit` replies that have expired, and says how many. */
@@ -197,8 +222,10 @@ export interface Connection {
   /** In the order of their bytes. */
   keys(type: string, after: string | null, limit: number): Promise<string[]>;
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]>;
-  /** Makes a parked cast due again, or deletes it. Gives its key, if there was one. */
-  unpark(type: string, id: number, action: "retry" | "drop"): Promise<string | undefined>;
+  /** By id, those whose error has one of the phrases. */
+  parkedFor(types: readonly string[], phrases: readonly string[], after: number, limit: number): Promise<ParkedCause[]>;
+  /** Makes parked casts due again, or deletes them. Gives the key of each that there was. */
+  unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]>;
   /** Deletes a key's state, casts and timers, and raises its shard's epoch. Gives whether there were any. */
   erase(entity: EntityRef, shard: number): Promise<boolean>;
 

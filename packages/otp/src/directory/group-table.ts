@@ -14,6 +14,8 @@ export interface OtherNodes {
    * It is false for a node that is only frozen or slow, and when the server can't be asked.
    */
   isAbsent(node: string): Promise<boolean>;
+  /** `finder` has learned elsewhere of nodes that this one should reach, and doesn't. Undefined takes that back. */
+  noteIsolation(finder: object, what: string | undefined): void;
   /** Its `NodeHealth`, with the `owners` of up to `limit` global names, for the observer. */
   report(limit: number): object;
 }

@@ -32,12 +32,14 @@ export function currentOf<V extends Version>(version: V): V {
   return lineageOf(version).current as V;
 }
 
+/** Each is told whenever some definition's current code changes. */
+export const upgradeListeners = (): Set<() => void> => new Set();
+
 export function succeed(old: Version, next: Version): void {
   const [survivor, merged] = [lineageOf(old), lineageOf(next)];
   survivor.current = next;
-  if (merged === survivor) return;
-  merged.mergedInto = survivor;
-  merged.current = next;
+  if (merged !== survivor) Object.assign(merged, { mergedInto: survivor, current: next });
+  for (const listener of currentRuntime().local(upgradeListeners)) listener();
 }
 
 /** Reloads that are evaluating files, each with the servers and machines that have been defined meanwhile. */

@@ -1,0 +1,26 @@
+/** What one version of a type's code can handle, so that members of different deploys can compare theirs. */
+
+import { escapeText } from "../format/text.ts";
+import type { Knowledge } from "../store/store.ts";
+import type { EntityCode } from "./code.ts";
+
+type Kind = "call" | "cast";
+
+const nameOf = (kind: Kind, request: string): string => `${kind} ${escapeText(request)}`;
+
+export function knowledgeOf({ version, calls, casts }: EntityCode): Knowledge {
+  const namesOf = (kind: Kind, table: EntityCode["calls"]): string[] =>
+    [...table.keys()].map((key) => nameOf(kind, key));
+  return { version, names: [...namesOf("call", calls), ...namesOf("cast", casts)].sort() };
+}
+
+export const needOfRequest = (kind: Kind, request: string): Knowledge => ({
+  version: 0,
+  names: [nameOf(kind, request)],
+});
+export const needOfVersion = (version: number): Knowledge => ({ version, names: [] });
+
+/** Whether `code` knows all that `need` has. */
+export function covers(code: Knowledge, need: Knowledge): boolean {
+  return code.version >= need.version && need.names.every((name) => code.names.includes(name));
+}
