@@ -66,8 +66,12 @@ test("a second program is refused a SQLite file, and even with the lock deleted 
 test("of two programs on PostgreSQL that are no nodes, the second stands by until the first stops", async () => {
   const settings = { postgres: await postgres().newDatabase() };
   const [first, second] = [await launch(settings), await launch(settings)];
-  expect(await second.run("logs")).toEqual([expect.stringContaining("stands by")]);
-  await expect(second.run("call", "ada", "read", undefined, { timeout: 300 })).rejects.toThrow("`startNode`");
+  expect(await second.run("logs")).toEqual([
+    expect.stringMatching(/stands by.*startNode\({ transport: postgres\(url\) }\)/),
+  ]);
+  await expect(second.run("call", "ada", "read", undefined, { timeout: 300 })).rejects.toThrow(
+    /`startNode`.*transport: postgres/,
+  );
   const waiting = second.run("call", "ada", "pid");
   expect(await first.end("SIGTERM")).toBe(0);
   expect(await waiting).toBe(second.pid);

@@ -1,15 +1,17 @@
-// An OS process that serves accounts, or only calls them, as a test says. It runs the built package.
+// An OS process that serves accounts, or only calls them, as a test says. Its argument is the build to run.
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
-import { configure, metrics, shutdown } from "../../dist/actors.js";
-import { nats, startNode } from "../../dist/cluster.js";
-import { defineEntity, Entities, postgresStore, sqliteStore } from "../../dist/entities.js";
 import { shiftClock } from "./wall-clock.js";
+
+const [build] = process.argv.slice(2);
+const { configure, metrics, shutdown } = await import(`${build}/actors.js`);
+const { nats, nodeHealth, postgres: overPostgres, startNode } = await import(`${build}/cluster.js`);
+const { defineEntity, Entities, postgresStore, sqliteStore } = await import(`${build}/entities.js`);
 
 const logs = [];
 configure({ logger: pino({ level: "warn" }, { write: (line) => logs.push(JSON.parse(line).msg) }) });
 
-const Account = defineEntity({
+const spec = {
   name: "Account",
   init: () => ({ balance: 0, count: 0, credits: 0, timers: 0, last: {}, disorder: 0, notes: [] }),
   calls: {
@@ -43,16 +45,40 @@ const Account = defineEntity({
     slowNote: (ctx, ms) => delay(ms).then(() => ctx.state.notes.push(ms)),
     die: (_ctx, ms) => delay(ms).then(() => process.kill(process.pid, "SIGKILL")),
   },
-});
+};
 
+/** Later deploys: one that adds two handlers, and one that also raises the version. */
+const extended = {
+  ...spec,
+  calls: {
+    ...spec.calls,
+    jot: (ctx, note) => ctx.state.notes.push(note),
+    remind: (ctx, { ms, note }) => ctx.setTimer(`${note}`, ms, "memo", note),
+  },
+  casts: { ...spec.casts, memo: spec.casts.note },
+};
+const SPECS = {
+  first: spec,
+  extended,
+  migrated: { ...extended, version: 2, migrate: (old) => ({ ...old, isNew: true }) },
+};
+
+let Account;
+let others;
 let notes;
 
 const commands = {
-  async start({ name, transport, postgres, file, lease, keepIds, retry, clock = 0, heartbeatTimeout = 2000 }) {
+  async start({ name, transport, postgres, file, lease, keepIds, retry, heartbeatTimeout, ...rest }) {
+    const { clock = 0, code = "first", moreTypes = 0 } = rest;
     shiftClock(clock);
-    if (transport) await startNode({ name, transport: nats(transport), heartbeatTimeout });
+    Account = defineEntity(SPECS[code]);
+    others = Array.from({ length: moreTypes }, (_, n) => defineEntity({ ...spec, name: `Other${n}` }));
+    const network = transport?.url
+      ? overPostgres(transport.url, { cluster: transport.cluster })
+      : transport && nats(transport);
+    if (network) await startNode({ name, transport: network, heartbeatTimeout });
     const store = postgres ? postgresStore(postgres) : file && sqliteStore(file);
-    if (store) await Entities.start({ store, entities: [Account], lease, keepIds, retry, maxLoaded: 15 });
+    if (store) await Entities.start({ store, entities: [Account, ...others], lease, keepIds, retry, maxLoaded: 15 });
   },
   call: (key, request, payload, options) => Account.at(key).call(request, payload, options),
   cast: (key, request, payload) => Account.at(key).cast(request, payload),
@@ -60,6 +86,9 @@ const commands = {
   parked: () => Account.parked(),
   shiftClock,
   meter: () => metrics().entities?.[0],
+  meters: () => metrics().entities,
+  health: () => nodeHealth(),
+  callOther: (key, request) => others[0].at(key).call(request),
   logs: () => logs,
   /** Cancels a payment that is queued behind a slow call. */
   async cancel(key) {
@@ -68,9 +97,15 @@ const commands = {
     return (await Promise.all([paid.catch(({ code }) => code), held]))[0];
   },
   /** Casts rising numbers to some keys, without waiting for any. */
-  beginNotes(keys) {
+  beginNotes(keys, requests = ["note"]) {
     const sent = [];
-    const cast = () => Account.at(keys[sent.length % keys.length]).cast("note", sent.length);
+    const cast = () => {
+      const request = requests[Math.floor(sent.length / keys.length) % requests.length];
+      const key = keys[sent.length % keys.length];
+      return Account.at(key)
+        [request === "jot" ? "call" : "cast"](request, sent.length)
+        .then(() => {});
+    };
     notes = { sent, timer: setInterval(() => sent.push(cast().catch(({ message }) => message)), 4) };
   },
   endNotes() {

@@ -33,8 +33,11 @@ export function interceptQueries(pool: pg.Pool, around) {
 }
 
 /** Starts `node.js` in an OS process. */
-export async function launch(settings: object) {
-  const child = fork(new URL("node.js", import.meta.url), { execArgv: ["--no-warnings"], serialization: "advanced" });
+export async function launch({ build = new URL("../../dist", import.meta.url).href, ...settings }) {
+  const child = fork(new URL("node.js", import.meta.url), [build], {
+    execArgv: ["--no-warnings"],
+    serialization: "advanced",
+  });
   const ended = once(child, "exit").then(([status]) => status);
   const signal = (name: NodeJS.Signals) => child.kill(name);
   const end = (name: NodeJS.Signals) => {

@@ -5,11 +5,11 @@ import { setTimeout as delay } from "node:timers/promises";
 import { expect } from "vitest";
 import type { TestNode } from "./support.ts";
 
-const KEYS = Array.from({ length: 40 }, (_, n) => `account ${n}`);
 const pick = <T>(list: T[]) => list[randomInt(Math.max(list.length, 1))];
 
 /** `nodes` is the list of those to ask, which the test changes. Unless it `insists`, nothing has an id, or may fail. */
-export function beginTraffic(nodes: TestNode[], { insists = true, clients = 20 } = {}) {
+export function beginTraffic(nodes: TestNode[], { insists = true, clients = 20, prefix = "account" } = {}) {
+  const keys = Array.from({ length: 40 }, (_, n) => `${prefix} ${n}`);
   const history = [];
   const failures = [];
   let isOver = false;
@@ -26,8 +26,8 @@ export function beginTraffic(nodes: TestNode[], { insists = true, clients = 20 }
 
   async function client(name: number) {
     for (let n = 0; !isOver; n++) {
-      const [key, began] = [pick(KEYS), performance.now()];
-      const payment = n % 2 === 0 ? { to: pick(KEYS), amount: randomInt(1, 100) } : undefined;
+      const [key, began] = [pick(keys), performance.now()];
+      const payment = n % 2 === 0 ? { to: pick(keys), amount: randomInt(1, 100) } : undefined;
       const count = payment ? await ask(key, "pay", payment, `${name}/${n}`) : (await ask(key, "read")).count;
       history.push({ key, payment, count, began, ended: performance.now() });
     }
@@ -41,16 +41,16 @@ export function beginTraffic(nodes: TestNode[], { insists = true, clients = 20 }
       const [since, from] = [performance.now(), history.length];
       const answered = () =>
         new Set(history.slice(from).flatMap(({ key, began }) => (began > since ? [key] : []))).size;
-      await Promise.race([running, expect.poll(answered, { timeout: 60_000 }).toBe(KEYS.length)]);
+      await Promise.race([running, expect.poll(answered, { timeout: 60_000 }).toBe(keys.length)]);
     },
     async audit() {
       isOver = true;
       await running;
       const payments = history.filter(({ payment }) => payment);
-      const read = () => Promise.all(KEYS.map((key) => ask(key, "read")));
-      await expect.poll(read, { timeout: 30_000 }).toMatchObject(KEYS.map((key) => booksOf(key, payments)));
+      const read = () => Promise.all(keys.map((key) => ask(key, "read")));
+      await expect.poll(read, { timeout: 30_000 }).toMatchObject(keys.map((key) => booksOf(key, payments)));
       expect((await read()).reduce((sum, { balance }) => sum + balance, 0)).toBe(0);
-      for (const key of KEYS) checkOrder(history.filter((entry) => entry.key === key));
+      for (const key of keys) checkOrder(history.filter((entry) => entry.key === key));
       const slowest = Math.round(history.reduce((most, { began, ended }) => Math.max(most, ended - began), 0));
       console.log(`${history.length} requests, ${failures.length} repeats; the slowest took ${slowest} ms`);
       return { failures };

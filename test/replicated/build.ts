@@ -11,7 +11,7 @@ export { CURRENT, RELEASES };
 /** Inside the repository, where its build finds the same tools and its nodes the same NATS client. */
 export const rootOf = (release) => join(CURRENT, ".cache", `released-${release}`);
 
-function buildReleased(release) {
+export function buildReleased(release) {
   const root = rootOf(release);
   const stamp = join(root, "built");
   if (existsSync(stamp)) return;

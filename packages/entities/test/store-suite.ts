@@ -2,6 +2,7 @@
 
 import { setTimeout as delay } from "node:timers/promises";
 import { defineEntity, Entities } from "beamish/entities";
+import { upgrade } from "beamish/otp";
 import { describe, expect, test } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
 import { record } from "../../actors/test/support.ts";
@@ -309,6 +310,50 @@ export function storeSuite(create) {
     await Promise.all(accounts.map((account, n) => account.call("pay", { to: `key ${(n * 3) % 700}`, amount: 4 })));
     expect(new Set(await Promise.all(accounts.map((account) => account.call("balance"))))).toEqual(new Set([10]));
     await expect.poll(() => meter("Account")).toMatchObject({ loaded: 8, pending: 0 });
+  });
+
+  describe("what was parked because the code was too old", () => {
+    const spec = {
+      name: "Notes",
+      init: () => [],
+      calls: { get: (ctx) => ctx.state, run: (ctx, handler) => handler(ctx) },
+      casts: { relay: () => Box.at("box").cast("none"), broken: () => Promise.reject(new Error("a bug")) },
+    };
+    const newer = { ...spec, casts: { ...spec.casts, note: (ctx, note) => void ctx.state.push(note) } };
+    const KEY = "a \\ 'key' \0";
+    const parkedOf = async (Notes) => (await Notes.parked()).casts.map(({ request }) => request).sort();
+
+    async function rollBack(first, old) {
+      const { restart } = await begin([first, Box], { retry: { attempts: 1 } });
+      await first.at(KEY).call("run", (ctx) => {
+        ctx.state.push(0);
+        for (const note of [1, 2, 3]) ctx.setTimer(`${note}`, 300, "note", note);
+      });
+      await restart([old, Box]);
+      await Promise.all(["relay", "broken"].map((request) => old.at("other").cast(request)));
+      await until(async () => (await parkedOf(old)).length === 5);
+      return restart;
+    }
+
+    test.each([
+      ["handler", newer, spec],
+      ["version", { ...newer, version: 2 }, newer],
+    ])("is retried in order, and nothing else is, when the %s is back", async (_, firstSpec, oldSpec) => {
+      const [First, Old] = [defineEntity(firstSpec), defineEntity(oldSpec)];
+      const restart = await rollBack(First, Old);
+      await restart([Old, Box]);
+      expect([(await parkedOf(Old)).length, meter("Notes").totals.turns]).toEqual([5, 0]);
+      await restart([First, Box]);
+      expect(await First.at(KEY).call("get")).toEqual([0, 1, 2, 3]);
+      expect([await parkedOf(First), meter("Notes").totals.turns]).toEqual([["broken", "relay"], 4]);
+    });
+
+    test("is retried after a hot upgrade", async () => {
+      const Old = defineEntity(spec);
+      await rollBack(defineEntity(newer), Old);
+      await upgrade(Old, defineEntity(newer));
+      await expect.poll(() => Old.at(KEY).call("get"), { timeout: 5000 }).toEqual([0, 1, 2, 3]);
+    });
   });
 
   test("erase removes a key that can't be loaded, with its casts and timers, and leaves the others", async () => {

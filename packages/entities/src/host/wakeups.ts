@@ -201,9 +201,9 @@ export class Wakeups {
     this.mayRevive = false;
     try {
       yield* revive(self, connection, this.host);
-    } catch (error) {
+    } catch {
+      // An outage is reported by what else meets it, and this is tried again at the next poll.
       this.mayRevive = true;
-      this.host.health.failed("timers", error);
     }
   }
 

@@ -13,7 +13,7 @@ import type { Message } from "../entity/delivery.ts";
 export const SCOPE = "\0entities";
 
 export const ADD_A_NODE =
-  'put `await startNode({ transport: postgres(url) })`, from "beamish/cluster", before `Entities` in every replica';
+  'call `startNode` from "beamish/cluster" first in every replica: `await startNode({ transport: postgres(url) })`';
 
 export const memberGroup = (id: string): string => `member:${id}`;
 export const typeGroup = (type: string): string => `type:${type}`;
