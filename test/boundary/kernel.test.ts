@@ -67,6 +67,7 @@ test("internal.ts exports only these values", () => {
       "isCall",
       "isCast",
       "isLocal",
+      "isUnwound",
       "onceUnwound",
       "outcomeOf",
       "pidAt",

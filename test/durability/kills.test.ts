@@ -66,8 +66,12 @@ test("a second program is refused a SQLite file, and even with the lock deleted 
 test("of two programs on PostgreSQL that are no nodes, the second stands by until the first stops", async () => {
   const settings = { postgres: await postgres().newDatabase() };
   const [first, second] = [await launch(settings), await launch(settings)];
-  expect(await second.run("logs")).toEqual([expect.stringContaining("stands by")]);
-  await expect(second.run("call", "ada", "read", undefined, { timeout: 300 })).rejects.toThrow("`startNode`");
+  expect(await second.run("logs")).toEqual([
+    expect.stringMatching(/stands by.*startNode\({ transport: postgres\(url\) }\)/),
+  ]);
+  await expect(second.run("call", "ada", "read", undefined, { timeout: 300 })).rejects.toThrow(
+    /`startNode`.*transport: postgres/,
+  );
   const waiting = second.run("call", "ada", "pid");
   expect(await first.end("SIGTERM")).toBe(0);
   expect(await waiting).toBe(second.pid);
@@ -80,7 +84,7 @@ test.each([
   const settings = { ...(await create()), retry: { attempts: 3 } };
   const bystanders = ["a", "b", "c"];
   const first = await launch(settings);
-  await Promise.all(bystanders.map((key) => first.run("cast", key, "slowNote", 1500)));
+  await Promise.all(bystanders.map((key) => first.run("cast", key, "slowNote", 700)));
   await first.run("cast", "culprit", "die", 300);
   await first.run("cast", "culprit", "note", "behind it");
   await first.ended;
@@ -92,7 +96,7 @@ test.each([
     const node = await launch(settings);
     const notes = await Promise.all([...bystanders, "culprit"].map((key) => notesOf(node, key))).catch(() => {});
     if (notes === undefined) continue;
-    expect(notes).toEqual([[1500], [1500], [1500], ["behind it"]]);
+    expect(notes).toEqual([[700], [700], [700], ["behind it"]]);
     expect((await node.run("parked")).casts).toMatchObject([{ key: "culprit", request: "die" }]);
     break;
   }

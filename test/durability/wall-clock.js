@@ -1,4 +1,4 @@
-// Imported before Beamish, so that a test can set this OS process's clock wrong.
+// Lets a test set this OS process's clock wrong.
 const trueNow = Date.now;
 let offset = 0;
 Date.now = () => trueNow() + offset;

@@ -3,6 +3,9 @@
  *
  * No clocks are compared. The holder counts from just before it sent its last good write. A rival counts from when it
  * first saw that write, which is later, and then takes the key only if there has been no write since.
+ *
+ * A key is doubtful if the store may have lost writes to it. What it says then counts for nothing: it belongs to
+ * whoever has a lease that hasn't run out, and the others wait until any such lease must have.
  */
 
 import { randomUUID } from "node:crypto";
@@ -20,6 +23,10 @@ const RELEASE_MS = 1000;
 
 /** Stores that have let a release go unanswered, and answered nothing since. Ten owners must not wait ten times. */
 const silent = new WeakSet<Store>();
+
+export function renewalIntervalOf(duration: number): number {
+  return Math.min(duration / RENEWALS_IN_A_LEASE, LONGEST_RENEWAL_INTERVAL);
+}
 
 /** Another's claim, as it was last seen. */
 export interface Rival {
@@ -61,7 +68,7 @@ export class Lease {
 
   /** Wins the key if it is free, has lapsed, or is still held by the claim `gone`. Rejects if the store does. */
   async acquire(gone?: string): Promise<boolean> {
-    const { revision, value } = await this.store.read(this.key);
+    const { revision, value, doubtfulFor = Infinity } = await this.store.read(this.key);
     const claim = claimIn(value);
     if (claim !== undefined && claim.id !== this.id && claim.id !== gone) {
       if (this.rival?.revision !== revision || this.rival.id !== claim.id) {
@@ -69,6 +76,7 @@ export class Lease {
       }
       if (realNow() - this.rival.since < claim.duration) return false;
     }
+    if (doubtfulFor < Math.max(this.duration, claim?.duration ?? 0)) return false;
     if (!(await this.write(revision))) return false;
     this.token = this.revision;
     return true;
@@ -76,7 +84,7 @@ export class Lease {
 
   /** Renews it until `signal` aborts, through any outage. Gives true if it ends because a rival has the key. */
   async keep(signal: AbortSignal): Promise<boolean> {
-    const interval = Math.min(this.duration / RENEWALS_IN_A_LEASE, LONGEST_RENEWAL_INTERVAL);
+    const interval = renewalIntervalOf(this.duration);
     for (await pause(interval, signal); !signal.aborted; ) {
       const renewed = await this.renew().catch(() => undefined);
       if (renewed === false) return !signal.aborted;
@@ -105,10 +113,12 @@ export class Lease {
 
   /** Gives `undefined` if it is worth trying again. */
   private async renew(): Promise<boolean | undefined> {
-    if (await this.write(this.revision)) return true;
+    // Once it has run out, a rival may have won the key with a write that the store has lost.
+    if (this.spent < 1 && (await this.write(this.revision))) return true;
     // A write whose answer was lost may have been made, or the store may have lost the key.
-    const { revision, value } = await this.store.read(this.key);
-    if (revision !== 0 && claimIn(value)?.id !== this.id) return false;
+    const { revision, value, doubtfulFor } = await this.store.read(this.key);
+    const isOwn = doubtfulFor !== undefined ? this.spent < 1 : revision === 0 || claimIn(value)?.id === this.id;
+    if (!isOwn) return false;
     // Servers that lose a write in an election may remember its id, and would refuse this one as a duplicate. No rival
     // writes while this much of the lease is left, so it needs no id.
     return (await this.write(revision, revision !== 0 && this.spent < ASK_AT)) || undefined;

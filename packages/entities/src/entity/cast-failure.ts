@@ -1,8 +1,7 @@
 /** What becomes of a stored cast that has failed: it is tried again later, or parked. */
 
-import { now } from "@beamish/actors";
 import { emit } from "@beamish/actors/internal";
-import { backoff, log, preview, reasonFields } from "@beamish/actors/util";
+import { backoff, log, preview, reasonFields, wallTime } from "@beamish/actors/util";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow } from "../store/store.ts";
 import { describeMessage } from "./delivery.ts";
@@ -16,7 +15,7 @@ export function failCast(entity: Entity, job: StoredCast, reason: unknown, isFin
   const { retry } = entity.services;
   const attempts = row.attempts + tries;
   const isParked = isFinal || attempts >= retry.attempts;
-  const due = Math.ceil(now() + (isParked ? 0 : backoff(row.attempts, retry.min, retry.max)));
+  const due = Math.ceil(wallTime() + (isParked ? 0 : backoff(row.attempts, retry.min, retry.max)));
   const effects = new Effects();
   const error = escapeText(preview(reason, 1000));
   effects.failure = { id, timer, attempts, due, error, parkedAt: isParked ? due : null };
