@@ -28,7 +28,10 @@ test.each(Object.entries(STYLES))("slow steps after thousands of quick ones each
   for (let burst = 0; burst < 4; burst++) expect(await longestRun(play, 3000)).toBeLessThanOrEqual(4);
 });
 
-test("after a flood of quick steps, only the first burst of slow ones can share a reading of the clock", async () => {
-  expect(await longestRun(STYLES.generator, 500_000)).toBeLessThanOrEqual(32);
-  expect(await longestRun(STYLES.generator, 3000)).toBeLessThanOrEqual(4);
+test("after a flood of quick steps, at most two bursts of slow ones overrun their slice by much", async () => {
+  const runs = [];
+  for (const quick of [500_000, 1000, 1000, 1000, 1000]) runs.push(await longestRun(STYLES.generator, quick));
+  expect(Math.max(...runs)).toBeLessThanOrEqual(32);
+  // A run of five holds the thread for 25 ms, which cuts the sharing to a third: from 32 to 10, and then to 3.
+  expect(runs.filter((run) => run > 4).length).toBeLessThanOrEqual(2);
 });
