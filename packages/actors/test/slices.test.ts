@@ -31,7 +31,8 @@ test.each(Object.entries(STYLES))("slow steps after thousands of quick ones each
 test("after a flood of quick steps, at most two bursts of slow ones overrun their slice by much", async () => {
   const runs = [];
   for (const quick of [500_000, 1000, 1000, 1000, 1000]) runs.push(await longestRun(STYLES.generator, quick));
-  expect(Math.max(...runs)).toBeLessThanOrEqual(32);
+  // A count is one too high if the next slice opens just ahead of the `setImmediate` that resets it.
+  expect(Math.max(...runs)).toBeLessThanOrEqual(32 + 1);
   // A run of five holds the thread for 25 ms, which cuts the sharing to a third: from 32 to 10, and then to 3.
-  expect(runs.filter((run) => run > 4).length).toBeLessThanOrEqual(2);
+  expect(runs.filter((run) => run > 4 + 1).length).toBeLessThanOrEqual(2);
 });
