@@ -9,8 +9,8 @@ export type Kind = (message: unknown) => boolean;
 export const NOWHERE = -1;
 const FEWEST_GAPS_TO_CLOSE = 32;
 
-/** The places of the messages of one type, chained through `nextOfType`. Some may be gaps by now. */
-interface Lane {
+/** The places of the messages of one type, linked through `nextOfType`. Some may be gaps by now. */
+interface Chain {
   readonly type: unknown;
   first: number;
   last: number;
@@ -29,9 +29,9 @@ export class Skipped {
   private nextOfType = new PagedList<number>();
   /** There are only gaps before this place. */
   private start = 0;
-  private readonly lanes = new Map<unknown, Lane>();
+  private readonly chains = new Map<unknown, Chain>();
   /** Messages come in runs of one type. */
-  private lastLane: Lane | null = null;
+  private lastChain: Chain | null = null;
   /** For each kind that has been asked for, the place before which there is none of it. */
   private cursors: Map<Kind, number> | null = null;
   /** The places of `DOWN`s by their refs, for the messages before `upTo`. It is made by the first flush. */
@@ -42,20 +42,20 @@ export class Skipped {
   }
 
   add(message: unknown, type: unknown): void {
-    const lane = this.lastLane !== null && this.lastLane.type === type ? this.lastLane : this.laneFor(type);
+    const chain = this.lastChain !== null && this.lastChain.type === type ? this.lastChain : this.chainFor(type);
     const place = this.end;
     this.messages.push(message);
     this.nextOfType.push(NOWHERE);
-    if (lane.first === NOWHERE) lane.first = place;
-    else this.nextOfType.set(lane.last, place);
-    lane.last = place;
+    if (chain.first === NOWHERE) chain.first = place;
+    else this.nextOfType.set(chain.last, place);
+    chain.last = place;
     this.size++;
   }
 
-  private laneFor(type: unknown): Lane {
-    this.lastLane = this.lanes.get(type) ?? { type, first: NOWHERE, last: NOWHERE };
-    this.lanes.set(type, this.lastLane);
-    return this.lastLane;
+  private chainFor(type: unknown): Chain {
+    this.lastChain = this.chains.get(type) ?? { type, first: NOWHERE, last: NOWHERE };
+    this.chains.set(type, this.lastChain);
+    return this.lastChain;
   }
 
   /** The oldest, with any gaps among them. */
@@ -82,10 +82,11 @@ export class Skipped {
   oldestOfTypes(types: readonly unknown[]): number {
     let oldest = NOWHERE;
     for (const type of types) {
-      const lane = this.lanes.get(type);
-      if (lane === undefined) continue;
-      while (lane.first !== NOWHERE && this.messages.get(lane.first) === NOTHING) lane.first = this.after(lane.first);
-      if (lane.first !== NOWHERE && (oldest === NOWHERE || lane.first < oldest)) oldest = lane.first;
+      const chain = this.chains.get(type);
+      if (chain === undefined) continue;
+      while (chain.first !== NOWHERE && this.messages.get(chain.first) === NOTHING)
+        chain.first = this.after(chain.first);
+      if (chain.first !== NOWHERE && (oldest === NOWHERE || chain.first < oldest)) oldest = chain.first;
     }
     return oldest;
   }
@@ -129,14 +130,14 @@ export class Skipped {
   private closeGaps(): void {
     const { messages, start, end } = this;
     const types = new Array(end);
-    for (const { type, first } of this.lanes.values()) {
+    for (const { type, first } of this.chains.values()) {
       for (let place = first; place !== NOWHERE; place = this.after(place)) types[place] = type;
     }
     this.messages = new PagedList();
     this.nextOfType = new PagedList();
     this.size = this.start = 0;
-    this.lanes.clear();
-    this.lastLane = this.cursors = this.downs = null;
+    this.chains.clear();
+    this.lastChain = this.cursors = this.downs = null;
     for (let place = start; place < end; place++)
       if (messages.get(place) !== NOTHING) this.add(messages.get(place), types[place]);
   }
