@@ -24,37 +24,25 @@ export function compileChart(
   checkObject(`${where}: states`, states);
   const entries = Object.entries(states as object);
   if (entries.length === 0) throw invalid(`${where}: states`, "an object with at least one state", states);
-  const fallback = handlersOf(`${where}: anyState`, schemas, adapt, anyState);
-  return new Map(
-    entries.map(([name, state]) => [
-      name,
-      handlersOf(`${where}: state ${preview(name)}`, schemas, adapt, state, fallback),
-    ]),
-  );
-}
-
-function handlersOf(
-  where: string,
-  schemas: Schemas,
-  adapt: Adapter,
-  spec: unknown,
-  fallback?: StateHandlers,
-): StateHandlers {
-  checkOptions(where, spec, ["calls", "casts", "info", "timeout", "enter"]);
-  const { calls, casts, info, timeout, enter } = spec as Record<string, unknown>;
-  return {
-    calls: new Map([
-      ...(fallback?.calls ?? []),
-      ...withSchemas(handlerTable(`${where}: calls`, calls, adapt), "call", schemas),
-    ]),
-    casts: new Map([
-      ...(fallback?.casts ?? []),
-      ...withSchemas(handlerTable(`${where}: casts`, casts, adapt), "cast", schemas),
-    ]),
-    info: optionalCallback(`${where}: info`, info, adapt) ?? fallback?.info,
-    timeout: optionalCallback(`${where}: timeout`, timeout, adapt) ?? fallback?.timeout,
-    enter: optionalCallback(`${where}: enter`, enter, adapt) ?? fallback?.enter,
+  const handlersOf = (what: string, spec: unknown, fallback?: StateHandlers): StateHandlers => {
+    checkOptions(what, spec, ["calls", "casts", "info", "timeout", "enter"]);
+    const given = spec as Record<string, unknown>;
+    const table = (kind: "call" | "cast"): Map<string, Callback> => {
+      const own = withSchemas(handlerTable(`${what}: ${kind}s`, given[`${kind}s`], adapt), kind, schemas);
+      return new Map([...(fallback?.[`${kind}s`] ?? []), ...own]);
+    };
+    const one = (name: "info" | "timeout" | "enter"): Callback | undefined =>
+      optionalCallback(`${what}: ${name}`, given[name], adapt) ?? fallback?.[name];
+    return {
+      calls: table("call"),
+      casts: table("cast"),
+      info: one("info"),
+      timeout: one("timeout"),
+      enter: one("enter"),
+    };
   };
+  const shared = handlersOf(`${where}: anyState`, anyState);
+  return new Map(entries.map(([name, state]) => [name, handlersOf(`${where}: state ${preview(name)}`, state, shared)]));
 }
 
 export function checkState(what: string, chart: Chart, state: unknown): string {

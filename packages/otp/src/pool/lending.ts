@@ -35,20 +35,19 @@ export interface Lent {
 const DEFAULT_BACKOFF = { min: 50, max: 5000, stableAfter: 5000 };
 
 /** One of the pool's workers, across all its restarts. */
-interface Worker {
-  readonly child: Child;
+class Worker extends Child {
   /** From the loan until the worker is fit for the next. */
-  lent: boolean;
+  lent = false;
   /** Whether it has been restarted since it was last lent. */
-  restartedIdle: boolean;
+  restartedIdle = false;
   /** The replies that it owed when it was last lent, which are not that job's doing. */
-  owedBefore: readonly Call[];
+  owedBefore: readonly Call[] = [];
 }
 
 export class Lending extends Supervision {
   readonly strategy = "one_for_one";
   private readonly maxWaiting: number;
-  private readonly workers = new Map<Child, Worker>();
+  protected readonly all = new Set<Worker>();
   /** Longest idle first. One may have died since it was put here. */
   private readonly idle = new Set<Worker>();
   private readonly waiting = new Set<Call>();
@@ -59,20 +58,17 @@ export class Lending extends Supervision {
     this.maxWaiting = maxWaiting;
     const children = instance.children as () => Process[];
     instance.children = () => [...children(), ...[...this.jobs].filter(isLocal)];
-    for (const key of placeKeys) {
-      const child = new Child(spec, instance.process, placeUnder(instance.process, key));
-      this.workers.set(child, { child, lent: false, restartedIdle: false, owedBefore: [] });
-    }
+    for (const key of placeKeys) this.all.add(new Worker(spec, instance.process, placeUnder(instance.process, key)));
   }
 
   static *init(plan: PoolPlan, instance: Instance): Steps<Lending> {
     const pool = new Lending(instance, plan);
-    const starts = [...pool.workers.values()].map((worker) => ({ worker, start: worker.child.start() }));
+    const starts = Array.from(pool.all, (worker) => ({ worker, start: worker.start() }));
     const allEnded = new Operation<void>();
     let left = starts.length;
     for (const { worker, start } of starts) {
       start.onSettled(() => {
-        if (!start.fulfilled && !instance.isStopping) allEnded.reject(worker.child.startFailure(start.result));
+        if (!start.fulfilled && !instance.isStopping) allEnded.reject(worker.startFailure(start.result));
         pool.idle.add(worker);
         if (--left === 0) allEnded.resolve();
       });
@@ -86,33 +82,20 @@ export class Lending extends Supervision {
     return pool;
   }
 
-  get childCount(): number {
-    return this.workers.size;
-  }
-
-  children(): Iterable<Child> {
-    return this.workers.keys();
-  }
-
   override backlog(): ReturnType<Supervision["backlog"]> {
     return this.waiting.size === 0 ? undefined : { waiting: this.waiting.size, oldestJob: firstOf(this.jobs, 1)[0] };
   }
 
-  protected forgetChildren(): void {
-    this.workers.clear();
-  }
-
-  *stopChildren(): Steps {
+  override *stopChildren(): Steps {
     const cause = this.instance.stopping?.reason;
     for (const call of this.waiting) call.failWith("exited", "was refused: it is stopping", { cause });
     for (const job of this.jobs) yield* exited(job);
-    for (const child of this.children()) child.askToStop();
-    for (const child of this.children()) yield* child.stop();
+    yield* super.stopChildren();
   }
 
   /** A pool that is killed takes its busy workers with it. Its replacement can't start until they are gone. */
   override onExit(): void {
-    for (const { child, lent } of this.workers.values()) if (lent) child.process?.endQuietly("killed");
+    for (const { process, lent } of this.all) if (lent) process?.endQuietly("killed");
     super.onExit();
   }
 
@@ -128,7 +111,7 @@ export class Lending extends Supervision {
     call.onRelease(() => waiting.delete(call));
     this.lend();
     if (waiting.size <= this.maxWaiting) return from;
-    const why = `all ${this.workers.size} workers are busy, and ${this.maxWaiting} runs are waiting already`;
+    const why = `all ${this.all.size} workers are busy, and ${this.maxWaiting} runs are waiting already`;
     return new Refusal(new BeamishError("overloaded", `Pool ${instance.process.describe()} refused a run: ${why}`));
   }
 
@@ -138,7 +121,7 @@ export class Lending extends Supervision {
       if (call === undefined || this.instance.stopping !== null) return;
       // One that isn't fit comes back here when it has been replaced.
       this.idle.delete(worker);
-      const { status, process: pid, spec } = worker.child;
+      const { status, process: pid, spec } = worker;
       if (worker.lent || status !== "running" || !pid?.alive || instanceOf(pid)?.isStopping) continue;
       const job = call.payload as Peer;
       worker.lent = true;
@@ -161,7 +144,7 @@ export class Lending extends Supervision {
 
   /** Only a job that failed is grounds for a kill: one that succeeded may have meant its cast to take long. */
   private offerAtRest(worker: Worker, pid: Process, jobFailed: boolean): void {
-    const { shutdown } = worker.child.spec;
+    const { shutdown } = worker.spec;
     whenAtRest(pid, worker.owedBefore, shutdown === "kill" ? 0 : shutdown, (activity) => {
       if (jobFailed && activity !== undefined) {
         const why = `long after its job has failed, it has been ${activity}`;
@@ -181,22 +164,14 @@ export class Lending extends Supervision {
   // Replacing workers
 
   *onNotice({ child, kind, reason }: Notice): Steps {
-    const worker = this.workers.get(child) as Worker;
+    const worker = child as Worker;
     if (this.instance.isStopping) return;
     if (kind !== "backedOff") {
       yield* child.stop();
       const backoff = child.spec.backoff ?? (worker.restartedIdle ? DEFAULT_BACKOFF : null);
-      child.cause = reason;
       worker.restartedIdle = true;
-      this.logRestart(child, reason, backoff === null ? 0 : child.backOff(backoff));
-      if (backoff !== null) return;
+      if (!this.planRestart(child, reason, backoff)) return;
     }
-    const start = child.start(true);
-    start.onSettled(() => {
-      if (start.fulfilled) {
-        child.restarted();
-        this.offer(worker);
-      } else if (child.status !== "stopping") child.retryAfter(start.result);
-    });
+    child.followRestart(child.start(true), () => this.offer(worker));
   }
 }

@@ -6,6 +6,9 @@
 import { type Call, type Process, systemCall } from "@beamish/actors/internal";
 import { instanceOf } from "../server/server.ts";
 
+/** It is told what the worker is still doing, if the time ran out. */
+type Proceed = (activity?: string) => void;
+
 const NONE: readonly Call[] = [];
 
 /** From the first time that this is asked, a reply stays owed although its caller has given up. */
@@ -14,13 +17,8 @@ export function repliesOwedBy(worker: Process): readonly Call[] {
   return owed?.hasDeferred ? owed.calls : NONE;
 }
 
-/** Runs `proceed` once the worker is at rest or gone, or else after `ms` with what it is still doing. */
-export function whenAtRest(
-  worker: Process,
-  owedBefore: readonly Call[],
-  ms: number,
-  proceed: (activity?: string) => void,
-): void {
+/** Runs `proceed` once the worker is at rest or gone, or else after `ms`. */
+export function whenAtRest(worker: Process, owedBefore: readonly Call[], ms: number, proceed: Proceed): void {
   const isBusy = worker.activity() !== undefined || worker.mailbox.size > 0;
   if (!worker.alive || worker.behaviour === null || !isBusy) {
     whenAnswered(worker, owedBefore, ms, proceed);
@@ -35,12 +33,7 @@ export function whenAtRest(
   });
 }
 
-function whenAnswered(
-  worker: Process,
-  owedBefore: readonly Call[],
-  ms: number,
-  proceed: (activity?: string) => void,
-): void {
+function whenAnswered(worker: Process, owedBefore: readonly Call[], ms: number, proceed: Proceed): void {
   const owed = repliesOwedBy(worker);
   const calls = owed.length === 0 ? null : new Set(owed);
   for (const call of owedBefore) calls?.delete(call);

@@ -49,6 +49,7 @@ export class Child implements ExitHook {
   status: "stopped" | "starting" | "running" | "stopping" | "restarting" = "stopped";
   /** Its latest process, until the supervisor has dealt with that one's exit. */
   process: Process | null = null;
+  /** Changes with each `become`, so that news of an earlier start or stop can be told from that of the present one. */
   epoch = 0;
   restarts = 0;
   /** Whether a notice will bring its next start. Those that restart with it wait for that too. */
@@ -143,6 +144,17 @@ export class Child implements ExitHook {
     this.restarts++;
     supervisor.runtime.countRestart();
     emit("restart", { supervisor, id: this.spec.id, pid: process as Process, reason: cause });
+  }
+
+  /** Sees a restart through, for a supervisor that doesn't wait for it. */
+  followRestart(start: Operation<unknown>, onRunning?: () => void): void {
+    const { epoch } = this;
+    start.onSettled(() => {
+      if (this.epoch !== epoch) return;
+      if (!start.fulfilled) return this.retryAfter(start.result);
+      this.restarted();
+      onRunning?.();
+    });
   }
 
   /** Tries again through the mailbox, so that requests are answered between attempts. */

@@ -1,5 +1,5 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import { isLocal, type Peer, pidAt } from "@beamish/actors/internal";
+import { isLocal, type Operation, type Peer, pidAt } from "@beamish/actors/internal";
 import { hasCode, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
@@ -18,7 +18,7 @@ export interface DynamicLimits extends Limits {
 export class DynamicSupervision extends Supervision {
   readonly strategy = "dynamic";
   private readonly maxChildren: number;
-  private readonly all = new Set<Child>();
+  protected readonly all = new Set<Child>();
   /** By each pid that a child has had, and by each entry of `children()` that has described it. */
   private readonly known = new WeakMap<object, Child>();
 
@@ -27,29 +27,12 @@ export class DynamicSupervision extends Supervision {
     this.maxChildren = limits.maxChildren;
   }
 
-  get childCount(): number {
-    return this.all.size;
-  }
-
-  children(): Iterable<Child> {
-    return this.all;
-  }
-
   override describeChildren(): ChildInfo[] {
     return Array.from(this.all, (child) => {
       const info = child.info();
       this.known.set(info, child);
       return info;
     });
-  }
-
-  protected forgetChildren(): void {
-    this.all.clear();
-  }
-
-  *stopChildren(): Steps {
-    for (const child of this.all) child.askToStop();
-    for (const child of this.all) yield* child.stop();
   }
 
   onNotice({ child, kind, reason }: Notice): Steps | undefined {
@@ -66,30 +49,20 @@ export class DynamicSupervision extends Supervision {
   }
 
   private restart(child: Child, reason: unknown): void {
-    if (!this.mayRestart(child, reason)) return;
-    const { backoff } = child.spec;
-    child.cause = reason;
-    this.logRestart(child, reason, backoff === null ? 0 : child.backOff(backoff));
-    if (backoff === null) this.startAgain(child);
+    if (this.mayRestart(child, reason) && this.planRestart(child, reason)) this.startAgain(child);
   }
 
   private startAgain(child: Child): void {
     const { name } = child.spec.options;
     // Whoever found the name free since the crash has started the replacement already.
-    if (!child.canRun || (name !== undefined && pidAt(name) !== undefined)) {
-      this.forget(child);
-      return;
-    }
-    this.start(child, true, (outcome) => {
-      if (!(outcome instanceof Refusal)) child.restarted();
-      else if (child.status !== "stopping") child.retryAfter(outcome.error);
-    });
+    if (!child.canRun || (name !== undefined && pidAt(name) !== undefined)) this.forget(child);
+    else child.followRestart(this.start(child, true));
   }
 
-  private start(child: Child, isRestart: boolean, then: (outcome: unknown) => void): void {
-    const started = child.start(isRestart);
+  private start(child: Child, isRestart: boolean): Operation<unknown> {
+    const start = child.start(isRestart);
     if (child.process !== null) this.known.set(child.process, child);
-    started.onSettled(() => then(started.fulfilled ? started.result : new Refusal(started.result)));
+    return start;
   }
 
   // Requests
@@ -102,10 +75,12 @@ export class DynamicSupervision extends Supervision {
     const child = new Child(spec, instance.process);
     const from = instance.defer() as Deferred;
     all.add(child);
-    this.start(child, false, (outcome) => {
-      if (outcome instanceof Refusal) this.forget(child);
-      const failed = outcome instanceof Refusal && !hasCode(outcome.error, "already_started");
-      from.answer(failed ? new Refusal(child.startFailure(outcome.error)) : outcome);
+    const start = this.start(child, false);
+    start.onSettled(() => {
+      const { fulfilled, result } = start;
+      if (fulfilled) return from.answer(result);
+      this.forget(child);
+      from.answer(new Refusal(hasCode(result, "already_started") ? result : child.startFailure(result)));
     });
     return from;
   }

@@ -1,5 +1,5 @@
 import { BeamishError, type Steps } from "@beamish/actors";
-import type { Operation, Process } from "@beamish/actors/internal";
+import type { Process } from "@beamish/actors/internal";
 import { alreadyStarted, preview } from "@beamish/actors/util";
 import type { Spec } from "../server/child-spec.ts";
 import type { Instance } from "../server/instance.ts";
@@ -13,7 +13,7 @@ import { checkSignificance, type Tree } from "./tree.ts";
 export class OrderedSupervision extends Supervision {
   readonly strategy: Tree["strategy"];
   private readonly autoShutdown: Tree["autoShutdown"];
-  private readonly byId = new Map<string, Child>();
+  protected readonly all = new Map<string, Child>();
 
   private constructor(instance: Instance, tree: Tree) {
     super(instance, tree);
@@ -34,19 +34,7 @@ export class OrderedSupervision extends Supervision {
     return supervision;
   }
 
-  get childCount(): number {
-    return this.byId.size;
-  }
-
-  children(): Iterable<Child> {
-    return this.byId.values();
-  }
-
-  protected forgetChildren(): void {
-    this.byId.clear();
-  }
-
-  stopChildren(): Steps {
+  override stopChildren(): Steps {
     return this.stopInReverse([...this.children()]);
   }
 
@@ -72,8 +60,7 @@ export class OrderedSupervision extends Supervision {
       member.become("restarting");
       member.cause = reason;
     }
-    this.logRestart(child, reason, child.spec.backoff === null ? 0 : child.backOff(child.spec.backoff));
-    if (!child.retrying) yield* this.startWaiting(group);
+    if (this.planRestart(child, reason)) yield* this.startWaiting(group);
   }
 
   /** The children that restart when this one does. */
@@ -89,8 +76,9 @@ export class OrderedSupervision extends Supervision {
       if (child.status === "restarting" && !child.canRun) child.become("stopped");
       if (child.status !== "restarting") continue;
       const start = child.start(true);
+      // One that waits for its predecessor's code mustn't hold up the restarts of siblings that don't depend on it.
       if (this.strategy === "one_for_one" && child.process?.predecessors.length) {
-        this.followStart(child, start);
+        child.followRestart(start);
         continue;
       }
       try {
@@ -103,26 +91,16 @@ export class OrderedSupervision extends Supervision {
     }
   }
 
-  /** A child that waits for its predecessor's code mustn't hold up the restarts of siblings that don't depend on it. */
-  private followStart(child: Child, start: Operation<unknown>): void {
-    const { epoch } = child;
-    start.onSettled(() => {
-      if (child.epoch !== epoch) return;
-      if (start.fulfilled) child.restarted();
-      else child.retryAfter(start.result);
-    });
-  }
-
   private *stopInReverse(group: Child[]): Steps {
     for (const child of group.toReversed()) {
       yield* child.stop();
-      if (child.spec.restart === "temporary") this.byId.delete(child.spec.id);
+      if (child.spec.restart === "temporary") this.all.delete(child.spec.id);
     }
   }
 
   /** A child has ended for good, by itself. */
   private retire(child: Child): void {
-    if (child.spec.restart === "temporary") this.byId.delete(child.spec.id);
+    if (child.spec.restart === "temporary") this.all.delete(child.spec.id);
     if (!child.spec.significant) return;
     const isAtWork = ({ spec, status }: Child): boolean => spec.significant && status !== "stopped";
     if (this.autoShutdown === "all_significant" && [...this.children()].some(isAtWork)) return;
@@ -138,21 +116,21 @@ export class OrderedSupervision extends Supervision {
     } catch (error) {
       return new Refusal(error);
     }
-    const existing = this.byId.get(spec.id);
+    const existing = this.all.get(spec.id);
     if (existing?.status === "running") {
       return new Refusal(alreadyStarted(this.about(spec.id, "is already running"), existing.process as Process));
     }
     if (existing !== undefined) return this.refuse("already_present", spec.id, "is already present, but not running");
     const { process } = this.instance;
     const child = new Child(spec, process, placeUnder(process, spec));
-    this.byId.set(spec.id, child);
+    this.all.set(spec.id, child);
     const outcome = yield* this.startNow(child, isRestart);
-    if (outcome instanceof Refusal) this.byId.delete(spec.id);
+    if (outcome instanceof Refusal) this.all.delete(spec.id);
     return outcome;
   }
 
   *terminateChild(id: string): Steps<Refusal | undefined> {
-    const child = this.byId.get(id);
+    const child = this.all.get(id);
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
     this.refuseOwnEnd(child);
     // Others may have been waiting for this one's restart.
@@ -181,7 +159,7 @@ export class OrderedSupervision extends Supervision {
   deleteChild(id: string): Refusal | undefined {
     const child = this.stoppedChild(id);
     if (child instanceof Refusal) return child;
-    this.byId.delete(id);
+    this.all.delete(id);
   }
 
   private *startNow(child: Child, isRestart = false): Steps<unknown> {
@@ -197,7 +175,7 @@ export class OrderedSupervision extends Supervision {
   }
 
   private stoppedChild(id: string): Child | Refusal {
-    const child = this.byId.get(id);
+    const child = this.all.get(id);
     if (child === undefined) return this.refuse("not_found", id, "doesn't exist");
     return child.status === "stopped" ? child : this.refuse("running", id, `is ${child.status}; terminate it first`);
   }

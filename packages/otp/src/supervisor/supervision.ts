@@ -5,7 +5,7 @@ import { type Code, compile } from "../server/code.ts";
 import type { Instance } from "../server/instance.ts";
 import { stopWaitsFor } from "../server/stop.ts";
 import { unhandled } from "../server/unhandled.ts";
-import type { ChildInfo } from "../types/child.ts";
+import type { Backoff, ChildInfo } from "../types/child.ts";
 import type { SupervisorSpec } from "../types/supervisor.ts";
 import { type Child, Notice } from "./child.ts";
 import { Intensity, type Limits } from "./intensity.ts";
@@ -36,11 +36,22 @@ export abstract class Supervision implements ExitHook {
 
   abstract readonly strategy: NonNullable<SupervisorSpec["strategy"]> | "dynamic";
   /** In start order. */
-  abstract children(): Iterable<Child>;
-  abstract get childCount(): number;
+  protected abstract readonly all: Set<Child> | Map<string, Child>;
   abstract onNotice(notice: Notice): Steps | undefined;
-  abstract stopChildren(): Steps;
-  protected abstract forgetChildren(): void;
+
+  children(): Iterable<Child> {
+    return this.all.values();
+  }
+
+  get childCount(): number {
+    return this.all.size;
+  }
+
+  /** All at once, unless they have an order. */
+  *stopChildren(): Steps {
+    for (const child of this.children()) child.askToStop();
+    for (const child of this.children()) yield* child.stop();
+  }
 
   /** For a pool with no worker free: how many runs wait, and the job that has had a worker longest. */
   backlog(): { readonly waiting: number; readonly oldestJob: Peer | undefined } | undefined {
@@ -77,10 +88,18 @@ export abstract class Supervision implements ExitHook {
       request.fail(ownEndError("The wait for terminateChild, which goes on,", caller));
   }
 
-  protected logRestart(child: Child, reason: unknown, delay: number): void {
+  /** Logs a restart, and says whether it may begin at once. If not, a notice comes at the end of the backoff. */
+  protected planRestart(
+    child: Child,
+    reason: unknown,
+    backoff: Required<Backoff> | null = child.spec.backoff,
+  ): boolean {
+    child.cause = reason;
+    const delay = backoff === null ? 0 : child.backOff(backoff);
     const when = delay === 0 ? "" : ` in ${Math.round(delay)} ms`;
     const what = `restarts child ${preview(child.spec.id)}${when}, after ${preview(reason)}`;
     log("info", this.fieldsFor(child), `Supervisor ${this.instance.process.describe()} ${what}`);
+    return backoff === null;
   }
 
   private fieldsFor(child: Child): object {
@@ -98,7 +117,7 @@ export abstract class Supervision implements ExitHook {
       child.askToStop();
     }
     orphansOf.set(instance.process, orphans);
-    this.forgetChildren();
+    this.all.clear();
   }
 }
 
