@@ -1,5 +1,4 @@
 // An OS process that serves accounts, or only calls them, as a test says. It runs the built package.
-import "./wall-clock.js";
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
 import { configure, metrics, shutdown } from "../../dist/actors.js";

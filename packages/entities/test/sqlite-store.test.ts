@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, sqliteStore } from "beamish/entities";
@@ -77,4 +77,88 @@ test("service resumes as soon as someone else's long write has ended", async () 
   operator.exec("COMMIT");
   operator.close();
   expect(await Account.at("ada").call("add", 1)).toBe(1);
+});
+
+test("a link to a file that is yet to be made leads to that file's lock", async () => {
+  const path = newFile();
+  symlinkSync(path, `${path}.link`);
+  const first = await start(`${path}.link`);
+  const second = start(path, [Box]);
+  expect(await Promise.race([second, delay(300, "waiting")])).toBe("waiting");
+  await first.stop();
+  await second;
+});
+
+test("a lock file that holds something else is blamed, and not the database", async () => {
+  const path = newFile();
+  writeFileSync(`${path}-lock`, "These are someone's notes, and no lock.".repeat(20));
+  await expect(start(path)).rejects.toMatchObject({ cause: { message: expect.stringContaining("its lock file") } });
+});
+
+test("the write-ahead log shrinks once someone else's long read has ended", async () => {
+  const path = newFile();
+  await start(path, [Box]);
+  const megabytes = () => statSync(`${path}-wal`).size / 2 ** 20;
+  const operator = new Database(path);
+  operator.exec("BEGIN; SELECT count(*) FROM beamish_entities");
+  await Promise.all(Array.from({ length: 24 }, (_, key) => Box.at(String(key)).call("set", "x".repeat(900_000))));
+  expect(megabytes()).toBeGreaterThan(20);
+  operator.exec("COMMIT");
+  operator.close();
+  for (const state of [1, 2]) await Box.at("small").call("set", state);
+  expect(megabytes()).toBeLessThanOrEqual(8);
+});
+
+test("it makes no files but the database's and the lock", async () => {
+  const path = newFile();
+  await start(path);
+  expect(readdirSync(dirname(path)).sort()).toEqual(["", "-lock", "-shm", "-wal"].map((end) => `entities.db${end}`));
+});
+
+/** A file in which "ada" has 1. */
+async function usedFile() {
+  const path = newFile();
+  const entities = await start(path);
+  await Account.at("ada").call("add", 1);
+  await entities.stop();
+  return path;
+}
+const definitions = (path) =>
+  querySqlite(path, "SELECT type, name, sql FROM sqlite_master WHERE name LIKE 'beamish%' ORDER BY type DESC, name");
+
+test.each([[["table", "index"]], [["table"]]])("a dump with no data, of each %j, opens", async (types) => {
+  const whole = definitions(await usedFile());
+  const path = newFile();
+  for (const { type, sql } of whole) if (types.includes(type)) querySqlite(path, sql);
+  await start(path, [Box]);
+  await Box.at("box").cast("again", { left: 1, ms: 1 });
+  await expect.poll(() => Box.at("box").call("get")).toEqual([1, 0]);
+  expect(definitions(path)).toEqual(whole);
+  expect(querySqlite(path, "SELECT version FROM beamish_format")).toEqual([{ version: 1 }]);
+});
+
+test.each(["format", "shards"])("a file whose beamish_%s has been emptied opens whole", async (table) => {
+  const path = await usedFile();
+  querySqlite(path, `DELETE FROM beamish_${table}`);
+  await start(path);
+  expect(await Account.at("ada").call("add", 1)).toBe(2);
+});
+
+test.each(["format", "shards", "entities", "casts", "replies"])(
+  "a file that lacks beamish_%s says so, and is left as it was",
+  async (table) => {
+    const path = await usedFile();
+    querySqlite(path, `DROP TABLE beamish_${table}`);
+    const before = definitions(path);
+    await expect(start(path)).rejects.toMatchObject({
+      cause: { code: "unreadable", message: expect.stringContaining(`lacks beamish_${table}. Restore`) },
+    });
+    expect(definitions(path)).toEqual(before);
+  },
+);
+
+test("a newer format is blamed before the tables that it may have dropped", async () => {
+  const path = await usedFile();
+  querySqlite(path, "UPDATE beamish_format SET version = 2; DROP TABLE beamish_replies");
+  await expect(start(path)).rejects.toMatchObject({ cause: { message: expect.stringContaining("a newer Beamish") } });
 });

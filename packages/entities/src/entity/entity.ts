@@ -6,9 +6,9 @@
  * - Once it is gone it never comes back: what it hadn't committed is tried again by a new one, here or elsewhere.
  */
 
-import { type EntityMetrics, type Events, now } from "@beamish/actors";
+import type { EntityMetrics, Events } from "@beamish/actors";
 import { Cast, deadLetter, type ExitHook, emit, isCall, isCast, type Process } from "@beamish/actors/internal";
-import { isInstance, Queue } from "@beamish/actors/util";
+import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow, EntityRef, Fence, StateRow } from "../store/store.ts";
@@ -16,6 +16,7 @@ import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } fro
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
 import type { LongTurns } from "./long-turns.ts";
+import type { Quarantine } from "./quarantine.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Retry, Settings } from "./settings.ts";
@@ -34,6 +35,7 @@ export interface Services {
   readonly retry: Retry;
   readonly turnTimeout: number | undefined;
   readonly longTurns: LongTurns;
+  readonly quarantine: Quarantine;
   readonly warnings: Warnings;
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
@@ -259,7 +261,7 @@ export class Entity implements ExitHook {
     const wanted = receipt.id.startsWith(MADE_UP_ID) ? 0 : this.services.settings.keepIds;
     const kept = message.mayBeResent ? Math.max(wanted, RESENT_ID_MS) : wanted;
     receipt.row = { request: escapeText(request), reply };
-    effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(now() + kept) };
+    effects.reply = { ...receipt.row, id: receipt.id, expiresAt: Math.ceil(wallTime() + kept) };
     effects.bytes += reply?.length ?? 0;
   }
 

@@ -5,9 +5,9 @@
  * want loading, as after a failover, the store gets one small read at a time.
  */
 
-import { now, type Self, type Steps } from "@beamish/actors";
+import type { Self, Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
-import { preview, Queue } from "@beamish/actors/util";
+import { preview, Queue, wallTime } from "@beamish/actors/util";
 import { Delivery, RESEND_WITHIN_MS } from "../entity/delivery.ts";
 import { changesOf, ROW_BYTES } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
@@ -83,7 +83,7 @@ export class Committer {
     for (const { entity, job, effects } of this.inFlight.splice(0)) {
       if (job instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
         job.mayBeApplied = true;
-        if ((effects.reply?.expiresAt ?? 0) < now() + RESEND_WITHIN_MS)
+        if ((effects.reply?.expiresAt ?? 0) < wallTime() + RESEND_WITHIN_MS)
           job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
       }
       entity.abandon(job);
@@ -195,7 +195,7 @@ function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
     states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
     casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
     replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
-    now: Math.floor(now()),
+    now: Math.floor(wallTime()),
     limit,
   };
 }

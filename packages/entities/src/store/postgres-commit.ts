@@ -6,7 +6,7 @@
  * The owner and the origin are compared too, since a replica that was promoted may have any epochs.
  */
 
-import { now } from "@beamish/actors";
+import { wallTime } from "@beamish/actors/util";
 import { ANSWER_MS } from "./postgres-loan.ts";
 import type { Tables } from "./postgres-schema.ts";
 import type { Values } from "./postgres-values.ts";
@@ -128,7 +128,7 @@ function writesFor({ entities, casts, replies }: Tables, changes: Changes, value
     changes.replies,
     { ...ENTITY, id: "text", request: "text", reply: "json", expiresAt: "bigint" },
     (rows) => `INSERT INTO ${replies} (type, key, id, request, reply, expires_at)
-      SELECT type, key, id, request, reply, "expiresAt" + greatest(${SERVER_NOW} - ${values.one(Math.floor(now()), "bigint")}, 0)
+      SELECT type, key, id, request, reply, "expiresAt" + greatest(${SERVER_NOW} - ${values.one(Math.floor(wallTime()), "bigint")}, 0)
       FROM ${rows} WHERE ${HOLDS}
       ON CONFLICT (type, key, id) DO UPDATE SET request = excluded.request, reply = excluded.reply, expires_at = excluded.expires_at`,
   );

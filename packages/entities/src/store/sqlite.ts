@@ -1,11 +1,11 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BeamishError } from "@beamish/actors";
 import { checkText, invalid, preview, realNow, realSetTimeout } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
-import { SqliteConnection } from "./sqlite-connection.ts";
-import { SQLITE_SCHEMA } from "./sqlite-schema.ts";
+import { DamageLimitingConnection } from "./sqlite-damage.ts";
+import { usablePath } from "./sqlite-path.ts";
+import { SQLITE_SCHEMA, SQLITE_TABLES } from "./sqlite-schema.ts";
 import { SqliteThread } from "./sqlite-thread.ts";
 import { BaseStore, type Connection, checkStoredFormat } from "./store.ts";
 
@@ -14,6 +14,11 @@ const LOCK_WAIT_MS = 5000;
 const LOCK_POLL_MS = 20;
 /** For a write of someone else's, such as an operator's at the `sqlite3` prompt. */
 const BUSY_MS = 3000;
+/**
+ * What the write-ahead log is cut back to, after a large commit or someone's long read has stretched it. It is twice
+ * the size at which SQLite starts the log again, since a sync is slower while a file grows.
+ */
+const WAL_BYTES = 8 * 1024 * 1024;
 
 class Sqlite extends BaseStore {
   private readonly path: string;
@@ -24,28 +29,20 @@ class Sqlite extends BaseStore {
   }
 
   async open(): Promise<Connection> {
-    const thread = new SqliteThread(this.realPath());
+    const thread = new SqliteThread(usablePath(this.path));
     try {
       await this.lock(thread);
       await thread.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
       // Before anything is set, so that a file in a newer format is left as it was.
-      const isNew = await this.checkFormat(thread);
+      await this.checkTables(thread);
       await thread.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
-      if (isNew) await thread.exec(SQLITE_SCHEMA);
-      return new SqliteConnection(thread);
+      await thread.exec(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
+      await thread.exec(SQLITE_SCHEMA);
+      return new DamageLimitingConnection(thread, String(this));
     } catch (error) {
       await thread.close();
       throw error;
     }
-  }
-
-  /** Two links to one file must lead to one lock. */
-  private realPath(): string {
-    const { path } = this;
-    if (!existsSync(dirname(path))) throw new Error(`the folder ${preview(dirname(path))} doesn't exist`);
-    if (!existsSync(path)) return path;
-    if (statSync(path).isDirectory()) throw new Error("it is a folder");
-    return realpathSync(path);
   }
 
   private async lock(thread: SqliteThread): Promise<void> {
@@ -69,14 +66,20 @@ class Sqlite extends BaseStore {
     }
   }
 
-  /** Gives true if there are no tables of ours yet. */
-  private async checkFormat(thread: SqliteThread): Promise<boolean> {
-    const rowsOf = async (sql: string): Promise<unknown[]> =>
-      (await thread.read([{ sql, each: [[]], gives: "rows" }])).flat(2);
-    if ((await rowsOf("SELECT 1 FROM sqlite_master WHERE name = 'beamish_format'")).length === 0) return true;
-    const [row] = (await rowsOf("SELECT version FROM beamish_format")) as { version: unknown }[];
-    checkStoredFormat(String(this), row?.version);
-    return false;
+  private async checkTables(thread: SqliteThread): Promise<void> {
+    const valuesOf = async (sql: string): Promise<unknown[]> =>
+      (await thread.read([{ sql, each: [[]], gives: "rows" }])).flat(2).map((row) => (row as { value: unknown }).value);
+    const present = await valuesOf("SELECT name AS value FROM sqlite_master WHERE type = 'table'");
+    const missing = SQLITE_TABLES.filter((table) => !present.includes(table));
+    if (!missing.includes("beamish_format")) {
+      for (const format of await valuesOf("SELECT version AS value FROM beamish_format")) {
+        checkStoredFormat(String(this), format);
+      }
+    }
+    if (missing.length === 0 || missing.length === SQLITE_TABLES.length) return;
+    // Making them here would hide the loss, and each key would begin again from `init`.
+    const advice = "Restore them, or make them anew and empty with the SQL that `.schema` shows for a new file";
+    throw new BeamishError("unreadable", `${this} has some of the tables, but lacks ${missing.join(", ")}. ${advice}`);
   }
 
   override isSameAs(other: BaseStore): boolean {
