@@ -1,4 +1,7 @@
-/** A candidate for a global name. It is a server that waits for the lease, and while it has that, parents the owner. */
+/**
+ * A _candidate_ is a server that tries for a global name's lease, and each try is a _look_. While it has the lease, it
+ * is the parent of the _owner_, which is the user's process that has the name. Until then it is a _standby_.
+ */
 
 import { BeamishError, type Steps, type Timer } from "@beamish/actors";
 import { type ExitHook, InternalMessage, Operation, type Process } from "@beamish/actors/internal";
@@ -137,9 +140,9 @@ export class Candidate implements Standing, ExitHook {
     const { process } = this;
     const usual = (this.lease?.duration ?? this.spec.lease ?? DEFAULT_LEASE) / LOOKS_IN_A_LEASE;
     this.nextLook?.cancel();
-    this.nextLook = process.after(backoff(this.looksSinceLoss++, FIRST_HURRIED_LOOK_MS, usual), () =>
-      process.post(LOOK),
-    );
+    // With jitter, as every standby hears of a loss at the same moment.
+    const delay = backoff(this.looksSinceLoss++, FIRST_HURRIED_LOOK_MS, usual, process.runtime.random);
+    this.nextLook = process.after(delay, () => process.post(LOOK));
   }
 
   /** An owner or a candidate has come or gone. If that leaves the name without an owner, its lease is about to be free. */
