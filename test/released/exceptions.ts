@@ -15,6 +15,15 @@ const wrongValues = (name: string, row: number): string =>
   `wrong values get an error that mentions ${name}, and leave nothing behind (${row})`;
 
 export const EXCEPTIONS: readonly Exception[] = [
+  {
+    release: "1e6e1fa",
+    file: "packages/otp/test/cancellation.test.ts",
+    tests: ["a server", "a machine"].map(
+      (kind) => `${kind} > has it abort when it exits, for a call, a deferred call and a cast, but not on a reply`,
+    ),
+    reason:
+      "It pinned a wrong result: an answered call's signal outlived its server, though the manual said it aborts.",
+  },
   ...Object.entries({
     "packages/actors/test/bad-input.test.ts": [
       wrongValues("offer", 11),
