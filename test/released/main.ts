@@ -65,8 +65,12 @@ function checkTypes(root: string, files: string[]): Outcome[] {
 }
 
 const failure = (file: string, test: string, error: string): Outcome => ({ file, test, state: "failed", error });
-const describe = ({ message, stack, diff }: { message?: string; stack?: string; diff?: unknown }): string =>
-  [stack?.replace(/\n +at .*node_modules.*/g, "") ?? message, diff].filter(Boolean).join("\n");
+
+/** The message isn't taken from the stack, since that of a test which has timed out begins with a placeholder. */
+function describe({ name, message, stack, diff }: Partial<Error> & { diff?: unknown }): string {
+  const frames = stack?.match(/^ +at (?!.*node_modules).*/gm) ?? [];
+  return [`${name ?? "Error"}: ${message}`, ...frames, diff].filter(Boolean).join("\n");
+}
 
 /** Gives whether all is well. `others` are checkouts whose tests run anyway, the next release's last. */
 async function check(release: Release, root: string, others: readonly string[]): Promise<boolean> {
