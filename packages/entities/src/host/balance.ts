@@ -1,6 +1,6 @@
 /**
  * How many of a type's shards each member is to own, and to whom they may go. Every member works this out alike, from
- * the same roster.
+ * the same membership.
  *
  * In a deploy the members' code differs. The versions are then put in one order, and a member that stays never passes
  * a shard down that order, so no shard can go back and forth.

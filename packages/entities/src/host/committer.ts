@@ -13,10 +13,10 @@ import { changesOf, ROW_BYTES } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
 import {
   type Changes,
-  type Connection,
   type Found,
   isEmpty,
   labelOf,
+  type OpenStore,
   type Reads,
   type ShardRef,
   wasNotApplied,
@@ -69,7 +69,7 @@ export class Committer {
     this.bell.ring();
   }
 
-  *run(self: Process, connection: Connection): Steps {
+  *run(self: Process, connection: OpenStore): Steps {
     for (;;) {
       if (this.steps.size === 0 && this.readers.size === 0) yield* this.bell.wait(self);
       if (this.steps.size > 0) yield* this.gather(self);
@@ -106,7 +106,7 @@ export class Committer {
     }
   }
 
-  private *commit(self: Process, connection: Connection): Steps {
+  private *commit(self: Process, connection: OpenStore): Steps {
     for (let bytes = 0; this.steps.size > 0 && bytes < COMMIT_BYTES; ) {
       const step = this.steps.shift();
       bytes += step.effects.bytes + ROW_BYTES;
@@ -162,7 +162,7 @@ export class Committer {
     this.listener.onLoss(true);
   }
 
-  private *read(self: Process, connection: Connection): Steps {
+  private *read(self: Process, connection: OpenStore): Steps {
     const asked: [Entity, Query][] = [];
     while (this.readers.size > 0 && asked.length < this.readSize.entities) {
       const entity = this.readers.shift();

@@ -9,7 +9,7 @@ import { Delivery, describeMessage } from "../entity/delivery.ts";
 import { describeEntity, shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Addressed, Answer } from "../routing/protocol.ts";
-import type { Connection, EntityRef } from "../store/store.ts";
+import type { EntityRef, OpenStore } from "../store/store.ts";
 import type { HostedType } from "./hosted-type.ts";
 import type { Ownership } from "./ownership.ts";
 import type { Shard } from "./shard.ts";
@@ -20,7 +20,7 @@ export interface GatewayHost {
   readonly types: ReadonlyMap<string, HostedType>;
   readonly ownership: Ownership;
   readonly wakeups: Wakeups;
-  readonly connection: Promise<Connection>;
+  readonly connection: Promise<OpenStore>;
   announce(entities: readonly EntityRef[]): void;
 }
 
@@ -101,7 +101,7 @@ function serve(gateway: Gateway, addressed: Addressed): Answer | From<Answer> {
 }
 
 /** The shard's new epoch keeps its owner from using what it has loaded. Telling it only ends a hung turn sooner. */
-async function erase({ ownership }: GatewayHost, store: Connection, ref: EntityRef): Promise<boolean> {
+async function erase({ ownership }: GatewayHost, store: OpenStore, ref: EntityRef): Promise<boolean> {
   const key = unescapeText(ref.key);
   const wasStored = await store.erase(ref, shardOf(key));
   ownership.refresh();
@@ -116,7 +116,7 @@ function answerOf({ hasMoved, fulfilled, failed, result }: Delivery): Answer {
 }
 
 /** Without holding up the requests behind it. */
-function ask(gateway: Gateway, work: (store: Connection) => Promise<unknown>): From<unknown> {
+function ask(gateway: Gateway, work: (store: OpenStore) => Promise<unknown>): From<unknown> {
   const from = gateway.defer<unknown>();
   gateway.state.connection.then(work).then(
     (result) => reply(from, result),

@@ -15,7 +15,7 @@ import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import { ADD_A_NODE, memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
 import { routerFor } from "../routing/router.ts";
-import type { BaseStore, Changes, Connection, EntityRef } from "../store/store.ts";
+import type { BaseStore, Changes, EntityRef, OpenStore } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import { type CommitListener, Committer } from "./committer.ts";
 import { type GatewayHost, gatewayCode } from "./gateway.ts";
@@ -56,12 +56,12 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly store: BaseStore;
   readonly stranded: StrandedWork;
   readonly helpers = new Set<Process>();
-  connection: Promise<Connection>;
+  connection: Promise<OpenStore>;
   pending = 0;
   isStopping = false;
   private readonly reopen = new Bell();
   private waitUntil: number;
-  private opened: Connection | undefined;
+  private opened: OpenStore | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(process: Process, { store, codes, settings }: HostSpec) {
@@ -118,7 +118,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   }
 
   /** Tries until `waitForStore` has passed. */
-  private *join(): Steps<Connection> {
+  private *join(): Steps<OpenStore> {
     const { process } = this;
     const { clock, random } = process.runtime;
     for (let tries = 0; ; tries++) {

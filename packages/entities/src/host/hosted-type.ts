@@ -16,7 +16,7 @@ import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
-import type { BaseStore, CastRow, Connection, Knowledge, ShardRow, StateRow } from "../store/store.ts";
+import type { BaseStore, CastRow, Knowledge, OpenStore, ShardRow, StateRow } from "../store/store.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
@@ -35,7 +35,7 @@ export interface HostParts {
   readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly ownership: Ownership;
-  readonly connection: Promise<Connection>;
+  readonly connection: Promise<OpenStore>;
   readonly store: BaseStore;
   readonly obstacle: string | undefined;
   readonly isStopping: boolean;

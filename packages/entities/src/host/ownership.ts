@@ -2,7 +2,7 @@
  * Keeps this member's lease, and its share of the shards. The store's rows are the truth: a shard is held here exactly
  * while its row names this member, with an epoch higher than any that has been lost here, and the lease holds.
  *
- * It works in _rounds_: a heartbeat, which gives the roster, and then the moves that this calls for.
+ * It works in _rounds_: a heartbeat, which gives the membership, and then the moves that this calls for.
  */
 
 import { randomUUID } from "node:crypto";
@@ -15,11 +15,11 @@ import { knowledgeOf } from "../entity/knowledge.ts";
 import type { Settings } from "../entity/settings.ts";
 import { SHARDS } from "../format/keys.ts";
 import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
-import type { Connection, Knowledge, Member, Move, Roster, ShardRow } from "../store/store.ts";
+import type { Knowledge, Member, Membership, Move, OpenStore, ShardRow } from "../store/store.ts";
 import { type Share, sharesOf } from "./balance.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
-import { LeaseTimer } from "./lease.ts";
+import { LeaseTimer } from "./lease-timer.ts";
 import { Plan, type Round } from "./plan.ts";
 import { LONGEST_INTERVAL, Reach } from "./reach.ts";
 import type { Shard } from "./shard.ts";
@@ -59,8 +59,8 @@ export class Ownership {
   private readonly clock = currentRuntime().clock;
   private readonly interval: number;
   private code: ReadonlyMap<string, Knowledge> | undefined;
-  /** What follows from the last roster. */
-  private allRows: Roster["shards"] = [];
+  /** What follows from the last membership. */
+  private allRows: Membership["shards"] = [];
   private rows = new Map<string, ShardRow[]>();
   private shares = new Map<string, Share>();
   private partners: readonly Member[] = [];
@@ -87,7 +87,7 @@ export class Ownership {
   }
 
   /** Gives the types that the store has. */
-  *begin(self: Process, connection: Connection): Steps<string[]> {
+  *begin(self: Process, connection: OpenStore): Steps<string[]> {
     const { lease } = this.host.settings;
     const types = yield* answerTo(self, connection.join(this.describeSelf()));
     if (connection.isShared) this.leaseTimer = new LeaseTimer(lease, this.interval, () => this.lapse(connection));
@@ -96,7 +96,7 @@ export class Ownership {
     return types;
   }
 
-  *run(self: Process, connection: Connection): Steps {
+  *run(self: Process, connection: OpenStore): Steps {
     for (let wait = connection.isShared ? BETWEEN_MOVES_MS : Infinity; ; ) {
       yield* this.bell.wait(self, wait);
       const waiting = this.waiting.splice(0);
@@ -156,7 +156,7 @@ export class Ownership {
     for (const type of this.host.types.values()) type.noteStoreFailure(cause);
   }
 
-  private lapse({ obstacle }: Connection): void {
+  private lapse({ obstacle }: OpenStore): void {
     const why = obstacle === undefined ? "the store hasn't answered" : `it is waiting for ${obstacle}`;
     const failure = new Error(`the lease of ${this.host.settings.lease} ms has run out, as ${why}`);
     this.loseAll();
@@ -168,16 +168,16 @@ export class Ownership {
   }
 
   /** Renews the lease. If the store isn't the one that it was, as after a failover, it begins afresh there. */
-  private *heartbeat(self: Process, connection: Connection, atShards: boolean): Steps<Roster> {
+  private *heartbeat(self: Process, connection: OpenStore, atShards: boolean): Steps<Membership> {
     const { settings, types } = this.host;
     const look = { atShards, atLeases: this.reach.isWatching };
     for (let hasJoined = false; ; hasJoined = true) {
-      const roster = yield* answerTo(self, connection.heartbeat(this.describeSelf(), settings.lease, look));
-      const { origin = "" } = roster;
+      const membership = yield* answerTo(self, connection.heartbeat(this.describeSelf(), settings.lease, look));
+      const { origin = "" } = membership;
       this.origin ||= origin;
-      if (origin === this.origin && (hasJoined || roster.shards.length >= types.size * SHARDS)) {
+      if (origin === this.origin && (hasJoined || membership.shards.length >= types.size * SHARDS)) {
         this.leaseTimer?.renew(self);
-        return roster;
+        return membership;
       }
       this.loseAll();
       if (hasJoined) throw new Error("the store's address leads now to one copy of the data, and now to another");
@@ -189,15 +189,15 @@ export class Ownership {
   }
 
   /** Gives whether it has moved any shard. */
-  private *round(self: Process, connection: Connection): Steps<boolean> {
+  private *round(self: Process, connection: OpenStore): Steps<boolean> {
     const wasSettled = this.clock.now() < this.settledUntil;
     // Set in advance, so that a `refresh` during the round isn't lost.
     if (!wasSettled) this.settledUntil = this.clock.now() + CHECK_SHARDS_EVERY_MS;
     const hasExpelled = yield* this.expelDead(self, connection);
-    const roster = yield* this.heartbeat(self, connection, !wasSettled);
+    const membership = yield* this.heartbeat(self, connection, !wasSettled);
     if (this.takeoversFrom === Infinity)
       this.takeoversFrom = this.clock.now() + (connection.isShared ? 2 * this.interval : 0);
-    const hasChanged = this.follow(roster);
+    const hasChanged = this.follow(membership);
     if (connection.isShared) this.reach.review(this.id, this.partners);
     this.isRetakePutOff = false;
     const moves = hasChanged || !wasSettled ? this.plan() : [];
@@ -212,7 +212,7 @@ export class Ownership {
     return moves.length > 0;
   }
 
-  private *expelDead(self: Process, connection: Connection): Steps<boolean> {
+  private *expelDead(self: Process, connection: OpenStore): Steps<boolean> {
     const dead = this.dead.splice(0);
     for (const { id, node } of dead) {
       if (yield* answerTo(self, connection.expel?.(id) ?? Promise.resolve(false)))
@@ -228,8 +228,8 @@ export class Ownership {
     return { id: this.id, node: otherNodes()?.name ?? null, status, types: [...types.keys()], code: this.code };
   }
 
-  /** Gives whether the roster has changed. */
-  private follow({ members, shards: rows }: Roster): boolean {
+  /** Gives whether the membership has changed. */
+  private follow({ members, shards: rows }: Membership): boolean {
     const hasChanged = members !== this.members || rows !== this.allRows;
     if (members !== this.members) this.followMembers(members);
     if (rows === this.allRows) return hasChanged;
@@ -282,7 +282,7 @@ export class Ownership {
     return round.moves;
   }
 
-  private timeToNextRound({ isShared }: Connection): number {
+  private timeToNextRound({ isShared }: OpenStore): number {
     const time = this.clock.now();
     let next = this.isRetakePutOff ? this.retakeFrom : Infinity;
     if (time >= this.settledUntil)

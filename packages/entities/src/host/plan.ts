@@ -41,7 +41,7 @@ export class Plan {
     for (const { owner } of rows) if (owner !== null) this.wants.set(owner, this.wantOf(owner) - 1);
   }
 
-  /** Gives whether nothing is left to do until the roster changes. */
+  /** Gives whether nothing is left to do until the membership changes. */
   make(): boolean {
     const { round, rows, shards, share } = this;
     const isFree = ({ owner }: ShardRow): boolean => owner === null || !round.living.has(owner);

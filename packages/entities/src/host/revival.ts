@@ -7,7 +7,7 @@ import { currentOf } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { describeMessage } from "../entity/delivery.ts";
 import { unescapeText } from "../format/text.ts";
-import type { Connection, EntityRef, ParkedCause } from "../store/store.ts";
+import type { EntityRef, OpenStore, ParkedCause } from "../store/store.ts";
 import { answerTo } from "./bell.ts";
 
 const ROWS_IN_A_PAGE = 500;
@@ -20,7 +20,7 @@ export interface Reviver {
   announce(entities: readonly EntityRef[]): void;
 }
 
-export function* revive(self: Process, connection: Connection, host: Reviver): Steps {
+export function* revive(self: Process, connection: OpenStore, host: Reviver): Steps {
   const { types } = host;
   let total = 0;
   for (let after: number | undefined = 0; after !== undefined; ) {

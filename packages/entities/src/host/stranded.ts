@@ -4,7 +4,7 @@ import type { Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import { log, preview } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
-import { type Connection, FIRST_DUE, LAST, type Member } from "../store/store.ts";
+import { FIRST_DUE, LAST, type Member, type OpenStore } from "../store/store.ts";
 import { answerTo } from "./bell.ts";
 
 const ALL_SHARDS = Array.from({ length: SHARDS }, (_, shard) => shard);
@@ -40,7 +40,7 @@ export class StrandedWork {
     log("warn", { entity: type }, `${what}. They are kept until one has it among its entities`);
   }
 
-  *look(self: Process, connection: Connection): Steps {
+  *look(self: Process, connection: OpenStore): Steps {
     this.learnFromMembers();
     for (const type of [...this.known]) {
       if (this.isServed(type)) this.reported.delete(type);

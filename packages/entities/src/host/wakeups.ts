@@ -12,7 +12,7 @@ import type { EntityCode } from "../entity/code.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
-import { type Connection, type DueCursor, type DueRow, FIRST_DUE, LAST } from "../store/store.ts";
+import { type DueCursor, type DueRow, FIRST_DUE, LAST, type OpenStore } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
 import { type Reviver, revive } from "./revival.ts";
@@ -154,7 +154,7 @@ export class Wakeups {
     if (this.clock.now() >= this.nextSweep) this.bell.ring();
   }
 
-  *run(self: Process, connection: Connection): Steps {
+  *run(self: Process, connection: OpenStore): Steps {
     const { clock, host } = this;
     const scans = [...this.scans.values()];
     for (;;) {
@@ -186,7 +186,7 @@ export class Wakeups {
   }
 
   /** What is due later than it looks ahead is found by a later poll. */
-  private *poll(self: Process, connection: Connection): Steps {
+  private *poll(self: Process, connection: OpenStore): Steps {
     const { pollInterval } = connection;
     this.nextPoll = this.clock.now() + pollInterval;
     const asked = connection.dueTypes?.(Math.floor(wallTime()) + 2 * pollInterval);
@@ -197,7 +197,7 @@ export class Wakeups {
   }
 
   /** It also runs before anything is served, so that what was parked goes before what has been stored since. */
-  *revive(self: Process, connection: Connection): Steps {
+  *revive(self: Process, connection: OpenStore): Steps {
     this.mayRevive = false;
     try {
       yield* revive(self, connection, this.host);
@@ -207,7 +207,7 @@ export class Wakeups {
     }
   }
 
-  private timeToWait({ pollInterval }: Connection, scans: readonly Scan[]): number {
+  private timeToWait({ pollInterval }: OpenStore, scans: readonly Scan[]): number {
     const time = this.clock.now();
     const next = Math.min(this.nextPoll, ...scans.map(({ rows, jamsAt }) => (rows.length > 0 ? jamsAt : Infinity)));
     const followsClock = this.nextDue !== Infinity && pollInterval !== Infinity;
@@ -217,7 +217,7 @@ export class Wakeups {
     );
   }
 
-  private *advance(self: Process, connection: Connection, scan: Scan): Steps {
+  private *advance(self: Process, connection: OpenStore, scan: Scan): Steps {
     const shards = scan.shards.filter(({ isServing }) => isServing).map(({ shard }) => shard);
     const ask = (after: DueCursor, until: number, limit: number): Op<DueRow[]> =>
       answerTo(
@@ -254,7 +254,7 @@ export class Wakeups {
   }
 
   /** A part at a time, so that timers aren't kept waiting. */
-  private *sweep(self: Process, connection: Connection): Steps {
+  private *sweep(self: Process, connection: OpenStore): Steps {
     if (this.clock.now() < this.nextSweep) return;
     this.nextSweep = this.clock.now() + AFTER_FAILURE_MS;
     const swept = yield* answerTo(self, connection.sweep(Math.floor(wallTime()), ROWS_IN_A_SWEEP));

@@ -9,7 +9,7 @@ import {
   type Process,
   plainCall,
 } from "@beamish/actors/internal";
-import { preview } from "@beamish/actors/util";
+import { backoff, preview } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
 import { DEFAULT_MAX_PENDING, type Settings } from "../entity/settings.ts";
 import { SHARDS, shardOf } from "../format/keys.ts";
@@ -65,7 +65,7 @@ export class Router implements Directions {
   private isWatching = false;
   private asks = 0;
   private retry: Alarm | null = null;
-  private retryIn = FIRST_RETRY_MS;
+  private retries = 0;
   private lastHosted = -Infinity;
   /** The requests that its last host left unanswered, and the store that they were meant for. */
   private left: { readonly store: BaseStore; readonly requests: WeakSet<Request> } | null = null;
@@ -155,18 +155,21 @@ export class Router implements Directions {
   noteStalled(): void {
     if (this.retry !== null) return;
     // A node may not yet have met those that serve the type.
-    if (this.retryIn === FIRST_RETRY_MS && otherNodes() !== null) this.lastHosted = this.runtime.clock.now();
+    if (this.retries === 0 && otherNodes() !== null) this.lastHosted = this.runtime.clock.now();
     const isHopeless = this.host === null && this.runtime.clock.now() - this.lastHosted >= GRACE_MS;
-    this.retry = this.runtime.timers.after(isHopeless ? 0 : this.retryIn, () => this.tryAgain());
+    this.retry = this.runtime.timers.after(
+      isHopeless ? 0 : backoff(this.retries, FIRST_RETRY_MS, LONGEST_RETRY_MS),
+      () => this.tryAgain(),
+    );
   }
 
   private tryAgain(): void {
-    this.retryIn = Math.min(this.retryIn * 2, LONGEST_RETRY_MS);
+    this.retries++;
     this.review();
     if (this.lanes.some(({ isStalled }) => isStalled)) this.findOwners();
     this.retry = null;
     if (this.lanes.some(({ isStalled }) => isStalled)) this.noteStalled();
-    else this.retryIn = FIRST_RETRY_MS;
+    else this.retries = 0;
   }
 
   findOwners(): void {

@@ -8,7 +8,6 @@ import { MemoryTables } from "./memory-tables.ts";
 import {
   BaseStore,
   type Changes,
-  type Connection,
   type DueCursor,
   type DueRow,
   type EntityRef,
@@ -17,11 +16,12 @@ import {
   isEmpty,
   labelOf,
   type Member,
+  type Membership,
   type Move,
+  type OpenStore,
   type ParkedCause,
   type ParkedRow,
   type Reads,
-  type Roster,
   type ShardRef,
 } from "./store.ts";
 
@@ -30,7 +30,7 @@ class InMemory extends BaseStore implements MemoryStore {
   readonly #faults: Faults = { isDown: false, commits: [] };
   #isOpen = false;
 
-  async open(): Promise<Connection> {
+  async open(): Promise<OpenStore> {
     if (this.#faults.isDown) throw new Error("the memory store is down");
     if (this.#isOpen) throw new BeamishError("unavailable", "The memory store is in use by another `Entities`");
     this.#isOpen = true;
@@ -57,7 +57,7 @@ interface Faults {
   readonly commits: ("before" | "after")[];
 }
 
-class MemoryConnection implements Connection {
+class MemoryConnection implements OpenStore {
   readonly isShared = false;
   readonly pollInterval = Infinity;
   private readonly tables: MemoryTables;
@@ -87,7 +87,7 @@ class MemoryConnection implements Connection {
     return [...new Set([...shards.values()].map(({ type }) => type))];
   }
 
-  async heartbeat(member: Member): Promise<Roster> {
+  async heartbeat(member: Member): Promise<Membership> {
     return {
       members: [member],
       shards: [...this.use().shards.values()].filter(({ type }) => member.types.includes(type)),

@@ -4,16 +4,15 @@ import { SHARDS } from "../format/keys.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
 import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
+import { PostgresMembership } from "./postgres-membership.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import { mendCastIds } from "./postgres-prepare.ts";
 import { foundIn, type ReadRow, readStatement } from "./postgres-read.ts";
-import { PostgresRoster } from "./postgres-roster.ts";
 import type { Tables } from "./postgres-schema.ts";
 import { endStuckWrites } from "./postgres-stuck.ts";
 import { Values } from "./postgres-values.ts";
 import type {
   Changes,
-  Connection,
   DueCursor,
   DueRow,
   EntityRef,
@@ -21,11 +20,12 @@ import type {
   Found,
   Look,
   Member,
+  Membership,
   Move,
+  OpenStore,
   ParkedCause,
   ParkedRow,
   Reads,
-  Roster,
   ShardRef,
 } from "./store.ts";
 import { KINDS_OF_CAST } from "./store.ts";
@@ -35,7 +35,7 @@ const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
 const BETWEEN_UNSTICKING_MS = 500;
 const FAREWELL_MS = 700;
 
-export class PostgresConnection implements Connection, Writer {
+export class PostgresConnection implements OpenStore, Writer {
   readonly isShared = true;
   readonly pollInterval = 1000;
   readonly tables: Tables;
@@ -43,7 +43,7 @@ export class PostgresConnection implements Connection, Writer {
   member = "";
   private mayPrepare = true;
   private readonly names = new Map<string, string>();
-  private readonly roster: PostgresRoster;
+  private readonly membership: PostgresMembership;
   private readonly client: PostgresClient;
   private readonly endPool: () => Promise<void>;
   /** When to look for writes that are stuck with their locks, as something has failed or has met a lock. */
@@ -55,7 +55,7 @@ export class PostgresConnection implements Connection, Writer {
     this.client = client;
     this.tables = tables;
     this.origin = originOf(tables);
-    this.roster = new PostgresRoster(tables);
+    this.membership = new PostgresMembership(tables);
     this.endPool = endPool;
   }
 
@@ -77,14 +77,14 @@ export class PostgresConnection implements Connection, Writer {
     return (await this.query<ShardRef>(`SELECT DISTINCT type FROM ${shards}`, [])).map(({ type }) => type);
   }
 
-  async heartbeat(member: Member, lease: number, look: Look): Promise<Roster> {
+  async heartbeat(member: Member, lease: number, look: Look): Promise<Membership> {
     if (realNow() >= this.unstickAt) {
       this.unstickAt = Infinity;
       await endStuckWrites(this.client, this.tables);
     }
     for (;;) {
-      const roster = await this.statement((query) => this.roster.heartbeat(query, member, lease, look));
-      if (roster !== undefined) return roster;
+      const membership = await this.statement((query) => this.membership.heartbeat(query, member, lease, look));
+      if (membership !== undefined) return membership;
     }
   }
 

@@ -6,7 +6,7 @@ import { PostgresConnection } from "./postgres-connection.ts";
 import { ANSWER_MS } from "./postgres-loan.ts";
 import { prepare } from "./postgres-prepare.ts";
 import { createSchema, createTables, tablesIn } from "./postgres-schema.ts";
-import { BaseStore, type Connection } from "./store.ts";
+import { BaseStore, type OpenStore } from "./store.ts";
 
 /** One each for commits, the lease, timers, and an operator's listings. */
 const CONNECTIONS = 4;
@@ -24,7 +24,7 @@ class Postgres extends BaseStore {
     this.#schema = schema;
   }
 
-  async open(): Promise<Connection> {
+  async open(): Promise<OpenStore> {
     const source = this.#source;
     const own = typeof source === "string" ? await makePool(source) : undefined;
     const client = new PostgresClient(own ?? (source as PostgresPool));

@@ -5,19 +5,19 @@ import { stateGroups } from "./state-groups.ts";
 import type {
   CastRow,
   Changes,
-  Connection,
   DueCursor,
   DueRow,
   EntityRef,
   Fence,
   Found,
   Member,
+  Membership,
   Move,
+  OpenStore,
   ParkedCause,
   ParkedRow,
   Reads,
   ReplyRow,
-  Roster,
   ShardRef,
   ShardRow,
   StateRow,
@@ -41,7 +41,7 @@ const DUE = `
   ORDER BY due, id LIMIT ?`;
 
 /** The file's lock makes its holder the only member. Epochs are checked all the same, as a lock can be deleted. */
-export class SqliteConnection implements Connection {
+export class SqliteConnection implements OpenStore {
   readonly isShared = false;
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
@@ -57,7 +57,7 @@ export class SqliteConnection implements Connection {
     return (await this.select<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
   }
 
-  async heartbeat(member: Member): Promise<Roster> {
+  async heartbeat(member: Member): Promise<Membership> {
     const sql = "SELECT type, shard, owner, epoch FROM beamish_shards WHERE type IN (SELECT value FROM json_each(?))";
     return { members: [member], shards: await this.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
   }

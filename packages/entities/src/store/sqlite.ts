@@ -7,7 +7,7 @@ import { DamageLimitingConnection } from "./sqlite-damage.ts";
 import { usablePath } from "./sqlite-path.ts";
 import { SQLITE_SCHEMA, SQLITE_TABLES } from "./sqlite-schema.ts";
 import { SqliteThread } from "./sqlite-thread.ts";
-import { BaseStore, type Connection, checkStoredFormat } from "./store.ts";
+import { BaseStore, checkStoredFormat, type OpenStore } from "./store.ts";
 
 /** How long a start waits for the program before it to stop, as in a deploy that overlaps. */
 const LOCK_WAIT_MS = 5000;
@@ -28,7 +28,7 @@ class Sqlite extends BaseStore {
     this.path = path;
   }
 
-  async open(): Promise<Connection> {
+  async open(): Promise<OpenStore> {
     const thread = new SqliteThread(usablePath(this.path));
     try {
       await this.lock(thread);

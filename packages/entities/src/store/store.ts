@@ -39,7 +39,7 @@ export interface Move extends Fence {
 }
 
 export interface ShardRow extends Fence {
-  /** A member's id. If that member isn't in the roster, the shard is free to take. */
+  /** A member's id. If that member isn't in the membership, the shard is free to take. */
   readonly owner: string | null;
 }
 
@@ -72,7 +72,7 @@ export interface Look {
 }
 
 /** A list that is the same object as last time hasn't changed. */
-export interface Roster {
+export interface Membership {
   /** Those whose leases hold, oldest first. */
   readonly members: readonly Member[];
   /** Every shard of the asker's types. */
@@ -189,7 +189,7 @@ export const byDue = (one: DueCursor, other: DueCursor): number => one.due - oth
 
 export interface DueRow extends EntityRef, DueCursor {}
 
-export interface Connection {
+export interface OpenStore {
   /** Whether other members may use the store too. If not, there are no leases to renew. */
   readonly isShared: boolean;
   /** How often to look for casts that nobody has announced. */
@@ -203,7 +203,7 @@ export interface Connection {
    */
   join(member: Member): Promise<string[]>;
   /** Renews the member's lease. */
-  heartbeat(member: Member, lease: number, look: Look): Promise<Roster>;
+  heartbeat(member: Member, lease: number, look: Look): Promise<Membership>;
   /** Ends another member's lease, if the store is shared. Gives whether it still held. */
   expel?(member: string): Promise<boolean>;
   /** Makes each move, if its shard still has that epoch. One that is being written may be skipped. */
@@ -238,7 +238,7 @@ export abstract class BaseStore extends Printable implements Store {
   declare readonly "~store": true;
 
   /** Makes the tables, if need be. */
-  abstract open(): Promise<Connection>;
+  abstract open(): Promise<OpenStore>;
 
   /** Whether both are known to be the same data. */
   isSameAs(other: BaseStore): boolean {

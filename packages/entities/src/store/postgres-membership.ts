@@ -1,5 +1,5 @@
 /**
- * Renews a member's lease, and keeps a copy of the roster. The server sends a part of it only when a digest shows that
+ * Renews a member's lease, and keeps a copy of the membership. The server sends a part of it only when a digest shows that
  * it has changed, so an idle member costs the same however many members and types there are.
  *
  * What a member's code knows is the last item of its `types`. Older releases pass over it there, and a role that may
@@ -9,7 +9,7 @@
 import type { RunSql } from "./postgres-loan.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import type { Tables } from "./postgres-schema.ts";
-import type { Knowledge, Look, Member, Roster, ShardRow } from "./store.ts";
+import type { Knowledge, Look, Member, Membership, ShardRow } from "./store.ts";
 
 type StoredTypes = (string | { readonly code: readonly [string, Knowledge][] })[];
 type Offer = Pick<Member, "types" | "code">;
@@ -59,7 +59,7 @@ CASE WHEN s <> $6 THEN (SELECT json_build_object('owners', owners, 'types', (SEL
   FROM (SELECT array_agg(DISTINCT owner) AS owners FROM ${tables.shards}) owners
 ) END AS shards FROM d, s`;
 
-export class PostgresRoster {
+export class PostgresMembership {
   private readonly statements: { readonly renew: string; readonly register: string };
   private members: readonly Member[] = [];
   private shards: readonly ShardRow[] = [];
@@ -74,7 +74,7 @@ export class PostgresRoster {
   }
 
   /** Undefined if the member's row has been deleted. The next heartbeat makes it again. */
-  async heartbeat(query: RunSql, member: Member, lease: number, look: Look): Promise<Roster | undefined> {
+  async heartbeat(query: RunSql, member: Member, lease: number, look: Look): Promise<Membership | undefined> {
     const { id, node, status, types, code } = member;
     const digests = [look.atLeases ? "" : this.membersDigest, this.shardsDigest];
     const values = [id, node, status, lease, ...digests, look.atShards, [...this.offers.keys()]];
