@@ -4,14 +4,17 @@ import { ownEndError } from "../ops/deadlock.ts";
 import { requestStop } from "../ops/dispatch.ts";
 import { ExitWait } from "../ops/exit-wait.ts";
 import { Operation } from "../ops/operation.ts";
+import { currentRuntime } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
-import { currentRuntime, Process } from "../process/process.ts";
+import { Process } from "../process/process.ts";
 import { log } from "../report/log.ts";
 import type { Op, Steps, WaitOptions } from "../types/op.ts";
 import { createPastLimit, launch, type SelfProcess } from "./self.ts";
 import { cancelledAtShutdown } from "./timers.ts";
 
 const DEFAULT_TIMEOUT = 5000;
+/** How long an async callback that seems to await the shutdown is given to end by itself. */
+const GRACE_MS = 100;
 
 /** The processes that carry out shutdowns. Those that overlap leave each other alone. */
 const coordinators = (): WeakSet<Process> => new WeakSet();
@@ -37,6 +40,13 @@ const holdsUpShutdown = (process: LocalProcess): boolean => process.behaviour !=
 
 /** The wait for a shutdown. A server or a pool's job can't make it, since the shutdown waits for them. */
 class Shutdown extends Operation<void> {
+  private readonly grace: number;
+
+  constructor(timeout: number) {
+    super();
+    this.grace = Math.min(GRACE_MS, timeout / 2);
+  }
+
   protected override beforeSuspending(process: LocalProcess): void {
     if (holdsUpShutdown(process)) this.fail(ownEndError("Waiting for the shutdown, which goes on,", process));
   }
@@ -45,10 +55,9 @@ class Shutdown extends Operation<void> {
   override toPromise(): Promise<void> {
     const runtime = currentRuntime();
     const suspects = (): Process[] => runtime.allProcesses().filter(holdsUpShutdown);
-    return findAwaiter(super.toPromise(), suspects, (process) => {
-      if (process.behaviour === null) process.endQuietly("shutdown");
-      else process.behaviour.abandonCallback();
-    });
+    const goOnWithout = (process: LocalProcess): void =>
+      process.behaviour === null ? process.endQuietly("shutdown") : process.behaviour.abandonCallback();
+    return findAwaiter(super.toPromise(), suspects, goOnWithout, { wait: this, ms: this.grace });
   }
 
   protected override describe(): string {
@@ -57,7 +66,7 @@ class Shutdown extends Operation<void> {
 }
 
 function beginShutdown(timeout: number): Op<void> {
-  const done = new Shutdown();
+  const done = new Shutdown(timeout);
   const runtime = currentRuntime();
   const coordinator = launch(createPastLimit(runtime, stopEverything, [timeout]));
   runtime.local(coordinators).add(coordinator);

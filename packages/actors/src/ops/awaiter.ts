@@ -1,15 +1,32 @@
+/**
+ * Whose async code awaits a wait, by the engine's async stack traces. It is only a guess: the trace also runs through a
+ * `Promise.race` that may end in another way. So the wait must never fail because of it.
+ */
+
 import type { LocalProcess } from "../process/local-process.ts";
+import type { Operation } from "./operation.ts";
 
 /** For each wait's promise, the name of the one function that awaits it. A second would break the chain for good. */
 const tails = new WeakMap<object, string>();
 let serial = 0;
 
-/** Passes `result` on. If the async callback of one of the `suspects` turns out to await it, `found` is told whose. */
+/**
+ * Passes `result` on. If the async callback of one of the `suspects` seems to await it, `found` is told whose. With a
+ * `delay`, this looks only if that wait is still pending after so long, by when most races are over.
+ */
 export async function findAwaiter<T>(
   result: Promise<T>,
   suspects: () => readonly LocalProcess[],
   found: (process: LocalProcess) => void,
+  delay?: { readonly wait: Operation<T>; readonly ms: number },
 ): Promise<T> {
+  if (delay !== undefined) {
+    await new Promise<void>((resolve) => {
+      delay.wait.setDeadline(delay.ms, resolve);
+      delay.wait.onRelease(resolve);
+    });
+    if (!delay.wait.pending) return await result;
+  }
   // Two ticks, by when this function's promise is chained to whoever awaits it.
   await null;
   await null;

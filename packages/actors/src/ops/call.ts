@@ -9,9 +9,10 @@ import { BeamishError, type ErrorCode, hasCode } from "../base/errors.ts";
 import { outline, preview } from "../base/preview.ts";
 import { captureContext } from "../mailbox/context.ts";
 import { type BounceReason, ENVELOPE, type Envelope, type SYSTEM } from "../mailbox/envelope.ts";
+import { currentRuntime, runningProcess } from "../process/current.ts";
 import type { LocalProcess } from "../process/local-process.ts";
 import { type ExitHook, exitedError, type Peer } from "../process/peer.ts";
-import { currentRuntime, isLocal, Process, runningProcess } from "../process/process.ts";
+import { isLocal, Process } from "../process/process.ts";
 import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed, Timeouts } from "../time/timeouts.ts";
@@ -138,13 +139,16 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     if (cycle !== null) this.failWith("deadlock", `would deadlock: ${describeCycle(cycle)}`);
   }
 
+  protected override maker(): Peer | null {
+    return this.caller;
+  }
+
+  /** The server may hold it for long, and must not keep the dead caller. */
   protected override abandoned(process: Process): void {
-    if (process !== this.caller || !this.pending) return;
+    super.abandoned(process);
+    if (process !== this.caller) return;
     this.caller = null;
     sites.delete(this);
-    this.failWith("exited", `was abandoned: its caller ${process.describe()} exited`, { cause: process.reason });
-    // The server may hold this call for long, and the frames of an unread stack would keep the dead caller.
-    (this.result as Error).stack = String(this.result);
   }
 
   /** Someone other than the server may answer a deferred call, so that one can't be part of a deadlock. */

@@ -13,7 +13,9 @@ import { BeamishError } from "../base/errors.ts";
 import { SUSPENDED } from "../base/routine.ts";
 import { NOTHING } from "../mailbox/backlog.ts";
 import { isEnvelope } from "../mailbox/envelope.ts";
-import { type OpenReceive, type Process, realScheduler } from "../process/process.ts";
+import { realScheduler } from "../process/current.ts";
+import type { OpenReceive, Process } from "../process/process.ts";
+import { WaitKind } from "../process/unwinding.ts";
 import { thread } from "../thread/thread.ts";
 import type { Alarm } from "../time/alarm-heap.ts";
 import type { Timed } from "../time/timeouts.ts";
@@ -51,20 +53,23 @@ const SEARCHED = 2;
 const EXPIRED = 3;
 const CLOSED = 4;
 
-/** The promise's side of a receive that is awaited. */
-class Awaited extends OwnWait<unknown> {
+/** The operation in front of a receive. It hears of an exit from the receive, and so needs no hook. */
+class ReceiveOperation extends OwnWait<unknown> {
   /** That of the promise in front of the receive, once it is awaited. */
   promiseResolver: Resolver<unknown> | null = null;
   private readonly receive: Receive;
 
   constructor(process: Process, receive: Receive) {
-    super(process);
+    super(process, WaitKind.receive);
     this.receive = receive;
   }
 
-  override cancel(reason: unknown): void {
-    if (this.pending) this.receive.close();
-    super.cancel(reason);
+  protected override waitedFor(): void {
+    this.receive.begin();
+  }
+
+  protected override release(): void {
+    this.receive.close();
   }
 
   protected override describe(): string {
@@ -81,7 +86,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   private stage = CLOSED;
   private selector: Selector = null;
   private resolver: Resolver<unknown> | null = null;
-  private awaited: Awaited | null = null;
+  private operation: ReceiveOperation | null = null;
   /** Null for no limit, as a field that has held `Infinity` is boxed. */
   private limit: number | null = null;
   slot = -1;
@@ -161,7 +166,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   // In a generator
 
   [Symbol.iterator](): Iterator<never, unknown, unknown> {
-    return this.awaited ?? this;
+    return this.operation ?? this;
   }
 
   next(): IteratorResult<never, unknown> {
@@ -188,7 +193,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
       throwForeign(process);
     }
     if (!process.alive) return SUSPENDED;
-    throw this.abandonment();
+    throw this.replacedError();
   }
 
   // As a promise
@@ -203,7 +208,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     const isPlain = this.stage === FRESH && process.alive && typeof this.selector !== "function";
     if (!isPlain || process.runtime.scheduler !== realScheduler) {
       this.pipeTo(resolve);
-      (this.awaited as Awaited).promiseResolver = resolve;
+      (this.operation as ReceiveOperation).promiseResolver = resolve;
       return;
     }
     this.resolver = resolve;
@@ -216,28 +221,26 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   override iteratorAfter(resolve: Resolver<unknown>, promise: Promise<unknown>): Iterator<never, unknown, unknown> {
     // Once it has ended, this object may be a later receive.
     if (this.resolver === resolve) return this.toOperation();
-    return this.awaited?.promiseResolver === resolve ? this.awaited : new PromiseWait(this.process, promise);
+    return this.operation?.promiseResolver === resolve ? this.operation : new PromiseWait(this.process, promise);
   }
 
-  /** From now on it takes a message in its process's turn, whether or not a generator is asking. */
+  /** Once something waits for this, the receive takes a message in its process's turn. */
   toOperation(): Operation<unknown> {
-    if (this.awaited !== null) return this.awaited;
+    if (this.operation !== null) return this.operation;
     const { process, resolver } = this;
-    const awaited = new Awaited(process, this);
-    this.awaited = awaited;
+    const operation = new ReceiveOperation(process, this);
+    this.operation = operation;
     this.resolver = null;
-    awaited.promiseResolver = resolver;
+    operation.promiseResolver = resolver;
     // Its holder may come back for the result, and the process must not keep the message for that.
     if (process.spareReceive === this) process.spareReceive = null;
-    if (resolver !== null) awaited.pipeTo(resolver);
-    // Its process's exit will end it, if that is still to come.
-    else if (!process.alive) process.watch(awaited);
-    else if (this.stage === CLOSED) awaited.fail(this.abandonment());
-    else if (this.stage === FRESH) this.beginWaiting();
-    return awaited;
+    if (resolver !== null) operation.pipeTo(resolver);
+    else if (this.stage === CLOSED) operation.fail(this.replacedError());
+    return operation;
   }
 
-  private beginWaiting(): void {
+  begin(): void {
+    if (this.stage !== FRESH || !this.process.alive) return;
     this.stage = WAITED;
     if (this.process.mailbox.size === 0 && this.limit === null) this.attempt();
     else this.process.wake();
@@ -246,7 +249,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   poll(): void {
     const { resolver } = this;
     if (resolver === null) {
-      if (this.awaited !== null) this.pollFor(this.awaited);
+      if (this.operation !== null && this.stage !== FRESH) this.pollFor(this.operation);
       return;
     }
     const message = this.attempt();
@@ -255,12 +258,12 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     resolver(message);
   }
 
-  private pollFor(awaited: Awaited): void {
+  private pollFor(operation: ReceiveOperation): void {
     try {
       const message = this.attempt();
-      if (message !== NOTHING) awaited.resolve(message);
+      if (message !== NOTHING) operation.resolve(message);
     } catch (error) {
-      awaited.reject(error);
+      operation.reject(error);
     }
   }
 
@@ -269,22 +272,18 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   onExit(): void {
     if (this.resolver !== null) this.toOperation();
     this.close();
-    this.awaited?.onExit();
+    this.operation?.onExit();
   }
 
   /** A process makes one receive at a time. The loser of a `Promise.race` ends here, before it can take a message. */
-  supersede(): void {
+  replace(): void {
     const { process } = this;
     if (thread.running !== null && thread.running !== process) throwForeign(process);
-    if (!process.alive) {
-      this.onExit();
-      return;
-    }
     this.assertAwaited();
     if (this.resolver !== null) this.toOperation();
     this.close();
-    if (this.awaited === null) process.wake();
-    else this.awaited.fail(this.abandonment());
+    if (this.operation === null) process.wake();
+    else this.operation.fail(this.replacedError());
   }
 
   assertAwaited(): void {
@@ -295,7 +294,7 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
   }
 
-  private abandonment(): BeamishError {
+  private replacedError(): BeamishError {
     const why = "is over, or was abandoned for a later one. A process makes one receive at a time";
     return new BeamishError("bad_wait", `A receive in ${this.process.describe()} ${why}`);
   }
