@@ -9,7 +9,10 @@ test("the books balance on SQLite, through kills", async () => {
 });
 
 test.each([
-  [["--nodes", "3"], 2, "--nodes needs --postgres and --nats"],
+  [["--nodes", "3"], 2, "--nodes needs --postgres"],
+  [["--nodes", "3", "--nats", "127.0.0.1:1"], 2, "--nodes needs --postgres"],
+  [["--nats", "127.0.0.1:1"], 2, "--nats needs --nodes"],
+  [["--nodes", "3", "--postgres", "bank.db"], 1, "takes a postgres:// URL"],
   [["--postgres", "bank.db"], 1, "takes a postgres:// URL"],
 ])("bank %j gets a one-line error", async (args, expected, message) => {
   const { status, stderr } = await run("bank", ...args);

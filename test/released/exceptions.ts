@@ -17,6 +17,12 @@ const wrongValues = (name: string, row: number): string =>
 export const EXCEPTIONS: readonly Exception[] = [
   {
     release: "1e6e1fa",
+    file: "test/demos/bank.test.ts",
+    tests: ['bank ["--nodes","3"] gets a one-line error'],
+    reason: "It pinned an error's wording, which asked for `--nats` too. The refusal and its exit status are the same.",
+  },
+  {
+    release: "1e6e1fa",
     file: "packages/otp/test/cancellation.test.ts",
     tests: ["a server", "a machine"].map(
       (kind) => `${kind} > has it abort when it exits, for a call, a deferred call and a cast, but not on a reply`,

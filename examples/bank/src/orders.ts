@@ -7,7 +7,8 @@ export interface WorkerSettings {
   /** A PostgreSQL URL. Without one, the store is the SQLite file at `file`. */
   readonly postgres: string | undefined;
   readonly file: string;
-  readonly nats: { readonly servers: string; readonly cluster: string } | undefined;
+  /** The server through which the workers talk, if there are several. */
+  readonly network: readonly [kind: "nats" | "postgres", address: string] | undefined;
   readonly log: boolean;
   readonly observer: { readonly port: number; readonly token: string } | undefined;
 }

@@ -1,6 +1,6 @@
 // What each worker's OS process runs. It lives until the demo kills it or lets go of it.
 import { configure, shutdown } from "beamish";
-import { nats, startNode } from "beamish/cluster";
+import { nats, postgres, startNode, type Transport } from "beamish/cluster";
 import { Entities, postgresStore, sqliteStore } from "beamish/entities";
 import { Observer } from "beamish/observer";
 import { pino } from "pino";
@@ -10,11 +10,16 @@ import type { Answer, Order, WorkerSettings } from "./orders.ts";
 /** Far shorter than the defaults, so that a killed worker's accounts are soon back. */
 const LEASE_MS = 1500;
 
+function transportOver([kind, address]: NonNullable<WorkerSettings["network"]>): Transport {
+  const cluster = "bank-demo";
+  return kind === "nats" ? nats({ servers: address, cluster }) : postgres(address, { cluster });
+}
+
 const orders = {
-  async start({ name, postgres, file, nats: network, log, observer }: WorkerSettings): Promise<string | undefined> {
+  async start({ name, postgres: url, file, network, log, observer }: WorkerSettings): Promise<string | undefined> {
     if (!log) configure({ logger: pino({ enabled: false }) });
-    if (network !== undefined) await startNode({ name, transport: nats(network), heartbeatTimeout: LEASE_MS });
-    const store = postgres === undefined ? sqliteStore(file) : postgresStore(postgres);
+    if (network !== undefined) await startNode({ name, transport: transportOver(network), heartbeatTimeout: LEASE_MS });
+    const store = url === undefined ? sqliteStore(file) : postgresStore(url);
     await Entities.start({ store, entities: [Account], lease: LEASE_MS });
     return observer && (await Observer.start({ ...observer, showStates: true })).url;
   },

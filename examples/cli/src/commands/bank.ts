@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Books, OPENING_BALANCE } from "../../../bank/src/account.ts";
 import { Ledger } from "../../../bank/src/ledger.ts";
+import type { WorkerSettings } from "../../../bank/src/orders.ts";
 import { Workers } from "../../../bank/src/workers.ts";
 import { command, type Watching } from "../command.ts";
 import { integer, text, UsageError, type Values } from "../flags.ts";
@@ -26,8 +27,12 @@ const flags = {
     max: 3_600_000,
   }),
   postgres: text("URL", "A PostgreSQL database, in place of a temporary SQLite file", "a postgres:// URL"),
-  nodes: integer("P", "Workers that share the accounts; needs --postgres and --nats", { fallback: 1, min: 1, max: 16 }),
-  nats: text("ADDRESS", "A NATS server with JetStream, for --nodes", "an address, as host:port"),
+  nodes: integer("P", "Workers that share the accounts; needs --postgres", { fallback: 1, min: 1, max: 16 }),
+  nats: text(
+    "ADDRESS",
+    "A NATS server with JetStream, to link --nodes in place of PostgreSQL",
+    "an address, as host:port",
+  ),
 };
 
 type Options = Values<typeof flags> & Watching;
@@ -50,19 +55,25 @@ interface Report {
   differences: string[];
 }
 
+function networkFor({ nodes, postgres, nats }: Options): WorkerSettings["network"] {
+  if (nodes === 1) {
+    if (nats !== undefined) throw new UsageError("--nats needs --nodes, of 2 or more");
+    return undefined;
+  }
+  if (postgres === undefined) throw new UsageError("--nodes needs --postgres");
+  return nats === undefined ? ["postgres", postgres] : ["nats", nats];
+}
+
 async function run(options: Options, terminal: Terminal): Promise<Report> {
-  const { nodes, postgres, nats: servers, log } = options;
-  if (nodes > 1 && (postgres === undefined || servers === undefined))
-    throw new UsageError("--nodes needs --postgres and --nats");
-  if (nodes === 1 && servers !== undefined) throw new UsageError("--nats needs --nodes, of 2 or more");
+  const { nodes, postgres, log } = options;
+  const network = networkFor(options);
   const folder = mkdtempSync(join(tmpdir(), "beamish-"));
   const observer = options.observe ? { port: 0, token: randomUUID() } : undefined;
-  const nats = servers === undefined ? undefined : { servers, cluster: "bank-demo" };
   const settings = Array.from({ length: nodes }, (_, n) => ({
     name: `bank-${n + 1}`,
     postgres,
     file: join(folder, "bank.db"),
-    nats,
+    network,
     log,
     observer: n === 0 ? observer : undefined,
   }));
