@@ -11,10 +11,12 @@ const exported = (await import(module)).default;
 const run = exported.sides?.[side] ?? exported;
 
 const warmUp = () => run({ size, count: Math.ceil(count / 4) });
-await warmUp();
-// A full collection drops much of the optimised code, so a second warm-up follows it.
-globalThis.gc();
-await warmUp();
+if (!exported.once) {
+  await warmUp();
+  // A full collection drops much of the optimised code, so a second warm-up follows it.
+  globalThis.gc();
+  await warmUp();
+}
 
 const results = [];
 let leftMs = seconds * 1000;

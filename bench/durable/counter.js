@@ -3,11 +3,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { defineEntity } from "beamish/entities";
 
-export const Counter = defineEntity({
-  name: "Counter",
-  init: () => ({ count: 0 }),
-  calls: { add: (ctx) => ++ctx.state.count },
-});
+export const defineCounter = (name) =>
+  defineEntity({
+    name,
+    init: () => ({ count: 0 }),
+    calls: { add: (ctx) => ++ctx.state.count },
+  });
+
+export const Counter = defineCounter("Counter");
 
 export async function inNewFolder(use) {
   const folder = mkdtempSync(join(tmpdir(), "beamish-"));

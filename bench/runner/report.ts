@@ -14,7 +14,7 @@ export function formatResult(result: Result): string {
   return [
     `${result.name}: ${result.title}`,
     ...rows.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd()),
-    ...result.targets.map((target) => `  ${formatTarget(target, result.unit)}`),
+    ...result.targets.map((target) => `  ${formatTarget(target, target.detail ?? result.unit)}`),
     ...result.sides.flatMap(({ side, error }) => (error ? [`  ${side} failed: ${error}`] : [])),
   ].join("\n");
 }
@@ -46,7 +46,7 @@ function sideRow({ side, variant, median, samples, ratio, details }: SideResult,
 
 function formatTarget(target: Verdict, unit: string): string {
   const wanted = "peer" in target ? `${target.times}× ${target.peer}` : `at most ${figure(target.atMost)} ${unit}`;
-  const line = `target for ${target.side}: ${wanted}: ${outcome(target.verdict)}`;
+  const line = `target for ${target.side}${target.detail ? `, in ${target.detail}` : ""}: ${wanted}: ${outcome(target.verdict)}`;
   if (target.measured === undefined) return line;
   return `${line}, at ${figure(target.measured.median)}${"peer" in target ? "×" : ` ${unit}`} ${range(target.measured)}`;
 }

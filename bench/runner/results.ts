@@ -35,19 +35,19 @@ export interface Result extends Subject {
 }
 
 export function summarize(subject: Subject, sampled: Sampled[]): Result {
-  const samplesOf = (side: string | undefined): number[] | undefined => {
+  const samplesOf = (side: string | undefined, detail?: string): number[] | undefined => {
     const entry = sampled.find(({ contender, error }) => contender.side === side && !error);
-    return entry && valuesOf(entry);
+    return entry && valuesOf(entry, detail);
   };
-  const ratioOf = (side: string, peer: string | undefined): Spread | undefined => {
-    const [ours, theirs] = [samplesOf(side), samplesOf(peer)];
+  const ratioOf = (side: string, peer: string | undefined, detail?: string): Spread | undefined => {
+    const [ours, theirs] = [samplesOf(side, detail), samplesOf(peer, detail)];
     return ours && theirs && side !== peer ? spread(pairedRatios(theirs, ours)) : undefined;
   };
 
   const sides = sampled.map((entry) => summarizeSide(entry, ratioOf(entry.contender.side, subject.baseline)));
   const targets = subject.targets.map((target): Verdict => {
-    const samples = samplesOf(target.side);
-    const measured = "peer" in target ? ratioOf(target.side, target.peer) : samples && spread(samples);
+    const samples = samplesOf(target.side, target.detail);
+    const measured = "peer" in target ? ratioOf(target.side, target.peer, target.detail) : samples && spread(samples);
     if (measured === undefined) return { ...target, measured, verdict: "not measured" };
     const met = "peer" in target ? measured.median >= target.times : measured.median <= target.atMost;
     return { ...target, measured, verdict: met ? "pass" : "miss" };
@@ -59,10 +59,7 @@ function summarizeSide(entry: Sampled, ratio: Spread | undefined): SideResult {
   const { contender, measurements, error } = entry;
   const samples = valuesOf(entry);
   const details = Object.fromEntries(
-    Object.keys(measurements[0]?.details ?? {}).map((key) => [
-      key,
-      median(measurements.map(({ details }) => Number(details?.[key]))),
-    ]),
+    Object.keys(measurements[0]?.details ?? {}).map((key) => [key, median(valuesOf(entry, key))]),
   );
   const middle = error ? undefined : median(samples);
   return { side: contender.side, variant: contender.variant, median: middle, samples, details, ratio, error };

@@ -24,7 +24,8 @@ export interface Plan {
   announce(step: string): void;
 }
 
-export const valuesOf = ({ measurements }: Sampled): number[] => measurements.map(({ value }) => value);
+export const valuesOf = ({ measurements }: Sampled, detail?: string): number[] =>
+  measurements.map(({ value, details }) => (detail === undefined ? value : Number(details?.[detail])));
 
 /**
  * Measures each group of contenders `runs` times. A group's contenders run back to back, in reverse every other round,

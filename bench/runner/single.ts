@@ -45,7 +45,7 @@ export async function runWorkload(
   const obstacle = contenders.length === 0 ? "it has no such side" : workload.unavailable?.();
   if (obstacle) return obstacle;
 
-  const sampled = await sample([await withBestBeam(contenders, plan)], plan);
+  const sampled = await sample([await withBestBeam(contenders, plan)], workload.once ? { ...plan, runs: 1 } : plan);
   const first = Object.keys(workload.sides)[0] as string;
   const targets = workload.targets.map((target) => ({ ...target, side: target.side ?? first }));
   const baseline = baselineOf(workload, first);

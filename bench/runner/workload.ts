@@ -10,8 +10,11 @@ export interface Measurement {
   details?: Record<string, number>;
 }
 
-/** A `side`, by default the first, must be `times` as good as the side named `peer`, or measure `atMost` this much. */
-export type Target = { side?: string } & ({ peer: string; times: number } | { atMost: number });
+/**
+ * A `side`, by default the first, must be `times` as good as the side named `peer`, or measure `atMost` this much. With
+ * a `detail`, that is judged in place of the value.
+ */
+export type Target = { side?: string; detail?: string } & ({ peer: string; times: number } | { atMost: number });
 
 /**
  * The default export of a file in bench/workloads. Those files are plain JavaScript, so that any Node runs them as
@@ -31,6 +34,8 @@ export interface Workload extends Sizes {
   noRatios?: boolean;
   /** Set when the value isn't a time, so that repeating the work would make it no steadier. */
   untimed?: boolean;
+  /** Set when the value is a count that takes long and hardly varies. It is taken once, with no warm-up. */
+  once?: boolean;
   /** Why the workload can't run on this machine, if it can't. */
   unavailable?(): string | undefined;
 }
@@ -60,6 +65,8 @@ export const workloadNames = [
   "entities-http-one",
   "entities-sqlite",
   "entities-postgres",
+  "entities-nodes",
+  "entities-idle",
   "observer-ring",
   "observer-pause",
 ];

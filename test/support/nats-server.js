@@ -24,6 +24,10 @@ export async function startNatsServer({ flags = [], jetStream = true, config = "
   configure(config);
   let child;
   const killNow = () => child.kill("SIGKILL");
+  function discard() {
+    killNow();
+    rmSync(store, { recursive: true, force: true, maxRetries: 3 });
+  }
 
   const server = {
     get address() {
@@ -58,11 +62,11 @@ export async function startNatsServer({ flags = [], jetStream = true, config = "
     },
     async stop() {
       await server.kill();
-      process.off("exit", killNow);
-      rmSync(store, { recursive: true, force: true });
+      process.off("exit", discard);
+      discard();
     },
   };
-  process.on("exit", killNow);
+  process.on("exit", discard);
   await server.start();
   return server;
 }
