@@ -6,10 +6,15 @@ import { setTimeout as delay } from "node:timers/promises";
 const SHARDS = 64;
 const PATIENCE_MS = 120_000;
 
+// Each replica adds a hook on this process's exit.
+process.setMaxListeners(0);
+
 /** Gives a function that has the replica run a command, one at a time. */
 async function startReplica(settings) {
   // Its log must stay out of stdout, which carries the measurement.
   const child = fork(new URL("./replica.js", import.meta.url), { execArgv: [], stdio: ["ignore", 2, 2, "ipc"] });
+  // Ahead of the servers' own hooks, or it would log their end as an outage.
+  process.prependListener("exit", () => child.kill("SIGKILL"));
   const ended = once(child, "exit").then(([status, signal]) => {
     throw new Error(`a replica ended with ${signal ?? `status ${status}`}`);
   });
