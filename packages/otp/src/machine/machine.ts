@@ -83,7 +83,7 @@ export class Machine implements MachineControls, Postponements {
   }
 
   takeAll(): unknown[] {
-    return this.postponed.splice(0).concat(this.ahead.splice(0).reverse());
+    return this.postponed.splice(0).concat(this.inserted.splice(0), this.ahead.splice(0).reverse());
   }
 
   // Events
