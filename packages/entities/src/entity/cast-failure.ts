@@ -9,8 +9,8 @@ import { Effects } from "./effects.ts";
 import type { Entity, StoredCast } from "./entity.ts";
 
 /** `tries` is how many attempts this failure stands for. */
-export function failCast(entity: Entity, job: StoredCast, reason: unknown, isFinal: boolean, tries = 1): void {
-  const { row } = job;
+export function failCast(entity: Entity, work: StoredCast, reason: unknown, isFinal: boolean, tries = 1): void {
+  const { row } = work;
   const { id, timer } = row;
   const { retry } = entity.services;
   const attempts = row.attempts + tries;
@@ -23,7 +23,7 @@ export function failCast(entity: Entity, job: StoredCast, reason: unknown, isFin
     entity.inbox.isBlocked = true;
     entity.inbox.announced++;
   }
-  entity.submit(job, effects, isParked ? () => reportParked(entity, row, attempts, reason) : null);
+  entity.submit(work, effects, isParked ? () => reportParked(entity, row, attempts, reason) : null);
 }
 
 function reportParked({ home, key, services }: Entity, row: CastRow, attempts: number, reason: unknown): void {

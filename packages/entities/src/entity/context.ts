@@ -11,7 +11,7 @@ import type { EntityContext } from "../types.ts";
 import { EntityAddress, type EntityCode } from "./code.ts";
 import { Delivery } from "./delivery.ts";
 import { type Effects, ROW_BYTES } from "./effects.ts";
-import type { Entity, Job } from "./entity.ts";
+import type { Entity, Work } from "./entity.ts";
 import { Deletion } from "./lost-writes.ts";
 import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
 
@@ -38,8 +38,8 @@ export class TurnContext implements EntityContext<unknown> {
   }
 
   get signal(): AbortSignal {
-    const { job } = this.#turn;
-    return job instanceof Delivery ? job.signal : this.self.signal;
+    const { work } = this.#turn;
+    return work instanceof Delivery ? work.signal : this.self.signal;
   }
 
   fail(error: unknown): Failure {
@@ -135,7 +135,7 @@ export class TurnContext implements EntityContext<unknown> {
 export interface TurnRecord {
   readonly process: Process;
   readonly code: EntityCode;
-  readonly job: Job;
+  readonly work: Work;
   readonly effects: Effects;
   readonly isOver: boolean;
   /** The last that `ctx.fail` made. */

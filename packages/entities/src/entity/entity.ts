@@ -83,13 +83,13 @@ export class StoredCast {
   }
 }
 
-export type Job = Delivery | StoredCast;
+export type Work = Delivery | StoredCast;
 
 /** Something that waits for a commit. */
 export interface Step {
   readonly entity: Entity;
   readonly effects: Effects;
-  readonly job: Job | null;
+  readonly work: Work | null;
   /** Lets the outcome out. */
   readonly onCommit: (() => void) | null;
   readonly timerChange: number;
@@ -133,8 +133,8 @@ export class Entity implements ExitHook {
   private hasSoughtCode = false;
   private receipts: Receipts | null = null;
   private readonly waiting = new Queue<Delivery>();
-  /** Jobs that came while its process was dying. */
-  private undelivered: Job[] | null = null;
+  /** Work that came while its process was dying. */
+  private undelivered: Work[] | null = null;
   /** Requests that are unanswered, and other steps that are uncommitted. */
   private unfinished = 0;
   /** Casts that are on their way to the store, and the announcement of the last that got there. */
@@ -207,8 +207,8 @@ export class Entity implements ExitHook {
     if (!this.services.residents.isFull) this.endWaking();
   }
 
-  noteRunning(job: StoredCast): void {
-    this.running = job;
+  noteRunning(work: StoredCast): void {
+    this.running = work;
     if (this.home.isDraining) this.markRunning();
   }
 
@@ -320,7 +320,7 @@ export class Entity implements ExitHook {
 
   // Its process
 
-  private dispatch(job: Job): void {
+  private dispatch(work: Work): void {
     if (this.process === null) {
       this.process = this.home.startProcess(this);
       this.process?.watch(this);
@@ -328,65 +328,65 @@ export class Entity implements ExitHook {
     const { process } = this;
     if (!process?.alive) {
       this.undelivered ??= [];
-      this.undelivered.push(job);
-    } else if (job instanceof Delivery) {
-      job.target = process;
-      process.deliver(job);
-    } else process.deliver(new Cast(unescapeText(String(job.row.request)), job, undefined, null));
+      this.undelivered.push(work);
+    } else if (work instanceof Delivery) {
+      work.target = process;
+      process.deliver(work);
+    } else process.deliver(new Cast(unescapeText(String(work.row.request)), work, undefined, null));
   }
 
   /** What it hadn't begun goes to its successor, so that one bad turn harms no other request. */
   onExit(): void {
     const process = this.process as Process;
-    const jobs: (Job | undefined)[] = [];
-    while (process.mailbox.size > 0) jobs.push(this.salvage(process, process.mailbox.take()));
+    const left: (Work | undefined)[] = [];
+    while (process.mailbox.size > 0) left.push(this.salvage(process, process.mailbox.take()));
     this.process = null;
     if (process.unfinishedWork !== undefined) this.home.noteUnfinished(this, process);
     const undelivered = this.undelivered ?? [];
     this.undelivered = null;
-    for (const job of jobs.concat(undelivered)) {
-      if (job !== undefined && this.isGone) this.abandon(job);
-      else if (job !== undefined) this.dispatch(job);
+    for (const work of left.concat(undelivered)) {
+      if (work !== undefined && this.isGone) this.abandon(work);
+      else if (work !== undefined) this.dispatch(work);
     }
   }
 
-  private salvage(process: Process, message: unknown): Job | undefined {
-    const job = jobOf(message);
-    if (job === undefined && (isCall(message) || isCast(message)))
+  private salvage(process: Process, message: unknown): Work | undefined {
+    const work = workOf(message);
+    if (work === undefined && (isCall(message) || isCast(message)))
       deadLetter(process, message, "exited", process.reason);
-    return job;
+    return work;
   }
 
   // Going out
 
-  submit(job: Job | null, effects: Effects, onCommit: (() => void) | null): void {
-    if (job === null) this.unfinished++;
+  submit(work: Work | null, effects: Effects, onCommit: (() => void) | null): void {
+    if (work === null) this.unfinished++;
     // From here on it isn't the process that a caller waits for, and the server must not answer it.
-    else if (job instanceof Delivery) job.deferred = true;
+    else if (work instanceof Delivery) work.deferred = true;
     const timerChange = effects.changesTimers ? this.inbox.noteTimers(effects) : 0;
-    this.services.commit({ entity: this, effects, job, onCommit, timerChange });
+    this.services.commit({ entity: this, effects, work, onCommit, timerChange });
   }
 
-  noteCommitted({ job, onCommit, timerChange }: Step): void {
+  noteCommitted({ work, onCommit, timerChange }: Step): void {
     if (timerChange > 0) this.inbox.noteCommitted(timerChange);
     onCommit?.();
-    this.finish(job);
+    this.finish(work);
     this.advance();
   }
 
-  /** For a job that has changed nothing here, and is to be tried by the shard's next owner. */
-  abandon(job: Job | null): void {
-    if (job instanceof Delivery) job.move();
-    this.finish(job);
+  /** For work that has changed nothing here, and is to be tried by the shard's next owner. */
+  abandon(work: Work | null): void {
+    if (work instanceof Delivery) work.move();
+    this.finish(work);
   }
 
-  finish(job: Job | null): void {
-    if (job instanceof StoredCast) this.inbox.outstanding--;
+  finish(work: Work | null): void {
+    if (work instanceof StoredCast) this.inbox.outstanding--;
     else this.unfinished--;
-    if (!(job instanceof Delivery)) return;
-    if (job.holder === null) this.givenUp--;
-    job.holder = null;
-    if (job.receipt !== null) this.receipts?.release(job.receipt);
+    if (!(work instanceof Delivery)) return;
+    if (work.holder === null) this.givenUp--;
+    work.holder = null;
+    if (work.receipt !== null) this.receipts?.release(work.receipt);
     this.services.noteAnswered();
   }
 
@@ -394,14 +394,14 @@ export class Entity implements ExitHook {
     this.isGone = true;
     this.endWaking();
     while (this.waiting.size > 0) this.abandon(this.waiting.shift());
-    for (const job of this.undelivered?.splice(0) ?? []) this.abandon(job);
+    for (const work of this.undelivered?.splice(0) ?? []) this.abandon(work);
     this.process?.unlinkParent();
     this.process?.endQuietly(this.isBusy ? "shutdown" : "normal");
     if (this.isLoaded) emit("entityUnload", { type: this.home.type, key: this.key, reason });
   }
 }
 
-export function jobOf(message: unknown): Job | undefined {
+export function workOf(message: unknown): Work | undefined {
   if (isCall(message)) return message instanceof Delivery ? message : undefined;
   return isCast(message) && isInstance(message.payload, StoredCast) ? message.payload : undefined;
 }

@@ -24,7 +24,7 @@ import type { EntityCode } from "./code.ts";
 import { TurnContext, type TurnRecord } from "./context.ts";
 import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
-import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
+import { type Entity, type Work, workOf, StoredCast } from "./entity.ts";
 import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
 import { type Deletion, watchLateWrites } from "./lost-writes.ts";
 import type { Receipt } from "./receipts.ts";
@@ -49,20 +49,20 @@ class Fault {
 /** The handler of every request that an entity's server gets. It gives what is left of the turn, if that must wait. */
 export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   const { state: entity, message, process } = instance;
-  const job = jobOf(message);
-  if (job === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
-  else if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
-    entity.finish(job);
+  const work = workOf(message);
+  if (work === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
+  else if (work instanceof Delivery ? work.isCancelled : entity.inbox.isStale(work.row)) {
+    entity.finish(work);
     entity.advance();
-  } else if (job instanceof StoredCast) return new Turn(instance, job).beginCast(job);
-  else if (!entity.repeats(job)) return new Turn(instance, job).begin();
+  } else if (work instanceof StoredCast) return new Turn(instance, work).beginCast(work);
+  else if (!entity.repeats(work)) return new Turn(instance, work).begin();
   return undefined;
 }
 
 class Turn implements TurnRecord, OpenTurn {
   readonly process: Process;
   readonly code: EntityCode;
-  readonly job: Job;
+  readonly work: Work;
   readonly effects = new Effects();
   isOver = false;
   refusal: Refusal | null = null;
@@ -76,12 +76,12 @@ class Turn implements TurnRecord, OpenTurn {
   private readonly entity: Entity;
   private readonly request: string;
 
-  constructor(instance: Instance<Entity>, job: Job) {
+  constructor(instance: Instance<Entity>, work: Work) {
     this.instance = instance;
     this.entity = instance.state;
     this.process = instance.process;
     this.code = instance.code as EntityCode;
-    this.job = job;
+    this.work = work;
     this.request = (instance.message as Cast).request;
   }
 
@@ -96,22 +96,22 @@ class Turn implements TurnRecord, OpenTurn {
     return undefined;
   }
 
-  beginCast(job: StoredCast): Steps | undefined {
-    if (job.row.error === null || runsLeft(job.row, this.entity.services.retry) > 0)
-      return job.isSuspect ? this.guard(this.markAndBegin(job)) : this.begin();
-    const runs = unfinishedRuns(job.row);
+  beginCast(work: StoredCast): Steps | undefined {
+    if (work.row.error === null || runsLeft(work.row, this.entity.services.retry) > 0)
+      return work.isSuspect ? this.guard(this.markAndBegin(work)) : this.begin();
+    const runs = unfinishedRuns(work.row);
     const what = `was begun ${runs} times in a row, and never finished: it ends the program, or outlasts every stop`;
-    this.failCast(job, new BeamishError("exited", `${this.describe()} ${what}`), true, runs);
+    this.failCast(work, new BeamishError("exited", `${this.describe()} ${what}`), true, runs);
     return undefined;
   }
 
-  private *markAndBegin(job: StoredCast): Steps {
+  private *markAndBegin(work: StoredCast): Steps {
     const { quarantine, retry } = this.entity.services;
-    const trial = quarantine.enter(groupSizeOf(job.row, retry));
+    const trial = quarantine.enter(groupSizeOf(work.row, retry));
     try {
       yield* trial;
       const marked = new Operation<void>();
-      this.entity.submit(null, markOf(job.row), () => marked.resolve());
+      this.entity.submit(null, markOf(work.row), () => marked.resolve());
       yield* marked;
       const rest = this.begin();
       if (rest !== undefined) yield* rest;
@@ -121,9 +121,9 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private follow(rest: Steps): Steps {
-    const { entity, job } = this;
+    const { entity, work } = this;
     entity.services.longTurns.add(this);
-    if (job instanceof StoredCast) entity.noteRunning(job);
+    if (work instanceof StoredCast) entity.noteRunning(work);
     return this.guard(rest);
   }
 
@@ -168,11 +168,11 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private run(): Steps | undefined {
-    const { entity, code, job, request } = this;
+    const { entity, code, work, request } = this;
     entity.services.totals.turns++;
-    const handler = (job instanceof Delivery ? code.calls : code.casts).get(request);
+    const handler = (work instanceof Delivery ? code.calls : code.casts).get(request);
     if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, this.kind));
-    const payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
+    const payload = work instanceof Delivery ? work.payload : this.storedPayload(work.row);
     if (code.own.schemas.has(request) || !this.hasCurrentState) return this.prepare(handler, payload);
     return this.handle(handler, payload, this.decodeState());
   }
@@ -189,8 +189,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private handle(handler: Callback, payload: unknown, state: unknown): Steps | undefined {
-    const { job } = this;
-    if (job instanceof Delivery && job.isCancelled) {
+    const { work } = this;
+    if (work instanceof Delivery && work.isCancelled) {
       this.close(new Effects(), null);
       return undefined;
     }
@@ -214,7 +214,7 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private get kind(): "call" | "cast" {
-    return this.job instanceof Delivery ? "call" : "cast";
+    return this.work instanceof Delivery ? "call" : "cast";
   }
 
   private get hasCurrentState(): boolean {
@@ -284,7 +284,7 @@ class Turn implements TurnRecord, OpenTurn {
   // Outcomes
 
   private succeed(state: unknown, reply: unknown): void {
-    const { entity, job, effects } = this;
+    const { entity, work, effects } = this;
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
@@ -295,12 +295,12 @@ class Turn implements TurnRecord, OpenTurn {
     } else if (this.deletion.hasLostWrite) {
       this.warn("deleted", "changed ctx.state after ctx.delete(), which stores nothing. Replace it to keep a state");
     }
-    if (job instanceof StoredCast) effects.handled = job.row.id;
-    else if (job.receipt !== null) this.rememberReply(job, job.receipt, reply);
+    if (work instanceof StoredCast) effects.handled = work.row.id;
+    else if (work.receipt !== null) this.rememberReply(work, work.receipt, reply);
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
-    this.close(effects, job instanceof Delivery ? () => job.resolve(reply) : null);
+    this.close(effects, work instanceof Delivery ? () => work.resolve(reply) : null);
   }
 
   /** An id that was made up must not make a call fail that would succeed on its own node, nor turn a read into a write. */
@@ -312,30 +312,30 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private refuse(error: unknown): void {
-    const { entity, job } = this;
+    const { entity, work } = this;
     const effects = new Effects();
-    if (job instanceof StoredCast) {
+    if (work instanceof StoredCast) {
       warnOfFailure(this.process, error);
-      effects.handled = job.row.id;
-    } else if (job.receipt?.id.startsWith(MADE_UP_ID) === false) {
-      entity.remember(job, this.stored(encodeRefusal, error, "error"), effects);
+      effects.handled = work.row.id;
+    } else if (work.receipt?.id.startsWith(MADE_UP_ID) === false) {
+      entity.remember(work, this.stored(encodeRefusal, error, "error"), effects);
     }
-    this.close(effects, job instanceof Delivery ? () => job.reject(error) : null);
+    this.close(effects, work instanceof Delivery ? () => work.reject(error) : null);
   }
 
   private refusePayload(result: Validation): void {
-    const { job } = this;
+    const { work } = this;
     const error = invalidPayload(this.describe(), result);
-    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job, error, true);
+    if (work instanceof Delivery) this.close(new Effects(), () => work.fail(error));
+    else this.failCast(work, error, true);
   }
 
   private fail(thrown: unknown): void {
-    const { entity, job } = this;
+    const { entity, work } = this;
     if (this.isOver) return;
     if (entity.isGone) {
       this.end();
-      entity.abandon(job);
+      entity.abandon(work);
       return;
     }
     if (isInstance(thrown, Refusal))
@@ -343,11 +343,11 @@ class Turn implements TurnRecord, OpenTurn {
     const error = this.errorFor(thrown);
     const reason = error.code === "exited" ? thrown : error;
     // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of its own.
-    const isAborted = job instanceof Delivery && job.hasAborted(thrown);
-    if (isAborted) this.noteAbort(job);
-    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job, reason, false);
-    if (isAborted || (job instanceof Delivery && error.code === "unknown_request")) return;
+    const isAborted = work instanceof Delivery && work.hasAborted(thrown);
+    if (isAborted) this.noteAbort(work);
+    if (work instanceof Delivery) this.close(new Effects(), () => work.fail(error));
+    else this.failCast(work, reason, false);
+    if (isAborted || (work instanceof Delivery && error.code === "unknown_request")) return;
     const fields = this.site;
     entity.services.totals.errors++;
     log("error", { ...this.process.logFields(), ...fields, ...reasonFields(reason) }, error.message);
@@ -368,14 +368,14 @@ class Turn implements TurnRecord, OpenTurn {
     return new BeamishError("exited", `${failed}, and changed nothing: ${preview(thrown)}`, { cause: thrown });
   }
 
-  private failCast(job: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
+  private failCast(work: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
     this.end();
-    failCast(this.entity, job, reason, isFinal, tries);
+    failCast(this.entity, work, reason, isFinal, tries);
   }
 
   private close(effects: Effects, onCommit: (() => void) | null): void {
     this.end();
-    this.entity.submit(this.job, effects, onCommit);
+    this.entity.submit(this.work, effects, onCommit);
   }
 
   private end(): void {

@@ -57,7 +57,7 @@ export class Committer {
 
   add(step: Step): void {
     if (step.entity.isGone) {
-      step.entity.abandon(step.job);
+      step.entity.abandon(step.work);
       return;
     }
     this.steps.push(step);
@@ -80,17 +80,17 @@ export class Committer {
 
   /** Its `Entities` has died. What has an id that will last can safely be sent again, whatever became of its commit. */
   abort(): void {
-    for (const { entity, job, effects } of this.inFlight.splice(0)) {
-      if (job instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
-        job.mayBeApplied = true;
+    for (const { entity, work, effects } of this.inFlight.splice(0)) {
+      if (work instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
+        work.mayBeApplied = true;
         if ((effects.reply?.expiresAt ?? 0) < wallTime() + RESEND_WITHIN_MS)
-          job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
+          work.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
       }
-      entity.abandon(job);
+      entity.abandon(work);
     }
     while (this.steps.size > 0) {
-      const { entity, job } = this.steps.shift();
-      entity.abandon(job);
+      const { entity, work } = this.steps.shift();
+      entity.abandon(work);
     }
   }
 
@@ -134,7 +134,7 @@ export class Committer {
   private dropGone(): boolean {
     const gone = this.inFlight.filter(({ entity }) => entity.isGone);
     if (gone.length > 0) this.inFlight = this.inFlight.filter(({ entity }) => !entity.isGone);
-    for (const { entity, job } of gone) entity.abandon(job);
+    for (const { entity, work } of gone) entity.abandon(work);
     return this.inFlight.length > 0;
   }
 
@@ -154,10 +154,10 @@ export class Committer {
     for (const home of homes) home.lose();
     this.listener.health.failed("commit", cause);
     const failed = `failed, as the store did with ${preview(cause)}`;
-    for (const { entity, job, effects } of steps) {
+    for (const { entity, work, effects } of steps) {
       const outcome = effects.isEmpty || wasNotApplied(cause) ? "" : ". It may have been applied";
-      if (job instanceof Delivery) job.failWith("unavailable", failed + outcome, { cause });
-      entity.finish(job);
+      if (work instanceof Delivery) work.failWith("unavailable", failed + outcome, { cause });
+      entity.finish(work);
     }
     this.listener.onLoss(true);
   }
