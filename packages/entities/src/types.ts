@@ -14,6 +14,7 @@ import type {
   SchemaHandlers,
   Versioned,
 } from "@beamish/otp/internal";
+import type { EndedJob, JobDefinition, JobPayload, JobResult, StoredJob } from "./job-types.ts";
 
 // Stores
 
@@ -72,7 +73,7 @@ export interface PostgresStoreApi {
 // Definitions
 
 /** The first argument of an entity's handlers. Nothing that it does takes effect unless the turn is committed. */
-export interface EntityContext<S> {
+export interface EntityContext<S, Jobs = unknown> {
   /** The key that this entity is addressed by. */
   readonly key: string;
   /** This turn's own copy of the state. Change it or replace it. */
@@ -95,15 +96,30 @@ export interface EntityContext<S> {
   setTimer(name: string, ms: number, request: string, payload?: unknown): void;
   /** Removes the timer of that name, if there is one. */
   cancelTimer(name: string): void;
+  /** Stores one of its `jobs` along with this turn, to begin once that is committed. Gives the job's id. */
+  startJob<Name extends keyof Jobs & string>(name: Name, ...payload: JobPayload<Jobs[Name]>): string;
+  /** Ends the job with that id, if this entity has one whose outcome hasn't been handled. It then has no outcome. */
+  cancelJob(id: string): void;
   /**
-   * Removes the stored state and the timers that have been set so far. The next request begins with `init`, unless
+   * Removes the stored state, and the timers and jobs that it has so far. The next request begins with `init`, unless
    * `state` is replaced afterwards.
    */
   delete(): void;
 }
 
+/** The first argument of an entity's `reads`. */
+export interface ReadContext<S> {
+  /** The key that this entity is addressed by. */
+  readonly key: string;
+  /** The last committed state. All reads share it, so it is frozen. */
+  readonly state: S;
+  /** Return the result to reject the call with `error`. */
+  fail(error: unknown): Failure;
+}
+
 /** What `defineEntity` takes. */
-export interface EntitySpec<S, Calls, Casts, Schemas = unknown> extends Omit<Versioned<NoInfer<S>>, "revert"> {
+export interface EntitySpec<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown>
+  extends Omit<Versioned<NoInfer<S>>, "revert"> {
   /** Its rows are stored under this, so it can never change. Up to 64 letters, digits, `_`, `.` and `-`. */
   readonly name: string;
   /** Gives the state of a key that has none stored. That isn't written until a turn changes it. */
@@ -112,12 +128,32 @@ export interface EntitySpec<S, Calls, Casts, Schemas = unknown> extends Omit<Ver
   readonly schemas?: Schemas & Record<string, Schema>;
   /** What a handler returns is the reply. */
   readonly calls?: Calls &
-    Record<string, Handler<EntityContext<S>>> &
-    SchemaHandlers<NoInfer<Schemas>, EntityContext<S>>;
+    Record<string, Handler<EntityContext<S, NoInfer<Jobs>>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>>>;
   /** Handlers for stored casts and timers. One that throws is tried again. */
   readonly casts?: Casts &
-    Record<string, Handler<EntityContext<S>>> &
-    SchemaHandlers<NoInfer<Schemas>, EntityContext<S>>;
+    Record<string, Handler<EntityContext<S, NoInfer<Jobs>>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>>>;
+  /** Calls that only look. They wait for no turn, and see the last committed state. */
+  readonly reads?: Reads & Record<string, Handler<ReadContext<S>>> & SchemaHandlers<NoInfer<Schemas>, ReadContext<S>>;
+  /** What `ctx.startJob` can start. Each is stored under its name here. */
+  readonly jobs?: Jobs & Record<string, JobDefinition>;
+  /** For a job that has returned, a turn that gets its result. One that throws is tried again, as a cast is. */
+  readonly done?: NoInfer<{
+    readonly [Name in keyof Jobs]?: (
+      ctx: EntityContext<S, Jobs>,
+      result: JobResult<Jobs[Name]>,
+      job: EndedJob<JobPayload<Jobs[Name]>[0]>,
+    ) => unknown;
+  }>;
+  /** For a job that has failed for good, a turn that gets its last error, with the name, message and plain fields. */
+  readonly failed?: NoInfer<{
+    readonly [Name in keyof Jobs]?: (
+      ctx: EntityContext<S, Jobs>,
+      error: unknown,
+      job: EndedJob<JobPayload<Jobs[Name]>[0]>,
+    ) => unknown;
+  }>;
   /** What a crash report or the observer shows in place of the state. */
   readonly formatState?: (state: S) => unknown;
   /** How its stored casts and timers are tried again. A field that is left out is as `Entities` has it. */
@@ -186,6 +222,14 @@ export interface PageOptions<Cursor> extends WaitOptions {
   readonly limit?: number | undefined;
 }
 
+/** Which jobs to list. */
+export interface JobPageOptions extends PageOptions<string> {
+  /** Only those of this entity. */
+  readonly key?: string | undefined;
+  /** Only those with this status. */
+  readonly status?: StoredJob["status"] | undefined;
+}
+
 /** A stored cast or a timer that has failed too often. */
 export interface ParkedCast {
   /** What `retryParked` and `dropParked` take. */
@@ -234,12 +278,23 @@ export interface EntityDefinition<Calls = unknown, Casts = unknown> {
      */
     readonly next: number | undefined;
   }>;
+  /** A page of its jobs, by key and then oldest first. `next` is undefined on the last. */
+  jobs(options?: JobPageOptions): Op<{
+    /**
+     * The jobs on this page.
+     */
+    readonly jobs: StoredJob[];
+    /**
+     * Pass it as `after` to get the next page. It is `undefined` on the last.
+     */
+    readonly next: string | undefined;
+  }>;
   /** Gives a parked cast all its attempts again. False if no cast of this type is parked with that id. */
   retryParked(id: number, options?: WaitOptions): Op<boolean>;
   /** Deletes a parked cast. False if no cast of this type is parked with that id. */
   dropParked(id: number, options?: WaitOptions): Op<boolean>;
   /**
-   * Deletes a key's state, casts and timers without running any of its code, so it works on a key that is damaged or
+   * Deletes a key's state, casts, timers and jobs without running any of its code, so it works on a key that is damaged or
    * hung. The ids of its requests are still remembered. False if there was nothing to delete.
    */
   erase(key: string, options?: WaitOptions): Op<boolean>;

@@ -28,6 +28,33 @@ export interface EntityMetrics {
   readonly commitTime: number;
   /** Why the store is failing, if it is. */
   readonly storeError: string | undefined;
+  /** For each of its jobs, if it has any. Those that aren't running are counted in the background, a moment late. */
+  readonly jobs?: readonly {
+    /**
+     * Its name among the entity's `jobs`.
+     */
+    readonly name: string;
+    /**
+     * How many run on this node.
+     */
+    readonly running: number;
+    /**
+     * How many in this node's shards wait for their first attempt.
+     */
+    readonly waiting: number;
+    /**
+     * How many wait for another attempt.
+     */
+    readonly retrying: number;
+    /**
+     * How many failed for good in the last seven days.
+     */
+    readonly failed: number;
+    /**
+     * Counts since `Entities` started, which only ever rise.
+     */
+    readonly totals: Readonly<Record<"done" | "failed" | "retries", number>>;
+  }[];
   /** Counts since `Entities` started, which only ever rise. */
   readonly totals: {
     /**

@@ -86,6 +86,8 @@ export const thread: ThreadState = {
     entityError: false,
     castParked: false,
     longTurn: false,
+    jobChange: false,
+    jobFailed: false,
     shardChange: false,
     storeError: false,
   },

@@ -178,6 +178,64 @@ export interface Events {
      */
     readonly reason: unknown;
   };
+  /** A job has been stored, or one of its runs has begun or ended. */
+  jobChange: {
+    /**
+     * The `name` that was given to `defineEntity`.
+     */
+    readonly type: string;
+    /**
+     * The entity that started it.
+     */
+    readonly key: string;
+    /**
+     * What `ctx.startJob` gave.
+     */
+    readonly id: string;
+    /**
+     * Its name among the entity's `jobs`.
+     */
+    readonly name: string;
+    /**
+     * Counts from 1. It is 0 for a job that has just been stored.
+     */
+    readonly attempt: number;
+    /**
+     * What has become of it. `cancelled` is told only of one that was running.
+     */
+    readonly status: "waiting" | "running" | "retrying" | "done" | "failed" | "cancelled";
+    /**
+     * What it failed with, if it is `retrying` or has `failed`.
+     */
+    readonly reason: unknown;
+  };
+  /** A job has failed for good. */
+  jobFailed: {
+    /**
+     * The `name` that was given to `defineEntity`.
+     */
+    readonly type: string;
+    /**
+     * The entity that started it.
+     */
+    readonly key: string;
+    /**
+     * What `ctx.startJob` gave.
+     */
+    readonly id: string;
+    /**
+     * Its name among the entity's `jobs`.
+     */
+    readonly name: string;
+    /**
+     * Counts from 1.
+     */
+    readonly attempt: number;
+    /**
+     * What its last attempt failed with.
+     */
+    readonly reason: unknown;
+  };
   /** An entity's turn has reached its `turnTimeout`, and is ended. With none, it has lasted 10 s, and goes on. */
   longTurn: {
     /**

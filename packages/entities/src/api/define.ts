@@ -1,17 +1,20 @@
 import type { Op, WaitOptions } from "@beamish/actors";
 import { attemptWait, attemptWithSignal, Operation, plainCall } from "@beamish/actors/internal";
-import { checkCount, checkDelay, checkOptions, invalid } from "@beamish/actors/util";
+import { checkChoice, checkCount, checkDelay, checkOptions, invalid } from "@beamish/actors/util";
 import { BaseDefinition, CALL_TIMEOUT, recordDefinition, type WithInputs } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { compileEntity } from "../entity/compile.ts";
 import { checkRange } from "../entity/settings.ts";
 import { decode } from "../format/decode.ts";
+import { isJobId, isOutcomeTimer } from "../format/job-ids.ts";
 import { checkKey } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { Listing } from "../host/gateway.ts";
+import type { StoredJob } from "../job-types.ts";
 import { routerFor } from "../routing/router.ts";
+import { JOB_STATUSES, type JobListing, type JobRow } from "../store/jobs.ts";
 import type { EntityRef, ParkedRow } from "../store/store.ts";
-import type { EntityDefinition, EntitySpec, PageOptions, ParkedCast } from "../types.ts";
+import type { EntityDefinition, EntitySpec, JobPageOptions, PageOptions, ParkedCast } from "../types.ts";
 import { KeyHandle } from "./handle.ts";
 
 const LARGEST_PAGE = 10_000;
@@ -35,6 +38,23 @@ export class Definition extends BaseDefinition {
       casts: rows.map(parkedCastOf),
       next: hasMore ? rows.at(-1)?.id : undefined,
     }));
+  }
+
+  jobs(options: JobPageOptions = {}): ReturnType<EntityDefinition["jobs"]> {
+    const filter = (): Pick<JobListing, "key" | "status"> => ({
+      key: options.key === undefined ? null : escapeText(checkKey("jobs: key", options.key)),
+      status: options.status === undefined ? null : checkChoice("jobs: status", options.status, JOB_STATUSES),
+    });
+    const cursorOf = (after: unknown): JobListing["after"] => {
+      const [id = "", ...key] = typeof after === "string" ? after.split(" ") : [];
+      if (!isJobId(id)) throw invalid("jobs: after", "the `next` of a page", after);
+      return { id, key: escapeText(checkKey("jobs: after", key.join(" "))) };
+    };
+    const pageOf = (rows: JobRow[], hasMore: boolean): Awaited<ReturnType<EntityDefinition["jobs"]>> => {
+      const jobs = rows.map(storedJobOf);
+      return { jobs, next: hasMore ? `${jobs.at(-1)?.id} ${jobs.at(-1)?.key}` : undefined };
+    };
+    return this.page("jobs", options, cursorOf, pageOf, { names: ["key", "status"], read: filter });
   }
 
   retryParked(id: number, options?: WaitOptions): Op<boolean> {
@@ -62,12 +82,13 @@ export class Definition extends BaseDefinition {
 
   private page<Cursor, Row, Page>(
     listing: string,
-    options: PageOptions<Cursor>,
+    options: PageOptions<unknown>,
     cursorOf: (after: unknown) => Cursor,
     pageOf: (rows: Row[], hasMore: boolean) => Page,
+    filters: { readonly names: readonly string[]; read(): object } = { names: [], read: () => ({}) },
   ): Op<Page> {
     return attemptWithSignal(listing, options, () => {
-      checkOptions(listing, options, ["after", "limit", "timeout", "signal"]);
+      checkOptions(listing, options, ["after", "limit", "timeout", "signal", ...filters.names]);
       const limit = checkRange(
         `${listing}: limit`,
         checkCount(`${listing}: limit`, options.limit ?? 100, 1),
@@ -77,7 +98,7 @@ export class Definition extends BaseDefinition {
       const after = options.after === undefined ? null : cursorOf(options.after);
       const timeout = checkDelay(`${listing}: timeout`, options.timeout ?? CALL_TIMEOUT);
       // One more than is wanted shows whether there is another page.
-      const asked: Listing<Cursor> = { type: this.name, after, limit: limit + 1 };
+      const asked: Listing<Cursor> = { ...filters.read(), type: this.name, after, limit: limit + 1 };
       const rows = plainCall<Row[]>(routerFor(this.name).anyGateway(), listing, asked, timeout);
       const page = new Operation<Page>();
       rows.onSettled(() => {
@@ -102,10 +123,24 @@ function parkedCastOf({ id, key, request, payload, timer, attempts, error, parke
     key: unescapeText(key),
     request: unescapeText(request),
     payload: decodedOrText(payload),
-    timer: timer === null ? undefined : unescapeText(timer),
+    timer: timer === null || isOutcomeTimer(timer) ? undefined : unescapeText(timer),
     attempts,
     error: unescapeText(String(error)),
     parkedAt,
+  };
+}
+
+function storedJobOf({ id, key, name, status, payload, progress, attempts, error, due, failedAt }: JobRow): StoredJob {
+  return {
+    id,
+    key: unescapeText(key),
+    name,
+    status,
+    payload: decodedOrText(payload),
+    progress: progress === null ? undefined : decodedOrText(progress),
+    attempts,
+    error: error === null ? undefined : unescapeText(error),
+    time: failedAt ?? due,
   };
 }
 
@@ -130,8 +165,8 @@ function decodedOrText(payload: string): unknown {
  * await Entities.start({ store: memoryStore(), entities: [Account] });
  * await Account.at("ada").call("deposit", 100);
  */
-export function defineEntity<S, Calls, Casts, Schemas = unknown>(
-  spec: EntitySpec<S, Calls, Casts, Schemas>,
-): EntityDefinition<WithInputs<Calls, Schemas>, WithInputs<Casts, Schemas>> {
+export function defineEntity<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown>(
+  spec: EntitySpec<S, Calls, Casts, Schemas, Jobs, Reads>,
+): EntityDefinition<WithInputs<Calls & Reads, Schemas>, WithInputs<Casts, Schemas>> {
   return new Definition(recordDefinition(compileEntity(spec))) as never;
 }

@@ -1,6 +1,7 @@
 import { Printable } from "@beamish/actors/util";
 import type { Code, Schemas } from "@beamish/otp/internal";
 import { describeEntity } from "../format/keys.ts";
+import type { JobCode } from "./job-code.ts";
 import type { TurnOptions } from "./settings.ts";
 
 /** An entity's callbacks, as users wrote them. The server that runs them has one handler of ours for every request. */
@@ -10,6 +11,9 @@ export interface EntityCode extends Code {
     readonly init: (key: string) => unknown;
     readonly migrate: ((old: unknown, from: number) => unknown) | undefined;
     readonly schemas: Schemas;
+    /** The calls that are reads. One that is `plain` has no schema, and is neither async nor a generator. */
+    readonly reads: ReadonlyMap<string, "plain" | "waits">;
+    readonly jobs: ReadonlyMap<string, JobCode>;
   };
 }
 

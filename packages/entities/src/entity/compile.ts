@@ -1,5 +1,6 @@
 /** Turns what `defineEntity` is given into the code of a server, whose state is the `Entity`. */
 
+import { BeamishError } from "@beamish/actors";
 import { checkFunction, checkOptions, preview } from "@beamish/actors/util";
 import {
   assertSchemasUsed,
@@ -18,6 +19,7 @@ import { checkTypeName } from "../format/keys.ts";
 import type { EntityCode } from "./code.ts";
 import { Effects } from "./effects.ts";
 import type { Entity } from "./entity.ts";
+import { addOutcomes, jobTable } from "./job-code.ts";
 import { checkRange, LARGEST_SIZE, type TurnOptions, turnOptionsOf } from "./settings.ts";
 import { takeTurn } from "./turn.ts";
 
@@ -26,6 +28,10 @@ const FIELDS = [
   "init",
   "calls",
   "casts",
+  "reads",
+  "jobs",
+  "done",
+  "failed",
   "schemas",
   "version",
   "migrate",
@@ -48,11 +54,27 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
   const calls = new Turns(handlerTable(`${where}: calls`, spec.calls));
   const casts = new Turns(handlerTable(`${where}: casts`, spec.casts));
   const schemas = compileSchemas(where, spec.schemas);
+  const reads = new Map<string, "plain" | "waits">();
+  for (const [request, handler] of handlerTable(`${where}: reads`, spec.reads)) {
+    if (calls.has(request))
+      throw new BeamishError("invalid_argument", `${where}: ${preview(request)} is in both calls and reads`);
+    calls.set(request, handler);
+    reads.set(request, Symbol.toStringTag in handler || schemas.has(request) ? "waits" : "plain");
+  }
   assertSchemasUsed(where, schemas, calls, casts);
+  const jobs = jobTable(where, spec.jobs);
+  for (const outcome of ["done", "failed"] as const) addOutcomes(where, casts, jobs, outcome, spec[outcome]);
   const { version = 1, migrate } = swapFields(where, spec);
   checkRange(`${where}: version`, version, 0, 2 ** 31 - 1);
   const init = checkFunction(`${where}: init`, spec.init);
-  const own = { init, migrate, schemas, ...turnOptionsOf(where, spec as TurnOptions) } as EntityCode["own"];
+  const own = {
+    init,
+    migrate,
+    schemas,
+    reads,
+    jobs,
+    ...turnOptionsOf(where, spec as TurnOptions),
+  } as EntityCode["own"];
   const formatState = optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"];
   const view = viewOf(version);
   return {

@@ -4,6 +4,7 @@ import { checkDelay, invalid, isInstance, preview, wallTime } from "@beamish/act
 import type { Failure } from "@beamish/otp";
 import { Refusal, whyUnknown } from "@beamish/otp/internal";
 import { encode } from "../format/encode.ts";
+import { isJobId, newJobId, outcomeTimer } from "../format/job-ids.ts";
 import { checkId, shardOf } from "../format/keys.ts";
 import { escapeText } from "../format/text.ts";
 import type { NewCast } from "../store/store.ts";
@@ -15,7 +16,7 @@ import type { Entity, Work } from "./entity.ts";
 import { Deletion } from "./lost-writes.ts";
 import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
 
-/** One turn's casts and timers together may take twice what a state can at most. */
+/** One turn's casts, timers and jobs together may take twice what a state can at most. */
 const MOST_BYTES = 2 * LARGEST_SIZE;
 
 /** The `ctx` of one turn. It only gathers effects. */
@@ -73,10 +74,48 @@ export class TurnContext implements EntityContext<unknown> {
     this.#putTimer(escapeText(checkId(`${this.#check("cancelTimer")}: name`, name)), null);
   }
 
+  startJob(name: string, ...[value]: unknown[]): string {
+    const where = this.#check("startJob");
+    const { code, effects } = this.#turn;
+    if (!code.own.jobs.has(name)) {
+      const known = `${code.name} has only the jobs ${preview([...code.own.jobs.keys()])}`;
+      throw new BeamishError("unknown_request", `${where}: ${known}, and not ${preview(name, 80)}`);
+    }
+    const [payload, id, { ref, home }] = [this.#encode(value), newJobId(), this.#entity];
+    effects.jobs ??= new Map();
+    effects.jobs.set(id, {
+      type: ref.type,
+      key: ref.key,
+      id,
+      shard: home.shard,
+      name,
+      payload,
+      version: code.version,
+      context: null,
+      status: "waiting",
+      attempts: 0,
+      due: Math.floor(wallTime()),
+      error: null,
+      failedAt: null,
+      progress: null,
+    });
+    return id;
+  }
+
+  cancelJob(id: string): void {
+    const where = this.#check("cancelJob");
+    if (typeof id !== "string") throw invalid(`${where}: id`, "what ctx.startJob gave", id);
+    if (!isJobId(id)) return;
+    const { effects } = this.#turn;
+    effects.jobs ??= new Map();
+    effects.jobs.set(id, null);
+    this.#putTimer(outcomeTimer(id), null);
+  }
+
   delete(): void {
     this.#check("delete");
     this.#turn.deletion = new Deletion(this);
-    Object.assign(this.#turn.effects, { state: null, timers: null, clearsTimers: true });
+    Object.assign(this.#turn.effects, { state: null, timers: null, jobs: null, clearsTimers: true });
   }
 
   #putTimer(name: string, cast: NewCast | null): void {
@@ -94,29 +133,36 @@ export class TurnContext implements EntityContext<unknown> {
     timer: string | null,
     due: number,
   ): NewCast {
-    const turn = this.#turn;
     if (!code.casts.has(request)) {
       throw new BeamishError(
         "unknown_request",
         `${where}: ${whyUnknown(code, "cast")}, and not ${preview(request, 80)}`,
       );
     }
+    const payload = this.#encode(value);
+    const { name: type, version } = code;
+    return {
+      type,
+      key: escapeText(key),
+      shard: shardOf(key),
+      request: escapeText(request),
+      payload,
+      version,
+      timer,
+      due,
+    };
+  }
+
+  #encode(value: unknown): string {
+    const turn = this.#turn;
     try {
       const payload = encode(value, "payload", this.#entity.services.settings.maxSize);
       turn.effects.bytes += payload.length + ROW_BYTES;
-      if (turn.effects.bytes > MOST_BYTES) {
-        throw new BeamishError("unstorable", `one turn's casts and timers can't take over ${MOST_BYTES} bytes`);
-      }
-      return {
-        type: code.name,
-        key: escapeText(key),
-        shard: shardOf(key),
-        request: escapeText(request),
-        payload,
-        version: code.version,
-        timer,
-        due,
-      };
+      if (turn.effects.bytes <= MOST_BYTES) return payload;
+      throw new BeamishError(
+        "unstorable",
+        `one turn's casts and timers can't take over ${MOST_BYTES} bytes, with its jobs`,
+      );
     } catch (error) {
       turn.unstorable = error;
       throw error;

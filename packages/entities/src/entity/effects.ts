@@ -1,5 +1,7 @@
 /** What one turn asks of the store, and how the turns of a commit become one set of changes. */
 
+import { isOutcomeTimer } from "../format/job-ids.ts";
+import type { JobRow, JobUpdate } from "../store/jobs.ts";
 import {
   type CastFailure,
   type Changes,
@@ -19,7 +21,9 @@ export class Effects {
   casts: NewCast[] | null = null;
   /** By name. Null cancels it. */
   timers: Map<string, NewCast | null> | null = null;
-  /** Whether all timers are cancelled, before those in `timers` are set. */
+  /** By id: a new job, a change to one, or null for its end. */
+  jobs: Map<string, JobRow | JobUpdate | null> | null = null;
+  /** Whether all timers and jobs are cancelled, before those above are set. */
   clearsTimers = false;
   /** The stored cast that is done with, or has failed. */
   handled: number | null = null;
@@ -33,7 +37,7 @@ export class Effects {
   }
 
   get isEmpty(): boolean {
-    return this.state === undefined && this.casts === null && !this.changesTimers;
+    return this.state === undefined && this.casts === null && this.jobs === null && !this.changesTimers;
   }
 }
 
@@ -41,6 +45,7 @@ export class Effects {
 interface Net {
   state: Effects["state"];
   timers: Map<string, NewCast | null> | null;
+  jobs: Effects["jobs"];
   clearsTimers: boolean;
   /** By the cast's id. */
   failures: Map<number, NonNullable<Effects["failure"]>> | null;
@@ -63,8 +68,9 @@ export function changesOf(
     }
     if (effects.delayUntil !== null) changes.delayed.push({ ...ref, due: effects.delayUntil });
     if (effects.reply !== null) changes.replies.push({ ...ref, ...effects.reply });
-    if (effects.state === undefined && !effects.changesTimers && effects.failure === null) continue;
-    const net = nets.get(ref) ?? { state: undefined, timers: null, clearsTimers: false, failures: null };
+    if (effects.state === undefined && !effects.changesTimers && effects.failure === null && effects.jobs === null)
+      continue;
+    const net = nets.get(ref) ?? { state: undefined, timers: null, jobs: null, clearsTimers: false, failures: null };
     nets.set(ref, net);
     merge(net, effects);
   }
@@ -72,23 +78,41 @@ export function changesOf(
   return changes;
 }
 
-function merge(net: Net, { state, timers, clearsTimers, failure }: Effects): void {
+function merge(net: Net, { state, timers, jobs, clearsTimers, failure }: Effects): void {
   if (state !== undefined) net.state = state;
   if (failure !== null) net.failures = (net.failures ?? new Map()).set(failure.id, failure);
-  if (clearsTimers) Object.assign(net, { timers: null, clearsTimers });
+  if (clearsTimers) Object.assign(net, { timers: null, jobs: null, clearsTimers });
+  if (jobs !== null) mergeJobs(net, jobs);
   if (timers === null) return;
   net.timers ??= new Map();
   for (const [name, timer] of timers) net.timers.set(name, timer);
 }
 
-function addNet(changes: Changes, ref: EntityRef, { state, timers, clearsTimers, failures }: Net): void {
+function mergeJobs(net: Net, jobs: NonNullable<Effects["jobs"]>): void {
+  net.jobs ??= new Map();
+  for (const [id, change] of jobs) {
+    const earlier = net.jobs.get(id);
+    net.jobs.set(
+      id,
+      earlier && change ? { ...earlier, ...change, progress: change.progress ?? earlier.progress } : change,
+    );
+  }
+}
+
+function addNet(changes: Changes, ref: EntityRef, { state, timers, jobs, clearsTimers, failures }: Net): void {
   const { type, key } = ref;
   if (state === null) changes.deleted.push(ref);
   else if (state !== undefined) changes.states.push({ type, key, version: state.version, state: state.state });
   if (clearsTimers) changes.cancelled.push({ type, key, timer: null });
   for (const [name, timer] of timers ?? []) {
-    if (!clearsTimers) changes.cancelled.push({ type, key, timer: name });
+    const isFirst = timer !== null && isOutcomeTimer(name);
+    if (!clearsTimers && !isFirst) changes.cancelled.push({ type, key, timer: name });
     if (timer !== null) changes.casts.push(timer);
+  }
+  for (const [id, change] of jobs ?? []) {
+    if (change !== null && "payload" in change) changes.newJobs.push(change);
+    else if (change !== null) changes.updatedJobs.push({ type, key, id, ...change });
+    else if (!clearsTimers) changes.endedJobs.push({ type, key, id });
   }
   for (const failure of failures?.values() ?? []) {
     const isReplaced = failure.timer !== null && (clearsTimers || timers?.has(failure.timer));

@@ -12,11 +12,13 @@ import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow, EntityRef, Fence, Knowledge, StateRow } from "../store/store.ts";
+import type { EntityCode } from "./code.ts";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
 import type { LongTurns } from "./long-turns.ts";
 import type { Quarantine } from "./quarantine.ts";
+import { Reads } from "./reads.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Retry, Settings } from "./settings.ts";
@@ -28,6 +30,7 @@ const MOST_SUSPECTS = 100;
 
 /** What an entity needs of its `Entities`. */
 export interface Services {
+  readonly process: Process;
   readonly settings: Settings;
   readonly totals: Totals;
   /** Of the type's present code. */
@@ -37,6 +40,8 @@ export interface Services {
   readonly longTurns: LongTurns;
   readonly quarantine: Quarantine;
   readonly warnings: Warnings;
+  /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
+  readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
   readonly isStopping: boolean;
@@ -67,6 +72,15 @@ export interface Home extends Fence {
   /** Begins to pass the shard to a member whose code has what this lacks, if there is one. Then it calls `resume`. */
   seekNewerCode(need: Knowledge, resume: () => void): void;
   lose(): void;
+}
+
+/** The runs of an entity's jobs. They keep it loaded. */
+export interface EntityRuns {
+  readonly size: number;
+  /** Ends them, and stores that they have used no attempt. */
+  interrupt(): void;
+  /** Ends them, as nothing more can be stored. */
+  abort(): void;
 }
 
 export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"], "commits">]: number };
@@ -111,7 +125,10 @@ export class Entity implements ExitHook {
   readonly ref: EntityRef;
   readonly saved = new SavedState();
   readonly inbox = new Inbox();
+  /** Its row as of the last commit, which `saved` may be ahead of. */
+  committed: StateRow | undefined = undefined;
   process: Process | null = null;
+  jobs: EntityRuns | null = null;
   isGone = false;
   isBusy = false;
   /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
@@ -131,6 +148,7 @@ export class Entity implements ExitHook {
   private isReading = false;
   /** Whether no member has code for what its last read found, so that the next is taken as it is. */
   private hasSoughtCode = false;
+  private reads: Reads | null = null;
   private receipts: Receipts | null = null;
   private readonly waiting = new Queue<Delivery>();
   /** Work that came while its process was dying. */
@@ -174,6 +192,14 @@ export class Entity implements ExitHook {
     this.advance();
   }
 
+  admitRead(delivery: Delivery, code: EntityCode): void {
+    this.unfinished++;
+    delivery.holder = this;
+    this.reads ??= new Reads(this);
+    this.reads.add(delivery, code);
+    this.advance();
+  }
+
   /** The store may have casts for it. */
   announce(): void {
     this.inbox.announced++;
@@ -184,14 +210,15 @@ export class Entity implements ExitHook {
   advance(): void {
     const { waiting, home } = this;
     while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
+    this.reads?.advance(this.isLoaded);
     if (this.isGone) return;
-    const wantsPage = this.inbox.wantsPage && (waiting.size > 0 || !this.services.isStopping);
+    const wantsPage = this.inbox.wantsPage && (!this.services.isStopping || waiting.size > 0 || this.reads?.isWaiting);
     if (!this.isReading && !home.isDraining && (wantsPage || this.receipts?.unknown.length)) {
       this.isReading = true;
       this.services.read(this);
     }
     if (this.isLoaded && this.inbox.outstanding === 0) this.endWaking();
-    const isBusy = this.unfinished > 0 || this.hasCasts;
+    const isBusy = this.unfinished > 0 || this.hasCasts || (this.jobs !== null && this.jobs.size > 0);
     if (isBusy === this.isBusy) return;
     this.isBusy = isBusy;
     home.noteBusy(this, isBusy);
@@ -212,12 +239,12 @@ export class Entity implements ExitHook {
     if (this.home.isDraining) this.markRunning();
   }
 
-  /** Its shard is leaving, perhaps before its turn ends. Gives whether that has to be stored. */
+  /** Its shard is leaving, perhaps before its turn and its jobs end. Gives whether that has to be stored. */
   markRunning(): boolean {
-    const { running } = this;
-    if (running === null || running.isSuspect) return false;
-    this.submit(null, markOf(running.row), null);
-    return true;
+    const { running, unfinished } = this;
+    this.jobs?.interrupt();
+    if (running !== null && !running.isSuspect) this.submit(null, markOf(running.row), null);
+    return this.unfinished > unfinished;
   }
 
   private endWaking(): void {
@@ -295,6 +322,7 @@ export class Entity implements ExitHook {
   private load(row: StateRow | undefined): void {
     this.isLoaded = true;
     this.saved.load(row);
+    this.committed = row;
     this.services.totals.loads++;
     emit("entityLoad", { type: this.home.type, key: this.key });
   }
@@ -315,7 +343,8 @@ export class Entity implements ExitHook {
 
   /** Fails the requests that wait for a read. */
   failWaiting(what: string, cause: unknown): void {
-    for (const delivery of this.waiting.toArray()) delivery.failWith("unavailable", what, { cause });
+    for (const delivery of [...this.waiting.toArray(), ...(this.reads?.deliveries ?? [])])
+      delivery.failWith("unavailable", what, { cause });
   }
 
   // Its process
@@ -367,7 +396,8 @@ export class Entity implements ExitHook {
     this.services.commit({ entity: this, effects, work, onCommit, timerChange });
   }
 
-  noteCommitted({ work, onCommit, timerChange }: Step): void {
+  noteCommitted({ work, effects, onCommit, timerChange }: Step): void {
+    if (effects.state !== undefined) this.committed = effects.state ?? undefined;
     if (timerChange > 0) this.inbox.noteCommitted(timerChange);
     onCommit?.();
     this.finish(work);
@@ -393,6 +423,8 @@ export class Entity implements ExitHook {
   unload(reason: Events["entityUnload"]["reason"]): void {
     this.isGone = true;
     this.endWaking();
+    this.jobs?.abort();
+    this.reads?.advance(false);
     while (this.waiting.size > 0) this.abandon(this.waiting.shift());
     for (const work of this.undelivered?.splice(0) ?? []) this.abandon(work);
     this.process?.unlinkParent();

@@ -4,14 +4,14 @@ import { escapeText } from "../format/text.ts";
 import type { Knowledge } from "../store/store.ts";
 import type { EntityCode } from "./code.ts";
 
-type Kind = "call" | "cast";
+type Kind = "call" | "cast" | "job";
 
 const nameOf = (kind: Kind, request: string): string => `${kind} ${escapeText(request)}`;
 
-export function knowledgeOf({ version, calls, casts }: EntityCode): Knowledge {
-  const namesOf = (kind: Kind, table: EntityCode["calls"]): string[] =>
+export function knowledgeOf({ version, calls, casts, own }: EntityCode): Knowledge {
+  const namesOf = (kind: Kind, table: ReadonlyMap<string, unknown>): string[] =>
     [...table.keys()].map((key) => nameOf(kind, key));
-  return { version, names: [...namesOf("call", calls), ...namesOf("cast", casts)].sort() };
+  return { version, names: [...namesOf("call", calls), ...namesOf("cast", casts), ...namesOf("job", own.jobs)].sort() };
 }
 
 export const needOfRequest = (kind: Kind, request: string): Knowledge => ({
@@ -19,6 +19,9 @@ export const needOfRequest = (kind: Kind, request: string): Knowledge => ({
   names: [nameOf(kind, request)],
 });
 export const needOfVersion = (version: number): Knowledge => ({ version, names: [] });
+
+export const hasJobs = (code: Knowledge | undefined): boolean =>
+  code?.names.some((name) => name.startsWith("job ")) ?? false;
 
 /** Whether `code` knows all that `need` has. */
 export function covers(code: Knowledge, need: Knowledge): boolean {

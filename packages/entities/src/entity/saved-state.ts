@@ -2,6 +2,12 @@ import { preview } from "@beamish/actors/util";
 import { decode } from "../format/decode.ts";
 import type { StateRow } from "../store/store.ts";
 
+export function decodeRow(text: unknown, version: number): unknown {
+  if (!Number.isInteger(version)) throw new SyntaxError(`its version is ${preview(version, 40)}`);
+  if (typeof text !== "string") throw new SyntaxError("it isn't text");
+  return decode(text);
+}
+
 /**
  * An entity's state between turns, as its text. Each turn decodes a copy of its own. So a turn that fails has nothing
  * to undo, a reply that waits for its commit can't be changed by a later turn, and an entity behaves the same whether
@@ -35,9 +41,7 @@ export class SavedState {
 
   /** Throws if the row is damaged. */
   decode(): unknown {
-    if (!Number.isInteger(this.version)) throw new SyntaxError(`its version is ${preview(this.version, 40)}`);
-    if (typeof this.text !== "string") throw new SyntaxError("it isn't text");
-    return decode(this.text);
+    return decodeRow(this.text, this.version);
   }
 
   /** For onlookers. Undefined unless there is a sound state of this version. */

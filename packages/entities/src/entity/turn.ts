@@ -1,8 +1,8 @@
 /** One request or stored cast, from the entity's state to the effects that it hands to the store. */
 
-import { BeamishError, type ErrorCode, type Steps } from "@beamish/actors";
+import { BeamishError, type Steps } from "@beamish/actors";
 import { type Cast, emit, NOTHING, Operation, outcomeOf, type Process } from "@beamish/actors/internal";
-import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
+import { isInstance, isUnfinished, preview } from "@beamish/actors/util";
 import {
   type Callback,
   type Instance,
@@ -24,27 +24,16 @@ import type { EntityCode } from "./code.ts";
 import { TurnContext, type TurnRecord } from "./context.ts";
 import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
-import { type Entity, type Work, workOf, StoredCast } from "./entity.ts";
+import { type Entity, StoredCast, type Work, workOf } from "./entity.ts";
+import { errorFor, Fault, reportError } from "./fault.ts";
 import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
 import { type Deletion, watchLateWrites } from "./lost-writes.ts";
+import { decodeState, migrate } from "./migration.ts";
 import type { Receipt } from "./receipts.ts";
 import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
 
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
-
-/** A failure that is ours to word, and not a throw of the handler's. */
-class Fault {
-  readonly code: ErrorCode;
-  readonly what: string;
-  readonly options: ErrorOptions | undefined;
-
-  constructor(code: ErrorCode, what: string, options?: ErrorOptions) {
-    this.code = code;
-    this.what = what;
-    this.options = options;
-  }
-}
 
 /** The handler of every request that an entity's server gets. It gives what is left of the turn, if that must wait. */
 export function takeTurn(instance: Instance<Entity>): Steps | undefined {
@@ -233,16 +222,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private decodeState(): unknown {
-    try {
-      return this.entity.saved.decode();
-    } catch (cause) {
-      throw this.damage(`its stored state is damaged: ${preview(cause)}`, { cause });
-    }
-  }
-
-  private damage(what: string, options?: ErrorOptions): Fault {
-    this.entity.isDamaged = true;
-    return new Fault("unreadable", what, options);
+    const { entity } = this;
+    return decodeState(entity, entity.saved.text, entity.saved.version);
   }
 
   /** What is migrated is written with the first turn that succeeds. Until then the row is as it was. */
@@ -254,18 +235,7 @@ class Turn implements TurnRecord, OpenTurn {
       saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))), version }, false);
       return saved.decode();
     }
-    const [old, from] = [this.decodeState(), saved.version];
-    if (from > version) throw this.damage(`its stored state has version ${from}, but this code has only ${version}`);
-    // Passing it on as it is would mark it as new for good, and put it beyond the reach of the `migrate` that was forgotten.
-    if (own.migrate === undefined)
-      throw this.damage(`its stored state has version ${from}, and there is no \`migrate\``);
-    try {
-      const migrated = yield* outcomeOf(process, own.migrate(old, from));
-      if (migrated === undefined && old !== undefined) throw new TypeError("migrate returned undefined");
-      return decode(encode(migrated, "state", entity.services.settings.maxSize));
-    } catch (cause) {
-      throw this.damage(`its state could not migrate from version ${from} to ${version}: ${preview(cause)}`, { cause });
-    }
+    return decode(yield* migrate(process, entity, this.code, saved.text, saved.version));
   }
 
   private encodeState(state: unknown): string {
@@ -300,7 +270,18 @@ class Turn implements TurnRecord, OpenTurn {
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
-    this.close(effects, work instanceof Delivery ? () => work.resolve(reply) : null);
+    const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
+    const beginJobs =
+      effects.jobs !== null || effects.clearsTimers ? entity.services.jobs.admit(entity, effects) : null;
+    this.close(
+      effects,
+      beginJobs === null
+        ? answer
+        : () => {
+            beginJobs();
+            answer?.();
+          },
+    );
   }
 
   /** An id that was made up must not make a call fail that would succeed on its own node, nor turn a read into a write. */
@@ -348,10 +329,7 @@ class Turn implements TurnRecord, OpenTurn {
     if (work instanceof Delivery) this.close(new Effects(), () => work.fail(error));
     else this.failCast(work, reason, false);
     if (isAborted || (work instanceof Delivery && error.code === "unknown_request")) return;
-    const fields = this.site;
-    entity.services.totals.errors++;
-    log("error", { ...this.process.logFields(), ...fields, ...reasonFields(reason) }, error.message);
-    emit("entityError", { type: fields.entity, key: fields.key, request: fields.request, reason });
+    reportError(entity, this.request, error, reason, this.process.logFields());
   }
 
   private noteAbort({ receipt }: Delivery): void {
@@ -362,10 +340,10 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private errorFor(thrown: unknown): BeamishError {
-    const failed = `${this.describe()} failed`;
-    if (isInstance(thrown, Fault)) return new BeamishError(thrown.code, `${failed}: ${thrown.what}`, thrown.options);
-    if (thrown === this.unstorable) return new BeamishError("unstorable", `${failed}: ${(thrown as Error).message}`);
-    return new BeamishError("exited", `${failed}, and changed nothing: ${preview(thrown)}`, { cause: thrown });
+    return errorFor(
+      this.describe(),
+      thrown === this.unstorable ? new Fault("unstorable", (thrown as Error).message) : thrown,
+    );
   }
 
   private failCast(work: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {

@@ -27,8 +27,10 @@ export function runsLeft(row: CastRow, { attempts }: Retry): number {
 
 /** How many suspects may run at once with this one. Its last run is alone, and one death slows nothing down. */
 export function groupSizeOf(row: CastRow, retry: Retry): number {
-  return unfinishedRuns(row) === 0 ? Infinity : NARROWING ** (runsLeft(row, retry) - 1);
+  return unfinishedRuns(row) === 0 ? Infinity : groupSizeFor(runsLeft(row, retry));
 }
+
+export const groupSizeFor = (runsLeft: number): number => NARROWING ** (runsLeft - 1);
 
 /** Counts the run that is under way, or is about to be. It leaves `attempts` alone, which is for those that threw. */
 export function markOf(row: CastRow): Effects {

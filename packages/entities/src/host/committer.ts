@@ -29,6 +29,8 @@ import { ReadSize } from "./read-size.ts";
 const COMMIT_BYTES = 16 * 1024 * 1024;
 const GATHERING_ROUNDS = 3;
 
+type Look = (self: Process, connection: OpenStore) => Steps;
+
 /** What the committer tells its `Entities`. */
 export interface CommitListener {
   readonly health: StoreHealth;
@@ -47,6 +49,7 @@ export class Committer {
   private readonly bell = new Bell();
   private readonly steps = new Queue<Step>();
   private readonly readers = new Queue<Entity>();
+  private readonly looks = new Queue<Look>();
   private readonly readSize: ReadSize;
   private inFlight: Step[] = [];
 
@@ -69,12 +72,19 @@ export class Committer {
     this.bell.ring();
   }
 
+  /** Runs a query of its own between two commits. Those that wait take turns, one after each commit. */
+  addLook(look: Look): void {
+    this.looks.push(look);
+    this.bell.ring();
+  }
+
   *run(self: Process, connection: OpenStore): Steps {
     for (;;) {
-      if (this.steps.size === 0 && this.readers.size === 0) yield* this.bell.wait(self);
+      if (this.steps.size === 0 && this.readers.size === 0 && this.looks.size === 0) yield* this.bell.wait(self);
       if (this.steps.size > 0) yield* this.gather(self);
       if (this.steps.size > 0) yield* this.commit(self, connection);
       if (this.readers.size > 0) yield* this.read(self, connection);
+      if (this.looks.size > 0) yield* this.looks.shift()(self, connection);
     }
   }
 
@@ -119,6 +129,8 @@ export class Committer {
       const began = self.runtime.clock.now();
       let stale: ShardRef[];
       try {
+        // An upgrade may have brought the first job.
+        if (changes.newJobs.length > 0 && !connection.jobs.exists) yield* answerTo(self, connection.jobs.prepare());
         stale = yield* answerTo(self, connection.commit(fences, changes, this.listener.ownership.origin));
       } catch (error) {
         return this.fail(homes, error);

@@ -9,6 +9,7 @@ import { Delivery, describeMessage } from "../entity/delivery.ts";
 import { describeEntity, shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { Addressed, Answer } from "../routing/protocol.ts";
+import type { JobListing } from "../store/jobs.ts";
 import type { EntityRef, OpenStore } from "../store/store.ts";
 import type { HostedType } from "./hosted-type.ts";
 import type { Ownership } from "./ownership.ts";
@@ -49,6 +50,8 @@ export const gatewayCode = compile({
       ask(gateway, (store) => store.keys(type, after, limit)),
     parked: (gateway: Gateway, { type, after, limit }: Listing<number>) =>
       ask(gateway, (store) => store.parked(type, after ?? 0, limit)),
+    jobs: (gateway: Gateway, query: JobListing) =>
+      ask(gateway, async ({ jobs }) => (jobs.exists ? jobs.list(query) : [])),
     unpark: (gateway: Gateway, { type, id, action }: { type: string; id: number; action: "retry" | "drop" }) =>
       ask(gateway, async (store) => {
         const [key] = await store.unpark(type, [id], action);

@@ -1,7 +1,7 @@
 import { emit } from "@beamish/actors/internal";
 import { log, preview, reasonFields } from "@beamish/actors/util";
 
-type Activity = "commit" | "read" | "lease" | "timers";
+type Activity = "commit" | "read" | "lease" | "timers" | "jobs";
 
 /** What is failing at the store. An outage is reported once, however many things meet it. */
 export class StoreHealth {

@@ -9,18 +9,22 @@ import { cast, type ExitHook, entitySources, type Peer, type Process, startChild
 import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
 import { GroupTable, otherNodes, startServer, upgradeListeners } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
+import type { JobCode } from "../entity/job-code.ts";
+import { hasJobs } from "../entity/knowledge.ts";
 import { Quarantine } from "../entity/quarantine.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
+import type { JobQueue } from "../jobs/queue.ts";
 import { ADD_A_NODE, memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
 import { routerFor } from "../routing/router.ts";
-import type { BaseStore, Changes, EntityRef, OpenStore } from "../store/store.ts";
+import type { BaseStore, Changes, EntityRef, Member, OpenStore } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import { type CommitListener, Committer } from "./committer.ts";
 import { type GatewayHost, gatewayCode } from "./gateway.ts";
 import { StoreHealth } from "./health.ts";
 import { HostedType, type HostParts } from "./hosted-type.ts";
+import { JobCensus } from "./job-census.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
 import { Residents } from "./residents.ts";
 import type { Shard } from "./shard.ts";
@@ -60,6 +64,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   pending = 0;
   isStopping = false;
   private readonly reopen = new Bell();
+  private census: JobCensus | null = null;
   private waitUntil: number;
   private opened: OpenStore | undefined;
   private closing: Promise<void> | undefined;
@@ -82,6 +87,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
     this.stranded = new StrandedWork(this);
     this.wakeups = new Wakeups(this);
+    this.followJobs();
     this.waitUntil = process.runtime.clock.now() + settings.waitForStore;
     const launch = startServer(gatewayCode, this, { link: process }, () => undefined, true);
     launch.observed = true;
@@ -101,12 +107,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     try {
       const connection = yield* this.join();
       yield* wakeups.revive(process, connection);
-      for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) {
-        const body = (self: Process): Steps => loop.run(self, connection);
-        this.helpers.add(
-          startChild("Entities", { label: `Entities ${label}`, body, pastLimit: true }, { link: process }),
-        );
-      }
+      for (const [label, loop] of Object.entries({ committer, ownership, wakeups })) this.startHelper(label, loop);
     } catch (cause) {
       if (cause instanceof BeamishError) throw cause;
       throw new BeamishError("unavailable", `${this.store} can't be opened: ${preview(cause)}`, { cause });
@@ -115,6 +116,12 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       const advice = `To share the work, ${ADD_A_NODE}. After a crash, this lasts until the lease ends`;
       log("warn", {}, `Entities stands by, as another program seems to serve this store. ${advice}`);
     }
+  }
+
+  private startHelper(label: string, loop: { run(self: Process, connection: OpenStore): Steps }): void {
+    const body = (self: Process): Steps => loop.run(self, this.opened as OpenStore);
+    const plan = { label: `Entities ${label}`, body, pastLimit: true };
+    this.helpers.add(startChild("Entities", plan, { link: this.process }));
   }
 
   /** Tries until `waitForStore` has passed. */
@@ -126,6 +133,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
         const isFirst = this.opened === undefined;
         this.opened = yield* answerTo(process, this.connection);
         if (isFirst) this.advertise();
+        if (this.hasJobs) yield* answerTo(process, this.opened.jobs.prepare());
         this.stranded.learn(yield* this.ownership.begin(process, this.opened));
         return this.opened;
       } catch (error) {
@@ -165,9 +173,9 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   onChanges({ casts, failed, replies }: Changes): void {
     const { wakeups } = this;
     this.ownership.noteCommit(false);
-    if (casts.length > 0) this.announce(casts.filter(({ timer }) => timer === null));
-    for (const { type, timer, due } of casts) {
-      if (timer !== null) wakeups.lookAt(type, due);
+    if (casts.length > 0) this.announce(casts.filter(({ due }) => due === 0));
+    for (const { type, due } of casts) {
+      if (due !== 0) wakeups.lookAt(type, due);
       else if (!this.types.has(type)) this.stranded.noteWork(type);
     }
     for (const { type, parkedAt, due } of failed) if (parkedAt === null) wakeups.lookAt(type, due);
@@ -193,15 +201,50 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.ownership.refresh();
   }
 
-  onGain(): void {
+  onGain(type: string): void {
     this.wakeups.lookNow();
+    this.types.get(type)?.jobs.lookNow();
+  }
+
+  /** A new member may have jobs that this code doesn't, and that wait in this one's shards. */
+  onMembers(members: readonly Member[]): void {
+    const knowsJobs = (type: string): boolean => members.some(({ code }) => hasJobs(code?.get(type)));
+    const types = [...this.types.values()].filter(({ name }) => knowsJobs(name));
+    if (types.length === 0) return;
+    const recount = (): void => {
+      for (const type of types) this.recountJobs(type);
+    };
+    // That member has made their table, so this only finds it.
+    this.opened?.jobs.prepare().then(recount, () => {});
+  }
+
+  recountJobs(type: HostedType): void {
+    if (!this.opened?.jobs.exists || !this.process.alive || this.isStopping) return;
+    if (this.census === null) {
+      this.census = new JobCensus();
+      this.startHelper("jobs", this.census);
+    }
+    this.census.noteChange(type);
+  }
+
+  private get hasJobs(): boolean {
+    return [...this.types.values()].some(({ jobs }) => jobs.queues.size > 0);
+  }
+
+  private followJobs(): void {
+    const sharers = new Map<JobCode, JobQueue[]>();
+    for (const { jobs } of this.types.values()) jobs.follow(sharers);
   }
 
   onDeploy(): void {
     this.wakeups.noteDeploy();
   }
 
-  private readonly onUpgrade = (): void => this.ownership.noteUpgrade();
+  private readonly onUpgrade = (): void => {
+    this.followJobs();
+    for (const { jobs } of this.types.values()) jobs.lookNow();
+    this.ownership.noteUpgrade();
+  };
 
   // The end
 
@@ -210,16 +253,17 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     const { process, ownership, settings } = this;
     const { clock } = process.runtime;
     const deadline = clock.now() + settings.drain;
-    const shards = [...this.types.values()].flatMap((type) => type.shards);
+    const types = [...this.types.values()];
+    const shards = types.flatMap((type) => type.shards);
     const isHealthy = (): boolean =>
       this.health.failureOf("lease") === undefined && [...this.helpers].every(({ alive }) => alive);
     const hasCasts = (shard: Shard): boolean =>
       shard.busyEntities > 0 && [...shard.entities.values()].some(({ hasCasts }) => hasCasts);
     const isAlone = !ownership.hasSuccessors;
     this.isStopping = true;
-    // A handler that is running may call other entities, so every shard is served while it has a chance to finish.
+    // A handler or job that is running may call other entities, so every shard is served while it has a chance to finish.
     yield* this.waitWhile(
-      () => shards.some(hasCasts) && isHealthy(),
+      () => (shards.some(hasCasts) || types.some(({ jobs }) => jobs.running > 0)) && isHealthy(),
       deadline - settings.drain * (isAlone ? 0.1 : 2 / 3),
     );
     // With nobody to hand over to, a request that is turned away fails. So it goes on serving while requests keep coming.

@@ -1,9 +1,9 @@
-import type { EntityMetrics } from "@beamish/actors";
+import type { EntityMetrics, Steps } from "@beamish/actors";
 import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors/internal";
 import { isThenable, preview } from "@beamish/actors/util";
 import { currentOf, invalidPayload, type Validation, validate, whyUnknown } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
-import type { Delivery, Message } from "../entity/delivery.ts";
+import type { Delivery } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
 import type { Page } from "../entity/inbox.ts";
 import { needOfRequest, needOfVersion } from "../entity/knowledge.ts";
@@ -14,9 +14,12 @@ import { Warnings } from "../entity/warnings.ts";
 import { decode } from "../format/decode.ts";
 import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
+import type { FindJobs, QueueHost } from "../jobs/queue.ts";
+import { TypeJobs } from "../jobs/type-jobs.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
 import type { BaseStore, CastRow, Knowledge, OpenStore, ShardRow, StateRow } from "../store/store.ts";
+import { answerTo } from "./bell.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
@@ -41,10 +44,11 @@ export interface HostParts {
   readonly isStopping: boolean;
   pending: number;
   knowsType(type: string): boolean;
+  recountJobs(type: HostedType): void;
 }
 
 /** One entity type on this node: its shards, and the door through which requests come in. */
-export class HostedType implements ShardServices, LocalHost, Owned, EntitySource {
+export class HostedType implements ShardServices, LocalHost, Owned, EntitySource, QueueHost {
   readonly name: string;
   readonly code: EntityCode;
   readonly process: Process;
@@ -57,6 +61,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
   readonly longTurns: LongTurns;
   readonly warnings = new Warnings();
+  readonly jobs = new TypeJobs(this);
   owners: Owner[] = [];
   private readonly host: HostParts;
   private pending = 0;
@@ -84,6 +89,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
       pending: this.pending,
       commitTime: committer.commitTime,
       storeError: health.failure === undefined ? undefined : preview(health.failure),
+      ...(this.jobs.queues.size > 0 && { jobs: this.jobs.metrics() }),
       totals: { ...this.totals, commits: committer.commits },
     };
   }
@@ -146,12 +152,19 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
       delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
       return;
     }
+    const code = currentOf(this.code);
+    if (kind === "call" && code.own.reads.has(request)) {
+      this.pending++;
+      this.host.pending++;
+      shard.entityAt(key).admitRead(delivery, code);
+      return;
+    }
     const entity = shard.entities.get(key);
     let isUnknown = false;
     // Requests that have timed out still count, so one handler that hangs would in the end have every key refused.
     if (entity !== undefined && entity.givenUp >= maxPending / 10) {
       delivery.failWith("overloaded", `failed: it is ${entity.givenUp} requests behind callers that have given up`);
-    } else if (this.ownership.isShared && !this.knows(kind, request)) isUnknown = true;
+    } else if (this.ownership.isShared && !(kind === "call" ? code.calls : code.casts).has(request)) isUnknown = true;
     else if (kind === "cast") this.checkCast(shard, delivery);
     else if (delivery.caller !== null && delivery.caller === entity?.process) {
       delivery.failWith("deadlock", "would deadlock: it is calling itself");
@@ -162,11 +175,6 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     if (isUnknown) delivery.isChecked = false;
     shard.entityAt(key).admit(delivery);
     if (isUnknown) shard.seekNewerCode(needOfRequest(kind, request), () => this.checkAgain(shard, delivery));
-  }
-
-  private knows(kind: Message["kind"], request: string): boolean {
-    const { calls, casts } = currentOf(this.code);
-    return (kind === "call" ? calls : casts).has(request);
   }
 
   /** For a request that has waited, and kept those behind it waiting, while newer code was sought. */
@@ -222,6 +230,29 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   noteStoreFailure(cause: unknown): void {
     this.router.noteStoreFailure(cause);
+  }
+
+  // For jobs
+
+  betweenCommits(look: (find: FindJobs) => Steps): void {
+    const { committer, health } = this.host;
+    committer.addLook((self, { jobs }) =>
+      look(function* (query) {
+        try {
+          if (!jobs.exists) yield* answerTo(self, jobs.prepare());
+          const rows = yield* answerTo(self, jobs.due(query));
+          health.succeeded("jobs");
+          return rows;
+        } catch (error) {
+          health.failed("jobs", error);
+          return undefined;
+        }
+      }),
+    );
+  }
+
+  noteBacklog(): void {
+    this.host.recountJobs(this);
   }
 
   // For entities

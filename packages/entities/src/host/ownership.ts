@@ -42,8 +42,9 @@ export interface OwnershipListener {
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly types: ReadonlyMap<string, Owned>;
-  /** A shard has come, and with it perhaps casts that are due. */
-  onGain(): void;
+  /** A shard has come, and with it perhaps casts and jobs that are due. */
+  onGain(type: string): void;
+  onMembers(members: readonly Member[]): void;
   /** This member's code has changed, or a member with other code has gone. */
   onDeploy(): void;
 }
@@ -242,7 +243,7 @@ export class Ownership {
       if (row.owner !== this.id || row.epoch !== shard.epoch) shard.lose();
       if (row.owner !== this.id || row.epoch <= shard.epoch) continue;
       shard.hold(row.epoch);
-      this.host.onGain();
+      this.host.onGain(row.type);
     }
     this.showOwners();
     return true;
@@ -257,9 +258,11 @@ export class Ownership {
     const own = this.members.find(({ id }) => id === this.id);
     const gone = this.partners.filter(({ id }) => !members.some((member) => member.id === id));
     if (gone.some(({ code }) => code !== own?.code)) this.host.onDeploy();
+    const hasNew = members.some(({ id, code }) => !this.members.some((old) => old.id === id && old.code === code));
     this.members = members;
     this.partners = members.filter((member) => member.types.some((type) => types.has(type)));
     this.shares = sharesOf(this.id, types.keys(), members);
+    if (hasNew) this.host.onMembers(this.partners);
   }
 
   private plan(): Move[] {

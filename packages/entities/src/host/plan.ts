@@ -65,7 +65,8 @@ export class Plan {
     const serving = shards.filter(({ isServing }) => isServing);
     const draining = shards.filter(({ isDraining }) => isDraining);
     const count = Math.max(Math.min(serving.length - share.quota, Math.min(moving, wanted) - draining.length), 0);
-    if (count > 0) serving.sort((one, other) => one.busyEntities - other.busyEntities);
+    const weights = new Map(count === 0 ? [] : serving.map((shard) => [shard, shard.weight]));
+    serving.sort((one, other) => (weights.get(one) ?? 0) - (weights.get(other) ?? 0));
     for (const shard of [...draining, ...serving.slice(0, count)]) {
       shard.drain(Math.min(round.time + round.drain, round.leaveBy));
       if (shard.busyEntities === 0 || round.time >= shard.drainsUntil) shard.lose();

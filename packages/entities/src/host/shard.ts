@@ -14,7 +14,6 @@ const MARKING_MS = 100;
 /** What the shards of one type share. */
 export interface ShardServices extends Services {
   readonly code: EntityCode;
-  readonly process: Process;
   readonly residents: Residents;
   readonly ownership: {
     hasHeirFor(type: string, need: Knowledge): boolean;
@@ -56,6 +55,14 @@ export class Shard implements Home {
 
   get isServing(): boolean {
     return this.isHeld && !this.isDraining;
+  }
+
+  /** What giving it up would cut short. A job counts for more than any number of turns, as it must begin again. */
+  get weight(): number {
+    if (this.busyEntities === 0) return 0;
+    let runs = 0;
+    for (const { jobs } of this.entities.values()) runs += jobs?.size ?? 0;
+    return runs + this.busyEntities / (this.busyEntities + 1);
   }
 
   // Ownership

@@ -1,5 +1,6 @@
 /** The tables of the memory store, with the indexes that keep a test of many timers quick. */
 
+import { MemoryJobTable, placeAfter } from "./memory-jobs.ts";
 import {
   byDue,
   type Changes,
@@ -28,6 +29,7 @@ const nameOf = ({ type, key }: EntityRef): string => `${type}\0${key}`;
 
 export class MemoryTables {
   readonly shards = new Map<string, ShardRow>();
+  readonly jobs = new MemoryJobTable();
   private readonly states = new Map<string, EntityRef & StateRow>();
   private readonly replies = new Map<string, ReplyRow & { readonly expiresAt: number }>();
   /** By id, as is each entity's. */
@@ -37,7 +39,9 @@ export class MemoryTables {
   private readonly schedule: Row[] = [];
   private lastId = 0;
 
-  apply({ states, deleted, casts, handled, cancelled, failed, delayed, replies }: Changes): void {
+  apply(changes: Changes): void {
+    const { states, deleted, casts, handled, cancelled, failed, delayed, replies } = changes;
+    this.jobs.apply(changes);
     for (const row of states) this.states.set(nameOf(row), row);
     for (const entity of deleted) this.states.delete(nameOf(entity));
     for (const id of handled) this.remove(this.casts.get(id));
@@ -70,7 +74,7 @@ export class MemoryTables {
 
   due(type: string, shards: ReadonlySet<number>, after: DueCursor, until: number, limit: number): DueRow[] {
     const rows: DueRow[] = [];
-    for (let index = this.placeAfter(after); rows.length < limit; index++) {
+    for (let index = placeAfter(this.schedule, after, byDue); rows.length < limit; index++) {
       const row = this.schedule[index];
       if (row === undefined || row.due > until) break;
       if (row.type === type && shards.has(row.shard)) rows.push(row);
@@ -113,7 +117,7 @@ export class MemoryTables {
     this.shards.set(labelOf(row), { ...row, epoch: row.epoch + 1 });
     const casts = this.rowsOf(entity, () => true);
     for (const cast of casts) this.remove(cast);
-    return this.states.delete(nameOf(entity)) || casts.length > 0;
+    return [this.states.delete(nameOf(entity)), this.jobs.clear(entity), casts.length > 0].includes(true);
   }
 
   private rowsOf(entity: EntityRef, isWanted: (row: Row) => boolean): Row[] {
@@ -123,7 +127,7 @@ export class MemoryTables {
   private put(row: Row): void {
     this.casts.set(row.id, row);
     this.castsOf.set(nameOf(row), (this.castsOf.get(nameOf(row)) ?? new Map()).set(row.id, row));
-    if (row.parkedAt === null) this.schedule.splice(this.placeAfter(row), 0, row);
+    if (row.parkedAt === null) this.schedule.splice(placeAfter(this.schedule, row, byDue), 0, row);
   }
 
   private update(row: Row | undefined, change: Partial<Row>): void {
@@ -141,17 +145,7 @@ export class MemoryTables {
   }
 
   private unschedule(row: Row): void {
-    if (row.parkedAt === null) this.schedule.splice(this.placeAfter(row) - 1, 1);
-  }
-
-  private placeAfter(cursor: DueCursor): number {
-    let [low, high] = [0, this.schedule.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (byDue(this.schedule[middle] as Row, cursor) <= 0) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    if (row.parkedAt === null) this.schedule.splice(placeAfter(this.schedule, row, byDue) - 1, 1);
   }
 }
 

@@ -4,6 +4,8 @@ import { BeamishError } from "@beamish/actors";
 import { checkBoolean, checkChoice } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { MemoryStore } from "../types.ts";
+import type { JobStore } from "./jobs.ts";
+import { memoryJobs } from "./memory-jobs.ts";
 import { MemoryTables } from "./memory-tables.ts";
 import {
   BaseStore,
@@ -60,12 +62,14 @@ interface Faults {
 class MemoryConnection implements OpenStore {
   readonly isShared = false;
   readonly pollInterval = Infinity;
+  readonly jobs: JobStore;
   private readonly tables: MemoryTables;
   private readonly faults: Faults;
   private onClose: (() => void) | null;
 
   constructor(tables: MemoryTables, faults: Faults, onClose: () => void) {
     this.tables = tables;
+    this.jobs = memoryJobs(tables.jobs, () => this.use());
     this.faults = faults;
     this.onClose = onClose;
   }

@@ -15,6 +15,16 @@ import { type Changes, type EntityRef, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+const JOB = { ...ENTITY, id: "text" };
+const JOB_UPDATE = {
+  status: "text",
+  attempts: "integer",
+  due: "bigint",
+  error: "text",
+  failedAt: "bigint",
+  progress: "json",
+};
+const OF_JOB = `${OF_ENTITY} AND t.id = r.id`;
 /** The server's clock, in milliseconds since 1970. An id is forgotten only once this and the node's agree that it is old. */
 export const SERVER_NOW = "(extract(epoch FROM now()) * 1000)::bigint";
 const FENCE = "type || ':' || shard || ':' || epoch";
@@ -36,6 +46,7 @@ export const textOf = (fence: Fence): string => `${labelOf(fence)}:${fence.epoch
 export interface Writer {
   readonly tables: Tables;
   readonly member: string;
+  readonly jobs: { readonly exists: boolean };
   /** The expression that gives the store's origin. */
   readonly origin: string;
 }
@@ -53,7 +64,7 @@ export function commitStatement(
 ): string {
   const claimed = values.one(fences.map(textOf), "text[]");
   const types = values.one([...new Set(fences.map(({ type }) => type))], "text[]");
-  const writes = writesFor(writer.tables, changes, values);
+  const writes = writesFor(writer, changes, values);
   // With nothing to write, it is enough that nobody had taken over when it began.
   const held = `SELECT ${FENCE} AS fence FROM ${writer.tables.shards}
     WHERE ${DURABLY} IS NOT NULL AND (SELECT ${writer.origin}) = ${values.one(origin, "text")}
@@ -64,11 +75,20 @@ export function commitStatement(
 }
 
 /** Whether the best plan for it is the same however the tables grow, so that it can be kept. */
-export function onlyInserts({ deleted, handled, cancelled, failed, delayed }: Changes): boolean {
-  return [deleted, handled, cancelled, failed, delayed].every(({ length }) => length === 0);
+export function onlyInserts({
+  deleted,
+  handled,
+  cancelled,
+  failed,
+  delayed,
+  updatedJobs,
+  endedJobs,
+}: Changes): boolean {
+  return [deleted, handled, cancelled, failed, delayed, updatedJobs, endedJobs].every(({ length }) => length === 0);
 }
 
-function writesFor({ entities, casts, replies }: Tables, changes: Changes, values: Values): string[] {
+function writesFor(writer: Writer, changes: Changes, values: Values): string[] {
+  const { entities, casts, replies, jobs } = writer.tables;
   const writes: string[] = [];
   function add<Row>(
     rows: readonly Row[],
@@ -131,6 +151,21 @@ function writesFor({ entities, casts, replies }: Tables, changes: Changes, value
       SELECT type, key, id, request, reply, "expiresAt" + greatest(${SERVER_NOW} - ${values.one(Math.floor(wallTime()), "bigint")}, 0)
       FROM ${rows} WHERE ${HOLDS}
       ON CONFLICT (type, key, id) DO UPDATE SET request = excluded.request, reply = excluded.reply, expires_at = excluded.expires_at`,
+  );
+  if (!writer.jobs.exists) return writes;
+  add(cleared, ENTITY, (rows) => `DELETE FROM ${jobs} t USING ${rows} WHERE ${ofEntities(cleared)} AND ${HOLDS}`);
+  add(changes.endedJobs, JOB, (rows) => `DELETE FROM ${jobs} t USING ${rows} WHERE ${OF_JOB} AND ${HOLDS}`);
+  add(
+    changes.updatedJobs,
+    { ...JOB, ...JOB_UPDATE },
+    (rows) => `UPDATE ${jobs} t SET status = r.status, attempts = r.attempts, due = r.due, error = r.error,
+      failed_at = r."failedAt", progress = coalesce(r.progress, t.progress) FROM ${rows} WHERE ${OF_JOB} AND ${HOLDS}`,
+  );
+  const columns = "type, key, id, shard, name, payload, version, context, status, attempts, due, error, progress";
+  add(
+    changes.newJobs,
+    { ...JOB, ...JOB_UPDATE, shard: "integer", name: "text", payload: "json", version: "integer", context: "text" },
+    (rows) => `INSERT INTO ${jobs} (${columns}) SELECT ${columns} FROM ${rows} WHERE ${HOLDS}`,
   );
   return writes;
 }

@@ -3,10 +3,11 @@ import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
+import { PostgresJobs } from "./postgres-jobs.ts";
 import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
 import { PostgresMembership } from "./postgres-membership.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
-import { mendCastIds } from "./postgres-prepare.ts";
+import { mendCastIds, type Prepared } from "./postgres-prepare.ts";
 import { foundIn, type ReadRow, readStatement } from "./postgres-read.ts";
 import type { Tables } from "./postgres-schema.ts";
 import { endStuckWrites } from "./postgres-stuck.ts";
@@ -40,6 +41,7 @@ export class PostgresConnection implements OpenStore, Writer {
   readonly pollInterval = 1000;
   readonly tables: Tables;
   readonly origin: string;
+  readonly jobs: PostgresJobs;
   member = "";
   private mayPrepare = true;
   private readonly names = new Map<string, string>();
@@ -51,11 +53,12 @@ export class PostgresConnection implements OpenStore, Writer {
   /** Since when each move of shards has met a lock. It is `Infinity` if the last met none, and NaN once reported. */
   private lockedSince = Infinity;
 
-  constructor(client: PostgresClient, tables: Tables, endPool: () => Promise<void>) {
+  constructor(client: PostgresClient, { tables, found }: Prepared, endPool: () => Promise<void>) {
     this.client = client;
     this.tables = tables;
     this.origin = originOf(tables);
     this.membership = new PostgresMembership(tables);
+    this.jobs = new PostgresJobs(client, tables, found.includes("beamish_jobs"));
     this.endPool = endPool;
   }
 
@@ -231,6 +234,7 @@ export class PostgresConnection implements OpenStore, Writer {
         shard,
       ]);
       let rows = (await query(remove(entities, "true"), [type, key])).length;
+      if (this.jobs.exists) rows += (await query(remove(this.tables.jobs, "true"), [type, key])).length;
       for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
       return rows > 0;
     });

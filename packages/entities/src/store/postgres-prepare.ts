@@ -17,6 +17,12 @@ import { checkStoredFormat } from "./store.ts";
 /** Any number would do. It keeps two nodes that start together from both making or mending the tables. */
 const LOCK = `SELECT pg_advisory_xact_lock(${0x6265616d})`;
 
+export interface Prepared {
+  readonly tables: Tables;
+  /** The plain names of those that were there. */
+  readonly found: readonly unknown[];
+}
+
 interface Session {
   readonly encoding: string;
   readonly path: string;
@@ -38,7 +44,7 @@ export function prepare(
   client: PostgresClient,
   wanted: string | undefined,
   inUrl: string | undefined,
-): Promise<Tables> {
+): Promise<Prepared> {
   let used = client.pool.totalCount;
   return client.transaction(async (query) => {
     await query(LOCK);
@@ -54,9 +60,9 @@ export function prepare(
       const what = `no schema of the search path ${preview(session.path)} exists`;
       throw new BeamishError("unavailable", `postgresStore can't be opened: ${what}. Make one, or pass { schema }`);
     }
-    const tables = await openTables(query, schema);
+    const prepared = await openTables(query, schema);
     if (wanted === undefined) warnOfOtherSchema(schema, session, inUrl);
-    return tables;
+    return prepared;
   });
 }
 
@@ -77,18 +83,19 @@ function warnOfOtherSchema(schema: string, { path, current }: Session, inUrl: st
   log("warn", { schema }, `postgresStore uses the tables in the schema ${used}, although ${why}. ${advice}`);
 }
 
-async function openTables(query: RunSql, schema: string): Promise<Tables> {
+async function openTables(query: RunSql, schema: string): Promise<Prepared> {
   const tables = tablesIn(schema);
   const rows = await query<{ name: string | null }>(`SELECT relname AS name FROM pg_namespace n
     LEFT JOIN pg_class ON relnamespace = n.oid AND relname ~ '^beamish_' WHERE nspname = ${literal(schema)}`);
   const names = TABLES.map((table) => `beamish_${table}`);
-  const missing = names.filter((table) => !rows.some(({ name }) => name === table));
+  const found = rows.map(({ name }) => name);
+  const missing = names.filter((table) => !found.includes(table));
   const where = `postgresStore: the schema ${preview(schema)}`;
   if (missing.length === names.length) {
     const advice = "Have a role that may do so run the SQL from `postgresStore.ddl()`";
     const ddl = (rows.length === 0 ? createSchema(schema) : "") + createTables(tables);
     await orAdvise(query(ddl), `${where} has no tables for entities, and this role can't make them. ${advice}`);
-    return tables;
+    return { tables, found };
   }
   // A dump without data and a `TRUNCATE` both leave this table empty.
   const [row] = missing.includes("beamish_format")
@@ -103,7 +110,18 @@ async function openTables(query: RunSql, schema: string): Promise<Tables> {
     const insert = recordFormat(tables);
     await orAdvise(query(insert), `${where} has an empty beamish_format, which this role can't fill. Run: ${insert}`);
   }
-  return tables;
+  return { tables, found };
+}
+
+/** For one that only some programs use. */
+export function addTable(client: PostgresClient, table: string, ddl: string): Promise<void> {
+  return client.transaction(async (query) => {
+    await query(LOCK);
+    const [row] = await query<{ name: string | null }>(`SELECT to_regclass(${literal(table)})::text AS name`);
+    const advice = "Have a role that may do so run the SQL from `postgresStore.ddl()`, and grant this one its use";
+    if (row?.name === null)
+      await orAdvise(query(ddl), `postgresStore needs ${table}, which this role can't make. ${advice}`);
+  });
 }
 
 /**

@@ -7,14 +7,18 @@
 import { identifier } from "./postgres-values.ts";
 
 export const TABLES = ["format", "members", "shards", "entities", "casts", "replies"] as const;
+/** Each of these is made only once some code uses it. */
+const OPTIONAL_TABLES = ["jobs"] as const;
 
 /** What stands for each table in a statement. */
-export type Tables = Readonly<Record<(typeof TABLES)[number], string>>;
+export type Tables = Readonly<Record<(typeof TABLES | typeof OPTIONAL_TABLES)[number], string>>;
 
 /** With a schema, they are the same tables whatever a connection's search path is. */
 export function tablesIn(schema: string | undefined): Tables {
   const prefix = schema === undefined ? "" : `${identifier(schema)}.`;
-  return Object.fromEntries(TABLES.map((table) => [table, `${prefix}beamish_${table}`])) as Tables;
+  return Object.fromEntries(
+    [...TABLES, ...OPTIONAL_TABLES].map((table) => [table, `${prefix}beamish_${table}`]),
+  ) as Tables;
 }
 
 export const createSchema = (schema: string): string => `CREATE SCHEMA IF NOT EXISTS ${identifier(schema)};\n\n`;
@@ -61,5 +65,18 @@ CREATE TABLE IF NOT EXISTS ${replies} (
   PRIMARY KEY (type, key, id)
 );
 CREATE INDEX IF NOT EXISTS beamish_replies_expiry ON ${replies} (expires_at);
+`;
+}
+
+/** No index has `status`, so that the start of a run changes none. */
+export function createJobs({ jobs }: Tables): string {
+  return `CREATE TABLE IF NOT EXISTS ${jobs} (
+  type text COLLATE "C" NOT NULL, key text COLLATE "C" NOT NULL, id text COLLATE "C" NOT NULL, shard integer NOT NULL,
+  name text COLLATE "C" NOT NULL, payload json NOT NULL, version integer NOT NULL, context text,
+  status text NOT NULL, attempts integer NOT NULL, due bigint NOT NULL, error text, failed_at bigint, progress json,
+  PRIMARY KEY (type, key, id)
+);
+CREATE INDEX IF NOT EXISTS beamish_jobs_due ON ${jobs} (type, name, shard, due, id) WHERE failed_at IS NULL;
+CREATE INDEX IF NOT EXISTS beamish_jobs_failed ON ${jobs} (failed_at) WHERE failed_at IS NOT NULL;
 `;
 }

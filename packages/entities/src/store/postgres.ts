@@ -5,7 +5,7 @@ import { PostgresClient } from "./postgres-client.ts";
 import { PostgresConnection } from "./postgres-connection.ts";
 import { ANSWER_MS } from "./postgres-loan.ts";
 import { prepare } from "./postgres-prepare.ts";
-import { createSchema, createTables, tablesIn } from "./postgres-schema.ts";
+import { createJobs, createSchema, createTables, tablesIn } from "./postgres-schema.ts";
 import { BaseStore, type OpenStore } from "./store.ts";
 
 /** One each for commits, the lease, timers, and an operator's listings. */
@@ -103,7 +103,10 @@ function makeStore(urlOrPool: string | PostgresPool, options: PostgresStoreOptio
 
 function ddl(options: PostgresStoreOptions = {}): string {
   const schema = schemaOf("postgresStore.ddl", options);
-  return (schema === undefined ? "" : createSchema(schema)) + createTables(tablesIn(schema));
+  return (
+    (schema === undefined ? "" : createSchema(schema)) +
+    [createTables, createJobs].map((create) => create(tablesIn(schema))).join("\n")
+  );
 }
 
 /**

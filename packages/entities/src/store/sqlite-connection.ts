@@ -1,5 +1,6 @@
 import { SHARDS } from "../format/keys.ts";
 import { quote } from "../format/text.ts";
+import { SqliteJobs } from "./sqlite-jobs.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
 import { stateGroups } from "./state-groups.ts";
 import type {
@@ -45,21 +46,23 @@ export class SqliteConnection implements OpenStore {
   readonly isShared = false;
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
+  readonly jobs: SqliteJobs;
   protected readonly thread: SqliteThread;
 
-  constructor(thread: SqliteThread) {
+  constructor(thread: SqliteThread, tables: readonly unknown[]) {
     this.thread = thread;
+    this.jobs = new SqliteJobs(thread, tables.includes("beamish_jobs"));
   }
 
   async join({ types }: Member): Promise<string[]> {
     const each = types.flatMap((type) => Array.from({ length: SHARDS }, (_, shard) => [type, shard]));
     await this.thread.write([{ sql: "INSERT OR IGNORE INTO beamish_shards (type, shard) VALUES (?, ?)", each }]);
-    return (await this.select<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
+    return (await this.thread.select<ShardRef>("SELECT DISTINCT type FROM beamish_shards", [])).map(({ type }) => type);
   }
 
   async heartbeat(member: Member): Promise<Membership> {
     const sql = "SELECT type, shard, owner, epoch FROM beamish_shards WHERE type IN (SELECT value FROM json_each(?))";
-    return { members: [member], shards: await this.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
+    return { members: [member], shards: await this.thread.select<ShardRow>(sql, [JSON.stringify(member.types)]) };
   }
 
   async assign(moves: readonly Move[]): Promise<void> {
@@ -129,19 +132,20 @@ export class SqliteConnection implements OpenStore {
 
   async sweep(now: number, limit: number): Promise<number> {
     const expired = "SELECT rowid FROM beamish_replies WHERE expires_at <= ? LIMIT ?";
-    return (await this.change(`DELETE FROM beamish_replies WHERE rowid IN (${expired}) RETURNING 1`, [now, limit]))
-      .length;
+    return (
+      await this.thread.change(`DELETE FROM beamish_replies WHERE rowid IN (${expired}) RETURNING 1`, [now, limit])
+    ).length;
   }
 
   async keys(type: string, after: string | null, limit: number): Promise<string[]> {
     const sql = `SELECT key FROM beamish_entities WHERE type = ? AND key ${after === null ? ">=" : ">"} ? ORDER BY key LIMIT ?`;
-    return (await this.select<EntityRef>(sql, [type, after ?? "", limit])).map(({ key }) => key);
+    return (await this.thread.select<EntityRef>(sql, [type, after ?? "", limit])).map(({ key }) => key);
   }
 
   parked(type: string, after: number, limit: number): Promise<ParkedRow[]> {
     const sql = `SELECT type, key, ${CAST_COLUMNS}, parked_at AS parkedAt FROM beamish_casts
       WHERE type = ? AND parked_at IS NOT NULL AND id > ? ORDER BY id LIMIT ?`;
-    return this.select(sql, [type, after, limit]);
+    return this.thread.select(sql, [type, after, limit]);
   }
 
   parkedFor(
@@ -153,13 +157,13 @@ export class SqliteConnection implements OpenStore {
     const sql = `SELECT type, key, id, request, error FROM beamish_casts INDEXED BY beamish_casts_parked
       WHERE type IN (SELECT value FROM json_each(?)) AND parked_at IS NOT NULL AND id > ?
       AND EXISTS (SELECT 1 FROM json_each(?) WHERE instr(error, value)) ORDER BY id LIMIT ?`;
-    return this.select(sql, [JSON.stringify(types), after, JSON.stringify(phrases), limit]);
+    return this.thread.select(sql, [JSON.stringify(types), after, JSON.stringify(phrases), limit]);
   }
 
   async unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]> {
     const retry = "UPDATE beamish_casts SET due = 0, attempts = 0, error = NULL, parked_at = NULL";
     const sql = `${action === "retry" ? retry : "DELETE FROM beamish_casts"} WHERE ${PARKED} RETURNING key`;
-    return (await this.change<EntityRef>(sql, [type, JSON.stringify(ids)])).map(({ key }) => key);
+    return (await this.thread.change<EntityRef>(sql, [type, JSON.stringify(ids)])).map(({ key }) => key);
   }
 
   async erase({ type, key }: EntityRef, shard: number): Promise<boolean> {
@@ -171,6 +175,7 @@ export class SqliteConnection implements OpenStore {
     const [, ...removed] = await this.thread.write([
       { sql: "UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ?", each: [[type, shard]] },
       remove("beamish_entities", "true"),
+      ...(this.jobs.exists ? [remove("beamish_jobs", "true")] : []),
       ...KINDS_OF_CAST.map((which) => remove("beamish_casts", which)),
     ]);
     return removed.flat(2).length > 0;
@@ -181,15 +186,7 @@ export class SqliteConnection implements OpenStore {
   }
 
   protected statementsFor(changes: Changes): Statement[] {
-    return statementsFor(changes);
-  }
-
-  protected async select<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
-    return (await this.thread.read([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
-  }
-
-  private async change<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
-    return (await this.thread.write([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
+    return [...statementsFor(changes), ...this.jobs.statementsFor(changes)];
   }
 }
 

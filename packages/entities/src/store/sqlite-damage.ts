@@ -53,8 +53,8 @@ export class DamageLimitingConnection extends SqliteConnection {
   private readonly outdated = new Set<string>();
   private hasMetDamage = false;
 
-  constructor(thread: SqliteThread, store: string) {
-    super(thread);
+  constructor(thread: SqliteThread, tables: readonly unknown[], store: string) {
+    super(thread, tables);
     this.store = store;
   }
 
@@ -185,7 +185,7 @@ export class DamageLimitingConnection extends SqliteConnection {
     const all = await this.unlessDamaged(super.due(type, shards, after, until, limit));
     if (all !== undefined) return all;
     const first = async (part: string, ...values: number[]): Promise<DueCursor | undefined> =>
-      (await this.select<DueCursor>(NEXT_DUE.replace("$PART", part), [type, ...values, until]))[0];
+      (await this.thread.select<DueCursor>(NEXT_DUE.replace("$PART", part), [type, ...values, until]))[0];
     const rows: DueRow[] = [];
     for (let last = after; rows.length < limit; ) {
       const next = (await first("due = ? AND id > ?", last.due, last.id)) ?? (await first("due > ?", last.due));
@@ -205,7 +205,7 @@ export class DamageLimitingConnection extends SqliteConnection {
   /** Whose a stored cast is, if that can be read. */
   private async cast(id: number): Promise<(EntityRef & ShardRef) | undefined> {
     const sql = "SELECT type, key, shard FROM beamish_casts WHERE id = ?";
-    return (await this.unlessDamaged(this.select<EntityRef & ShardRef>(sql, [id])))?.[0];
+    return (await this.unlessDamaged(this.thread.select<EntityRef & ShardRef>(sql, [id])))?.[0];
   }
 
   private unlessDamaged<T>(work: Promise<T>): Promise<T | undefined> {

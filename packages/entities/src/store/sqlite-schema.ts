@@ -42,3 +42,14 @@ CREATE TABLE IF NOT EXISTS beamish_replies (
 CREATE INDEX IF NOT EXISTS beamish_replies_expiry ON beamish_replies (expires_at);
 COMMIT;
 `;
+
+export const SQLITE_JOBS = [
+  `CREATE TABLE IF NOT EXISTS beamish_jobs (
+  type TEXT NOT NULL, key TEXT NOT NULL, id TEXT NOT NULL, shard INTEGER NOT NULL,
+  name TEXT NOT NULL, payload TEXT NOT NULL, version INTEGER NOT NULL, context TEXT,
+  status TEXT NOT NULL, attempts INTEGER NOT NULL, due INTEGER NOT NULL, error TEXT, failed_at INTEGER, progress TEXT,
+  PRIMARY KEY (type, key, id)
+)`,
+  "CREATE INDEX IF NOT EXISTS beamish_jobs_due ON beamish_jobs (type, name, due, id) WHERE failed_at IS NULL",
+  "CREATE INDEX IF NOT EXISTS beamish_jobs_failed ON beamish_jobs (failed_at) WHERE failed_at IS NOT NULL",
+];

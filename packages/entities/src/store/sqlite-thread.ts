@@ -167,6 +167,14 @@ export class SqliteThread {
     return this.ask("transact", { begin: "BEGIN IMMEDIATE", steps: steps.map(packed) });
   }
 
+  async select<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
+    return (await this.read([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
+  }
+
+  async change<Row>(sql: string, values: Statement["each"][number]): Promise<Row[]> {
+    return (await this.write([{ sql, each: [values], gives: "rows" }])).flat(2) as Row[];
+  }
+
   /** Fails as `write` would, but keeps nothing. */
   async rehearse(steps: readonly Statement[]): Promise<void> {
     await this.ask("transact", { begin: "BEGIN IMMEDIATE", steps: steps.map(packed), end: "ROLLBACK" });

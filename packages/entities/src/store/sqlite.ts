@@ -34,11 +34,11 @@ class Sqlite extends BaseStore {
       await this.lock(thread);
       await thread.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
       // Before anything is set, so that a file in a newer format is left as it was.
-      await this.checkTables(thread);
+      const tables = await this.checkTables(thread);
       await thread.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
       await thread.exec(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
       await thread.exec(SQLITE_SCHEMA);
-      return new DamageLimitingConnection(thread, String(this));
+      return new DamageLimitingConnection(thread, tables, String(this));
     } catch (error) {
       await thread.close();
       throw error;
@@ -66,7 +66,8 @@ class Sqlite extends BaseStore {
     }
   }
 
-  private async checkTables(thread: SqliteThread): Promise<void> {
+  /** Gives the names of all in the file. */
+  private async checkTables(thread: SqliteThread): Promise<unknown[]> {
     const valuesOf = async (sql: string): Promise<unknown[]> =>
       (await thread.read([{ sql, each: [[]], gives: "rows" }])).flat(2).map((row) => (row as { value: unknown }).value);
     const present = await valuesOf("SELECT name AS value FROM sqlite_master WHERE type = 'table'");
@@ -76,7 +77,7 @@ class Sqlite extends BaseStore {
         checkStoredFormat(String(this), format);
       }
     }
-    if (missing.length === 0 || missing.length === SQLITE_TABLES.length) return;
+    if (missing.length === 0 || missing.length === SQLITE_TABLES.length) return present;
     // Making them here would hide the loss, and each key would begin again from `init`.
     const advice = "Restore them, or make them anew and empty with the SQL that `.schema` shows for a new file";
     throw new BeamishError("unreadable", `${this} has some of the tables, but lacks ${missing.join(", ")}. ${advice}`);

@@ -13,19 +13,13 @@
 import { BeamishError } from "@beamish/actors";
 import { Printable, preview } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
+import type { JobChanges, JobStore } from "./jobs.ts";
+import type { EntityRef, ShardRef } from "./refs.ts";
 
 /** The version of the tables, and of the text in them. */
 const FORMAT = 1;
 
-export interface EntityRef {
-  readonly type: string;
-  readonly key: string;
-}
-
-export interface ShardRef {
-  readonly type: string;
-  readonly shard: number;
-}
+export type { EntityRef, ShardRef };
 
 /** A shard as its owner knows it. Each change of owner raises the epoch. */
 export interface Fence extends ShardRef {
@@ -133,12 +127,12 @@ export interface CastFailure {
 }
 
 /** No row is the subject of two of these. Timers are cancelled before casts are added. */
-export interface Changes {
+export interface Changes extends JobChanges {
   readonly states: (EntityRef & StateRow)[];
   readonly deleted: EntityRef[];
   readonly casts: NewCast[];
   readonly handled: number[];
-  /** A null name stands for all of the entity's timers. */
+  /** A null name stands for all of the entity's timers, and all its jobs. */
   readonly cancelled: (EntityRef & { readonly timer: string | null })[];
   readonly failed: (CastFailure & { readonly type: string })[];
   /** Entities whose plain casts all wait until then, behind one that has failed. */
@@ -147,7 +141,19 @@ export interface Changes {
 }
 
 export function noChanges(): Changes {
-  return { states: [], deleted: [], casts: [], handled: [], cancelled: [], failed: [], delayed: [], replies: [] };
+  return {
+    states: [],
+    deleted: [],
+    casts: [],
+    handled: [],
+    cancelled: [],
+    failed: [],
+    delayed: [],
+    replies: [],
+    newJobs: [],
+    updatedJobs: [],
+    endedJobs: [],
+  };
 }
 
 export function isEmpty(changes: Changes): boolean {
@@ -196,6 +202,7 @@ export interface OpenStore {
   readonly pollInterval: number;
   /** What it is waiting for, if that isn't the database itself. */
   readonly obstacle?: string | undefined;
+  readonly jobs: JobStore;
 
   /**
    * Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all
@@ -226,7 +233,7 @@ export interface OpenStore {
   parkedFor(types: readonly string[], phrases: readonly string[], after: number, limit: number): Promise<ParkedCause[]>;
   /** Makes parked casts due again, or deletes them. Gives the key of each that there was. */
   unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]>;
-  /** Deletes a key's state, casts and timers, and raises its shard's epoch. Gives whether there were any. */
+  /** Deletes a key's state, casts, timers and jobs, and raises its shard's epoch. Gives whether there were any. */
   erase(entity: EntityRef, shard: number): Promise<boolean>;
 
   /** Ends the lease of the member that joined, if it can. It never rejects. */

@@ -1,0 +1,333 @@
+/**
+ * One attempt at a job, from its mark in the store to the commit of how it ended.
+ *
+ * All that it stores goes through its entity, in order with that one's turns and under the same epoch. So once it is
+ * over here, or its shard has another owner, nothing more of it is accepted.
+ */
+
+import { BeamishError, type Op, type Steps } from "@beamish/actors";
+import { type ExitHook, Operation, onceUnwound, outcomeOf, type Process, startChild } from "@beamish/actors/internal";
+import { backoff, isError, isInstance, preview, UNWINDING_MS, wallTime } from "@beamish/actors/util";
+import { leavePlace, Refusal, takePlace } from "@beamish/otp/internal";
+import { Effects } from "../entity/effects.ts";
+import type { Entity } from "../entity/entity.ts";
+import { type JobCode, type Outcome, outcomePayload, outcomeRequest } from "../entity/job-code.ts";
+import type { Trial } from "../entity/quarantine.ts";
+import { groupSizeFor } from "../entity/unfinished.ts";
+import { decode } from "../format/decode.ts";
+import { encode } from "../format/encode.ts";
+import { outcomeTimer } from "../format/job-ids.ts";
+import { encodeRefusal, encodeReply } from "../format/replies.ts";
+import { escapeText } from "../format/text.ts";
+import type { JobRow, JobUpdate } from "../store/jobs.ts";
+import { JobContext } from "./job-context.ts";
+import { describeJob, report } from "./report.ts";
+
+const DIED = "its node died or lost its store during the last attempt";
+/** A run is counted before it begins, so one death must not use up a job that has only one attempt. */
+const FEWEST_RUNS = 2;
+
+/** What a run needs of the queue of its kind of job. */
+export interface RunHost {
+  readonly process: Process;
+  /** Undefined if an upgrade has removed it. */
+  readonly code: JobCode | undefined;
+  readonly totals: { done: number; failed: number; retries: number };
+  handles(outcome: Outcome): boolean;
+  noteBacklog(): void;
+  /** It no longer counts towards `concurrency`. */
+  noteStopped(): void;
+  /** Its row is up to date or gone. `due` is when that wants another run. */
+  forget(run: Run, due: number): void;
+}
+
+export class Run implements ExitHook {
+  readonly entity: Entity;
+  /** As it was before this run. */
+  row: JobRow;
+  readonly attempt: number;
+  private readonly host: RunHost;
+  private code: JobCode;
+  private process: Process | null = null;
+  private trial: Trial | null = null;
+  private isMarked = false;
+  private isOver = false;
+  private readonly saves = new Set<Operation<void>>();
+  /** The last error that `save` gave for its value. */
+  private unstorable: unknown;
+
+  constructor(host: RunHost, code: JobCode, entity: Entity, row: JobRow) {
+    this.host = host;
+    this.code = code;
+    this.entity = entity;
+    this.row = row;
+    this.attempt = row.attempts + 1;
+  }
+
+  toString(): string {
+    return describeJob(this.entity, this.row);
+  }
+
+  // The beginning
+
+  /** Gives the row of a new job that is to begin as soon as its turn is committed. */
+  markedRow(): JobRow {
+    this.isMarked = true;
+    return { ...this.row, status: "running", attempts: this.attempt };
+  }
+
+  /** For a job that has been waiting in the store. */
+  claim(): void {
+    const { row, code, entity } = this;
+    const left = Math.max(code.retry.attempts, FEWEST_RUNS) - row.attempts;
+    if (row.status !== "running") this.mark();
+    else if (left <= 0) {
+      const what = `has had ${row.attempts} attempts, and ${DIED}. Does it end the program?`;
+      this.fail(new BeamishError("exited", `${this} ${what}`), row.attempts);
+    } else if (row.error !== DIED) this.mark();
+    else {
+      this.trial = entity.services.quarantine.enter(groupSizeFor(left));
+      this.trial.onSettled(() => this.isOver || this.mark());
+    }
+  }
+
+  private mark(): void {
+    if (this.row.status === "running") this.row = { ...this.row, status: "retrying", error: DIED };
+    this.isMarked = true;
+    this.update(this.markedRow(), null, () => this.begin());
+  }
+
+  /** Its mark has been committed. */
+  begin(): void {
+    const { host, row } = this;
+    if (this.isOver || !host.process.alive) return;
+    if (host.code === undefined) {
+      this.interrupt();
+      return;
+    }
+    this.code = host.code;
+    const body = (self: Process): Steps => this.perform(self);
+    const label = `${this.entity} job ${row.name}`;
+    // `concurrency` is the limit on these, and a stored job has nobody to refuse.
+    this.process = startChild("job", { label, body, pastLimit: true }, { link: host.process });
+    takePlace(row.id, this.process);
+    this.process.watch(this);
+  }
+
+  private *perform(self: Process): Steps {
+    const { code, row, entity } = this;
+    let payload: unknown;
+    let job: JobContext;
+    try {
+      payload = decode(row.payload);
+      job = new JobContext(this, self, row.progress === null ? undefined : decode(row.progress));
+    } catch (cause) {
+      return this.fail(new BeamishError("unreadable", `${this} has a damaged row: ${preview(cause)}`, { cause }));
+    }
+    if (code.timeout !== Infinity) self.after(code.timeout, () => this.timeOut());
+    report(entity, row, "running", this.attempt);
+    try {
+      const result = yield* outcomeOf(self, code.run(job, payload));
+      if (isInstance(result, Refusal)) this.fail(result.error);
+      else this.succeed(result);
+    } catch (error) {
+      if (isInstance(error, Refusal)) this.fail(error.error);
+      else if (error !== undefined && error === this.unstorable) this.fail(error);
+      else if (self.alive) this.retry(error);
+    }
+  }
+
+  // Progress
+
+  save(progress: unknown, onSaved: (copy: unknown) => void): Op<void> {
+    const saved = new Operation<void>();
+    try {
+      if (this.isOver) throw this.overError();
+      const text = this.encode(encode, progress, "progress");
+      this.saves.add(saved);
+      this.update(this.markedRow(), text, () => {
+        this.saves.delete(saved);
+        onSaved(decode(text));
+        saved.resolve();
+      });
+    } catch (error) {
+      saved.reject(error);
+    }
+    return saved;
+  }
+
+  private encode(write: typeof encode, value: unknown, root: string): string {
+    try {
+      return write(value, root, this.entity.services.settings.maxSize);
+    } catch (error) {
+      this.unstorable = new BeamishError("unstorable", `${this} failed: ${(error as Error).message}`);
+      throw this.unstorable;
+    }
+  }
+
+  private overError(): BeamishError {
+    return new BeamishError("cancelled", `${this}: this run has ended, been cancelled or been replaced`);
+  }
+
+  // Outcomes
+
+  private succeed(result: unknown): void {
+    if (this.isOver) return;
+    const reply = this.host.handles("done") ? this.encode(encodeReply, result, "result") : undefined;
+    this.conclude(null, "done", reply, () => {
+      this.host.totals.done++;
+      report(this.entity, this.row, "done", this.attempt);
+    });
+  }
+
+  private fail(reason: unknown, attempts = this.attempt): void {
+    if (this.isOver) return;
+    const reply = this.host.handles("failed") ? this.encodeFailure(reason) : undefined;
+    const update = { ...this.endOf(reason), attempts, status: "failed", failedAt: Math.ceil(wallTime()) } as const;
+    this.conclude(update, "failed", reply, () => {
+      this.host.totals.failed++;
+      this.host.noteBacklog();
+      report(this.entity, this.row, "failed", attempts, reason);
+    });
+  }
+
+  /** A failure must reach `failed` whatever was thrown. */
+  private encodeFailure(reason: unknown): string {
+    const { maxSize } = this.entity.services.settings;
+    try {
+      return encodeRefusal(reason, "error", maxSize);
+    } catch {
+      const error = new Error(preview(isError(reason) ? reason.message : reason, 1000));
+      return encodeRefusal(error, "error", Infinity);
+    }
+  }
+
+  private retry(reason: unknown): void {
+    const { attempts, min, max } = this.code.retry;
+    if (this.isOver || this.attempt >= attempts) {
+      this.fail(reason);
+      return;
+    }
+    const due = Math.ceil(wallTime() + backoff(this.attempt - 1, min, max, this.host.process.runtime.random));
+    this.stop();
+    this.update({ ...this.endOf(reason), status: "retrying", due }, null, () => {
+      this.host.totals.retries++;
+      this.host.forget(this, due);
+      report(this.entity, this.row, "retrying", this.attempt, reason);
+    });
+  }
+
+  private endOf(reason: unknown): JobUpdate {
+    return { ...this.markedRow(), error: escapeText(preview(reason, 1000)) };
+  }
+
+  private timeOut(): void {
+    const error = new BeamishError("timeout", `${this} took over ${this.code.timeout} ms (see its timeout)`);
+    this.retry(error);
+    this.kill(error);
+  }
+
+  /** Something else has ended its process, such as a link. */
+  onExit(): void {
+    if (this.host.process.alive) this.retry((this.process as Process).reason);
+  }
+
+  private conclude(update: JobUpdate | null, outcome: Outcome, reply: string | undefined, onCommit: () => void): void {
+    const { entity, row } = this;
+    const effects = this.effectsOf(update, null);
+    if (reply !== undefined) {
+      const [timer, payload, request] = [
+        outcomeTimer(row.id),
+        outcomePayload(row, reply),
+        outcomeRequest(outcome, row.name),
+      ];
+      const { version } = entity.services;
+      effects.timers = new Map([
+        [timer, { ...entity.ref, shard: row.shard, request, payload, version, timer, due: 0 }],
+      ]);
+      effects.bytes += payload.length;
+    }
+    this.stop();
+    entity.submit(null, effects, () => {
+      this.host.forget(this, Infinity);
+      onCommit();
+    });
+  }
+
+  // Endings that aren't its own
+
+  /** The turn that cancels it deletes its row. */
+  cancel(): void {
+    if (!this.isOver) report(this.entity, this.row, "cancelled", this.attempt);
+    this.abort();
+  }
+
+  /** Its shard is leaving, so it gives its attempt back. */
+  interrupt(): void {
+    if (this.isOver) return;
+    this.stop();
+    this.kill("shutdown");
+    if (this.isMarked) this.update(this.row, null, () => this.host.forget(this, this.row.due));
+    else this.host.forget(this, this.row.due);
+  }
+
+  /** Nothing more can be stored for it here. */
+  abort(): void {
+    this.stop();
+    this.kill(this.entity.isGone ? "shutdown" : this.overError());
+    for (const saved of this.saves) saved.reject(this.overError());
+    this.saves.clear();
+    this.host.forget(this, Infinity);
+  }
+
+  private stop(): void {
+    const { process, host, trial } = this;
+    if (this.isOver) return;
+    this.isOver = true;
+    if (trial !== null) this.entity.services.quarantine.leave(trial);
+    if (process === null) {
+      host.noteStopped();
+      return;
+    }
+    process.unwatch(this);
+    process.unlinkParent();
+    process.watch({ onExit: () => this.release(process) });
+  }
+
+  private kill(reason: unknown): void {
+    this.process?.endQuietly(reason);
+  }
+
+  /** Code that goes on after its signal has aborted keeps its place for a moment, and its next run waits for it. */
+  private release(process: Process): void {
+    const { host } = this;
+    if (process.unfinishedWork === undefined || !host.process.alive) {
+      host.noteStopped();
+      return;
+    }
+    leavePlace(this.row.id, process, UNWINDING_MS);
+    const free = (): void => {
+      timer.cancel();
+      stopListening();
+      host.noteStopped();
+    };
+    const timer = host.process.after(UNWINDING_MS, free);
+    const stopListening = onceUnwound(process, free);
+  }
+
+  private update(update: JobUpdate, progress: string | null, onCommit: () => void): void {
+    this.entity.submit(null, this.effectsOf(update, progress), onCommit);
+  }
+
+  private effectsOf(update: JobUpdate | null, progress: string | null): Effects {
+    const effects = new Effects();
+    const change = update && { ...pick(update), progress };
+    effects.jobs = new Map([[this.row.id, change]]);
+    effects.bytes = progress?.length ?? 0;
+    return effects;
+  }
+}
+
+function pick({ status, attempts, due, error, failedAt }: JobUpdate): Omit<JobUpdate, "progress"> {
+  return { status, attempts, due, error, failedAt };
+}

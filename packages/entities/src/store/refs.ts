@@ -1,0 +1,9 @@
+export interface EntityRef {
+  readonly type: string;
+  readonly key: string;
+}
+
+export interface ShardRef {
+  readonly type: string;
+  readonly shard: number;
+}
