@@ -1,5 +1,14 @@
 import type { Op } from "beamish";
-import { defineEntity, Entities, type EntityHandle, memoryStore, postgresStore } from "beamish/entities";
+import {
+  defineEntity,
+  defineJob,
+  Entities,
+  type EntityContext,
+  type EntityHandle,
+  type Job,
+  memoryStore,
+  postgresStore,
+} from "beamish/entities";
 import type { HandleOf } from "beamish/otp";
 import { Pool } from "pg";
 import { expectTypeOf } from "vitest";
@@ -52,3 +61,48 @@ Entities.start({ store: memoryStore(), entities: [Account, Other] });
 Entities.child({ store: postgresStore(new Pool()), entities: [Account] });
 // @ts-expect-error a URL is no store
 Entities.start({ store: "postgres://localhost", entities: [Account] });
+
+const charge = defineJob({ run: async (job, cents: number) => (cents > 0 ? { receipt: job.id } : job.fail("empty")) });
+const count = defineJob({
+  *run(job: Job<never, number>) {
+    yield* job.save((job.progress ?? 0) + 1);
+    // @ts-expect-error a wrong progress
+    yield* job.save("1");
+    return 5;
+  },
+});
+const helper = (ctx: EntityContext<{ status: string }>) => ctx.state.status;
+const Order = defineEntity({
+  name: "Order",
+  done: {
+    charge(ctx, result, job) {
+      expectTypeOf([result, job.payload, helper(ctx)] as const).toEqualTypeOf<
+        readonly [{ receipt: string }, number, string]
+      >();
+      ctx.startJob("count");
+    },
+    count: (_ctx, result) => expectTypeOf(result).toEqualTypeOf<number>(),
+  },
+  init: () => ({ status: "new" }),
+  calls: {
+    annotated: (ctx: EntityContext<{ status: string }>) => ctx.key,
+    pay(ctx, cents: number) {
+      // @ts-expect-error a wrong name
+      ctx.startJob("chrage", cents);
+      // @ts-expect-error a wrong payload
+      ctx.startJob("charge", "5");
+      // @ts-expect-error no payload
+      ctx.startJob("charge");
+      return ctx.startJob("charge", cents);
+    },
+  },
+  reads: { status: (ctx, prefix: string) => prefix + ctx.state.status },
+  failed: { charge: (_ctx, _error, job) => expectTypeOf(job.payload).toEqualTypeOf<number>() },
+  jobs: { charge, count },
+});
+expectTypeOf(Order.at("a").call("status", "is ")).toEqualTypeOf<Op<string>>();
+expectTypeOf(Order.at("a").call("pay", 5)).toEqualTypeOf<Op<string>>();
+// @ts-expect-error an outcome of no job
+defineEntity({ name: "Bad", init: () => 0, jobs: { charge }, done: { count() {} } });
+// @ts-expect-error an entity with no jobs
+defineEntity({ name: "Bad", init: () => 0, calls: { pay: (ctx) => ctx.startJob("charge", 1) } });

@@ -6,6 +6,7 @@ import { upgrade } from "beamish/otp";
 import { describe, expect, test } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
 import { record } from "../../actors/test/support.ts";
+import { jobSuite } from "./job-suite.ts";
 import { Account, Box, codeOf, meter, styles, until } from "./support.ts";
 
 /** `create` gives an empty `store`, and if it has SQL, `sql` to run some and `field` to read one of a state's. */
@@ -392,6 +393,8 @@ export function storeSuite(create) {
     expect(await Stuck.at("a").call("add")).toBe(1);
     expect(runs.map(({ aborted }) => aborted)).toEqual([true]);
   });
+
+  jobSuite(begin, logs);
 
   if (!create.hasSql) return logs;
 

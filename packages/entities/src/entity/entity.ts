@@ -12,13 +12,11 @@ import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
 import type { CastRow, EntityRef, Fence, Knowledge, StateRow } from "../store/store.ts";
-import type { EntityCode } from "./code.ts";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { Inbox, type Page } from "./inbox.ts";
 import type { LongTurns } from "./long-turns.ts";
 import type { Quarantine } from "./quarantine.ts";
-import { Reads } from "./reads.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Retry, Settings } from "./settings.ts";
@@ -83,6 +81,13 @@ export interface EntityRuns {
   abort(): void;
 }
 
+/** The reads that wait for an entity to be loaded. */
+export interface EntityReads {
+  readonly isWaiting: boolean;
+  readonly deliveries: readonly Delivery[];
+  advance(isLoaded: boolean): void;
+}
+
 export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"], "commits">]: number };
 
 /** A stored cast, as the payload of its message. */
@@ -129,6 +134,7 @@ export class Entity implements ExitHook {
   committed: StateRow | undefined = undefined;
   process: Process | null = null;
   jobs: EntityRuns | null = null;
+  reads: EntityReads | null = null;
   isGone = false;
   isBusy = false;
   /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
@@ -148,7 +154,6 @@ export class Entity implements ExitHook {
   private isReading = false;
   /** Whether no member has code for what its last read found, so that the next is taken as it is. */
   private hasSoughtCode = false;
-  private reads: Reads | null = null;
   private receipts: Receipts | null = null;
   private readonly waiting = new Queue<Delivery>();
   /** Work that came while its process was dying. */
@@ -192,11 +197,10 @@ export class Entity implements ExitHook {
     this.advance();
   }
 
-  admitRead(delivery: Delivery, code: EntityCode): void {
+  /** It has been added to `reads`. */
+  admitRead(delivery: Delivery): void {
     this.unfinished++;
     delivery.holder = this;
-    this.reads ??= new Reads(this);
-    this.reads.add(delivery, code);
     this.advance();
   }
 

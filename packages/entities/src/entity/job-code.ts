@@ -23,7 +23,7 @@ export class JobCode {
 
   constructor(spec: { run?: unknown; retry?: RetryOptions; timeout?: unknown; concurrency?: unknown }) {
     checkOptions("defineJob", spec, ["run", "retry", "timeout", "concurrency"]);
-    this.run = checkFunction("defineJob: run", spec.run).bind(spec) as JobCode["run"];
+    this.run = checkFunction("defineJob: run", spec.run as JobCode["run"]).bind(spec);
     this.retry = retryOf(turnOptionsOf("defineJob", { retry: spec.retry }).retry, DEFAULT_RETRY);
     this.timeout = checkRange("defineJob: timeout", spec.timeout ?? Infinity, 1, Infinity);
     this.concurrency = checkCount("defineJob: concurrency", spec.concurrency ?? DEFAULT_CONCURRENCY, 1);

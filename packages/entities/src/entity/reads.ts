@@ -15,7 +15,7 @@ import type { ReadContext } from "../types.ts";
 import type { EntityCode } from "./code.ts";
 import type { Delivery } from "./delivery.ts";
 import { Effects } from "./effects.ts";
-import type { Entity } from "./entity.ts";
+import type { Entity, EntityReads } from "./entity.ts";
 import { errorFor, Fault, reportError } from "./fault.ts";
 import { decodeState, migrate } from "./migration.ts";
 
@@ -36,7 +36,13 @@ class Context implements ReadContext<unknown> {
   }
 }
 
-export class Reads {
+export function admitRead(entity: Entity, delivery: Delivery, code: EntityCode): void {
+  entity.reads ??= new Reads(entity);
+  (entity.reads as Reads).add(delivery, code);
+  entity.admitRead(delivery);
+}
+
+class Reads implements EntityReads {
   private readonly entity: Entity;
   /** Those that wait for the entity to be loaded. */
   private readonly waiting: [Delivery, EntityCode][] = [];

@@ -9,6 +9,7 @@ import type { Page } from "../entity/inbox.ts";
 import { needOfRequest, needOfVersion } from "../entity/knowledge.ts";
 import { LongTurns } from "../entity/long-turns.ts";
 import type { Quarantine } from "../entity/quarantine.ts";
+import { admitRead } from "../entity/reads.ts";
 import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
 import { Warnings } from "../entity/warnings.ts";
 import { decode } from "../format/decode.ts";
@@ -156,7 +157,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     if (kind === "call" && code.own.reads.has(request)) {
       this.pending++;
       this.host.pending++;
-      shard.entityAt(key).admitRead(delivery, code);
+      admitRead(shard.entityAt(key), delivery, code);
       return;
     }
     const entity = shard.entities.get(key);
