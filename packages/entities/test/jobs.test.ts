@@ -262,7 +262,9 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
         const Worker = define(steps, { concurrency: 3, retry: { min: 1, max: 5, attempts: Infinity } });
         const store = memoryStore();
         const child = Entities.child({ store, entities: [Worker], maxLoaded: 2 });
+        sim.allowKills(false);
         await Supervisor.start({ children: [child], maxRestarts: 1000 });
+        sim.allowKills(true);
         const insist = (key, request, payload, id) =>
           Worker.at(key)
             .call(request, payload, { id })
@@ -276,6 +278,8 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
           const cancel = (ctx) => ctx.cancelJob(id) ?? ctx.state.outcomes.some((outcome) => outcome.id === id);
           cancelled.set(id, await insist(`${n % 4}`, "run", cancel, `cancel ${n}`));
         }
+        await sim.sleep(100);
+        sim.allowKills(false);
         await sim.sleep(60_000);
         const outcomes = (await Promise.all(["0", "1", "2", "3"].map((key) => insist(key, "outcomes")))).flat();
         expect(outcomes.map(({ id }) => id).sort()).toEqual(ids.filter((id) => cancelled.get(id) !== false).sort());
