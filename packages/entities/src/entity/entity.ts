@@ -28,6 +28,7 @@ const MOST_SUSPECTS = 100;
 
 /** What an entity needs of its `Entities`. */
 export interface Services {
+  readonly process: Process;
   readonly settings: Settings;
   readonly totals: Totals;
   /** Of the type's present code. */
@@ -37,6 +38,8 @@ export interface Services {
   readonly longTurns: LongTurns;
   readonly quarantine: Quarantine;
   readonly warnings: Warnings;
+  /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
+  readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
   readonly isStopping: boolean;
@@ -69,6 +72,22 @@ export interface Home extends Fence {
   lose(): void;
 }
 
+/** The runs of an entity's jobs. They keep it loaded. */
+export interface EntityRuns {
+  readonly size: number;
+  /** Ends them, and stores that they have used no attempt. */
+  interrupt(): void;
+  /** Ends them, as nothing more can be stored. */
+  abort(): void;
+}
+
+/** The reads that wait for an entity to be loaded. */
+export interface EntityReads {
+  readonly isWaiting: boolean;
+  readonly deliveries: readonly Delivery[];
+  advance(isLoaded: boolean): void;
+}
+
 export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"], "commits">]: number };
 
 /** A stored cast, as the payload of its message. */
@@ -83,13 +102,13 @@ export class StoredCast {
   }
 }
 
-export type Job = Delivery | StoredCast;
+export type Work = Delivery | StoredCast;
 
 /** Something that waits for a commit. */
 export interface Step {
   readonly entity: Entity;
   readonly effects: Effects;
-  readonly job: Job | null;
+  readonly work: Work | null;
   /** Lets the outcome out. */
   readonly onCommit: (() => void) | null;
   readonly timerChange: number;
@@ -111,7 +130,11 @@ export class Entity implements ExitHook {
   readonly ref: EntityRef;
   readonly saved = new SavedState();
   readonly inbox = new Inbox();
+  /** Its row as of the last commit, which `saved` may be ahead of. */
+  committed: StateRow | undefined = undefined;
   process: Process | null = null;
+  jobs: EntityRuns | null = null;
+  reads: EntityReads | null = null;
   isGone = false;
   isBusy = false;
   /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
@@ -133,8 +156,8 @@ export class Entity implements ExitHook {
   private hasSoughtCode = false;
   private receipts: Receipts | null = null;
   private readonly waiting = new Queue<Delivery>();
-  /** Jobs that came while its process was dying. */
-  private undelivered: Job[] | null = null;
+  /** Work that came while its process was dying. */
+  private undelivered: Work[] | null = null;
   /** Requests that are unanswered, and other steps that are uncommitted. */
   private unfinished = 0;
   /** Casts that are on their way to the store, and the announcement of the last that got there. */
@@ -174,6 +197,13 @@ export class Entity implements ExitHook {
     this.advance();
   }
 
+  /** It has been added to `reads`. */
+  admitRead(delivery: Delivery): void {
+    this.unfinished++;
+    delivery.holder = this;
+    this.advance();
+  }
+
   /** The store may have casts for it. */
   announce(): void {
     this.inbox.announced++;
@@ -184,14 +214,15 @@ export class Entity implements ExitHook {
   advance(): void {
     const { waiting, home } = this;
     while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
+    this.reads?.advance(this.isLoaded);
     if (this.isGone) return;
-    const wantsPage = this.inbox.wantsPage && (waiting.size > 0 || !this.services.isStopping);
+    const wantsPage = this.inbox.wantsPage && (!this.services.isStopping || waiting.size > 0 || this.reads?.isWaiting);
     if (!this.isReading && !home.isDraining && (wantsPage || this.receipts?.unknown.length)) {
       this.isReading = true;
       this.services.read(this);
     }
     if (this.isLoaded && this.inbox.outstanding === 0) this.endWaking();
-    const isBusy = this.unfinished > 0 || this.hasCasts;
+    const isBusy = this.unfinished > 0 || this.hasCasts || (this.jobs !== null && this.jobs.size > 0);
     if (isBusy === this.isBusy) return;
     this.isBusy = isBusy;
     home.noteBusy(this, isBusy);
@@ -207,17 +238,17 @@ export class Entity implements ExitHook {
     if (!this.services.residents.isFull) this.endWaking();
   }
 
-  noteRunning(job: StoredCast): void {
-    this.running = job;
+  noteRunning(work: StoredCast): void {
+    this.running = work;
     if (this.home.isDraining) this.markRunning();
   }
 
-  /** Its shard is leaving, perhaps before its turn ends. Gives whether that has to be stored. */
+  /** Its shard is leaving, perhaps before its turn and its jobs end. Gives whether that has to be stored. */
   markRunning(): boolean {
-    const { running } = this;
-    if (running === null || running.isSuspect) return false;
-    this.submit(null, markOf(running.row), null);
-    return true;
+    const { running, unfinished } = this;
+    this.jobs?.interrupt();
+    if (running !== null && !running.isSuspect) this.submit(null, markOf(running.row), null);
+    return this.unfinished > unfinished;
   }
 
   private endWaking(): void {
@@ -295,6 +326,7 @@ export class Entity implements ExitHook {
   private load(row: StateRow | undefined): void {
     this.isLoaded = true;
     this.saved.load(row);
+    this.committed = row;
     this.services.totals.loads++;
     emit("entityLoad", { type: this.home.type, key: this.key });
   }
@@ -315,12 +347,13 @@ export class Entity implements ExitHook {
 
   /** Fails the requests that wait for a read. */
   failWaiting(what: string, cause: unknown): void {
-    for (const delivery of this.waiting.toArray()) delivery.failWith("unavailable", what, { cause });
+    for (const delivery of [...this.waiting.toArray(), ...(this.reads?.deliveries ?? [])])
+      delivery.failWith("unavailable", what, { cause });
   }
 
   // Its process
 
-  private dispatch(job: Job): void {
+  private dispatch(work: Work): void {
     if (this.process === null) {
       this.process = this.home.startProcess(this);
       this.process?.watch(this);
@@ -328,80 +361,83 @@ export class Entity implements ExitHook {
     const { process } = this;
     if (!process?.alive) {
       this.undelivered ??= [];
-      this.undelivered.push(job);
-    } else if (job instanceof Delivery) {
-      job.target = process;
-      process.deliver(job);
-    } else process.deliver(new Cast(unescapeText(String(job.row.request)), job, undefined, null));
+      this.undelivered.push(work);
+    } else if (work instanceof Delivery) {
+      work.target = process;
+      process.deliver(work);
+    } else process.deliver(new Cast(unescapeText(String(work.row.request)), work, undefined, null));
   }
 
   /** What it hadn't begun goes to its successor, so that one bad turn harms no other request. */
   onExit(): void {
     const process = this.process as Process;
-    const jobs: (Job | undefined)[] = [];
-    while (process.mailbox.size > 0) jobs.push(this.salvage(process, process.mailbox.take()));
+    const left: (Work | undefined)[] = [];
+    while (process.mailbox.size > 0) left.push(this.salvage(process, process.mailbox.take()));
     this.process = null;
     if (process.unfinishedWork !== undefined) this.home.noteUnfinished(this, process);
     const undelivered = this.undelivered ?? [];
     this.undelivered = null;
-    for (const job of jobs.concat(undelivered)) {
-      if (job !== undefined && this.isGone) this.abandon(job);
-      else if (job !== undefined) this.dispatch(job);
+    for (const work of left.concat(undelivered)) {
+      if (work !== undefined && this.isGone) this.abandon(work);
+      else if (work !== undefined) this.dispatch(work);
     }
   }
 
-  private salvage(process: Process, message: unknown): Job | undefined {
-    const job = jobOf(message);
-    if (job === undefined && (isCall(message) || isCast(message)))
+  private salvage(process: Process, message: unknown): Work | undefined {
+    const work = workOf(message);
+    if (work === undefined && (isCall(message) || isCast(message)))
       deadLetter(process, message, "exited", process.reason);
-    return job;
+    return work;
   }
 
   // Going out
 
-  submit(job: Job | null, effects: Effects, onCommit: (() => void) | null): void {
-    if (job === null) this.unfinished++;
+  submit(work: Work | null, effects: Effects, onCommit: (() => void) | null): void {
+    if (work === null) this.unfinished++;
     // From here on it isn't the process that a caller waits for, and the server must not answer it.
-    else if (job instanceof Delivery) job.deferred = true;
+    else if (work instanceof Delivery) work.deferred = true;
     const timerChange = effects.changesTimers ? this.inbox.noteTimers(effects) : 0;
-    this.services.commit({ entity: this, effects, job, onCommit, timerChange });
+    this.services.commit({ entity: this, effects, work, onCommit, timerChange });
   }
 
-  noteCommitted({ job, onCommit, timerChange }: Step): void {
+  noteCommitted({ work, effects, onCommit, timerChange }: Step): void {
+    if (effects.state !== undefined) this.committed = effects.state ?? undefined;
     if (timerChange > 0) this.inbox.noteCommitted(timerChange);
     onCommit?.();
-    this.finish(job);
+    this.finish(work);
     this.advance();
   }
 
-  /** For a job that has changed nothing here, and is to be tried by the shard's next owner. */
-  abandon(job: Job | null): void {
-    if (job instanceof Delivery) job.move();
-    this.finish(job);
+  /** For work that has changed nothing here, and is to be tried by the shard's next owner. */
+  abandon(work: Work | null): void {
+    if (work instanceof Delivery) work.move();
+    this.finish(work);
   }
 
-  finish(job: Job | null): void {
-    if (job instanceof StoredCast) this.inbox.outstanding--;
+  finish(work: Work | null): void {
+    if (work instanceof StoredCast) this.inbox.outstanding--;
     else this.unfinished--;
-    if (!(job instanceof Delivery)) return;
-    if (job.holder === null) this.givenUp--;
-    job.holder = null;
-    if (job.receipt !== null) this.receipts?.release(job.receipt);
+    if (!(work instanceof Delivery)) return;
+    if (work.holder === null) this.givenUp--;
+    work.holder = null;
+    if (work.receipt !== null) this.receipts?.release(work.receipt);
     this.services.noteAnswered();
   }
 
   unload(reason: Events["entityUnload"]["reason"]): void {
     this.isGone = true;
     this.endWaking();
+    this.jobs?.abort();
+    this.reads?.advance(false);
     while (this.waiting.size > 0) this.abandon(this.waiting.shift());
-    for (const job of this.undelivered?.splice(0) ?? []) this.abandon(job);
+    for (const work of this.undelivered?.splice(0) ?? []) this.abandon(work);
     this.process?.unlinkParent();
     this.process?.endQuietly(this.isBusy ? "shutdown" : "normal");
     if (this.isLoaded) emit("entityUnload", { type: this.home.type, key: this.key, reason });
   }
 }
 
-export function jobOf(message: unknown): Job | undefined {
+export function workOf(message: unknown): Work | undefined {
   if (isCall(message)) return message instanceof Delivery ? message : undefined;
   return isCast(message) && isInstance(message.payload, StoredCast) ? message.payload : undefined;
 }

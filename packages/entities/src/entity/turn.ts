@@ -1,8 +1,8 @@
 /** One request or stored cast, from the entity's state to the effects that it hands to the store. */
 
-import { BeamishError, type ErrorCode, type Steps } from "@beamish/actors";
+import { BeamishError, type Steps } from "@beamish/actors";
 import { type Cast, emit, NOTHING, Operation, outcomeOf, type Process } from "@beamish/actors/internal";
-import { isInstance, isUnfinished, log, preview, reasonFields } from "@beamish/actors/util";
+import { isInstance, isUnfinished, preview } from "@beamish/actors/util";
 import {
   type Callback,
   type Instance,
@@ -24,45 +24,34 @@ import type { EntityCode } from "./code.ts";
 import { TurnContext, type TurnRecord } from "./context.ts";
 import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
-import { type Entity, type Job, jobOf, StoredCast } from "./entity.ts";
+import { type Entity, StoredCast, type Work, workOf } from "./entity.ts";
+import { errorFor, Fault, reportError } from "./fault.ts";
 import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
 import { type Deletion, watchLateWrites } from "./lost-writes.ts";
+import { decodeState, migrate } from "./migration.ts";
 import type { Receipt } from "./receipts.ts";
 import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
 
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
 
-/** A failure that is ours to word, and not a throw of the handler's. */
-class Fault {
-  readonly code: ErrorCode;
-  readonly what: string;
-  readonly options: ErrorOptions | undefined;
-
-  constructor(code: ErrorCode, what: string, options?: ErrorOptions) {
-    this.code = code;
-    this.what = what;
-    this.options = options;
-  }
-}
-
 /** The handler of every request that an entity's server gets. It gives what is left of the turn, if that must wait. */
 export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   const { state: entity, message, process } = instance;
-  const job = jobOf(message);
-  if (job === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
-  else if (job instanceof Delivery ? job.isCancelled : entity.inbox.isStale(job.row)) {
-    entity.finish(job);
+  const work = workOf(message);
+  if (work === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
+  else if (work instanceof Delivery ? work.isCancelled : entity.inbox.isStale(work.row)) {
+    entity.finish(work);
     entity.advance();
-  } else if (job instanceof StoredCast) return new Turn(instance, job).beginCast(job);
-  else if (!entity.repeats(job)) return new Turn(instance, job).begin();
+  } else if (work instanceof StoredCast) return new Turn(instance, work).beginCast(work);
+  else if (!entity.repeats(work)) return new Turn(instance, work).begin();
   return undefined;
 }
 
 class Turn implements TurnRecord, OpenTurn {
   readonly process: Process;
   readonly code: EntityCode;
-  readonly job: Job;
+  readonly work: Work;
   readonly effects = new Effects();
   isOver = false;
   refusal: Refusal | null = null;
@@ -76,12 +65,12 @@ class Turn implements TurnRecord, OpenTurn {
   private readonly entity: Entity;
   private readonly request: string;
 
-  constructor(instance: Instance<Entity>, job: Job) {
+  constructor(instance: Instance<Entity>, work: Work) {
     this.instance = instance;
     this.entity = instance.state;
     this.process = instance.process;
     this.code = instance.code as EntityCode;
-    this.job = job;
+    this.work = work;
     this.request = (instance.message as Cast).request;
   }
 
@@ -96,22 +85,22 @@ class Turn implements TurnRecord, OpenTurn {
     return undefined;
   }
 
-  beginCast(job: StoredCast): Steps | undefined {
-    if (job.row.error === null || runsLeft(job.row, this.entity.services.retry) > 0)
-      return job.isSuspect ? this.guard(this.markAndBegin(job)) : this.begin();
-    const runs = unfinishedRuns(job.row);
+  beginCast(work: StoredCast): Steps | undefined {
+    if (work.row.error === null || runsLeft(work.row, this.entity.services.retry) > 0)
+      return work.isSuspect ? this.guard(this.markAndBegin(work)) : this.begin();
+    const runs = unfinishedRuns(work.row);
     const what = `was begun ${runs} times in a row, and never finished: it ends the program, or outlasts every stop`;
-    this.failCast(job, new BeamishError("exited", `${this.describe()} ${what}`), true, runs);
+    this.failCast(work, new BeamishError("exited", `${this.describe()} ${what}`), true, runs);
     return undefined;
   }
 
-  private *markAndBegin(job: StoredCast): Steps {
+  private *markAndBegin(work: StoredCast): Steps {
     const { quarantine, retry } = this.entity.services;
-    const trial = quarantine.enter(groupSizeOf(job.row, retry));
+    const trial = quarantine.enter(groupSizeOf(work.row, retry));
     try {
       yield* trial;
       const marked = new Operation<void>();
-      this.entity.submit(null, markOf(job.row), () => marked.resolve());
+      this.entity.submit(null, markOf(work.row), () => marked.resolve());
       yield* marked;
       const rest = this.begin();
       if (rest !== undefined) yield* rest;
@@ -121,9 +110,9 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private follow(rest: Steps): Steps {
-    const { entity, job } = this;
+    const { entity, work } = this;
     entity.services.longTurns.add(this);
-    if (job instanceof StoredCast) entity.noteRunning(job);
+    if (work instanceof StoredCast) entity.noteRunning(work);
     return this.guard(rest);
   }
 
@@ -168,11 +157,11 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private run(): Steps | undefined {
-    const { entity, code, job, request } = this;
+    const { entity, code, work, request } = this;
     entity.services.totals.turns++;
-    const handler = (job instanceof Delivery ? code.calls : code.casts).get(request);
+    const handler = (work instanceof Delivery ? code.calls : code.casts).get(request);
     if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, this.kind));
-    const payload = job instanceof Delivery ? job.payload : this.storedPayload(job.row);
+    const payload = work instanceof Delivery ? work.payload : this.storedPayload(work.row);
     if (code.own.schemas.has(request) || !this.hasCurrentState) return this.prepare(handler, payload);
     return this.handle(handler, payload, this.decodeState());
   }
@@ -189,8 +178,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private handle(handler: Callback, payload: unknown, state: unknown): Steps | undefined {
-    const { job } = this;
-    if (job instanceof Delivery && job.isCancelled) {
+    const { work } = this;
+    if (work instanceof Delivery && work.isCancelled) {
       this.close(new Effects(), null);
       return undefined;
     }
@@ -214,7 +203,7 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private get kind(): "call" | "cast" {
-    return this.job instanceof Delivery ? "call" : "cast";
+    return this.work instanceof Delivery ? "call" : "cast";
   }
 
   private get hasCurrentState(): boolean {
@@ -233,16 +222,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private decodeState(): unknown {
-    try {
-      return this.entity.saved.decode();
-    } catch (cause) {
-      throw this.damage(`its stored state is damaged: ${preview(cause)}`, { cause });
-    }
-  }
-
-  private damage(what: string, options?: ErrorOptions): Fault {
-    this.entity.isDamaged = true;
-    return new Fault("unreadable", what, options);
+    const { entity } = this;
+    return decodeState(entity, entity.saved.text, entity.saved.version);
   }
 
   /** What is migrated is written with the first turn that succeeds. Until then the row is as it was. */
@@ -254,18 +235,7 @@ class Turn implements TurnRecord, OpenTurn {
       saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))), version }, false);
       return saved.decode();
     }
-    const [old, from] = [this.decodeState(), saved.version];
-    if (from > version) throw this.damage(`its stored state has version ${from}, but this code has only ${version}`);
-    // Passing it on as it is would mark it as new for good, and put it beyond the reach of the `migrate` that was forgotten.
-    if (own.migrate === undefined)
-      throw this.damage(`its stored state has version ${from}, and there is no \`migrate\``);
-    try {
-      const migrated = yield* outcomeOf(process, own.migrate(old, from));
-      if (migrated === undefined && old !== undefined) throw new TypeError("migrate returned undefined");
-      return decode(encode(migrated, "state", entity.services.settings.maxSize));
-    } catch (cause) {
-      throw this.damage(`its state could not migrate from version ${from} to ${version}: ${preview(cause)}`, { cause });
-    }
+    return decode(yield* migrate(process, entity, this.code, saved.text, saved.version));
   }
 
   private encodeState(state: unknown): string {
@@ -284,7 +254,7 @@ class Turn implements TurnRecord, OpenTurn {
   // Outcomes
 
   private succeed(state: unknown, reply: unknown): void {
-    const { entity, job, effects } = this;
+    const { entity, work, effects } = this;
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
@@ -295,12 +265,23 @@ class Turn implements TurnRecord, OpenTurn {
     } else if (this.deletion.hasLostWrite) {
       this.warn("deleted", "changed ctx.state after ctx.delete(), which stores nothing. Replace it to keep a state");
     }
-    if (job instanceof StoredCast) effects.handled = job.row.id;
-    else if (job.receipt !== null) this.rememberReply(job, job.receipt, reply);
+    if (work instanceof StoredCast) effects.handled = work.row.id;
+    else if (work.receipt !== null) this.rememberReply(work, work.receipt, reply);
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
-    this.close(effects, job instanceof Delivery ? () => job.resolve(reply) : null);
+    const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
+    const beginJobs =
+      effects.jobs !== null || effects.clearsTimers ? entity.services.jobs.admit(entity, effects) : null;
+    this.close(
+      effects,
+      beginJobs === null
+        ? answer
+        : () => {
+            beginJobs();
+            answer?.();
+          },
+    );
   }
 
   /** An id that was made up must not make a call fail that would succeed on its own node, nor turn a read into a write. */
@@ -312,30 +293,30 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private refuse(error: unknown): void {
-    const { entity, job } = this;
+    const { entity, work } = this;
     const effects = new Effects();
-    if (job instanceof StoredCast) {
+    if (work instanceof StoredCast) {
       warnOfFailure(this.process, error);
-      effects.handled = job.row.id;
-    } else if (job.receipt?.id.startsWith(MADE_UP_ID) === false) {
-      entity.remember(job, this.stored(encodeRefusal, error, "error"), effects);
+      effects.handled = work.row.id;
+    } else if (work.receipt?.id.startsWith(MADE_UP_ID) === false) {
+      entity.remember(work, this.stored(encodeRefusal, error, "error"), effects);
     }
-    this.close(effects, job instanceof Delivery ? () => job.reject(error) : null);
+    this.close(effects, work instanceof Delivery ? () => work.reject(error) : null);
   }
 
   private refusePayload(result: Validation): void {
-    const { job } = this;
+    const { work } = this;
     const error = invalidPayload(this.describe(), result);
-    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job, error, true);
+    if (work instanceof Delivery) this.close(new Effects(), () => work.fail(error));
+    else this.failCast(work, error, true);
   }
 
   private fail(thrown: unknown): void {
-    const { entity, job } = this;
+    const { entity, work } = this;
     if (this.isOver) return;
     if (entity.isGone) {
       this.end();
-      entity.abandon(job);
+      entity.abandon(work);
       return;
     }
     if (isInstance(thrown, Refusal))
@@ -343,15 +324,12 @@ class Turn implements TurnRecord, OpenTurn {
     const error = this.errorFor(thrown);
     const reason = error.code === "exited" ? thrown : error;
     // A handler that passed `ctx.signal` on throws when its caller gives up, and that is no fault of its own.
-    const isAborted = job instanceof Delivery && job.hasAborted(thrown);
-    if (isAborted) this.noteAbort(job);
-    if (job instanceof Delivery) this.close(new Effects(), () => job.fail(error));
-    else this.failCast(job, reason, false);
-    if (isAborted || (job instanceof Delivery && error.code === "unknown_request")) return;
-    const fields = this.site;
-    entity.services.totals.errors++;
-    log("error", { ...this.process.logFields(), ...fields, ...reasonFields(reason) }, error.message);
-    emit("entityError", { type: fields.entity, key: fields.key, request: fields.request, reason });
+    const isAborted = work instanceof Delivery && work.hasAborted(thrown);
+    if (isAborted) this.noteAbort(work);
+    if (work instanceof Delivery) this.close(new Effects(), () => work.fail(error));
+    else this.failCast(work, reason, false);
+    if (isAborted || (work instanceof Delivery && error.code === "unknown_request")) return;
+    reportError(entity, this.request, error, reason, this.process.logFields());
   }
 
   private noteAbort({ receipt }: Delivery): void {
@@ -362,20 +340,20 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private errorFor(thrown: unknown): BeamishError {
-    const failed = `${this.describe()} failed`;
-    if (isInstance(thrown, Fault)) return new BeamishError(thrown.code, `${failed}: ${thrown.what}`, thrown.options);
-    if (thrown === this.unstorable) return new BeamishError("unstorable", `${failed}: ${(thrown as Error).message}`);
-    return new BeamishError("exited", `${failed}, and changed nothing: ${preview(thrown)}`, { cause: thrown });
+    return errorFor(
+      this.describe(),
+      thrown === this.unstorable ? new Fault("unstorable", (thrown as Error).message) : thrown,
+    );
   }
 
-  private failCast(job: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
+  private failCast(work: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
     this.end();
-    failCast(this.entity, job, reason, isFinal, tries);
+    failCast(this.entity, work, reason, isFinal, tries);
   }
 
   private close(effects: Effects, onCommit: (() => void) | null): void {
     this.end();
-    this.entity.submit(this.job, effects, onCommit);
+    this.entity.submit(this.work, effects, onCommit);
   }
 
   private end(): void {

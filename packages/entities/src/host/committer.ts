@@ -29,6 +29,8 @@ import { ReadSize } from "./read-size.ts";
 const COMMIT_BYTES = 16 * 1024 * 1024;
 const GATHERING_ROUNDS = 3;
 
+type Look = (self: Process, connection: OpenStore) => Steps;
+
 /** What the committer tells its `Entities`. */
 export interface CommitListener {
   readonly health: StoreHealth;
@@ -47,6 +49,7 @@ export class Committer {
   private readonly bell = new Bell();
   private readonly steps = new Queue<Step>();
   private readonly readers = new Queue<Entity>();
+  private readonly looks = new Queue<Look>();
   private readonly readSize: ReadSize;
   private inFlight: Step[] = [];
 
@@ -57,7 +60,7 @@ export class Committer {
 
   add(step: Step): void {
     if (step.entity.isGone) {
-      step.entity.abandon(step.job);
+      step.entity.abandon(step.work);
       return;
     }
     this.steps.push(step);
@@ -69,28 +72,35 @@ export class Committer {
     this.bell.ring();
   }
 
+  /** Runs a query of its own between two commits. Those that wait take turns, one after each commit. */
+  addLook(look: Look): void {
+    this.looks.push(look);
+    this.bell.ring();
+  }
+
   *run(self: Process, connection: OpenStore): Steps {
     for (;;) {
-      if (this.steps.size === 0 && this.readers.size === 0) yield* this.bell.wait(self);
+      if (this.steps.size === 0 && this.readers.size === 0 && this.looks.size === 0) yield* this.bell.wait(self);
       if (this.steps.size > 0) yield* this.gather(self);
       if (this.steps.size > 0) yield* this.commit(self, connection);
       if (this.readers.size > 0) yield* this.read(self, connection);
+      if (this.looks.size > 0) yield* this.looks.shift()(self, connection);
     }
   }
 
   /** Its `Entities` has died. What has an id that will last can safely be sent again, whatever became of its commit. */
   abort(): void {
-    for (const { entity, job, effects } of this.inFlight.splice(0)) {
-      if (job instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
-        job.mayBeApplied = true;
+    for (const { entity, work, effects } of this.inFlight.splice(0)) {
+      if (work instanceof Delivery && (!effects.isEmpty || effects.reply !== null)) {
+        work.mayBeApplied = true;
         if ((effects.reply?.expiresAt ?? 0) < wallTime() + RESEND_WITHIN_MS)
-          job.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
+          work.failWith("unavailable", "lost its `Entities` during the commit. It may have been applied");
       }
-      entity.abandon(job);
+      entity.abandon(work);
     }
     while (this.steps.size > 0) {
-      const { entity, job } = this.steps.shift();
-      entity.abandon(job);
+      const { entity, work } = this.steps.shift();
+      entity.abandon(work);
     }
   }
 
@@ -119,6 +129,8 @@ export class Committer {
       const began = self.runtime.clock.now();
       let stale: ShardRef[];
       try {
+        // An upgrade may have brought the first job.
+        if (changes.newJobs.length > 0 && !connection.jobs.exists) yield* answerTo(self, connection.jobs.prepare());
         stale = yield* answerTo(self, connection.commit(fences, changes, this.listener.ownership.origin));
       } catch (error) {
         return this.fail(homes, error);
@@ -134,7 +146,7 @@ export class Committer {
   private dropGone(): boolean {
     const gone = this.inFlight.filter(({ entity }) => entity.isGone);
     if (gone.length > 0) this.inFlight = this.inFlight.filter(({ entity }) => !entity.isGone);
-    for (const { entity, job } of gone) entity.abandon(job);
+    for (const { entity, work } of gone) entity.abandon(work);
     return this.inFlight.length > 0;
   }
 
@@ -154,10 +166,10 @@ export class Committer {
     for (const home of homes) home.lose();
     this.listener.health.failed("commit", cause);
     const failed = `failed, as the store did with ${preview(cause)}`;
-    for (const { entity, job, effects } of steps) {
+    for (const { entity, work, effects } of steps) {
       const outcome = effects.isEmpty || wasNotApplied(cause) ? "" : ". It may have been applied";
-      if (job instanceof Delivery) job.failWith("unavailable", failed + outcome, { cause });
-      entity.finish(job);
+      if (work instanceof Delivery) work.failWith("unavailable", failed + outcome, { cause });
+      entity.finish(work);
     }
     this.listener.onLoss(true);
   }
