@@ -70,6 +70,19 @@ test("a canary gets only the shards that need it, and they stay", async () => {
   expect(await epochsOf(url)).toBe(epochs);
 });
 
+test("a deploy that also drops an unused handler fails no call, though an old replica starts after it", async () => {
+  const { start } = await clusterOn(postgres(), "PostgreSQL");
+  const [first, fresh] = [await start("first"), await start("fresh", { code: "pruned" })];
+  const jot = (name) => Promise.all(keysOf(name, 100).map((key) => fresh.run("call", key, "jot", 1)));
+  await start("second");
+  await first.end("SIGTERM");
+  await expect.poll(async () => (await fresh.run("meter")).shards).toBe(32);
+  expect(await jot("key")).toEqual(Array(100).fill(1));
+  // A shard that has moved for one handler doesn't move back for the other.
+  const crash = (key) => fresh.run("call", key, "crash").catch(({ code }) => code);
+  expect(await Promise.all(keysOf("key", 100).map(crash))).toContain("unknown_request");
+});
+
 test("rows and timers that only one member can handle go to it with no request, and use no attempt", async () => {
   const { start, url } = await clusterOn(postgres(), "PostgreSQL", { retry: { attempts: 1 } });
   const [old, first] = [await start("old"), await start("first", { code: "migrated" })];

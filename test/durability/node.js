@@ -60,6 +60,11 @@ const extended = {
 const SPECS = {
   first: spec,
   extended,
+  // It has lost a handler too, so neither it nor the first knows all that the other does.
+  pruned: {
+    ...extended,
+    calls: Object.fromEntries(Object.entries(extended.calls).filter(([name]) => name !== "crash")),
+  },
   migrated: { ...extended, version: 2, migrate: (old) => ({ ...old, isNew: true }) },
 };
 

@@ -57,7 +57,7 @@ test("a role that may only use the tables is told to get the DDL run, and then s
   const url = await postgres().newDatabase();
   const own = url.replace("beamish@", "limited@");
   await queryPostgres(url, "CREATE ROLE limited LOGIN");
-  expect(await whyNot(own, { schema: "entities" })).toContain("postgresStore.ddl()");
+  expect(await whyNot(own, { schema: "entities" })).toContain('postgresStore.ddl({ schema: "entities" })');
   const ddl = postgresStore.ddl({ schema: "entities" });
   await queryPostgres(
     url,

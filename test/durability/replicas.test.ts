@@ -70,6 +70,32 @@ describe.each(TRANSPORTS)("on %s", (kind) => {
   });
 });
 
+test("in a split of two and two, the side without the oldest gives way", async () => {
+  const { start, transport } = await clusterOn(postgres(), "PostgreSQL");
+  const apart = { transport: { ...transport, cluster: "another" } };
+  const nodes = [await start("a"), await start("b", apart), await start("c"), await start("d", apart)];
+  for (const _ of [1, 2]) {
+    await expect.poll(() => shardsOf(nodes), { timeout: 30_000 }).toEqual([32, 0, 32, 0]);
+    await delay(2000);
+  }
+  expect(await Promise.all(nodes.map(async (node) => (await node.run("health")).ok))).toEqual([
+    true,
+    false,
+    true,
+    false,
+  ]);
+});
+
+test.each([true, false])("a replica with no node names the line to add (it is first: %s)", async (isFirst) => {
+  const { start } = await clusterOn(postgres(), "PostgreSQL");
+  if (!isFirst) await start("a");
+  const lone = await start("lone", { transport: undefined });
+  if (isFirst) await start("a");
+  await expect
+    .poll(() => lone.run("logs"), { timeout: 10_000 })
+    .toEqual([expect.stringContaining("transport: postgres(url)")]);
+});
+
 test("members take turns at the spare shards, so that their totals are even", async () => {
   const { start } = await clusterOn(postgres(), "PostgreSQL", { moreTypes: 9 });
   const nodes = await Promise.all(Array.from({ length: 5 }, () => start()));

@@ -134,7 +134,7 @@ export interface NodeHealth {
   readonly server: string | undefined;
   /** Why leases can't be kept just now, if they can't. */
   readonly leaseError: string | undefined;
-  /** Says so, if the entities' store shows other nodes at work, and this one reaches its server but none of them. */
+  /** Says so, if the entities' store shows other nodes at work, and this one reaches its server but not most of them. */
   readonly isolation?: string;
   /** The other nodes that are connected. */
   readonly nodes: readonly string[];

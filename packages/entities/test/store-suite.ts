@@ -377,6 +377,15 @@ export function storeSuite(create) {
     expect([await Box.at("bad").call("get"), await Box.at("good").call("get")]).toEqual([[], ["kept"]]);
   });
 
+  test("a handler that erases keys of its own shard comes to an end", async () => {
+    await begin();
+    const keys = Array.from({ length: 100 }, (_, key) => `${key}`);
+    await Promise.all([...keys, "admin"].map((key) => Box.at(key).call("set", [1])));
+    const eraseAll = () => Promise.all([...keys, "admin"].map((key) => Box.erase(key, { timeout: 20_000 })));
+    await Box.at("admin").call("run", eraseAll, { timeout: 20_000 });
+    expect((await Box.keys()).keys).toEqual([]);
+  });
+
   test("erase ends a turn that hangs, and forgets what was loaded", async () => {
     const runs = [];
     const Stuck = defineEntity({

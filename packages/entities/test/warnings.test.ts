@@ -56,18 +56,39 @@ describe.each(Object.keys(styles))("with %s handlers", (style) => {
     }),
   );
 
-  test("a state that is changed in place after a delete stays deleted, with a warning", () =>
+  test.each([
+    ["changed in place", (ctx) => ctx.state.push(2)],
+    ["put back", (ctx) => Object.assign(ctx, { state: ctx.state }) && undefined],
+  ])("a state that is %s after a delete stays deleted, with a warning", (_, write) =>
     simulate(async (sim) => {
       await start();
       await box.call("set", [1]);
       await run((ctx) => {
         ctx.delete();
-        ctx.state.push(2);
+        write(ctx);
       });
       expect((await Box.keys()).keys).toEqual([]);
       expect(sim.logs).toMatchObject([warning("after ctx.delete()")]);
-    }));
+    }),
+  );
 });
+
+test("a handler that goes on after its turnTimeout isn't asked for a missing await", () =>
+  simulate(async (sim) => {
+    await Entities.start({ store: memoryStore(), entities: [Box], turnTimeout: 100 });
+    await codeOf(box.call("run", (ctx) => sim.sleep(200).then(() => ctx.state.push("late"))));
+    await sim.sleep(500);
+    expect(sim.logs.map(({ level }) => level)).toEqual([50]);
+  }));
+
+test("as many hung timers as maxLoaded get a warning that the rest wait", () =>
+  simulate(async (sim) => {
+    const Stuck = defineEntity({ name: "Stuck", init: () => 0, casts: { hang: (ctx) => ctx.self.sleep(3_600_000) } });
+    await Entities.start({ store: memoryStore(), entities: [Stuck], maxLoaded: 8 });
+    await Promise.all(Array.from({ length: 10 }, (_, key) => Stuck.at(`${key}`).cast("hang")));
+    await sim.sleep(30_000);
+    expect(sim.logs).toContainEqual(expect.objectContaining(warning("as many long turns as `maxLoaded`")));
+  }));
 
 test("the same fault on many keys gets one warning a minute", () =>
   simulate(async (sim) => {

@@ -233,9 +233,10 @@ export class Entity implements ExitHook {
     return this.inbox.outstanding > 0 || this.isReading;
   }
 
-  /** Its turn may never end, so it makes way for others that are to be woken, as far as memory allows. */
-  noteSlow(): void {
+  /** Its turn may never end, so it makes way for others that are to be woken, if memory allows. Gives whether it has. */
+  noteSlow(): boolean {
     if (!this.services.residents.isFull) this.endWaking();
+    return !this.isWaking;
   }
 
   noteRunning(work: StoredCast): void {

@@ -71,6 +71,6 @@ export class Deletion {
   }
 
   get hasLostWrite(): boolean {
-    return textOf(this.state) !== this.text;
+    return this.isAssigned || textOf(this.state) !== this.text;
   }
 }

@@ -33,6 +33,7 @@ import type { Receipt } from "./receipts.ts";
 import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
 
+const JAMMED = "is one of as many long turns as `maxLoaded`, so the casts and timers of keys that aren't loaded wait";
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
 
 /** The handler of every request that an entity's server gets. It gives what is left of the turn, if that must wait. */
@@ -135,10 +136,11 @@ class Turn implements TurnRecord, OpenTurn {
     if (turnTimeout === undefined) {
       const advice = "Give the type a `turnTimeout` to end such turns, or `Infinity` if they are meant";
       this.warn("long", `has been running for ${LONG_TURN_MS / 1000} s, and its key does nothing else. ${advice}`);
-      entity.noteSlow();
+      if (!entity.noteSlow()) this.warn("jam", JAMMED);
       return;
     }
     const fault = new Fault("timeout", `its turn took over ${turnTimeout} ms (see turnTimeout), and changed nothing`);
+    this.ctx = null;
     this.fail(fault);
     this.process.endQuietly(this.errorFor(fault));
   }
@@ -263,7 +265,10 @@ class Turn implements TurnRecord, OpenTurn {
       if (effects.state === null || !saved.equals(row)) effects.state = row;
       effects.bytes += effects.state?.state.length ?? 0;
     } else if (this.deletion.hasLostWrite) {
-      this.warn("deleted", "changed ctx.state after ctx.delete(), which stores nothing. Replace it to keep a state");
+      this.warn(
+        "deleted",
+        "changed ctx.state after ctx.delete(), which stores nothing. Assign a new object to keep a state",
+      );
     }
     if (work instanceof StoredCast) effects.handled = work.row.id;
     else if (work.receipt !== null) this.rememberReply(work, work.receipt, reply);
@@ -361,7 +366,9 @@ class Turn implements TurnRecord, OpenTurn {
     this.isOver = true;
     entity.running = null;
     entity.services.longTurns.remove(this);
-    if (ctx !== null && entity.services.warnings.mayWatch()) watchLateWrites(ctx, () => this.warn("late", LATE_WRITE));
+    // A handler that was cut short goes on to write, through no fault of its own.
+    if (ctx === null || entity.isGone || !this.process.alive) return;
+    if (entity.services.warnings.mayWatch()) watchLateWrites(ctx, () => this.warn("late", LATE_WRITE));
   }
 
   private describe(): string {

@@ -2,8 +2,9 @@
  * How many of a type's shards each member is to own, and to whom they may go. Every member works this out alike, from
  * the same membership.
  *
- * In a deploy the members' code differs. The versions are then put in one order, and a member that stays never passes
- * a shard down that order, so no shard can go back and forth.
+ * In a deploy the members' code differs. A member's _peers_ are those with a higher version, or with all that it knows.
+ * While it stays, it evens shares out only with them. A shard goes to any other member only for work that needs it,
+ * and is then _pinned_: it can go on only to a peer. So no shard goes back and forth.
  */
 
 import { covers } from "../entity/knowledge.ts";
@@ -18,9 +19,10 @@ export class Share {
   readonly first: number;
   /** Whether another member would take what it gives up. */
   readonly hasSuccessor: boolean;
-  /** Those that it may pass shards to. Undefined if that is anyone. */
+  /** Undefined if it may give its shards to anyone. */
   readonly peers: readonly string[] | undefined;
-  private readonly newer: readonly [string, Knowledge][];
+  /** `code` is left out unless it may know more than this member's, and can read its rows. */
+  private readonly others: readonly { id: string; code: Knowledge | undefined; isPeer: boolean }[];
 
   /** `turn` is the type's place among all types. */
   constructor(id: string, type: string, turn: number, members: readonly Member[]) {
@@ -37,18 +39,22 @@ export class Share {
     this.first = this.quotas.has(id) ? eligible.findIndex((member) => member.id === id) * even : 0;
     this.hasSuccessor = others.length > 0;
 
-    const codeOf = (member: Member | undefined): Knowledge | undefined => member?.code?.get(type);
-    const own = codeOf(serving.find((member) => member.id === id));
-    const compare = comparerAmong(serving.flatMap((member) => codeOf(member) ?? []));
-    const leadOf = (member: Member): number => compare(codeOf(member) ?? own, own);
-    const peers = others.filter((member) => leadOf(member) >= 0);
-    this.peers = this.quotas.has(id) && peers.length < others.length ? peers.map((member) => member.id) : undefined;
-    this.newer = peers.flatMap((member) => (leadOf(member) > 0 ? [[member.id, codeOf(member) as Knowledge]] : []));
+    const own = serving.find((member) => member.id === id)?.code?.get(type);
+    this.others = others.map(({ id, code }) => {
+      const theirs = code?.get(type);
+      const isKnown = own !== undefined && theirs !== undefined && theirs !== own;
+      const isPeer = !isKnown || theirs.version > own.version || covers(theirs, own);
+      return { id, code: isKnown && theirs.version >= own.version ? theirs : undefined, isPeer };
+    });
+    const peers = this.others.flatMap(({ id, isPeer }) => (isPeer ? [id] : []));
+    this.peers = this.quotas.has(id) && peers.length < others.length ? peers : undefined;
   }
 
   /** Those that can have a shard for which this member's code is too old. */
-  heirsFor(need: Knowledge): string[] {
-    return this.newer.flatMap(([id, code]) => (covers(code, need) ? [id] : []));
+  heirsFor(need: Knowledge, isPinned: boolean): string[] {
+    return this.others.flatMap(({ id, code, isPeer }) =>
+      code && covers(code, need) && (isPeer || !isPinned) ? [id] : [],
+    );
   }
 }
 
@@ -64,24 +70,4 @@ export function sharesOf(id: string, types: Iterable<string>, members: readonly 
 function eligibleAmong(members: readonly Member[]): Member[] {
   const having = (wanted: MemberStatus): Member[] => members.filter(({ status }) => status === wanted);
   return [having("connected"), having("cut off"), having("alone").slice(0, 1)].find(({ length }) => length > 0) ?? [];
-}
-
-/**
- * A higher version is newer, and so is code that knows all that another does, and more. Where each knows something
- * that the other doesn't, as after a rename, the one that joined last is. `all` is in the order of joining.
- */
-function comparerAmong(
-  all: readonly Knowledge[],
-): (one: Knowledge | undefined, other: Knowledge | undefined) => number {
-  const rankOf = (code: Knowledge): number[] => [
-    code.version,
-    all.findLastIndex((other) => covers(code, other)),
-    code.names.length,
-    all.findLastIndex((other) => covers(code, other) && covers(other, code)),
-  ];
-  return (one, other) => {
-    if (one === other || one === undefined || other === undefined) return 0;
-    const otherRank = rankOf(other);
-    return rankOf(one).reduce((lead, value, index) => lead || value - (otherRank[index] as number), 0);
-  };
 }

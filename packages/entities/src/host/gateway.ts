@@ -58,7 +58,12 @@ export const gatewayCode = compile({
         if (key !== undefined && action === "retry") gateway.state.announce([{ type, key }]);
         return key !== undefined;
       }),
-    erase: (gateway: Gateway, ref: EntityRef) => ask(gateway, (store) => erase(gateway.state, store, ref)),
+    erase: (gateway: Gateway, ref: EntityRef) =>
+      ask(
+        gateway,
+        (store) => erase(gateway.state, store, ref),
+        `Erasing ${describeEntity(ref.type, unescapeText(ref.key))} failed`,
+      ),
   },
   casts: {
     refresh: ({ state }: Gateway) => state.ownership.refresh(),
@@ -119,11 +124,11 @@ function answerOf({ hasMoved, fulfilled, failed, result }: Delivery): Answer {
 }
 
 /** Without holding up the requests behind it. */
-function ask(gateway: Gateway, work: (store: OpenStore) => Promise<unknown>): From<unknown> {
+function ask(gateway: Gateway, work: (store: OpenStore) => Promise<unknown>, subject?: string): From<unknown> {
   const from = gateway.defer<unknown>();
   gateway.state.connection.then(work).then(
     (result) => reply(from, result),
-    (cause) => reply(from, new Refusal(unavailable(cause))),
+    (cause) => reply(from, new Refusal(unavailable(cause, subject))),
   );
   return from;
 }

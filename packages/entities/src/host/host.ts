@@ -63,6 +63,8 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   connection: Promise<OpenStore>;
   pending = 0;
   isStopping = false;
+  /** Why the store couldn't be opened, while the start waits for it. */
+  startFailure: unknown;
   private readonly reopen = new Bell();
   private census: JobCensus | null = null;
   private waitUntil: number;
@@ -112,7 +114,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       if (cause instanceof BeamishError) throw cause;
       throw new BeamishError("unavailable", `${this.store} can't be opened: ${preview(cause)}`, { cause });
     }
-    if (otherNodes() === null && ownership.hasSuccessors) {
+    if (otherNodes() === null && ownership.hasSuccessors && ownership.members.every(({ node }) => node === null)) {
       const advice = `To share the work, ${ADD_A_NODE}. After a crash, this lasts until the lease ends`;
       log("warn", {}, `Entities stands by, as another program seems to serve this store. ${advice}`);
     }
@@ -135,8 +137,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
         if (isFirst) this.advertise();
         if (this.hasJobs) yield* answerTo(process, this.opened.jobs.prepare());
         this.stranded.learn(yield* this.ownership.begin(process, this.opened));
+        this.startFailure = undefined;
         return this.opened;
       } catch (error) {
+        this.startFailure = error;
         const left = this.waitUntil - clock.now();
         if (left <= 0 || !process.alive || LASTING.some((code) => hasCode(error, code))) throw error;
         if (tries === 0) log("warn", {}, `Entities is waiting for ${this.store}, which failed with ${preview(error)}`);

@@ -43,6 +43,7 @@ export interface HostParts {
   readonly store: BaseStore;
   readonly obstacle: string | undefined;
   readonly isStopping: boolean;
+  readonly startFailure: unknown;
   pending: number;
   knowsType(type: string): boolean;
   recountJobs(type: HostedType): void;
@@ -125,6 +126,10 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   get failure(): unknown {
     return this.host.health.failureOf("lease");
+  }
+
+  get startFailure(): unknown {
+    return this.host.startFailure;
   }
 
   get store(): BaseStore {

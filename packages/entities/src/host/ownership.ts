@@ -146,8 +146,8 @@ export class Ownership {
     return this.partners.some(({ id, status }) => id !== this.id && status !== "leaving");
   }
 
-  hasHeirFor(type: string, need: Knowledge): boolean {
-    return (this.shares.get(type)?.heirsFor(need).length ?? 0) > 0;
+  hasHeirFor({ type, isPinned }: Shard, need: Knowledge): boolean {
+    return (this.shares.get(type)?.heirsFor(need, isPinned).length ?? 0) > 0;
   }
 
   private noteFailure(cause: unknown): void {
@@ -240,6 +240,7 @@ export class Ownership {
       const shard = this.host.types.get(row.type)?.shards[row.shard];
       if (shard === undefined) continue;
       this.rows.get(row.type)?.push(row);
+      if (row.owner !== this.id) shard.isPinned = true;
       if (row.owner !== this.id || row.epoch !== shard.epoch) shard.lose();
       if (row.owner !== this.id || row.epoch <= shard.epoch) continue;
       shard.hold(row.epoch);

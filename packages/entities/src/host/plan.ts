@@ -45,6 +45,7 @@ export class Plan {
   make(): boolean {
     const { round, rows, shards, share } = this;
     const isFree = ({ owner }: ShardRow): boolean => owner === null || !round.living.has(owner);
+    if (share.peers === undefined) for (const shard of shards) if (shard.isHeld) shard.isPinned = false;
     this.drainSurplus();
     const lost = rows.filter(({ owner, shard }) => owner === round.id && !shards[shard]?.isHeld);
     const room = this.settleLost(lost, share.quota - shards.filter(({ isServing }) => isServing).length);
@@ -77,9 +78,9 @@ export class Plan {
   private settleLost(lost: readonly ShardRow[], room: number): number {
     const { round, share } = this;
     for (const row of lost) {
-      const { need } = this.shards[row.shard] as Shard;
+      const { need, isPinned } = this.shards[row.shard] as Shard;
       const peers = room > 0 ? [] : (share.peers?.filter((peer) => this.wantOf(peer) > 0) ?? []);
-      const [heir] = (need === null ? peers : share.heirsFor(need)).sort(
+      const [heir] = (need === null ? peers : share.heirsFor(need, isPinned)).sort(
         (one, other) => this.wantOf(other) - this.wantOf(one),
       );
       if (heir !== undefined) {
@@ -96,7 +97,8 @@ export class Plan {
     const place = ({ shard }: ShardRow): number => (shard - this.share.first + SHARDS) % SHARDS;
     const open = free.filter(({ owner }) => owner === null || round.mayTakeOver);
     for (const row of open.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
-      (this.shards[row.shard] as Shard).suspects = row.owner === null ? null : new Suspects(wallTime());
+      const suspects = row.owner === null ? null : new Suspects(wallTime());
+      Object.assign(this.shards[row.shard] as Shard, { suspects, isPinned: false });
       this.move(row, round.id);
     }
   }

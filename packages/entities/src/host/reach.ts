@@ -1,20 +1,23 @@
 /**
  * Compares the members that the store lists with those that the network can reach. One that is listed and out of reach
- * is _missing_: either it has died, and its lease needn't be waited for, or the network has split.
+ * is _missing_: either it has died, and its lease needn't be waited for, or the network has split. Then the
+ * smaller side gives its shards up, and of two equal ones that without the oldest member.
  *
  * Both conclusions may be wrong. That only moves shards, which their epochs make safe.
  */
 
 import { currentRuntime } from "@beamish/actors/internal";
-import { log } from "@beamish/actors/util";
+import { log, preview } from "@beamish/actors/util";
 import { otherNodes } from "@beamish/otp/internal";
-import { gatewaysIn, memberGroup } from "../routing/protocol.ts";
+import { ADD_A_NODE, gatewaysIn, memberGroup } from "../routing/protocol.ts";
 import type { Member, MemberStatus } from "../store/store.ts";
 
 /** No member waits longer between two heartbeats. */
 export const LONGEST_INTERVAL = 1000;
 const OVERDUE_MS = 1.5 * LONGEST_INTERVAL;
 const BETWEEN_QUESTIONS_MS = 100;
+const GIVING_WAY_MS = 10_000;
+const CHECK_NETWORK = "Check that all use the same transport and `cluster`, and that their servers reach each other";
 
 interface Missing {
   readonly since: number;
@@ -24,6 +27,7 @@ interface Missing {
   expiresAt: number | undefined;
   quietSince: number;
   hasRenewed: boolean;
+  isReported: boolean;
   askFrom: number;
 }
 
@@ -35,6 +39,7 @@ export class Reach {
   private reached = new Set<string>();
   private cutOffSince = Infinity;
   private isIsolated = false;
+  private hasWarnedOfNodes = false;
 
   constructor(interval: number, onDeath: (member: Member) => void) {
     this.interval = interval;
@@ -65,11 +70,14 @@ export class Reach {
     // If several go at once and none is left, it is more likely this node that has been cut off.
     for (const member of absent) this.watch(member, reached.size > 0 || absent.length === 1);
     this.reached = reached;
-    const elders = members.slice(
-      0,
-      members.findIndex((member) => member.id === id),
-    );
-    this.setIsolated(reached.size === 0 && absent.length > 0 && (this.isIsolated || this.mustYield(absent, elders)));
+    const rivals = absent.filter((member) => this.isRival(member));
+    // One that has given way goes on counting those that have too, or all of a split in three would flip together.
+    const against = this.isIsolated ? absent : rivals;
+    const oldest = members.find((member) => member.id === id || reached.has(member.id) || against.includes(member));
+    const lead = against.length - (reached.size + 1);
+    this.setIsolated(lead > 0 || (lead === 0 && against.includes(oldest as Member)));
+    for (const rival of this.isIsolated ? [] : rivals) this.warnOfRival(rival);
+    if (otherNodes() === null && members.some(({ node }) => node !== null)) this.warnOfNodes();
   }
 
   private watch(member: Member, isCredible: boolean): void {
@@ -82,6 +90,7 @@ export class Reach {
       expiresAt: undefined,
       quietSince: time,
       hasRenewed: false,
+      isReported: false,
       askFrom: time,
     };
     this.missing.set(member.id, missing);
@@ -102,21 +111,35 @@ export class Reach {
       });
   }
 
-  /** Of two that can't reach each other, nobody can tell which is cut off, so the younger gives way. */
-  private mustYield(absent: readonly Member[], elders: readonly Member[]): boolean {
-    const rivals = absent.filter(({ id, status }) => {
-      const { hasRenewed, since } = this.missing.get(id) as Missing;
-      return status === "connected" && hasRenewed && this.clock.now() - since >= 2 * this.interval;
-    });
-    return rivals.length > 1 || rivals.some((rival) => elders.includes(rival));
+  /** Whether it is at work on the other side of a split. */
+  private isRival({ id, status }: Member): boolean {
+    const { hasRenewed, since } = this.missing.get(id) as Missing;
+    return status === "connected" && hasRenewed && this.clock.now() - since >= 2 * this.interval;
+  }
+
+  /** For one that hasn't given way, as when only these two can't reach each other. */
+  private warnOfRival({ id, node }: Member): void {
+    const missing = this.missing.get(id) as Missing;
+    if (missing.isReported || this.clock.now() - missing.since < GIVING_WAY_MS) return;
+    missing.isReported = true;
+    log("warn", { node }, `Node ${preview(node)} owns entities, and can't be reached from here. ${CHECK_NETWORK}`);
+  }
+
+  private warnOfNodes(): void {
+    if (this.hasWarnedOfNodes) return;
+    this.hasWarnedOfNodes = true;
+    log(
+      "warn",
+      {},
+      `Entities stands by, as it can't reach the nodes that serve this store. To join them, ${ADD_A_NODE}`,
+    );
   }
 
   setIsolated(isIsolated: boolean): void {
     if (isIsolated === this.isIsolated) return;
     this.isIsolated = isIsolated;
-    const what = "this node reaches its server, but none of the other nodes that share its entities' store";
+    const what = "this node reaches its server, but not most of the nodes that share its entities' store";
     otherNodes()?.noteIsolation(this, isIsolated ? what : undefined);
-    const advice = "Check that all use the same transport and `cluster`, and that their servers reach each other";
-    if (isIsolated) log("warn", {}, `Entities gives its shards up, as ${what}. ${advice}`);
+    if (isIsolated) log("warn", {}, `Entities gives its shards up, as ${what}. ${CHECK_NETWORK}`);
   }
 }

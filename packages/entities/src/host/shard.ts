@@ -16,7 +16,7 @@ export interface ShardServices extends Services {
   readonly code: EntityCode;
   readonly residents: Residents;
   readonly ownership: {
-    hasHeirFor(type: string, need: Knowledge): boolean;
+    hasHeirFor(shard: Shard, need: Knowledge): boolean;
     refresh(resume?: () => void): void;
   };
 }
@@ -38,6 +38,8 @@ export class Shard implements Home {
   suspects: Suspects | null = null;
   /** What this member's code lacks, if that is why it is given up. */
   need: Knowledge | null = null;
+  /** See balance.ts. It is set while another member has it, and stays so if that one passes it here. */
+  isPinned = true;
   /** Lets in the requests that have come under an epoch which isn't known here yet. */
   early: (() => void)[] | null = null;
   readonly services: ShardServices;
@@ -86,7 +88,7 @@ export class Shard implements Home {
     const { services, epoch } = this;
     const { ownership } = services;
     const decide = (): void => {
-      if (this.isHeld && this.epoch === epoch && ownership.hasHeirFor(this.type, need)) {
+      if (this.isHeld && this.epoch === epoch && ownership.hasHeirFor(this, need)) {
         this.need ??= need;
         this.drain(services.process.runtime.clock.now() + services.settings.drain);
         ownership.refresh();
@@ -94,7 +96,7 @@ export class Shard implements Home {
       resume();
     };
     // The member that knows it may have joined since the last round.
-    if (ownership.hasHeirFor(this.type, need)) decide();
+    if (ownership.hasHeirFor(this, need)) decide();
     else ownership.refresh(decide);
   }
 

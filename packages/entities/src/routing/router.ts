@@ -34,6 +34,7 @@ export interface LocalHost extends LocalOwner {
   readonly owners: readonly Owner[];
   /** Why it can't reach its store, if it can't. */
   readonly failure: unknown;
+  readonly startFailure: unknown;
   readonly obstacle: string | undefined;
   /** Undefined unless it takes requests for the shard. */
   epochServed(shard: number): number | undefined;
@@ -130,7 +131,7 @@ export class Router implements Directions {
   }
 
   explain(shard: number): string {
-    const failure = this.host?.failure ?? this.askFailure;
+    const failure = this.host?.failure ?? this.host?.startFailure ?? this.askFailure;
     if (failure !== undefined) return `its owner couldn't be found, because of ${preview(failure)}`;
     if (this.ownerOf(shard).member === null || this.destination(shard) !== undefined)
       return "its shard was changing hands";

@@ -114,10 +114,11 @@ export class MemoryTables {
 
   erase(entity: EntityRef, shard: number): boolean {
     const row = this.shards.get(labelOf({ type: entity.type, shard })) as ShardRow;
-    this.shards.set(labelOf(row), { ...row, epoch: row.epoch + 1 });
     const casts = this.rowsOf(entity, () => true);
     for (const cast of casts) this.remove(cast);
-    return [this.states.delete(nameOf(entity)), this.jobs.clear(entity), casts.length > 0].includes(true);
+    const hadAny = [this.states.delete(nameOf(entity)), this.jobs.clear(entity), casts.length > 0].includes(true);
+    if (hadAny) this.shards.set(labelOf(row), { ...row, epoch: row.epoch + 1 });
+    return hadAny;
   }
 
   private rowsOf(entity: EntityRef, isWanted: (row: Row) => boolean): Row[] {

@@ -229,13 +229,12 @@ export class PostgresConnection implements OpenStore, Writer {
       `DELETE FROM ${table} WHERE type = $1 AND key = $2 AND ${which} RETURNING 1`;
     return this.client.transaction(async (query) => {
       // This waits for a commit that is under way, so that the statements after it see what that has written.
-      await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${DURABLY} IS NOT NULL AND type = $1 AND shard = $2`, [
-        type,
-        shard,
-      ]);
+      const ofShard = `${DURABLY} IS NOT NULL AND type = $1 AND shard = $2`;
+      await query(`SELECT FROM ${shards} WHERE ${ofShard} FOR UPDATE`, [type, shard]);
       let rows = (await query(remove(entities, "true"), [type, key])).length;
       if (this.jobs.exists) rows += (await query(remove(this.tables.jobs, "true"), [type, key])).length;
       for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
+      if (rows > 0) await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${ofShard}`, [type, shard]);
       return rows > 0;
     });
   }

@@ -83,6 +83,8 @@ function warnOfOtherSchema(schema: string, { path, current }: Session, inUrl: st
   log("warn", { schema }, `postgresStore uses the tables in the schema ${used}, although ${why}. ${advice}`);
 }
 
+const ddlFor = (schema: string): string => `the SQL from \`postgresStore.ddl({ schema: ${JSON.stringify(schema)} })\``;
+
 async function openTables(query: RunSql, schema: string): Promise<Prepared> {
   const tables = tablesIn(schema);
   const rows = await query<{ name: string | null }>(`SELECT relname AS name FROM pg_namespace n
@@ -92,7 +94,7 @@ async function openTables(query: RunSql, schema: string): Promise<Prepared> {
   const missing = names.filter((table) => !found.includes(table));
   const where = `postgresStore: the schema ${preview(schema)}`;
   if (missing.length === names.length) {
-    const advice = "Have a role that may do so run the SQL from `postgresStore.ddl()`";
+    const advice = `Have a role that may do so run ${ddlFor(schema)}`;
     const ddl = (rows.length === 0 ? createSchema(schema) : "") + createTables(tables);
     await orAdvise(query(ddl), `${where} has no tables for entities, and this role can't make them. ${advice}`);
     return { tables, found };
@@ -103,7 +105,7 @@ async function openTables(query: RunSql, schema: string): Promise<Prepared> {
     : await query<{ version: unknown }>(`SELECT max(version) AS version FROM ${tables.format}`);
   if (row?.version != null) checkStoredFormat("postgresStore", row.version);
   if (missing.length > 0) {
-    const advice = "Restore them, or make them anew and empty with the SQL from `postgresStore.ddl()`";
+    const advice = `Restore them, or make them anew and empty with ${ddlFor(schema)}`;
     throw new BeamishError("unreadable", `${where} has some of the tables, but lacks ${missing.join(", ")}. ${advice}`);
   }
   if (row?.version === null) {
@@ -118,7 +120,7 @@ export function addTable(client: PostgresClient, table: string, ddl: string): Pr
   return client.transaction(async (query) => {
     await query(LOCK);
     const [row] = await query<{ name: string | null }>(`SELECT to_regclass(${literal(table)})::text AS name`);
-    const advice = "Have a role that may do so run the SQL from `postgresStore.ddl()`, and grant this one its use";
+    const advice = "Have a role that may do so run `postgresStore.ddl({ schema })`'s SQL, and grant this one its use";
     if (row?.name === null)
       await orAdvise(query(ddl), `postgresStore needs ${table}, which this role can't make. ${advice}`);
   });

@@ -167,18 +167,22 @@ export class SqliteConnection implements OpenStore {
   }
 
   async erase({ type, key }: EntityRef, shard: number): Promise<boolean> {
-    const remove = (table: string, which: string): Statement => ({
-      sql: `DELETE FROM ${table} WHERE ${OF_ENTITY} AND ${which} RETURNING 1`,
-      each: [[type, key]],
-      gives: "rows",
-    });
-    const [, ...removed] = await this.thread.write([
-      { sql: "UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ?", each: [[type, shard]] },
-      remove("beamish_entities", "true"),
-      ...(this.jobs.exists ? [remove("beamish_jobs", "true")] : []),
-      ...KINDS_OF_CAST.map((which) => remove("beamish_casts", which)),
+    const sources = [
+      ...["beamish_entities", ...(this.jobs.exists ? ["beamish_jobs"] : [])].map(
+        (table) => `${table} WHERE ${OF_ENTITY}`,
+      ),
+      ...KINDS_OF_CAST.map((which) => `beamish_casts WHERE ${OF_ENTITY} AND ${which}`),
+    ];
+    const hasAny = sources.map((source) => `EXISTS (SELECT 1 FROM ${source})`).join(" OR ");
+    const [raised] = await this.thread.write([
+      {
+        sql: `UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ? AND (${hasAny}) RETURNING 1`,
+        each: [[type, shard, ...sources.flatMap(() => [type, key])]],
+        gives: "rows",
+      },
+      ...sources.map((source) => ({ sql: `DELETE FROM ${source}`, each: [[type, key]] })),
     ]);
-    return removed.flat(2).length > 0;
+    return raised?.flat().length === 1;
   }
 
   close(): Promise<void> {

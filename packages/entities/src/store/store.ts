@@ -233,7 +233,7 @@ export interface OpenStore {
   parkedFor(types: readonly string[], phrases: readonly string[], after: number, limit: number): Promise<ParkedCause[]>;
   /** Makes parked casts due again, or deletes them. Gives the key of each that there was. */
   unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]>;
-  /** Deletes a key's state, casts, timers and jobs, and raises its shard's epoch. Gives whether there were any. */
+  /** Deletes a key's state, casts, timers and jobs, and gives whether there were any. If so, it raises its shard's epoch. */
   erase(entity: EntityRef, shard: number): Promise<boolean>;
 
   /** Ends the lease of the member that joined, if it can. It never rejects. */
