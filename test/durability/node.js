@@ -1,12 +1,13 @@
 // An OS process that serves accounts, or only calls them, as a test says. Its argument is the build to run.
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
+import { defineTasks } from "./tasks.js";
 import { shiftClock } from "./wall-clock.js";
 
 const [build] = process.argv.slice(2);
 const { configure, metrics, shutdown } = await import(`${build}/actors.js`);
 const { nats, nodeHealth, postgres: overPostgres, startNode } = await import(`${build}/cluster.js`);
-const { defineEntity, Entities, postgresStore, sqliteStore } = await import(`${build}/entities.js`);
+const { defineEntity, defineJob, Entities, postgresStore, sqliteStore } = await import(`${build}/entities.js`);
 
 const logs = [];
 configure({ logger: pino({ level: "warn" }, { write: (line) => logs.push(JSON.parse(line).msg) }) });
@@ -47,15 +48,21 @@ const spec = {
   },
 };
 
-/** Later deploys: one that adds two handlers, and one that also raises the version. */
+// A release that has no reads answers it as a call.
+Object.assign(defineJob ? Object.assign(spec, { reads: {} }).reads : spec.calls, { peek: (ctx) => ctx.state });
+
+/** Later deploys: one that adds handlers and a job, and one that also raises the version. */
 const extended = {
   ...spec,
   calls: {
     ...spec.calls,
+    startNote: (ctx, ms) => ctx.startJob("note", ms),
     jot: (ctx, note) => ctx.state.notes.push(note),
     remind: (ctx, { ms, note }) => ctx.setTimer(`${note}`, ms, "memo", note),
   },
   casts: { ...spec.casts, memo: spec.casts.note },
+  jobs: { note: defineJob?.({ run: (job, ms) => job.self.sleep(ms).then(() => `attempt ${job.attempt}`) }) },
+  done: { note: spec.casts.note },
 };
 const SPECS = {
   first: spec,
@@ -74,9 +81,9 @@ let notes;
 
 const commands = {
   async start({ name, transport, postgres, file, lease, keepIds, retry, heartbeatTimeout, ...rest }) {
-    const { clock = 0, code = "first", moreTypes = 0 } = rest;
+    const { clock = 0, code = "first", moreTypes = 0, journal } = rest;
     shiftClock(clock);
-    Account = defineEntity(SPECS[code]);
+    Account = journal ? defineTasks({ defineEntity, defineJob }, journal) : defineEntity(SPECS[code]);
     others = Array.from({ length: moreTypes }, (_, n) => defineEntity({ ...spec, name: `Other${n}` }));
     const network = transport?.url
       ? overPostgres(transport.url, { cluster: transport.cluster })

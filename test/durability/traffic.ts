@@ -28,7 +28,9 @@ export function beginTraffic(nodes: TestNode[], { insists = true, clients = 20, 
     for (let n = 0; !isOver; n++) {
       const [key, began] = [pick(keys), performance.now()];
       const payment = n % 2 === 0 ? { to: pick(keys), amount: randomInt(1, 100) } : undefined;
-      const count = payment ? await ask(key, "pay", payment, `${name}/${n}`) : (await ask(key, "read")).count;
+      const count = payment
+        ? await ask(key, "pay", payment, `${name}/${n}`)
+        : (await ask(key, n % 4 === 1 ? "read" : "peek")).count;
       history.push({ key, payment, count, began, ended: performance.now() });
     }
   }

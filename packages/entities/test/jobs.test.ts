@@ -285,7 +285,11 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
         expect(outcomes.map(({ id }) => id).sort()).toEqual(ids.filter((id) => cancelled.get(id) !== false).sort());
         expect(meter("Worker").jobs).toMatchObject([{ running: 0, waiting: 0, retrying: 0 }]);
       },
-      { runs: Number(process.env.ENTITY_RUNS ?? 25), kill: (label) => /^(Entities$|Worker)/.test(label) },
+      {
+        runs: Number(process.env.ENTITY_RUNS ?? 25),
+        maxKills: 4,
+        kill: ({ label }) => /^(Entities|Worker)/.test(label ?? ""),
+      },
     ));
 });
 

@@ -233,10 +233,11 @@ export class Entity implements ExitHook {
     return this.inbox.outstanding > 0 || this.isReading;
   }
 
-  /** Its turn may never end, so it makes way for others that are to be woken, if memory allows. Gives whether it has. */
+  /** Its turn may never end, so it makes way for others that are to be woken, if memory allows. Gives whether it does. */
   noteSlow(): boolean {
-    if (!this.services.residents.isFull) this.endWaking();
-    return !this.isWaking;
+    const { isFull } = this.services.residents;
+    if (!isFull) this.endWaking();
+    return !isFull;
   }
 
   noteRunning(work: StoredCast): void {
