@@ -1,5 +1,5 @@
 import { now } from "beamish";
-import { defineEntity, Entities, postgresStore, sqliteStore } from "beamish/entities";
+import { defineEntity, defineJob, Entities, postgresStore, sqliteStore } from "beamish/entities";
 import { describe, expect, test } from "vitest";
 import { meter, newFile } from "../../packages/entities/test/support.ts";
 import { freshRuntime } from "../support/index.ts";
@@ -39,6 +39,44 @@ describe.each([
     expect(Math.max(...heaps) - heaps[0]).toBeLessThan(8);
     expect(meter("Counter")).toMatchObject({ loaded: 10_000, totals: { loads: 1_000_000 } });
     expect([await Counter.at("key 0").call("add"), logs]).toEqual([2, []]);
+  });
+
+  test("a million waiting jobs take no memory, and other keys and other jobs go on", async () => {
+    let ran = 0;
+    const slow = defineJob({ concurrency: 10, run: (job) => job.self.sleep(20).then(() => ran++) });
+    const Batch = defineEntity({
+      name: "Batch",
+      init: () => 0,
+      jobs: { slow, quick: defineJob({ run: () => 1 }) },
+      reads: { count: (ctx) => ctx.state },
+      calls: {
+        fill: (ctx) => void Array.from({ length: 1000 }, () => ctx.startJob("slow")),
+        start: (ctx) => ctx.startJob("quick"),
+        add: (ctx) => ++ctx.state,
+      },
+      done: { quick: (ctx, result) => (ctx.state += result) },
+    });
+    await Entities.start({ store: await create(), entities: [Batch] });
+    async function medianTurn() {
+      const times = [];
+      for (let n = 0; n < 1000; n++) {
+        const began = performance.now();
+        await Batch.at("other").call("add");
+        times.push(performance.now() - began);
+      }
+      return times.sort((one, other) => one - other)[500].toFixed(2);
+    }
+    const [before, heaps] = [await medianTurn(), []];
+    for (let key = 0; key < 1000; key++) {
+      await Batch.at(`key ${key}`).call("fill", undefined, patient);
+      if (key % 100 === 99) heaps.push(heapInMiB());
+    }
+    console.log(`The heap after each 100,000 jobs: ${heaps.join(", ")} MiB`);
+    console.log(`Another key's median turn took ${before} ms before them, and ${await medianTurn()} ms beside them`);
+    expect(Math.max(...heaps) - heaps[0]).toBeLessThan(8);
+    await Batch.at("quick").call("start");
+    await expect.poll(() => Batch.at("quick").call("count"), { timeout: 5000 }).toBe(1);
+    expect([ran > 0, ran < 500_000, logs]).toEqual([true, true, []]);
   });
 
   test("100,000 pending timers take no memory, and each fires once", async () => {
