@@ -50,6 +50,10 @@ export class Share {
     this.peers = this.quotas.has(id) && peers.length < others.length ? peers : undefined;
   }
 
+  lacksMine(member: string | null): boolean {
+    return this.others.some(({ id, isPeer }) => id === member && !isPeer);
+  }
+
   /** Those that can have a shard for which this member's code is too old. */
   heirsFor(need: Knowledge, isPinned: boolean): string[] {
     return this.others.flatMap(({ id, code, isPeer }) =>

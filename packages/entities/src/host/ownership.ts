@@ -240,9 +240,11 @@ export class Ownership {
       const shard = this.host.types.get(row.type)?.shards[row.shard];
       if (shard === undefined) continue;
       this.rows.get(row.type)?.push(row);
-      if (row.owner !== this.id) shard.isPinned = true;
+      if (row.owner !== this.id) shard.lastOwner = row.owner;
       if (row.owner !== this.id || row.epoch !== shard.epoch) shard.lose();
       if (row.owner !== this.id || row.epoch <= shard.epoch) continue;
+      if (shard.lastOwner !== this.id) shard.isPinned = this.shares.get(row.type)?.lacksMine(shard.lastOwner) ?? false;
+      shard.lastOwner = this.id;
       shard.hold(row.epoch);
       this.host.onGain(row.type);
     }

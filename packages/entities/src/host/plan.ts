@@ -98,7 +98,7 @@ export class Plan {
     const open = free.filter(({ owner }) => owner === null || round.mayTakeOver);
     for (const row of open.sort((one, other) => place(one) - place(other)).slice(0, Math.max(room, 0))) {
       const suspects = row.owner === null ? null : new Suspects(wallTime());
-      Object.assign(this.shards[row.shard] as Shard, { suspects, isPinned: false });
+      Object.assign(this.shards[row.shard] as Shard, { suspects, lastOwner: null });
       this.move(row, round.id);
     }
   }

@@ -38,8 +38,9 @@ export class Shard implements Home {
   suspects: Suspects | null = null;
   /** What this member's code lacks, if that is why it is given up. */
   need: Knowledge | null = null;
-  /** See balance.ts. It is set while another member has it, and stays so if that one passes it here. */
-  isPinned = true;
+  lastOwner: string | null = null;
+  /** Whether it has come from a member whose code lacks something of this one's. See balance.ts. */
+  isPinned = false;
   /** Lets in the requests that have come under an epoch which isn't known here yet. */
   early: (() => void)[] | null = null;
   readonly services: ShardServices;
