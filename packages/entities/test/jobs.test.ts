@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
 import { record } from "../../actors/test/support.ts";
 import { defineWorker, jobStyles } from "./job-support.ts";
-import { codeOf, meter } from "./support.ts";
+import { codeOf, meter, styles } from "./support.ts";
 
 freshRuntime();
 
@@ -223,21 +223,28 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
     }),
   );
 
-  test("a `done` that throws is retried and parked, and the job isn't run again", () =>
+  test.each(Object.keys(styles))("a %s `done` that throws is retried and parked, and the job isn't run again", (kind) =>
     simulate(async (sim) => {
       let isBroken = true;
-      const done = { work: (ctx, result) => (isBroken ? JSON.parse("bug") : ctx.state.outcomes.push(result)) };
+      let turns = 0;
+      const done = {
+        work: styles[kind]((ctx, result) =>
+          ++turns && isBroken ? JSON.parse("bug") : ctx.state.outcomes.push(result),
+        ),
+      };
       const { Worker, runs } = defineSleeper({}, { done });
       const { worker } = await serve(Worker);
       await worker.call("start", 1);
       await sim.sleep(DAY);
       const { casts } = await Worker.parked();
       expect(casts).toMatchObject([{ request: "done:work", attempts: 8, timer: undefined }]);
+      expect([turns, (await Worker.jobs()).jobs]).toEqual([8, []]);
       isBroken = false;
       await Worker.retryParked(casts[0].id);
       await sim.sleep(10);
       expect([runs.length, await worker.call("outcomes")]).toEqual([1, ["slept"]]);
-    }));
+    }),
+  );
 
   test("an upgrade applies to the next run, and leaves the present one alone", () =>
     simulate(async (sim) => {
@@ -292,6 +299,25 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
       },
     ));
 });
+
+test.each(Object.keys(styles))("a %s `done` can start the next job, refuse, and delete its entity", (kind) =>
+  simulate(async (sim) => {
+    const runs = [];
+    function step(ctx, n) {
+      if (n === 0) return ctx.fail(new Error("no use"));
+      ctx.state.outcomes.push(n);
+      return n < 3 ? ctx.startJob("work", n + 1) : ctx.delete();
+    }
+    const Worker = defineWorker(
+      { run: (job, n) => job.self.sleep(1).then(() => runs.push(n) && n) },
+      { done: { work: styles[kind](step) } },
+    );
+    const { worker } = await serve(Worker);
+    for (const n of [0, 1]) await worker.call("start", n).then(() => sim.sleep(1000));
+    expect([runs, (await Worker.jobs()).jobs, (await Worker.keys()).keys]).toEqual([[0, 1, 2, 3], [], []]);
+    expect(meter("Worker").jobs).toMatchObject([{ running: 0, totals: { done: 4 } }]);
+  }),
+);
 
 test("a run that ignores its signal keeps its place for a moment, and its result is dropped", () =>
   simulate(async (sim) => {

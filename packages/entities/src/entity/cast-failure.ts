@@ -12,6 +12,12 @@ import type { Entity, StoredCast } from "./entity.ts";
 export function failCast(entity: Entity, work: StoredCast, reason: unknown, isFinal: boolean, tries = 1): void {
   const { row } = work;
   const { id, timer } = row;
+  if (work.direct !== null) {
+    entity.failedOutcome = { timer, reason };
+    work.direct.store();
+    entity.finish(work);
+    return;
+  }
   const { retry } = entity.services;
   const attempts = row.attempts + tries;
   const isParked = isFinal || attempts >= retry.attempts;

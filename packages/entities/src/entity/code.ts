@@ -14,6 +14,8 @@ export interface EntityCode extends Code {
     /** The calls that are reads. One that is `plain` has no schema, and is neither async nor a generator. */
     readonly reads: ReadonlyMap<string, "plain" | "waits">;
     readonly jobs: ReadonlyMap<string, JobCode>;
+    /** The casts for outcomes whose handlers are neither async nor generators. */
+    readonly plainOutcomes: ReadonlySet<string>;
   };
 }
 

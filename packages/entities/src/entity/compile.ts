@@ -19,7 +19,7 @@ import { checkTypeName } from "../format/keys.ts";
 import type { EntityCode } from "./code.ts";
 import { Effects } from "./effects.ts";
 import type { Entity } from "./entity.ts";
-import { addOutcomes, jobTable } from "./job-code.ts";
+import { addOutcomes, isPlainFunction, jobTable } from "./job-code.ts";
 import { checkRange, LARGEST_SIZE, type TurnOptions, turnOptionsOf } from "./settings.ts";
 import { takeTurn } from "./turn.ts";
 
@@ -59,11 +59,14 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
     if (calls.has(request))
       throw new BeamishError("invalid_argument", `${where}: ${preview(request)} is in both calls and reads`);
     calls.set(request, handler);
-    reads.set(request, Symbol.toStringTag in handler || schemas.has(request) ? "waits" : "plain");
+    reads.set(request, isPlainFunction(handler) && !schemas.has(request) ? "plain" : "waits");
   }
   assertSchemasUsed(where, schemas, calls, casts);
   const jobs = jobTable(where, spec.jobs);
-  for (const outcome of ["done", "failed"] as const) addOutcomes(where, casts, jobs, outcome, spec[outcome]);
+  const outcomes = ["done", "failed"] as const;
+  const _plainOutcomes = new Set(
+    outcomes.flatMap((outcome) => addOutcomes(where, casts, jobs, outcome, spec[outcome])),
+  );
   const { version = 1, migrate } = swapFields(where, spec);
   checkRange(`${where}: version`, version, 0, 2 ** 31 - 1);
   const init = checkFunction(`${where}: init`, spec.init);

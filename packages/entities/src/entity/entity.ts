@@ -90,13 +90,25 @@ export interface EntityReads {
 
 export type Totals = { -readonly [Name in Exclude<keyof EntityMetrics["totals"], "commits">]: number };
 
+/**
+ * A job's result that goes straight to `done`, as its entity has nothing else to do. That spares a commit and a read:
+ * the turn ends the job's row itself, and the outcome is stored only if the turn fails.
+ */
+export interface DirectOutcome {
+  readonly jobId: string;
+  onCommit(): void;
+  store(): void;
+}
+
 /** A stored cast, as the payload of its message. */
 export class StoredCast {
   readonly row: CastRow;
   /** Whether its run is counted before it begins. See unfinished.ts. */
   readonly isSuspect: boolean;
+  readonly direct: DirectOutcome | null;
 
-  constructor(row: CastRow, isSuspect: boolean) {
+  constructor(row: CastRow, isSuspect: boolean, direct: DirectOutcome | null = null) {
+    this.direct = direct;
     this.row = row;
     this.isSuspect = isSuspect;
   }
@@ -145,6 +157,8 @@ export class Entity implements ExitHook {
   givenUp = 0;
   /** The stored cast whose turn is waiting for something. */
   running: StoredCast | null = null;
+  /** What a direct outcome failed with, until it comes back from the store to have that attempt counted. */
+  failedOutcome: { readonly timer: string | null; readonly reason: unknown } | null = null;
   /** Its place among the idle ones. */
   idleSince = 0;
   older: Entity | null = null;
@@ -204,6 +218,16 @@ export class Entity implements ExitHook {
     this.advance();
   }
 
+  /** Gives false if something else would have to go first. */
+  admitOutcome(row: CastRow, direct: DirectOutcome): boolean {
+    const { inbox, home, services } = this;
+    const isIdle = this.isLoaded && this.unfinished === 0 && !this.hasCasts && !inbox.wantsPage;
+    if (!isIdle || home.isDraining || services.isStopping) return false;
+    inbox.outstanding++;
+    this.dispatch(new StoredCast(row, false, direct));
+    return true;
+  }
+
   /** The store may have casts for it. */
   announce(): void {
     this.inbox.announced++;
@@ -249,7 +273,7 @@ export class Entity implements ExitHook {
   markRunning(): boolean {
     const { running, unfinished } = this;
     this.jobs?.interrupt();
-    if (running !== null && !running.isSuspect) this.submit(null, markOf(running.row), null);
+    if (running !== null && !running.isSuspect && running.direct === null) this.submit(null, markOf(running.row), null);
     return this.unfinished > unfinished;
   }
 
@@ -405,6 +429,7 @@ export class Entity implements ExitHook {
   noteCommitted({ work, effects, onCommit, timerChange }: Step): void {
     if (effects.state !== undefined) this.committed = effects.state ?? undefined;
     if (timerChange > 0) this.inbox.noteCommitted(timerChange);
+    if (work instanceof StoredCast) work.direct?.onCommit();
     onCommit?.();
     this.finish(work);
     this.advance();

@@ -30,6 +30,9 @@ export class JobCode {
   }
 }
 
+/** Async functions and generators have a tag, even when they are bound. */
+export const isPlainFunction = (handler: object): boolean => !(Symbol.toStringTag in handler);
+
 export function jobTable(where: string, jobs: unknown = {}): Map<string, JobCode> {
   checkObject(`${where}: jobs`, jobs);
   const entries = Object.entries(jobs as object);
@@ -48,14 +51,15 @@ export const outcomeRequest = (outcome: Outcome, job: string): string => `${outc
 export const outcomePayload = ({ id, payload }: JobRow, reply: string): string =>
   `{"id":"${id}","payload":${payload},"reply":${reply}}`;
 
-/** Adds a cast for each handler of `done` or `failed`. */
+/** Adds a cast for each handler of `done` or `failed`. Gives those whose handlers are plain. */
 export function addOutcomes(
   where: string,
   casts: Map<string, Callback>,
   jobs: ReadonlyMap<string, JobCode>,
   outcome: Outcome,
   handlers: unknown,
-): void {
+): string[] {
+  const plain: string[] = [];
   const refuse = (why: string): never => {
     throw new BeamishError("invalid_argument", `${where}: ${why}`);
   };
@@ -70,7 +74,9 @@ export function addOutcomes(
       { id, payload, reply }: { id: string; payload: unknown; reply: StoredReply },
     ): unknown => (handler as (...args: unknown[]) => unknown)(ctx, contentOf(reply), { id, payload });
     casts.set(outcomeRequest(outcome, name), handle as Callback);
+    if (isPlainFunction(handler)) plain.push(outcomeRequest(outcome, name));
   }
+  return plain;
 }
 
 function contentOf(reply: StoredReply): unknown {

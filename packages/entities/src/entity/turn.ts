@@ -49,6 +49,11 @@ export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   return undefined;
 }
 
+function noteHandled({ row, direct }: StoredCast, effects: Effects): void {
+  if (direct === null) effects.handled = row.id;
+  else effects.jobs = (effects.jobs ?? new Map()).set(direct.jobId, null);
+}
+
 class Turn implements TurnRecord, OpenTurn {
   readonly process: Process;
   readonly code: EntityCode;
@@ -87,6 +92,12 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   beginCast(work: StoredCast): Steps | undefined {
+    const { failedOutcome } = this.entity;
+    if (failedOutcome?.timer === work.row.timer) {
+      this.entity.failedOutcome = null;
+      this.failCast(work, failedOutcome.reason, false);
+      return undefined;
+    }
     if (work.row.error === null || runsLeft(work.row, this.entity.services.retry) > 0)
       return work.isSuspect ? this.guard(this.markAndBegin(work)) : this.begin();
     const runs = unfinishedRuns(work.row);
@@ -270,14 +281,14 @@ class Turn implements TurnRecord, OpenTurn {
         "changed ctx.state after ctx.delete(), which stores nothing. Assign a new object to keep a state",
       );
     }
-    if (work instanceof StoredCast) effects.handled = work.row.id;
-    else if (work.receipt !== null) this.rememberReply(work, work.receipt, reply);
+    if (work instanceof Delivery && work.receipt !== null) this.rememberReply(work, work.receipt, reply);
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
     const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
     const beginJobs =
       effects.jobs !== null || effects.clearsTimers ? entity.services.jobs.admit(entity, effects) : null;
+    if (work instanceof StoredCast) noteHandled(work, effects);
     this.close(
       effects,
       beginJobs === null
@@ -302,7 +313,7 @@ class Turn implements TurnRecord, OpenTurn {
     const effects = new Effects();
     if (work instanceof StoredCast) {
       warnOfFailure(this.process, error);
-      effects.handled = work.row.id;
+      noteHandled(work, effects);
     } else if (work.receipt?.id.startsWith(MADE_UP_ID) === false) {
       entity.remember(work, this.stored(encodeRefusal, error, "error"), effects);
     }

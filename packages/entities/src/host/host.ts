@@ -9,13 +9,10 @@ import { cast, type ExitHook, entitySources, type Peer, type Process, startChild
 import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
 import { GroupTable, otherNodes, startServer, upgradeListeners } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
-import type { JobCode } from "../entity/job-code.ts";
-import { hasJobs } from "../entity/knowledge.ts";
 import { Quarantine } from "../entity/quarantine.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
-import type { JobQueue } from "../jobs/queue.ts";
 import { ADD_A_NODE, memberGroup, SCOPE, typeGroup } from "../routing/protocol.ts";
 import { routerFor } from "../routing/router.ts";
 import type { BaseStore, Changes, EntityRef, Member, OpenStore } from "../store/store.ts";
@@ -23,8 +20,8 @@ import { answerTo, Bell } from "./bell.ts";
 import { type CommitListener, Committer } from "./committer.ts";
 import { type GatewayHost, gatewayCode } from "./gateway.ts";
 import { StoreHealth } from "./health.ts";
+import { HostJobs } from "./host-jobs.ts";
 import { HostedType, type HostParts } from "./hosted-type.ts";
-import { JobCensus } from "./job-census.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
 import { Residents } from "./residents.ts";
 import type { Shard } from "./shard.ts";
@@ -54,6 +51,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;
+  readonly jobs: HostJobs;
   readonly ownership: Ownership;
   readonly types: ReadonlyMap<string, HostedType>;
   readonly gateway: Process;
@@ -66,9 +64,8 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   /** Why the store couldn't be opened, while the start waits for it. */
   startFailure: unknown;
   private readonly reopen = new Bell();
-  private census: JobCensus | null = null;
   private waitUntil: number;
-  private opened: OpenStore | undefined;
+  opened: OpenStore | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(process: Process, { store, codes, settings }: HostSpec) {
@@ -89,7 +86,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
     this.stranded = new StrandedWork(this);
     this.wakeups = new Wakeups(this);
-    this.followJobs();
+    this.jobs = new HostJobs(this);
     this.waitUntil = process.runtime.clock.now() + settings.waitForStore;
     const launch = startServer(gatewayCode, this, { link: process }, () => undefined, true);
     launch.observed = true;
@@ -120,7 +117,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     }
   }
 
-  private startHelper(label: string, loop: { run(self: Process, connection: OpenStore): Steps }): void {
+  startHelper(label: string, loop: { run(self: Process, connection: OpenStore): Steps }): void {
     const body = (self: Process): Steps => loop.run(self, this.opened as OpenStore);
     const plan = { label: `Entities ${label}`, body, pastLimit: true };
     this.helpers.add(startChild("Entities", plan, { link: this.process }));
@@ -135,7 +132,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
         const isFirst = this.opened === undefined;
         this.opened = yield* answerTo(process, this.connection);
         if (isFirst) this.advertise();
-        if (this.hasJobs) yield* answerTo(process, this.opened.jobs.prepare());
+        if (this.jobs.areUsed) yield* answerTo(process, this.opened.jobs.prepare());
         this.stranded.learn(yield* this.ownership.begin(process, this.opened));
         this.startFailure = undefined;
         return this.opened;
@@ -210,34 +207,8 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.types.get(type)?.jobs.lookNow();
   }
 
-  /** A new member may have jobs that this code doesn't, and that wait in this one's shards. */
   onMembers(members: readonly Member[]): void {
-    const knowsJobs = (type: string): boolean => members.some(({ code }) => hasJobs(code?.get(type)));
-    const types = [...this.types.values()].filter(({ name }) => knowsJobs(name));
-    if (types.length === 0) return;
-    const recount = (): void => {
-      for (const type of types) this.recountJobs(type);
-    };
-    // That member has made their table, so this only finds it.
-    this.opened?.jobs.prepare().then(recount, () => {});
-  }
-
-  recountJobs(type: HostedType): void {
-    if (!this.opened?.jobs.exists || !this.process.alive || this.isStopping) return;
-    if (this.census === null) {
-      this.census = new JobCensus();
-      this.startHelper("jobs", this.census);
-    }
-    this.census.noteChange(type);
-  }
-
-  private get hasJobs(): boolean {
-    return [...this.types.values()].some(({ jobs }) => jobs.queues.size > 0);
-  }
-
-  private followJobs(): void {
-    const sharers = new Map<JobCode, JobQueue[]>();
-    for (const { jobs } of this.types.values()) jobs.follow(sharers);
+    this.jobs.noteMembers(members);
   }
 
   onDeploy(): void {
@@ -245,8 +216,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   }
 
   private readonly onUpgrade = (): void => {
-    this.followJobs();
-    for (const { jobs } of this.types.values()) jobs.lookNow();
+    this.jobs.noteUpgrade();
     this.ownership.noteUpgrade();
   };
 

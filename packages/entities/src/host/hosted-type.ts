@@ -1,7 +1,7 @@
 import type { EntityMetrics, Steps } from "@beamish/actors";
 import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors/internal";
-import { isThenable, preview } from "@beamish/actors/util";
-import { currentOf, invalidPayload, type Validation, validate, whyUnknown } from "@beamish/otp/internal";
+import { preview } from "@beamish/actors/util";
+import { currentOf } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import type { Delivery } from "../entity/delivery.ts";
 import type { Entity, Step, Totals } from "../entity/entity.ts";
@@ -9,10 +9,8 @@ import type { Page } from "../entity/inbox.ts";
 import { needOfRequest, needOfVersion } from "../entity/knowledge.ts";
 import { LongTurns } from "../entity/long-turns.ts";
 import type { Quarantine } from "../entity/quarantine.ts";
-import { admitRead } from "../entity/reads.ts";
 import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
 import { Warnings } from "../entity/warnings.ts";
-import { decode } from "../format/decode.ts";
 import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
 import type { FindJobs, QueueHost } from "../jobs/queue.ts";
@@ -20,6 +18,7 @@ import { TypeJobs } from "../jobs/type-jobs.ts";
 import type { Owner } from "../routing/protocol.ts";
 import { type LocalHost, type Router, routerFor } from "../routing/router.ts";
 import type { BaseStore, CastRow, Knowledge, OpenStore, ShardRow, StateRow } from "../store/store.ts";
+import { admit } from "./admission.ts";
 import { answerTo } from "./bell.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
@@ -38,6 +37,7 @@ export interface HostParts {
   readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;
+  readonly jobs: { recount(type: HostedType): void };
   readonly ownership: Ownership;
   readonly connection: Promise<OpenStore>;
   readonly store: BaseStore;
@@ -46,7 +46,6 @@ export interface HostParts {
   readonly startFailure: unknown;
   pending: number;
   knowsType(type: string): boolean;
-  recountJobs(type: HostedType): void;
 }
 
 /** One entity type on this node: its shards, and the door through which requests come in. */
@@ -151,79 +150,16 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
 
   /** The shard must be served here. */
   admit(index: number, delivery: Delivery): void {
-    const shard = this.shards[index] as Shard;
-    const { key, kind, request } = delivery.message;
     const { maxPending } = this.settings;
-    if (this.host.pending >= maxPending) {
+    const shard = this.shards[index] as Shard;
+    if (this.host.pending >= maxPending)
       delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
-      return;
-    }
-    const code = currentOf(this.code);
-    if (kind === "call" && code.own.reads.has(request)) {
-      this.pending++;
-      this.host.pending++;
-      admitRead(shard.entityAt(key), delivery, code);
-      return;
-    }
-    const entity = shard.entities.get(key);
-    let isUnknown = false;
-    // Requests that have timed out still count, so one handler that hangs would in the end have every key refused.
-    if (entity !== undefined && entity.givenUp >= maxPending / 10) {
-      delivery.failWith("overloaded", `failed: it is ${entity.givenUp} requests behind callers that have given up`);
-    } else if (this.ownership.isShared && !(kind === "call" ? code.calls : code.casts).has(request)) isUnknown = true;
-    else if (kind === "cast") this.checkCast(shard, delivery);
-    else if (delivery.caller !== null && delivery.caller === entity?.process) {
-      delivery.failWith("deadlock", "would deadlock: it is calling itself");
-    }
-    if (!delivery.pending) return;
+    else admit(this, shard, delivery);
+  }
+
+  noteAdmitted(): void {
     this.pending++;
     this.host.pending++;
-    if (isUnknown) delivery.isChecked = false;
-    shard.entityAt(key).admit(delivery);
-    if (isUnknown) shard.seekNewerCode(needOfRequest(kind, request), () => this.checkAgain(shard, delivery));
-  }
-
-  /** For a request that has waited, and kept those behind it waiting, while newer code was sought. */
-  private checkAgain(shard: Shard, delivery: Delivery): void {
-    if (delivery.pending) {
-      delivery.isChecked = true;
-      if (delivery.message.kind === "cast") this.checkCast(shard, delivery);
-      if (!delivery.pending) delivery.isChecked = false;
-    }
-    shard.entities.get(delivery.message.key)?.advance();
-  }
-
-  /** Its sender is still there to be told, which it won't be when the cast is handled. */
-  private checkCast(shard: Shard, delivery: Delivery): void {
-    const code = currentOf(this.code);
-    const { request, key } = delivery.message;
-    const payload = delivery.payload as string;
-    const { maxSize } = this.settings;
-    if (!code.casts.has(request)) {
-      delivery.failWith("unknown_request", `failed: ${whyUnknown(code, "cast")}`);
-      return;
-    }
-    if (Buffer.byteLength(payload) > maxSize) {
-      delivery.failWith("unstorable", `failed: its payload takes over ${maxSize} bytes (see maxSize)`);
-      return;
-    }
-    const schema = code.own.schemas.get(request);
-    if (schema === undefined) return;
-    const conclude = (result: Validation): void => {
-      if (result.issues !== undefined) delivery.fail(invalidPayload(delivery.describe(), result));
-      delivery.isChecked = result.issues === undefined;
-    };
-    const result = validate(schema, decode(payload));
-    if (!isThenable(result)) {
-      conclude(result);
-      return;
-    }
-    delivery.isChecked = false;
-    delivery.onRelease(() => void Promise.resolve().then(() => shard.entities.get(key)?.advance()));
-    result.then((late) => {
-      conclude(late);
-      shard.entities.get(key)?.advance();
-    });
   }
 
   // For ownership
@@ -258,7 +194,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   }
 
   noteBacklog(): void {
-    this.host.recountJobs(this);
+    this.host.jobs.recount(this);
   }
 
   // For entities

@@ -73,6 +73,10 @@ export class JobQueue implements RunHost {
     return currentOf(this.host.code).own.jobs.get(this.name);
   }
 
+  get hasPlainDone(): boolean {
+    return currentOf(this.host.code).own.plainOutcomes.has(outcomeRequest("done", this.name));
+  }
+
   handles(outcome: Outcome): boolean {
     return currentOf(this.host.code).casts.has(outcomeRequest(outcome, this.name));
   }

@@ -20,6 +20,7 @@ import { outcomeTimer } from "../format/job-ids.ts";
 import { encodeRefusal, encodeReply } from "../format/replies.ts";
 import { escapeText } from "../format/text.ts";
 import type { JobRow, JobUpdate } from "../store/jobs.ts";
+import type { NewCast } from "../store/store.ts";
 import { JobContext } from "./job-context.ts";
 import { describeJob, report } from "./report.ts";
 
@@ -33,6 +34,8 @@ export interface RunHost {
   /** Undefined if an upgrade has removed it. */
   readonly code: JobCode | undefined;
   readonly totals: { done: number; failed: number; retries: number };
+  /** Whether its `done` is neither async nor a generator. */
+  readonly hasPlainDone: boolean;
   handles(outcome: Outcome): boolean;
   noteBacklog(): void;
   /** It no longer counts towards `concurrency`. */
@@ -232,26 +235,44 @@ export class Run implements ExitHook {
     if (this.host.process.alive) this.retry((this.process as Process).reason);
   }
 
-  private conclude(update: JobUpdate | null, outcome: Outcome, reply: string | undefined, onCommit: () => void): void {
-    const { entity, row } = this;
-    const effects = this.effectsOf(update, null);
-    if (reply !== undefined) {
-      const [timer, payload, request] = [
-        outcomeTimer(row.id),
-        outcomePayload(row, reply),
-        outcomeRequest(outcome, row.name),
-      ];
-      const { version } = entity.services;
-      effects.timers = new Map([
-        [timer, { ...entity.ref, shard: row.shard, request, payload, version, timer, due: 0 }],
-      ]);
-      effects.bytes += payload.length;
-    }
+  private conclude(update: JobUpdate | null, outcome: Outcome, reply: string | undefined, tell: () => void): void {
+    const { entity, row, host } = this;
+    const cast = reply === undefined ? undefined : this.castOf(outcome, reply);
+    const onCommit = (): void => {
+      host.forget(this, Infinity);
+      tell();
+    };
+    const store = (): void => {
+      const effects = this.effectsOf(update, null);
+      if (cast !== undefined)
+        Object.assign(effects, { timers: new Map([[cast.timer, cast]]), bytes: cast.payload.length });
+      entity.submit(null, effects, onCommit);
+    };
     this.stop();
-    entity.submit(null, effects, () => {
-      this.host.forget(this, Infinity);
-      onCommit();
-    });
+    // One that may wait is stored first, so that a death meanwhile doesn't run the job again.
+    const mayGoStraight = cast !== undefined && update === null && host.hasPlainDone;
+    if (
+      mayGoStraight &&
+      entity.admitOutcome({ ...cast, id: 0, attempts: 0, error: null }, { jobId: row.id, onCommit, store })
+    )
+      return;
+    store();
+  }
+
+  private castOf(outcome: Outcome, reply: string): NewCast {
+    const { row } = this;
+    const { type, key, shard } = row;
+    const [request, payload] = [outcomeRequest(outcome, row.name), outcomePayload(row, reply)];
+    return {
+      type,
+      key,
+      shard,
+      request,
+      payload,
+      version: this.entity.services.version,
+      timer: outcomeTimer(row.id),
+      due: 0,
+    };
   }
 
   // Endings that aren't its own
