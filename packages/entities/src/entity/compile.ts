@@ -64,9 +64,7 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
   assertSchemasUsed(where, schemas, calls, casts);
   const jobs = jobTable(where, spec.jobs);
   const outcomes = ["done", "failed"] as const;
-  const _plainOutcomes = new Set(
-    outcomes.flatMap((outcome) => addOutcomes(where, casts, jobs, outcome, spec[outcome])),
-  );
+  const plainOutcomes = new Set(outcomes.flatMap((outcome) => addOutcomes(where, casts, jobs, outcome, spec[outcome])));
   const { version = 1, migrate } = swapFields(where, spec);
   checkRange(`${where}: version`, version, 0, 2 ** 31 - 1);
   const init = checkFunction(`${where}: init`, spec.init);
@@ -76,6 +74,7 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
     schemas,
     reads,
     jobs,
+    plainOutcomes,
     ...turnOptionsOf(where, spec as TurnOptions),
   } as EntityCode["own"];
   const formatState = optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"];

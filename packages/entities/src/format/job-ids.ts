@@ -8,13 +8,15 @@ const IN_A_MILLISECOND = 0x1000;
 /** No escaped text begins like this, so it is no user's timer. */
 const OUTCOME = "\\job:";
 
-const lastStamps = (): { stamp: number } => ({ stamp: 0 });
+const lastStamps = (): { time: number; count: number } => ({ time: -1, count: 0 });
 
 export function newJobId(): string {
   const last = currentRuntime().local(lastStamps);
-  last.stamp = Math.max(last.stamp + 1, Math.floor(wallTime()) * IN_A_MILLISECOND);
-  const digits = last.stamp.toString(16).padStart(15, "0");
-  return `${digits.slice(0, 8)}-${digits.slice(8, 12)}-7${digits.slice(12)}${randomUUID().slice(18)}`;
+  const time = Math.max(Math.floor(wallTime()), last.count + 1 < IN_A_MILLISECOND ? last.time : last.time + 1);
+  last.count = time === last.time ? last.count + 1 : 0;
+  last.time = time;
+  const digits = time.toString(16).padStart(12, "0");
+  return `${digits.slice(0, 8)}-${digits.slice(8)}-${(0x7000 + last.count).toString(16)}${randomUUID().slice(18)}`;
 }
 
 export const isJobId = (text: string): boolean => /^[0-9a-f-]{36}$/.test(text);
