@@ -102,6 +102,8 @@ importers:
 
   examples/hotswap: {}
 
+  examples/orders: {}
+
   examples/ring: {}
 
   examples/service: {}
