@@ -6,7 +6,7 @@ import { timedSoFar } from "./meters.js";
 const [module, side, ...numbers] = process.argv.slice(2);
 const [size, count, seconds = 0] = numbers.map(Number);
 
-// A peer's file exports its one side; a workload's file has a table of them.
+// A peer's file exports its one side, or a table of its variants; a workload's file has a table of sides.
 const exported = (await import(module)).default;
 const run = exported.sides?.[side] ?? exported;
 

@@ -3,9 +3,9 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { Entities, postgresStore, sqliteStore } from "beamish/entities";
 import pg from "pg";
-import { startPostgresServer } from "../../test/support/postgres-server.js";
 import { check, stopwatch } from "../meters.js";
 import { Counter, inNewFolder } from "./counter.js";
+import { newDatabase } from "./database.js";
 
 const keysOf = (size) => Array.from({ length: size }, (_, n) => `key-${n}`);
 const roundsOf = ({ size, count }) => Math.ceil(count / size);
@@ -70,14 +70,6 @@ export const onSqlite = {
       return timeBatches(sizes, write, total).finally(() => database.close());
     }),
 };
-
-/** It stops when this OS process ends. */
-let server;
-
-async function newDatabase() {
-  server ??= await startPostgresServer();
-  return server.newDatabase();
-}
 
 export const onPostgres = {
   Beamish: async (sizes) => timeEntities(postgresStore(await newDatabase()), sizes),

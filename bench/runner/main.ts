@@ -28,7 +28,8 @@ async function bench(options: Options): Promise<number> {
     console.log("A ratio is the median of the pairs' ratios: how many times better that side did than the one named.");
   }
 
-  const runtimes: Runtimes = { node, beam: beam !== undefined, peers, sides };
+  const nodeMajor = Number.parseInt(nodeVersion.slice(1), 10);
+  const runtimes: Runtimes = { node, nodeMajor, beam: beam !== undefined, peers, sides };
   const planFor = (name: string): Plan => ({ runs, seconds, announce: (step) => showProgress(`${name}: ${step}`) });
   const print = (text: string): void => {
     if (!json) console.log(`\n${text}`);

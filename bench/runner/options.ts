@@ -11,7 +11,7 @@ Workloads: ${workloadNames.join(", ")}
   --runs N       Measurements of each side, and so pairs for each ratio (default 7)
   --seconds S    The least time of a measurement (default 1); a scale below 1 shrinks it too
   --scale X      Run everything at X times its size (default 1)
-  --peers        Also run nact, XState, Effect and workerd, installing them in bench/peers
+  --peers        Also run nact, XState, Effect, workerd, and on Node 26 DBOS and pg-boss, installing them in bench/peers
   --side NAME    Run only this side, such as Beamish or BEAM; may be repeated
   --node BINARY  The Node that runs the JavaScript sides (default: this one)
   --json         Print every sample as JSON`;

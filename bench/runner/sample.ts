@@ -49,23 +49,30 @@ export async function sample(groups: Contender[][], { runs, seconds, announce }:
 }
 
 /**
- * Keeps the better of BEAM's two variants, by a pilot whose figures are then dropped: choosing pair by pair would credit
- * BEAM with the machine's luck. It goes second, where it is adjacent to both kinds of body.
+ * Keeps the best of each side's variants, by a pilot whose figures are then dropped: choosing pair by pair would credit
+ * that side with the machine's luck. It goes second, where it is adjacent to our first two sides.
  */
-export async function withBestBeam(contenders: Contender[], plan: Plan): Promise<Contender[]> {
-  const variants = contenders.filter(({ side }) => side === "BEAM");
-  if (variants.length === 0) return contenders;
+export async function withBestVariants(contenders: Contender[], plan: Plan): Promise<Contender[]> {
+  const varied = new Set(contenders.filter(({ variant }) => variant !== undefined).map(({ side }) => side));
+  const best: Contender[] = [];
+  for (const name of varied) {
+    const variants = contenders.filter(({ side }) => side === name);
+    best.push(await bestOf(variants, plan));
+  }
+  return contenders.filter(({ side }) => !varied.has(side)).toSpliced(1, 0, ...best);
+}
+
+async function bestOf(variants: Contender[], plan: Plan): Promise<Contender> {
   const pilot: Plan = {
     runs: Math.min(plan.runs, PILOT_ROUNDS),
     seconds: plan.seconds / PILOT_ROUNDS,
     announce: (step) => plan.announce(`pilot ${step}`),
   };
-  const [first, second] = (await sample([variants], pilot)).flat() as [Sampled, Sampled];
-  // A variant that failed is reported, since the other might have been the slower.
-  const failure = [first, second].find(({ error }) => error);
-  const secondWins = median(pairedRatios(valuesOf(first), valuesOf(second))) > 1;
-  const best: Contender = failure
-    ? { ...failure.contender, measure: () => Promise.reject(new Error(failure.error)) }
-    : (secondWins ? second : first).contender;
-  return contenders.filter(({ side }) => side !== "BEAM").toSpliced(1, 0, best);
+  const sampled = (await sample([variants], pilot)).flat();
+  // A variant that failed is reported, since it might have been the fastest.
+  const failure = sampled.find(({ error }) => error);
+  if (failure) return { ...failure.contender, measure: () => Promise.reject(new Error(failure.error)) };
+  const better = (first: Sampled, second: Sampled): Sampled =>
+    median(pairedRatios(valuesOf(first), valuesOf(second))) > 1 ? second : first;
+  return sampled.reduce(better).contender;
 }

@@ -6,6 +6,7 @@ import type { Command } from "./child.ts";
 /** What there is to run the programs on. */
 export interface Runtimes {
   node: string;
+  nodeMajor: number;
   beam: boolean;
   peers: boolean;
   /** The only sides to run, if not all. */
@@ -15,7 +16,8 @@ export interface Runtimes {
 export const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const BEAM_SOURCES = path("../beam");
 const BEAM_BUILD = path("../../.cache/beam");
-export const PEERS = ["nact", "XState", "Effect"];
+/** Each has a folder in bench/peers, and is left out on a Node that is older than this. */
+export const PEERS: Record<string, number> = { nact: 20, XState: 20, Effect: 20, DBOS: 26, "pg-boss": 26 };
 
 /** Compiles the Erlang programs and gives OTP's release, or `undefined` if Erlang isn't installed. */
 export function prepareBeam(): string | undefined {

@@ -1,7 +1,7 @@
 // Measures the whole programs, with one long-lived Node and one long-lived BEAM for each of its variants.
 import { startResident } from "./child.ts";
 import { type Result, summarize } from "./results.ts";
-import { type Contender, type Plan, sample, withBestBeam } from "./sample.ts";
+import { type Contender, type Plan, sample, withBestVariants } from "./sample.ts";
 import { beamVariants, isChosen, path, type Runtimes, secondsArgument } from "./sides.ts";
 
 /** The default export of a file in bench/programs, but for its bodies, which only bench/suite runs. */
@@ -50,7 +50,7 @@ export async function runSuite(names: string[], scale: number, runtimes: Runtime
       const contenders = contendersFor(name, size);
       // One unrecorded run loads BEAM's modules, and gets Node's warm-up out from between the halves of a pair.
       await sample([contenders], { runs: 1, seconds: 0, announce: () => plan.announce("warming up") });
-      groups.push(await withBestBeam(contenders, plan));
+      groups.push(await withBestVariants(contenders, plan));
     }
     const sampled = await sample(groups, plan);
     return subjects.map((subject, i) => summarize(subject, sampled[i] ?? [])).filter(({ sides }) => sides.length > 0);

@@ -29,6 +29,8 @@ export interface Workload extends Sizes {
   sides: Record<string, (sizes: Sizes) => Promise<number | Measurement>>;
   /** A module in bench/beam. */
   beam?: string;
+  /** For a peer that is tried with several settings, the names of the `sides` that its file exports. The best counts. */
+  variants?: Record<string, string[]>;
   targets: Target[];
   /** Set when the value is a difference, which may be zero or less. */
   noRatios?: boolean;
@@ -67,6 +69,8 @@ export const workloadNames = [
   "entities-postgres",
   "entities-nodes",
   "entities-idle",
+  "jobs-flows",
+  "jobs-start",
   "observer-ring",
   "observer-pause",
 ];
