@@ -83,8 +83,8 @@ export function defineShop(provider: Provider) {
       /** The webhook, which alone says that money was taken: a charge that timed out may have gone through. */
       paid(ctx, payment: string) {
         if (ctx.state.status === "new") return ctx.fail(new Error("there is no such order"));
-        // A request's `id` would catch a repeat too, but only for a day.
-        if (ctx.state.payment === payment) return;
+        // An order has one payment, so this is a repeat. A request's `id` would catch it too, but only for a day.
+        if (ctx.state.payment !== undefined) return;
         ctx.state.payment = payment;
         if (ctx.state.status === "charging" || ctx.state.status === "confirming") end(ctx, "paid");
         else ctx.startJob("refund", payment);

@@ -1,4 +1,4 @@
-// These run in virtual time, so a day of retries takes milliseconds.
+// These run in virtual time, so nothing waits for a retry or an expiry.
 import { Entities, memoryStore } from "beamish/entities";
 import { Supervisor } from "beamish/otp";
 import { explore, simulate } from "beamish/testing";
