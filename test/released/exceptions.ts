@@ -30,6 +30,15 @@ export const EXCEPTIONS: readonly Exception[] = [
     reason:
       "It pinned a wrong result: an answered call's signal outlived its server, though the manual said it aborts.",
   },
+  {
+    release: "1e6e1fa",
+    file: "packages/actors/test/unwinding.test.ts",
+    tests: [
+      "a loop that swallows rejections gets 32 at once, then one a millisecond, and reaches its end",
+      "an endless one is abandoned after 1,000 slow rounds, with one warning",
+    ],
+    reason: "They pinned 1,033 rejections, which broke programs of b1c4361: a loop that had stopped polled on and on.",
+  },
   ...Object.entries({
     "packages/actors/test/bad-input.test.ts": [
       wrongValues("offer", 11),
@@ -54,20 +63,5 @@ export const EXCEPTIONS: readonly Exception[] = [
     reason:
       "The old owner is still killed before it handles anything. But a call to the name, which failed with it, " +
       "is now answered by the next owner, with a higher token.",
-  },
-  {
-    release: "b1c4361",
-    file: "packages/actors/test/rules.test.ts",
-    tests: [
-      "a kill > aborts an async body's signal and rejects its pending wait, once",
-      "a kill > aborts an async body's signal and rejects its next wait, once",
-    ],
-    reason: "Later waits never settled, so a `finally` block that waited never ended. Now they reject too.",
-  },
-  {
-    release: "b1c4361",
-    file: "packages/actors/test/rules.test.ts",
-    tests: ["(unhandled errors)"],
-    reason: "A broken promise, to be mended: after an exit, `self.wait(p).then(f)` gives an unhandled rejection.",
   },
 ];

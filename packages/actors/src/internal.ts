@@ -35,6 +35,7 @@ export { type EntitySource, entitySources, type ParkedSummary } from "./observe/
 
 export { findAwaiter } from "./ops/awaiter.ts";
 export { attemptWait, attemptWithSignal } from "./ops/cancellation.ts";
+export { ownEndError } from "./ops/deadlock.ts";
 export { attempt, Operation } from "./ops/operation.ts";
 export { outcomeOf } from "./ops/outcome.ts";
 export { PeerWait } from "./ops/peer-wait.ts";

@@ -58,7 +58,7 @@ simulated("nested finally blocks that wait all run, with no time passing", async
   expect([ran.length, sim.now()]).toEqual([31, 0]);
 });
 
-simulated("a short loop that swallows rejections reaches its end, with no time passing", async (sim) => {
+simulated("a short loop that swallows rejections reaches its end, and only its last round is held", async (sim) => {
   const times = [];
   const pid = spawn(async (self: Self) => {
     await sim.sleep(1);
@@ -66,8 +66,67 @@ simulated("a short loop that swallows rejections reaches its end, with no time p
   });
   await sim.settle();
   sendExit(pid, "kill");
-  await sim.sleep(10);
-  expect([times, warnings(sim)]).toEqual([Array(7).fill(1), []]);
+  await sim.sleep(1000);
+  expect([times, warnings(sim)]).toEqual([[...Array(6).fill(1), 501], []]);
+});
+
+for (const gap of [5, 150, 499]) {
+  simulated(`any number of functions that come to a wait ${gap} ms apart all unwind`, async (sim) => {
+    for (const count of [7, 8, 9, 10, 11, 12, 20, 100]) {
+      let held = count;
+      async function job(self, index) {
+        try {
+          await sim.sleep(10 + index * gap);
+          await self.wait(Promise.resolve());
+        } finally {
+          held--;
+        }
+      }
+      const pid = spawn((self: Self) => Promise.allSettled(Array.from({ length: count }, (_, at) => job(self, at))));
+      await sim.sleep(1);
+      sendExit(pid, "shutdown");
+      await sim.sleep(count * gap + 1000);
+      expect([held, warnings(sim)]).toEqual([0, []]);
+    }
+  });
+}
+
+for (const loops of [1, 2, 10]) {
+  simulated(`${loops} loops that swallow rejections poll eight more times each, at most`, async (sim) => {
+    let polls = 0;
+    async function loop(self, index) {
+      while (true) {
+        polls++;
+        await sim.sleep(3 + index);
+        await self.sleep(60_000).catch(() => {});
+      }
+    }
+    const pid = spawn((self: Self) => Promise.all(Array.from({ length: loops }, (_, at) => loop(self, at))));
+    await sim.sleep(100);
+    polls = 0;
+    sendExit(pid, "shutdown");
+    await sim.sleep(100_000);
+    expect(polls).toBeLessThanOrEqual(8 * loops);
+    expect(warnings(sim)).toEqual([expect.stringContaining("abandoned")]);
+  });
+}
+
+// Vitest fails the run for an unhandled rejection.
+test.each(["then", "finally"])("a body that ends by itself may leave a wait's %s floating", async (method) => {
+  for (const reason of ["normal", "shutdown"]) {
+    let chain: Promise<unknown>;
+    const pid = spawn(async (self: Self) => {
+      try {
+        await self.pause();
+        if (reason !== "normal") throw reason;
+      } finally {
+        chain = self.wait(new Promise(() => {}))[method](() => {});
+      }
+    });
+    expect(await exited(pid)).toBe(reason);
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    await expect(chain).rejects.toEqual(failure("exited"));
+  }
 });
 
 simulated("an endless one is abandoned after eight rejections, with one warning", async (sim) => {

@@ -36,7 +36,7 @@ describe.each([
       expect(seen).toEqual([deadlock]);
     });
 
-    // Only a generator is known to be waiting. Async code is left to its timeout.
+    // Only a generator is known to be waiting. For async code, this timeout comes before the grace is over.
     const refusal = style === "async" ? failure("timeout") : deadlock;
     const soon = { timeout: 20 };
 
@@ -83,12 +83,12 @@ describe.each([
     });
   }
 
-  check("an async handler that awaits its own stop is named in a warning", async (sim) => {
+  check("an async handler that awaits its own stop gets deadlock after a grace", async (sim) => {
     const seen = [];
     const server = await Server.start();
-    server.cast("run", ({ self }) => waiter("async", () => server.stop("normal", { timeout: 1100 }), seen)(self));
-    expect([await exited(server.pid), seen]).toEqual(["normal", [failure("timeout")]]);
-    expect(warnings(sim)).toEqual([expect.stringMatching(/Subject.* seems to await the stop .*ctx\.stop/)]);
+    server.cast("run", ({ self }) => waiter("async", () => server.stop(), seen)(self));
+    expect([await exited(server.pid), seen]).toEqual(["normal", [deadlock]]);
+    expect(warnings(sim)).toEqual([]);
   });
 
   const ENDS = { "its own stop": (server) => server.stop(), "shutdown()": () => shutdown() };
@@ -121,11 +121,11 @@ describe.each([
   });
 });
 
-simulated("however long the delay, a race with its own stop doesn't fail", async (sim) => {
+simulated("a race with its own stop that ends within the grace doesn't fail", async (sim) => {
   const server = await Server.start();
   const race = async ({ self }) => {
     await self.pause();
-    return await Promise.race([server.stop(), sim.sleep(4000).then(() => "delay")]);
+    return await Promise.race([server.stop(), sim.sleep(1799).then(() => "delay")]);
   };
   expect([await server.call("run", race), await exited(server.pid)]).toEqual(["delay", "normal"]);
 });

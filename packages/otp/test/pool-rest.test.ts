@@ -55,6 +55,24 @@ describe.each(Object.entries(KINDS))("a pool of one %s", (_kind, define) => {
     expect(warnings(sim)).toEqual([expect.stringContaining("owing a deferred reply")]);
   });
 
+  simulated("lends a worker at once if it took the signal of the call that was given up", async (sim) => {
+    const pool = await start();
+    const { pid } = await pool.run((worker) => ({ pid: worker.pid }));
+    await outcome(pool.run((worker) => worker.call("run", (ctx) => ctx.signal && ctx.defer()), { timeout: 10 }));
+    expect(await pool.run((worker) => [worker.pid === pid, sim.now(), warnings(sim)])).toEqual([true, 10, []]);
+  });
+
+  for (const shutdown of ["kill", 0]) {
+    simulated(`runs one query at a time with a shutdown of ${shutdown}`, async (sim) => {
+      const pool = await start({ shutdown });
+      const began = [];
+      for (const how of ["the job catches that", "the call times out", "the job catches that"]) {
+        await outcome(GIVING_UP[how](sim, pool, query(sim, 100, began)));
+      }
+      expect(began).toEqual([0, 100, 200]);
+    });
+  }
+
   simulated("waits only once for a reply that a successful job has left", async (sim) => {
     const pool = await start({ shutdown: 50 });
     await pool.run((worker) => void outcome(worker.call("run", (ctx) => ctx.defer(), { timeout: Infinity })));

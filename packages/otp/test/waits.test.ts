@@ -5,11 +5,11 @@
  */
 
 import { events, exited, offer, type Self, send, sendExit, spawn, spawnWith, TIMEOUT } from "beamish";
-import { Pool, reply, Task } from "beamish/otp";
+import { DynamicSupervisor, Pool, Registry, reply, Task } from "beamish/otp";
 import { simulate } from "beamish/testing";
 import { expect, test } from "vitest";
 import { settle } from "../../../test/support/index.ts";
-import { hookCount, KINDS, listenerCount, outcome, Server, STYLES, timerCount } from "./subjects.ts";
+import { hookCount, KINDS, listenerCount, outcome, Server, STYLES, simulated, timerCount } from "./subjects.ts";
 
 const RUNS = Number(process.env.WAIT_RUNS ?? 8);
 const MAIL = { type: "mail" };
@@ -25,6 +25,8 @@ const WAITS = {
   "selective receive": receiving((self, options) => self.receive("mail", options)),
   "receive with a predicate": receiving((self, options) => self.receive((message) => message === MAIL, options)),
   race: receiving((self, options) => self.race([self.receive(options), new Promise(() => {})])),
+  "wrapped receive": receiving((self, options) => self.wait(self.receive(options))),
+  "receive from a function": receiving((self, options) => self.wait((signal) => self.receive({ signal, ...options }))),
   sleep: (_sim, at) => ({ own: true, plain: true, begin: (self) => self.sleep(at) }),
   pause: () => ({ own: true, plain: true, begin: (self) => self.pause() }),
   promise: (sim, at) => ({ own: true, plain: true, begin: (self) => self.wait(sim.sleep(at).then(() => {})) }),
@@ -225,4 +227,29 @@ test.each(CASES)("%s (%s) settles once, loses no message and keeps nothing, howe
     return runs.filter(({ refs }) => refs.some((ref) => ref.deref())).map(({ name, seed }) => `${name}, seed ${seed}`);
   };
   await expect.poll(kept, { timeout: 10_000 }).toEqual([]);
+});
+
+simulated("the timeout of a receive with a signal runs before anything waits for it", async (sim) => {
+  for (const at of [2, 20]) {
+    const task = await Task.start(async (self) => {
+      const receive = self.receive({ signal: self.signal, timeout: 5 });
+      void sim.sleep(at).then(() => send(self, MAIL));
+      await sim.sleep(40);
+      return [await receive, await self.receive({ timeout: 0 })];
+    });
+    expect(await task.result()).toEqual(at < 5 ? [MAIL, TIMEOUT] : [TIMEOUT, MAIL]);
+  }
+});
+
+simulated("two receives at once are refused as that", async () => {
+  const pid = spawn((self: Self) => Promise.all([self.receive("a"), self.receive("b")]));
+  expect(await exited(pid)).toMatchObject({ code: "bad_wait", message: expect.stringContaining("one at a time") });
+});
+
+simulated("a wait for a child's start that times out says that the child is starting", async (sim) => {
+  const [supervisor, registry] = [await DynamicSupervisor.start(), await Registry.start("keys")];
+  const slow = Server.child(() => sim.sleep(100));
+  const options = { timeout: 5 };
+  await expect(supervisor.startChild(slow, options)).rejects.toThrow("the child is still starting");
+  await expect(registry.getOrStart("key", slow, undefined, options)).rejects.toThrow("the child is still starting");
 });

@@ -7,7 +7,7 @@ import { BeamishError, withoutStack } from "../base/errors.ts";
 import { isGenerator, isOrderly, isThenable } from "../base/kinds.ts";
 import { preview } from "../base/preview.ts";
 import { type AnyBody, Entry } from "../base/routine.ts";
-import { cancelOn } from "../ops/cancellation.ts";
+import { cancelOn, operationOf } from "../ops/cancellation.ts";
 import { OwnWait } from "../ops/own-wait.ts";
 import { Pause } from "../ops/pause.ts";
 import { PromiseWait } from "../ops/promise-wait.ts";
@@ -49,6 +49,7 @@ export class SelfProcess extends Process {
     const signal = (options as WaitOptions | undefined)?.signal;
     if (signal === undefined) return this.hasRoutine ? receive : new Promised(receive);
     const operation = receive.toOperation();
+    this.runtime.timeouts.start(receive);
     cancelOn(signal, operation);
     return operation;
   }
@@ -76,10 +77,18 @@ export class SelfProcess extends Process {
     return new Pause(this);
   }
 
-  wait(work: unknown): PromiseWait<unknown> {
-    if (isThenable(work)) return new PromiseWait(this, work);
+  wait(work: unknown): Op<unknown> {
+    if (isThenable(work)) return this.waitFor(work);
     if (typeof work !== "function") throw invalid(`wait in ${this.describe()}: work`, "a promise or a function", work);
-    return new PromiseWait(this, this.alive ? work(this.signal) : undefined);
+    return this.waitFor(this.alive ? work(this.signal) : undefined);
+  }
+
+  /** Its own receive is left bare: behind a promise, it would still take a message after losing a race. */
+  private waitFor(work: unknown): Op<unknown> {
+    const operation = this.receiving === null ? undefined : operationOf(work);
+    if (operation === undefined || !(this.receiving as Receive).isBehind(operation)) return new PromiseWait(this, work);
+    operation.onSettled(() => {});
+    return operation;
   }
 
   race(entrants: unknown): Race {

@@ -44,9 +44,12 @@ class AnsweredSignals implements ExitHook {
   }
 }
 
+/** `AbortSignal.any` adds no listener and holds its sources weakly. This key is the only mark that Node leaves on them. */
+const isDependants = (key: symbol): boolean => key.description === "kDependantSignals";
+
 function hasListeners(signal: AbortSignal): boolean {
   try {
-    return getEventListeners(signal, "abort").length > 0;
+    return getEventListeners(signal, "abort").length > 0 || Object.getOwnPropertySymbols(signal).some(isDependants);
   } catch {
     return true; // Node refuses a test environment's own class of signal.
   }

@@ -1,6 +1,6 @@
 /**
  * Whose async code awaits a wait, by the engine's async stack traces. It is only a guess: the trace also runs through a
- * `Promise.race` that may end in another way. So the wait must never fail because of it.
+ * `Promise.race` that may end in another way. So a wait may fail because of it only after a `delay`.
  */
 
 import type { LocalProcess } from "../process/local-process.ts";

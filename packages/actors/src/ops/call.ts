@@ -28,6 +28,7 @@ const LOG_DELAY_MS = 5000;
 // What few calls have is kept beside them, as each field adds to the cost of every call.
 const sites = new WeakMap<object, CallSite>();
 const aborts = new WeakMap<object, AbortController>();
+const delays = new WeakMap<object, string>();
 const neverHandled = new WeakSet<object>();
 
 export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, ExitHook {
@@ -81,6 +82,11 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     return abort.signal;
   }
 
+  /** Whether it has failed, and its handler has taken the signal that says so. */
+  get isCalledOff(): boolean {
+    return this.failed && aborts.has(this);
+  }
+
   private abortForExit(reason: unknown): void {
     aborts.get(this)?.abort(exitedError(`Process ${this.target.describe()}`, reason));
   }
@@ -115,6 +121,11 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
     if (this.deferred || !this.pending) return;
     this.deferred = true;
     this.target.watch(this);
+  }
+
+  /** Says why the reply is deferred, for the message of a timeout. */
+  explainDelay(why: string): void {
+    if (this.timeout !== Infinity) delays.set(this, why);
   }
 
   /** Takes a deferred call back, to be handled afresh. */
@@ -173,7 +184,8 @@ export class Call<T = unknown> extends Operation<T> implements Envelope, Timed, 
 
   expire(): void {
     const activity = isLocal(this.target) ? this.target.activity() : undefined;
-    const why = this.deferred ? ": it deferred the reply" : activity === undefined ? "" : `: it has been ${activity}`;
+    const busy = activity === undefined ? "" : `: it has been ${activity}`;
+    const why = this.deferred ? `: ${delays.get(this) ?? "it deferred the reply"}` : busy;
     const cycle = !sites.has(this) || this.deferred ? null : suspectedCycle(this.target);
     const hint = cycle === null ? "" : `. These seem to be waiting for each other: ${describeCycle(cycle)}`;
     this.failWith("timeout", `timed out after ${this.timeout} ms${why}${hint}`);

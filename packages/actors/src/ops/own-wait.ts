@@ -70,12 +70,19 @@ export class OwnWait<T> extends Operation<T> implements ExitHook {
     onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
     onRejected?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
-    return this.isAfterExit && !onRejected ? (this as unknown as Promise<never>) : super.then(onFulfilled, onRejected);
+    if (onRejected) return super.then(onFulfilled, onRejected);
+    return this.isAfterExit ? (this as unknown as Promise<never>) : this.mayFloat(super.then(onFulfilled));
   }
 
   override finally(onFinally?: (() => void) | null): Promise<T> {
-    if (!this.isAfterExit) return super.finally(onFinally);
+    if (!this.isAfterExit) return this.mayFloat(super.finally(onFinally));
     return Object.assign(new OwnWait<T>(this.process, this.kind), { toPromise: () => super.finally(onFinally) });
+  }
+
+  /** A body that ends by itself runs its `finally` blocks just before the exit. */
+  private mayFloat<R>(chain: Promise<R>): Promise<R> {
+    if (this.pending) this.onRelease(() => this.pending && chain.catch(() => {}));
+    return chain;
   }
 }
 

@@ -152,14 +152,16 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
       this.close();
       return TIMEOUT;
     }
-    if (this.stage !== SEARCHED) this.process.runtime.timeouts.start(this);
+    if (this.slot === -1 && this.alarm === null) this.process.runtime.timeouts.start(this);
     this.stage = SEARCHED;
     return NOTHING;
   }
 
-  /** One last look, in the process's own turn. */
+  /** One last look, in the process's own turn. If nothing waits yet, mail that came in time is left for when it does. */
   expire(): void {
-    this.stage = EXPIRED;
+    if (this.stage !== FRESH) this.stage = EXPIRED;
+    else if (this.process.mailbox.size > 0) this.limit = 0;
+    else this.operation?.resolve(TIMEOUT);
     this.process.wake();
   }
 
@@ -239,6 +241,10 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
     return operation;
   }
 
+  isBehind(operation: unknown): boolean {
+    return operation === this.operation;
+  }
+
   begin(): void {
     if (this.stage !== FRESH || !this.process.alive) return;
     this.stage = WAITED;
@@ -279,19 +285,21 @@ export class Receive extends Thenable<unknown> implements Op<unknown>, OpenRecei
   replace(): void {
     const { process } = this;
     if (thread.running !== null && thread.running !== process) throwForeign(process);
-    this.assertAwaited();
+    this.assertAwaited(
+      " before it made another. It makes one at a time, so two can't share a `Promise.all` or a race. For each in turn,",
+    );
     if (this.resolver !== null) this.toOperation();
     this.close();
     if (this.operation === null) process.wake();
     else this.operation.fail(this.replacedError());
   }
 
-  assertAwaited(): void {
+  assertAwaited(why = ":"): void {
     if (this.stage !== FRESH) return;
     this.close();
     const advice =
       "write `yield* self.receive()` in a generator, or `await self.receive()` in an async function. To wait for one of several types, pass them to one receive";
-    throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive: ${advice}`);
+    throw new BeamishError("bad_wait", `Process ${this.process.describe()} never waited for a receive${why} ${advice}`);
   }
 
   private replacedError(): BeamishError {

@@ -445,7 +445,7 @@ export class Process extends Peer implements LocalProcess, Runnable {
 
   get unwinding(): Unwinding {
     const extras = this.ensureExtras();
-    extras.unwinding ??= new Unwinding(this.#runtime.scheduler, this.describe());
+    extras.unwinding ??= new Unwinding(this.#runtime.scheduler, this.#runtime.timers, this.describe());
     return extras.unwinding;
   }
 

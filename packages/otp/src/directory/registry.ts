@@ -26,6 +26,7 @@ const tables = new Tables(code, (registry) => new KeyTable(registry));
 function getOrStart(instance: Instance, request: StartRequest): Deferred {
   const table = tables.find(instance.process) as KeyTable;
   const from = instance.defer() as Deferred;
+  from.call?.explainDelay("the child is still starting");
   const { key } = request.slot;
   if (!table.waiting.has(key)) {
     // Past the limit, so that what meets `maxProcesses` is the holder's start, which fails only this request.

@@ -27,34 +27,35 @@ export interface MachineControls {
 
 /** The `ctx` of one of a machine's callbacks. */
 export class MachineCallbackContext extends CallbackContext implements MachineContext<string, unknown> {
-  readonly #machine: MachineControls;
+  // Not `#private`, which middleware could not reach through a `Proxy` or `Object.create`.
+  private readonly machine: MachineControls;
   /** Only the handler of an event has one. */
-  readonly #transition: Transition | null;
+  private readonly transition: Transition | null;
 
   constructor(instance: Instance, machine: MachineControls, transition: Transition | null) {
     super(instance, transition === null ? undefined : instance.message);
-    this.#machine = machine;
-    this.#transition = transition;
+    this.machine = machine;
+    this.transition = transition;
   }
 
   get state(): string {
-    return this.#machine.state;
+    return this.machine.state;
   }
 
   get data(): unknown {
-    return this.#machine.data;
+    return this.machine.data;
   }
 
   set data(data: unknown) {
-    this.#machine.data = data;
+    this.machine.data = data;
   }
 
   goto(state: string): void {
-    this.#transitionFor("goto").target = checkState(`${this.where("goto")}: state`, this.#machine.chart, state);
+    this.transitionFor("goto").target = checkState(`${this.where("goto")}: state`, this.machine.chart, state);
   }
 
   postpone(): Postponed {
-    this.#transitionFor("postpone").postpone = true;
+    this.transitionFor("postpone").postpone = true;
     return undefined as never;
   }
 
@@ -62,30 +63,30 @@ export class MachineCallbackContext extends CallbackContext implements MachineCo
     this.assertRunning("insert");
     const { casts } = this.instance.code;
     if (!casts.has(request)) checkChoice(`${this.where("insert")}: request`, request, [...casts.keys()]);
-    this.#machine.insert(new Cast(request, payload));
+    this.machine.insert(new Cast(request, payload));
   }
 
   setStateTimeout(ms: number, payload?: unknown): void {
-    this.#setTimeout("setStateTimeout", { kind: "state", payload }, ms);
-    if (this.#transition !== null) this.#transition.setsStateTimeout = true;
+    this.startTimeout("setStateTimeout", { kind: "state", payload }, ms);
+    if (this.transition !== null) this.transition.setsStateTimeout = true;
   }
 
   setEventTimeout(ms: number, payload?: unknown): void {
-    this.#setTimeout("setEventTimeout", { kind: "event", payload }, ms);
+    this.startTimeout("setEventTimeout", { kind: "event", payload }, ms);
   }
 
   setNamedTimeout(name: string, ms: number, payload?: unknown): void {
     checkText("ctx.setNamedTimeout: name", name);
-    this.#setTimeout("setNamedTimeout", { kind: "named", name, payload }, ms);
+    this.startTimeout("setNamedTimeout", { kind: "named", name, payload }, ms);
   }
 
-  #setTimeout(method: string, timeout: MachineTimeout, ms: number): void {
-    this.#machine.setTimeout(timeout, checkDelay(`${this.where(method)}: ms`, ms));
+  private startTimeout(method: string, timeout: MachineTimeout, ms: number): void {
+    this.machine.setTimeout(timeout, checkDelay(`${this.where(method)}: ms`, ms));
   }
 
-  #transitionFor(method: string): Transition {
+  private transitionFor(method: string): Transition {
     this.assertRunning(method);
-    if (this.#transition !== null) return this.#transition;
+    if (this.transition !== null) return this.transition;
     const why = "only the handler of an event can do that, not `enter`";
     throw new BeamishError("invalid_argument", `${this.where(method)}: ${why}`);
   }

@@ -9,7 +9,10 @@ import { instanceOf } from "../server/server.ts";
 /** It is told what the worker is still doing, if the time ran out. */
 type Proceed = (activity?: string) => void;
 
+const OWING = "owing a deferred reply";
 const NONE: readonly Call[] = [];
+/** For a worker with no shutdown time. Neither a kill nor the next loan would end the work behind its replies. */
+const REPLY_MS = 5000;
 
 /** From the first time that this is asked, a reply stays owed although its caller has given up. */
 export function repliesOwedBy(worker: Process): readonly Call[] {
@@ -21,14 +24,15 @@ export function repliesOwedBy(worker: Process): readonly Call[] {
 export function whenAtRest(worker: Process, owedBefore: readonly Call[], ms: number, proceed: Proceed): void {
   const isBusy = worker.activity() !== undefined || worker.mailbox.size > 0;
   if (!worker.alive || worker.behaviour === null || !isBusy) {
-    whenAnswered(worker, owedBefore, ms, proceed);
+    whenAnswered(worker, owedBefore, ms || REPLY_MS, proceed);
     return;
   }
   const { clock } = worker.runtime;
   const deadline = clock.now() + ms;
   const ping = systemCall(worker, "ping", undefined, ms);
   ping.onSettled(() => {
-    if (ping.fulfilled) whenAnswered(worker, owedBefore, Math.max(deadline - clock.now(), 0), proceed);
+    if (ping.fulfilled)
+      whenAnswered(worker, owedBefore, ms === 0 ? REPLY_MS : Math.max(deadline - clock.now(), 0), proceed);
     else proceed(worker.alive ? (worker.activity() ?? "busy") : undefined);
   });
 }
@@ -38,5 +42,5 @@ function whenAnswered(worker: Process, owedBefore: readonly Call[], ms: number, 
   const calls = owed.length === 0 ? null : new Set(owed);
   for (const call of owedBefore) calls?.delete(call);
   if (!calls?.size) proceed();
-  else instanceOf(worker)?.owed?.waitFor(calls, ms, (isLate) => proceed(isLate ? "owing a deferred reply" : undefined));
+  else instanceOf(worker)?.owed?.waitFor(calls, ms, (isLate) => proceed(isLate ? OWING : undefined), true);
 }

@@ -35,8 +35,11 @@ export class OwedReplies {
     if (this.late.delete(call)) for (const listener of this.listeners) listener(call);
   }
 
-  /** Takes each of `calls` out of the set as it is answered. `proceed` runs after the last, after `ms`, or at the exit. */
-  waitFor(calls: Set<Call>, ms: number, proceed: (hasTimedOut: boolean) => void): void {
+  /**
+   * Takes each of `calls` out of the set as it is answered. `proceed` runs after the last, after `ms`, or at the exit.
+   * With `trustsSignals`, a handler that took a call's signal is believed to drop the work when that aborts.
+   */
+  waitFor(calls: Set<Call>, ms: number, proceed: (hasTimedOut: boolean) => void, trustsSignals = false): void {
     const { process, listeners } = this;
     const end = (hasTimedOut: boolean): void => {
       if (!listeners.delete(answered)) return;
@@ -49,6 +52,7 @@ export class OwedReplies {
     const hook: ExitHook = { onExit: () => end(false) };
     listeners.add(answered);
     process.watch(hook);
-    for (const call of calls) call.onRelease(() => this.late.holds(call) || answered(call));
+    const isOwed = (call: Call): boolean => this.late.holds(call) && !(trustsSignals && call.isCalledOff);
+    for (const call of calls) call.onRelease(() => isOwed(call) || answered(call));
   }
 }

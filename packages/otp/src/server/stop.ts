@@ -1,9 +1,18 @@
 import { BeamishError } from "@beamish/actors";
-import { findAwaiter, isLocal, type Peer, PeerWait, type Process, runningProcess } from "@beamish/actors/internal";
-import { exitedError, isOrderly, log, preview } from "@beamish/actors/util";
+import {
+  findAwaiter,
+  isLocal,
+  ownEndError,
+  type Peer,
+  PeerWait,
+  type Process,
+  runningProcess,
+} from "@beamish/actors/internal";
+import { exitedError, isOrderly, preview } from "@beamish/actors/util";
 import { instanceOf } from "./server.ts";
 
-const WARN_AFTER_MS = 1000;
+/** A stack trace can't tell an `await` from a `Promise.race` that will end in another way, so a race gets this long. */
+const GRACE_MS = 1800;
 
 /** Waits for a process that has been asked to stop. It fails if the process crashes instead. */
 export class Stop extends PeerWait<void> {
@@ -36,11 +45,8 @@ export class Stop extends PeerWait<void> {
   override toPromise(): Promise<void> {
     const suspects = (): Process[] =>
       isLocal(this.peer) ? treeUnder(this.peer).filter((process) => this.waitsForEndOf(process)) : [];
-    const warn = (process: Process): void => {
-      const what = `Process ${process.describe()} seems to await the stop of ${this.peer.describe()}, which waits for it`;
-      log("warn", process.logFields(), `${what}: use \`ctx.stop()\`, or ask for the stop without awaiting it`);
-    };
-    return findAwaiter(super.toPromise(), suspects, warn, { wait: this, ms: WARN_AFTER_MS });
+    const refuse = (process: Process): void => this.fail(ownEndError(this.describe(), process));
+    return findAwaiter(super.toPromise(), suspects, refuse, { wait: this, ms: GRACE_MS });
   }
 
   protected override describe(): string {

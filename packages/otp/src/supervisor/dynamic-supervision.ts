@@ -74,6 +74,7 @@ export class DynamicSupervision extends Supervision {
     }
     const child = new Child(spec, instance.process);
     const from = instance.defer() as Deferred;
+    from.call?.explainDelay("the child is still starting");
     all.add(child);
     const start = this.start(child, false);
     start.onSettled(() => {
@@ -94,6 +95,7 @@ export class DynamicSupervision extends Supervision {
     }
     this.refuseOwnEnd(child);
     const from = this.instance.defer() as Deferred;
+    from.call?.explainDelay("the child is still stopping");
     const forget = (): void => {
       this.forget(child);
       from.answer(undefined);
