@@ -62,6 +62,13 @@ describe.each(Object.entries(KINDS))("a pool of one %s", (_kind, define) => {
     expect(await pool.run((worker) => [worker.pid === pid, sim.now(), warnings(sim)])).toEqual([true, 10, []]);
   });
 
+  simulated("doesn't take an async schema for a handler that heeds its signal", async (sim) => {
+    const schemas = { run: { "~standard": { validate: async (value) => ({ value }) } } };
+    const pool = await Pool.start({ size: 1, worker: define({ schemas }).child() });
+    await outcome(GIVING_UP["the run times out"](sim, pool, query(sim, 100, [])));
+    expect(await pool.run(() => sim.now())).toBe(100);
+  });
+
   for (const shutdown of ["kill", 0]) {
     simulated(`runs one query at a time with a shutdown of ${shutdown}`, async (sim) => {
       const pool = await start({ shutdown });

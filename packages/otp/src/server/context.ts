@@ -39,6 +39,11 @@ export class CallbackContext implements CommonContext {
     return isCall(this.message) ? this.message.signal : this.self.signal;
   }
 
+  /** Leaves `signal` unread, since a pool takes a read as the handler's promise to heed it. */
+  static isWithdrawn({ message }: CallbackContext): boolean {
+    return isCall(message) && message.withdrawn;
+  }
+
   defer<T>(): From<T> {
     this.assertRunning("defer");
     return this.instance.defer();

@@ -2,9 +2,10 @@
 
 import { BeamishError, type Steps } from "@beamish/actors";
 import { Cast, deadLetter, outcomeOf, type Process } from "@beamish/actors/internal";
-import { checkObject, hasCode, invalid, isThenable, log, preview, printable, redactable } from "@beamish/actors/util";
+import { checkObject, invalid, isThenable, log, preview, printable, redactable } from "@beamish/actors/util";
 import type { Schema, SchemaIssue, SchemaResult } from "../types/schema.ts";
 import type { CommonContext } from "../types/server.ts";
+import { CallbackContext } from "./context.ts";
 import { OwnRefusal } from "./reply.ts";
 
 type Handler = (ctx: never, payload: never) => unknown;
@@ -66,7 +67,7 @@ class CheckedHandler {
   private *handleLater(ctx: CommonContext, payload: unknown, pending: PromiseLike<Validation>): Steps<unknown> {
     const result = yield* ctx.self.wait(pending);
     // Its handler has yet to begin, so a call that was cancelled meanwhile is still never handled.
-    if (this.kind === "call" && hasCode(ctx.signal.reason, "cancelled")) return;
+    if (CallbackContext.isWithdrawn(ctx as CallbackContext)) return;
     return yield* outcomeOf(ctx.self as unknown as Process, this.proceed(ctx, payload, result));
   }
 
