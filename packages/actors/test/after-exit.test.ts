@@ -48,7 +48,12 @@ describe.each(Object.entries(LOOPS))("a loop that swallows the rejection of %s",
   });
 
   test("does the same in real time", async () => {
-    expect([await pollsAfterExit(manyVisits), logs.length]).toEqual([8, 1]);
+    async function pastTheHold() {
+      await manyVisits();
+      await new Promise((resolve) => setTimeout(resolve, 520));
+      await manyVisits();
+    }
+    expect([await pollsAfterExit(pastTheHold), logs.length]).toEqual([8, 1]);
   });
 });
 

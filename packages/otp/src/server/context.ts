@@ -40,8 +40,8 @@ export class CallbackContext implements CommonContext {
   }
 
   /** Leaves `signal` unread, since a pool takes a read as the handler's promise to heed it. */
-  static isWithdrawn({ message }: CallbackContext): boolean {
-    return isCall(message) && message.withdrawn;
+  get isWithdrawn(): boolean {
+    return isCall(this.message) && this.message.withdrawn;
   }
 
   defer<T>(): From<T> {

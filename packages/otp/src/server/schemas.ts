@@ -5,7 +5,6 @@ import { Cast, deadLetter, outcomeOf, type Process } from "@beamish/actors/inter
 import { checkObject, invalid, isThenable, log, preview, printable, redactable } from "@beamish/actors/util";
 import type { Schema, SchemaIssue, SchemaResult } from "../types/schema.ts";
 import type { CommonContext } from "../types/server.ts";
-import { CallbackContext } from "./context.ts";
 import { OwnRefusal } from "./reply.ts";
 
 type Handler = (ctx: never, payload: never) => unknown;
@@ -67,7 +66,7 @@ class CheckedHandler {
   private *handleLater(ctx: CommonContext, payload: unknown, pending: PromiseLike<Validation>): Steps<unknown> {
     const result = yield* ctx.self.wait(pending);
     // Its handler has yet to begin, so a call that was cancelled meanwhile is still never handled.
-    if (CallbackContext.isWithdrawn(ctx as CallbackContext)) return;
+    if ((ctx as { isWithdrawn?: boolean }).isWithdrawn) return;
     return yield* outcomeOf(ctx.self as unknown as Process, this.proceed(ctx, payload, result));
   }
 
