@@ -39,6 +39,11 @@ export class CallbackContext implements CommonContext {
     return isCall(this.message) ? this.message.signal : this.self.signal;
   }
 
+  /** Leaves `signal` unread, since a pool takes a read as the handler's promise to heed it. */
+  get isWithdrawn(): boolean {
+    return isCall(this.message) && this.message.withdrawn;
+  }
+
   defer<T>(): From<T> {
     this.assertRunning("defer");
     return this.instance.defer();
