@@ -33,8 +33,8 @@ export function interceptQueries(pool: pg.Pool, around) {
 }
 
 /** Starts `node.js` in an OS process. */
-export async function launch({ build = new URL("../../dist", import.meta.url).href, ...settings }) {
-  const child = fork(new URL("node.js", import.meta.url), [build], {
+export async function launch({ build = new URL("../../dist", import.meta.url).href, script = "node.js", ...settings }) {
+  const child = fork(new URL(script, import.meta.url), [build], {
     execArgv: ["--no-warnings"],
     serialization: "advanced",
   });

@@ -12,7 +12,7 @@ export { type EntityMetrics, type Metrics, metrics, type ProcessMetrics } from "
 export { type Trace, type TraceEntry, type TraceOptions, type TraceParty, trace } from "./observe/trace.ts";
 export { events } from "./report/events.ts";
 export type { Address, Name, Pid, Via } from "./types/address.ts";
-export type { ContextStore } from "./types/context.ts";
+export type { ContextCodec, ContextStore } from "./types/context.ts";
 export type { Events, UpgradeReport } from "./types/events.ts";
 export { type Op, type Steps, TIMEOUT, type TimeoutOptions, type WaitOptions } from "./types/op.ts";
 export type { MailboxOptions, ProcessInfo, SpawnOptions, WaitingOn } from "./types/process.ts";

@@ -19,7 +19,8 @@ export { afterUnwinding, isUnwound, onceUnwound } from "./process/succession.ts"
 // Mail
 
 export { NOTHING } from "./mailbox/backlog.ts";
-export type { RequestContext } from "./mailbox/context.ts";
+export { captureContext, type RequestContext, restoreContext } from "./mailbox/context.ts";
+export { hasContextCodec } from "./mailbox/context-text.ts";
 export { Cast, InternalMessage, isCast } from "./mailbox/envelope.ts";
 export { type Call, deferredCalls, isCall } from "./ops/call.ts";
 export { CallingName, call, cast, plainCall, requestStop, systemCall } from "./ops/dispatch.ts";

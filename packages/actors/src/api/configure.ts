@@ -50,8 +50,26 @@ export function configure(options: Configuration): void {
   if (!Array.isArray(context) || !context.every((store): boolean => hasMethods(store, ["getStore", "run"]))) {
     throw invalid("configure: context", "an array of AsyncLocalStorage instances", context);
   }
+  checkCodecs(context);
   const debug = checkBoolean("configure: debug", options.debug ?? settings.debug);
   apply({ logger, debug, maxProcesses, slowStep, longMailbox, context: context.length === 0 ? null : [...context] });
+}
+
+function checkCodecs(stores: readonly ContextStore[]): void {
+  const names = new Set<string>();
+  for (const { codec } of new Set(stores)) {
+    if (codec === undefined) continue;
+    const name: unknown = codec?.name;
+    if (!hasMethods(codec, ["encode", "decode"]) || typeof name !== "string" || !/^.{1,100}$/.test(name)) {
+      throw invalid(
+        "configure: a context's codec",
+        "{ name, encode, decode }, with a name of 1 to 100 characters",
+        codec,
+      );
+    }
+    if (names.has(name)) throw invalid("configure: a context's codec", "named unlike the others", name);
+    names.add(name);
+  }
 }
 
 /** Returns the way to put every setting back as it is now. */

@@ -9,12 +9,13 @@ import {
   type Operation,
   type Peer,
   requestStop,
+  restoreContext,
 } from "@beamish/actors/internal";
 import { dispatch, SYSTEM } from "@beamish/actors/seams";
 import { Refusal } from "@beamish/otp/internal";
 import { Decoder } from "../wire/decoder.ts";
 import type { Identities } from "../wire/format.ts";
-import { type AnySignal, readSignal, Signal } from "../wire/signals.ts";
+import { type AnySignal, CONTEXT_ID, readSignal, Signal } from "../wire/signals.ts";
 import { Links } from "./links.ts";
 import { Outbox } from "./outbox.ts";
 import { IncomingCall, Requests } from "./requests.ts";
@@ -72,7 +73,8 @@ export class Connection implements SessionOwner {
   /** Sends a plain message or a cast. Throws `unsendable`. */
   mail(to: Peer, message: unknown): void {
     const { outbox, session } = this;
-    if (isCast(message)) outbox.send(Signal.cast, [to, message.type !== undefined, message.request, message.payload]);
+    if (isCast(message))
+      outbox.sendRequest(Signal.cast, [to, message.type !== undefined, message.request, message.payload], message);
     else outbox.send(Signal.send, [to, message]);
     if (session.state === "opening") this.early.push([to, message]);
   }
@@ -85,7 +87,18 @@ export class Connection implements SessionOwner {
 
   onBatch(bytes: Buffer, start: number): void {
     const decoder = new Decoder(bytes, start, this.host.identities);
-    while (!decoder.done && this.session.state === "open") this.handle(readSignal(decoder));
+    while (!decoder.done && this.session.state === "open") {
+      const signal = readSignal(decoder);
+      if (signal.type !== Signal.reply || signal.values[0] !== CONTEXT_ID) this.handle(signal);
+      else if (!decoder.done) this.handleWithin(signal.values[2], readSignal(decoder));
+    }
+  }
+
+  /** A call or a cast takes the context in which it is made, as a local one does. */
+  private handleWithin(text: unknown, signal: AnySignal): void {
+    const context = restoreContext(text);
+    if (context === null) this.handle(signal);
+    else context.run(() => this.handle(signal));
   }
 
   private handle({ type, values }: AnySignal): void {

@@ -1,8 +1,9 @@
 import { BeamishError } from "@beamish/actors";
+import type { Call, Cast } from "@beamish/actors/internal";
 import { isOrderly, preview } from "@beamish/actors/util";
 import { Encoder } from "../wire/encoder.ts";
 import type { Identities } from "../wire/format.ts";
-import type { SignalType, ValuesOf } from "../wire/signals.ts";
+import { CONTEXT_ID, Signal, type SignalType, type ValuesOf } from "../wire/signals.ts";
 import { FULL_BATCH, type Session } from "./session.ts";
 
 // Not `queueMicrotask`, which fake timers replace.
@@ -27,6 +28,24 @@ export class Outbox {
     else if (!this.flushDue) {
       this.flushDue = true;
       resolved.then(this.flushLater);
+    }
+  }
+
+  /** As `send`, for a call or a cast, which takes its context along. */
+  sendRequest<Type extends SignalType>(type: Type, values: ValuesOf<Type>, request: Call | Cast): void {
+    const text = request.context === null || request.type !== undefined ? null : request.context.toText(0);
+    if (text === null || this.session.state === "closed") {
+      this.send(type, values);
+      return;
+    }
+    const start = this.encoder.length;
+    this.encoder.record(Signal.reply, [CONTEXT_ID, "value", text]);
+    try {
+      this.send(type, values);
+    } catch (error) {
+      // Or the next request would be given this one's context.
+      this.encoder.length = Math.min(start, this.encoder.length);
+      throw error;
     }
   }
 

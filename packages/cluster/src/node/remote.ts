@@ -47,13 +47,8 @@ export class RemotePid extends RemotePeer {
       deadLetter(this, message, this.#absence());
     } else if (message instanceof RemoteCall && message.target === this) {
       const { type, request, payload } = message;
-      connection.outbox.send(Signal.call, [
-        message.enter(connection.requests),
-        this,
-        type !== undefined,
-        request,
-        payload,
-      ]);
+      const id = message.enter(connection.requests);
+      connection.outbox.sendRequest(Signal.call, [id, this, type !== undefined, request, payload], message);
     } else {
       connection.mail(this, message);
     }

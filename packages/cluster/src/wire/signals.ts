@@ -28,6 +28,12 @@ export const Signal = {
   ready: 18,
 } as const;
 
+/**
+ * No request has this id. A `reply` with it holds the text of the request context for the call or cast that follows it
+ * in its batch. An older node finds no such request, and ignores it.
+ */
+export const CONTEXT_ID = 0;
+
 type Check<T> = (value: unknown) => value is T;
 
 const anything = (_value: unknown): _value is unknown => true;

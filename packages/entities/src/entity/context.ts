@@ -15,6 +15,7 @@ import { type Effects, ROW_BYTES } from "./effects.ts";
 import type { Entity, Work } from "./entity.ts";
 import { Deletion } from "./lost-writes.ts";
 import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
+import { contextToStore } from "./stored-context.ts";
 
 /** One turn's casts, timers and jobs together may take twice what a state can at most. */
 const MOST_BYTES = 2 * LARGEST_SIZE;
@@ -26,6 +27,7 @@ export class TurnContext implements EntityContext<unknown> {
   // Truly private, so that a `ctx` that is logged shows its key and state, and not the whole runtime.
   readonly #entity: Entity;
   readonly #turn: TurnRecord;
+  #contextBytes = 0;
 
   constructor(entity: Entity, turn: TurnRecord, state: unknown) {
     this.key = entity.key;
@@ -91,7 +93,7 @@ export class TurnContext implements EntityContext<unknown> {
       name,
       payload,
       version: code.version,
-      context: null,
+      context: this.#context(),
       status: "waiting",
       attempts: 0,
       due: Math.floor(wallTime()),
@@ -150,7 +152,17 @@ export class TurnContext implements EntityContext<unknown> {
       version,
       timer,
       due,
+      context: this.#context(),
     };
+  }
+
+  /** It counts towards the size of a commit, but never makes a turn too large. */
+  #context(): string | null {
+    const text = contextToStore(this.#turn.hops, this.#contextBytes);
+    if (text === null) return null;
+    this.#contextBytes += text.length;
+    this.#turn.effects.bytes += text.length;
+    return text;
   }
 
   #encode(value: unknown): string {
@@ -158,7 +170,7 @@ export class TurnContext implements EntityContext<unknown> {
     try {
       const payload = encode(value, "payload", this.#entity.services.settings.maxSize);
       turn.effects.bytes += payload.length + ROW_BYTES;
-      if (turn.effects.bytes <= MOST_BYTES) return payload;
+      if (turn.effects.bytes - this.#contextBytes <= MOST_BYTES) return payload;
       throw new BeamishError(
         "unstorable",
         `one turn's casts and timers can't take over ${MOST_BYTES} bytes, with its jobs`,
@@ -184,6 +196,8 @@ export interface TurnRecord {
   readonly work: Work;
   readonly effects: Effects;
   readonly isOver: boolean;
+  /** How many times in a row its request's context has been stored. */
+  readonly hops: number;
   /** The last that `ctx.fail` made. */
   refusal: Refusal | null;
   deletion: Deletion | null;

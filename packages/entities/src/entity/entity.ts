@@ -7,7 +7,16 @@
  */
 
 import type { EntityMetrics, Events } from "@beamish/actors";
-import { Cast, deadLetter, type ExitHook, emit, isCall, isCast, type Process } from "@beamish/actors/internal";
+import {
+  Cast,
+  deadLetter,
+  type ExitHook,
+  emit,
+  isCall,
+  isCast,
+  type Process,
+  restoreContext,
+} from "@beamish/actors/internal";
 import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
@@ -282,8 +291,9 @@ export class Entity implements ExitHook {
     const { version } = this.services;
     const effects = new Effects();
     const request = escapeText(delivery.request);
-    effects.casts = [{ ...this.ref, shard: this.home.shard, request, payload, version, timer: null, due: 0 }];
-    effects.bytes = payload.length;
+    const context = delivery.context?.toText(1) ?? null;
+    effects.casts = [{ ...this.ref, shard: this.home.shard, request, payload, version, timer: null, due: 0, context }];
+    effects.bytes = payload.length + (context?.length ?? 0);
     this.remember(delivery, null, effects);
     this.storing++;
     this.submit(delivery, effects, () => {
@@ -366,7 +376,10 @@ export class Entity implements ExitHook {
     } else if (work instanceof Delivery) {
       work.target = process;
       process.deliver(work);
-    } else process.deliver(new Cast(unescapeText(String(work.row.request)), work, undefined, null));
+    } else
+      process.deliver(
+        new Cast(unescapeText(String(work.row.request)), work, undefined, restoreContext(work.row.context)),
+      );
   }
 
   /** What it hadn't begun goes to its successor, so that one bad turn harms no other request. */

@@ -204,6 +204,10 @@ class Turn implements TurnRecord, OpenTurn {
     else this.succeed(ctx.state, result);
   }
 
+  get hops(): number {
+    return (this.instance.message as Cast).context?.hops ?? 0;
+  }
+
   private get kind(): "call" | "cast" {
     return this.work instanceof Delivery ? "call" : "cast";
   }

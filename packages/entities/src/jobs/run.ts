@@ -6,7 +6,15 @@
  */
 
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
-import { type ExitHook, Operation, onceUnwound, outcomeOf, type Process, startChild } from "@beamish/actors/internal";
+import {
+  type ExitHook,
+  Operation,
+  onceUnwound,
+  outcomeOf,
+  type Process,
+  restoreContext,
+  startChild,
+} from "@beamish/actors/internal";
 import { backoff, isError, isInstance, preview, UNWINDING_MS, wallTime } from "@beamish/actors/util";
 import { leavePlace, Refusal, takePlace } from "@beamish/otp/internal";
 import { Effects } from "../entity/effects.ts";
@@ -106,7 +114,8 @@ export class Run implements ExitHook {
       return;
     }
     this.code = host.code;
-    const body = (self: Process): Steps => this.perform(self);
+    const context = restoreContext(row.context);
+    const body = (self: Process): Steps<unknown> => context?.drive(this.perform(self)) ?? this.perform(self);
     const label = `${this.entity} job ${row.name}`;
     // `concurrency` is the limit on these, and a stored job has nobody to refuse.
     this.process = startChild("job", { label, body, pastLimit: true }, { link: host.process });
@@ -243,7 +252,7 @@ export class Run implements ExitHook {
       ];
       const { version } = entity.services;
       effects.timers = new Map([
-        [timer, { ...entity.ref, shard: row.shard, request, payload, version, timer, due: 0 }],
+        [timer, { ...entity.ref, shard: row.shard, request, payload, version, timer, due: 0, context: row.context }],
       ]);
       effects.bytes += payload.length;
     }

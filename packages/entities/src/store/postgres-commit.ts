@@ -15,6 +15,16 @@ import { type Changes, type EntityRef, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
 export const OF_ENTITY = "t.type = r.type AND t.key = r.key";
+const CAST = {
+  ...ENTITY,
+  shard: "integer",
+  request: "text",
+  payload: "json",
+  version: "integer",
+  timer: "text",
+  due: "bigint",
+};
+const CAST_WITH_CONTEXT = { ...CAST, context: "text" };
 const JOB = { ...ENTITY, id: "text" };
 const JOB_UPDATE = {
   status: "text",
@@ -47,6 +57,7 @@ export interface Writer {
   readonly tables: Tables;
   readonly member: string;
   readonly jobs: { readonly exists: boolean };
+  readonly contextColumn: { readonly isUsed: boolean };
   /** The expression that gives the store's origin. */
   readonly origin: string;
 }
@@ -138,11 +149,12 @@ function writesFor(writer: Writer, changes: Changes, values: Values): string[] {
     (rows) => `UPDATE ${casts} t SET due = r.due FROM ${rows}
       WHERE ${ofEntities(changes.delayed)} AND t.timer IS NULL AND t.parked_at IS NULL AND t.due < r.due AND ${HOLDS}`,
   );
+  const cast = writer.contextColumn.isUsed ? CAST_WITH_CONTEXT : CAST;
   add(
     changes.casts,
-    { ...ENTITY, shard: "integer", request: "text", payload: "json", version: "integer", timer: "text", due: "bigint" },
-    (rows) => `INSERT INTO ${casts} (type, key, shard, request, payload, version, timer, due)
-      SELECT type, key, shard, request, payload, version, timer, due FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
+    cast,
+    (rows) => `INSERT INTO ${casts} (${Object.keys(cast).join(", ")})
+      SELECT ${Object.keys(cast).join(", ")} FROM ${rows} WHERE ${HOLDS} ORDER BY n`,
   );
   add(
     changes.replies,

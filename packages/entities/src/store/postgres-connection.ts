@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
+import type { ContextColumn } from "./context-column.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
+import { postgresContextColumn } from "./postgres-context.ts";
 import { PostgresJobs } from "./postgres-jobs.ts";
 import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
 import { PostgresMembership } from "./postgres-membership.ts";
@@ -33,6 +35,7 @@ import { KINDS_OF_CAST } from "./store.ts";
 
 /** A prepared statement isn't there, or is there already. */
 const LOST_STATEMENT: readonly unknown[] = ["26000", "42P05"];
+const UNKNOWN_COLUMN = "42703";
 const BETWEEN_UNSTICKING_MS = 500;
 const FAREWELL_MS = 700;
 
@@ -42,6 +45,7 @@ export class PostgresConnection implements OpenStore, Writer {
   readonly tables: Tables;
   readonly origin: string;
   readonly jobs: PostgresJobs;
+  readonly contextColumn: ContextColumn;
   member = "";
   private mayPrepare = true;
   private readonly names = new Map<string, string>();
@@ -59,6 +63,7 @@ export class PostgresConnection implements OpenStore, Writer {
     this.origin = originOf(tables);
     this.membership = new PostgresMembership(tables);
     this.jobs = new PostgresJobs(client, tables, found.includes("beamish_jobs"));
+    this.contextColumn = postgresContextColumn(client, tables);
     this.endPool = endPool;
   }
 
@@ -135,6 +140,7 @@ export class PostgresConnection implements OpenStore, Writer {
   }
 
   async commit(fences: readonly Fence[], changes: Changes, origin: string): Promise<ShardRef[]> {
+    if (this.contextColumn.isWanted) await this.contextColumn.prepare();
     const values = new Values();
     const sql = commitStatement(this, origin, fences, changes, values);
     const name = this.mayPrepare && onlyInserts(changes) ? this.nameOf(sql) : undefined;
@@ -159,7 +165,8 @@ export class PostgresConnection implements OpenStore, Writer {
     return this.names.get(sql) as string;
   }
 
-  read(reads: Reads): Promise<Found> {
+  async read(reads: Reads): Promise<Found> {
+    if (this.contextColumn.isWanted) await this.contextColumn.prepare();
     const values = new Values();
     const sql = readStatement(this, reads, values);
     return this.statement(async (query) => foundIn(await query<ReadRow>(sql, values.all), reads));
@@ -256,6 +263,7 @@ export class PostgresConnection implements OpenStore, Writer {
       return await this.client.statement(work);
     } catch (error) {
       this.suspectStuckWrite();
+      if (codeOf(error) === UNKNOWN_COLUMN) this.contextColumn.forget();
       throw error;
     }
   }

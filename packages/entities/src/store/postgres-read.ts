@@ -34,10 +34,11 @@ const COLUMNS = {
 };
 
 export function readStatement(
-  { tables, origin }: Writer,
+  { tables, origin, contextColumn }: Writer,
   { states, casts, replies, now, limit }: Reads,
   values: Values,
 ): string {
+  const columns = contextColumn.isUsed ? columnsWithContext : plainColumns;
   const parts = [
     `SELECT 'lastId' AS part, 0 AS n, ${columns({ id: "coalesce(max(id), 0)", value: origin })} FROM ${tables.casts}`,
   ];
@@ -55,6 +56,7 @@ export function readStatement(
     attempts: "attempts",
     error: "error",
     value: "payload",
+    context: "context",
   };
   // The key is a range, and is in the order, since the planner expects an equal key to have as many rows as the busiest.
   const page = (filter: string, rangeEnd: string, order: string): string => `SELECT ${columns(cast)}
@@ -74,7 +76,13 @@ export function readStatement(
   return parts.join(" UNION ALL ");
 }
 
-function columns(given: { readonly [Name in keyof typeof COLUMNS]?: string }): string {
+type Given = { readonly [Name in keyof typeof COLUMNS | "context"]?: string };
+
+function columnsWithContext(given: Given): string {
+  return `${plainColumns(given)},${given.context ?? "NULL"}::text AS context`;
+}
+
+function plainColumns(given: Given): string {
   const names = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
   return names.map((name) => `${given[name] ?? "NULL"}::${COLUMNS[name]} AS ${name}`).join();
 }
@@ -88,11 +96,11 @@ export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
     lastId: 0,
     origin: "",
   };
-  for (const { part, n, id, request, timer, due, attempts, error, version, value } of rows) {
+  for (const { part, n, id, request, timer, due, attempts, error, version, value, context } of rows) {
     if (part === "lastId") Object.assign(found, { lastId: id, origin: value });
     else if (part === "states") found.states[n - 1] = { version, state: value as string };
     else if (part === "replies") found.replies[n - 1] = { request, reply: value };
-    else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts, error });
+    else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts, error, context });
   }
   checkOrigin(found.origin);
   // A union promises no order, and the server would sort the payloads too.

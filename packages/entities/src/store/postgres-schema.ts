@@ -68,6 +68,11 @@ CREATE INDEX IF NOT EXISTS beamish_replies_expiry ON ${replies} (expires_at);
 `;
 }
 
+/** See context-column.ts. */
+export function addContext({ casts }: Tables): string {
+  return `ALTER TABLE ${casts} ADD COLUMN IF NOT EXISTS context text;\n`;
+}
+
 /** No index has `status`, so that the start of a run changes none. */
 export function createJobs({ jobs }: Tables): string {
   return `CREATE TABLE IF NOT EXISTS ${jobs} (

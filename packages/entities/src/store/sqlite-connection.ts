@@ -1,5 +1,7 @@
 import { SHARDS } from "../format/keys.ts";
 import { quote } from "../format/text.ts";
+import type { ContextColumn } from "./context-column.ts";
+import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
 import { stateGroups } from "./state-groups.ts";
@@ -48,9 +50,11 @@ export class SqliteConnection implements OpenStore {
   readonly pollInterval = 10_000;
   readonly jobs: SqliteJobs;
   protected readonly thread: SqliteThread;
+  private readonly contextColumn: ContextColumn;
 
   constructor(thread: SqliteThread, tables: readonly unknown[]) {
     this.thread = thread;
+    this.contextColumn = sqliteContextColumn(thread);
     this.jobs = new SqliteJobs(thread, tables.includes("beamish_jobs"));
   }
 
@@ -73,6 +77,7 @@ export class SqliteConnection implements OpenStore {
   }
 
   async commit(fences: readonly Fence[], changes: Changes): Promise<ShardRef[]> {
+    if (this.contextColumn.isWanted) await this.contextColumn.prepare();
     const types = [...new Set(fences.map(({ type }) => type))];
     const epochsOf = (type: string): string[] =>
       fences.filter((fence) => fence.type === type).map(({ shard, epoch }) => `"${shard}":${epoch}`);
@@ -84,6 +89,8 @@ export class SqliteConnection implements OpenStore {
   }
 
   async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+    if (this.contextColumn.isWanted) await this.contextColumn.prepare();
+    const columns = this.contextColumn.isUsed ? `${CAST_COLUMNS}, context` : CAST_COLUMNS;
     const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
     const [stateRows = [], castRows, timerRows, replyRows = [], last = []] = await this.thread.read([
       query(
@@ -91,11 +98,11 @@ export class SqliteConnection implements OpenStore {
         states.map(({ type, key }) => [type, key]),
       ),
       query(
-        `SELECT ${CAST_COLUMNS} FROM beamish_casts WHERE ${OF_ENTITY} AND ${PLAIN} ORDER BY id LIMIT ${limit}`,
+        `SELECT ${columns} FROM beamish_casts WHERE ${OF_ENTITY} AND ${PLAIN} ORDER BY id LIMIT ${limit}`,
         casts.map(({ type, key }) => [type, key]),
       ),
       query(
-        `SELECT ${CAST_COLUMNS} FROM beamish_casts INDEXED BY beamish_casts_timers
+        `SELECT ${columns} FROM beamish_casts INDEXED BY beamish_casts_timers
          WHERE ${OF_ENTITY} AND timer IS NOT NULL AND parked_at IS NULL AND due <= ? ORDER BY due, id LIMIT ${limit}`,
         casts.map(({ type, key }) => [type, key, now]),
       ),
@@ -190,11 +197,14 @@ export class SqliteConnection implements OpenStore {
   }
 
   protected statementsFor(changes: Changes): Statement[] {
-    return [...statementsFor(changes), ...this.jobs.statementsFor(changes)];
+    return [...statementsFor(changes, this.contextColumn.isUsed), ...this.jobs.statementsFor(changes)];
   }
 }
 
-function statementsFor({ states, deleted, casts, handled, cancelled, failed, delayed, replies }: Changes): Statement[] {
+function statementsFor(
+  { states, deleted, casts, handled, cancelled, failed, delayed, replies }: Changes,
+  withContext: boolean,
+): Statement[] {
   return [
     {
       sql: `INSERT INTO beamish_entities (type, key, version, state) SELECT ?, key, ?, value FROM json_each(?) WHERE true
@@ -221,17 +231,12 @@ function statementsFor({ states, deleted, casts, handled, cancelled, failed, del
       each: delayed.map(({ type, key, due }) => [due, type, key, due]),
     },
     {
-      sql: "INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-      each: casts.map((row) => [
-        row.type,
-        row.key,
-        row.shard,
-        row.request,
-        row.payload,
-        row.version,
-        row.timer,
-        row.due,
-      ]),
+      sql: `INSERT INTO beamish_casts (type, key, shard, request, payload, version, timer, due${withContext ? ", context" : ""})
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?${withContext ? ", ?" : ""})`,
+      each: casts.map((row) => {
+        const values = [row.type, row.key, row.shard, row.request, row.payload, row.version, row.timer, row.due];
+        return withContext ? [...values, row.context ?? null] : values;
+      }),
     },
     {
       sql: "INSERT OR REPLACE INTO beamish_replies (type, key, id, request, reply, expires_at) VALUES (?, ?, ?, ?, ?, ?)",

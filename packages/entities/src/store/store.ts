@@ -88,6 +88,8 @@ export interface NewCast extends EntityRef, ShardRef {
   readonly version: number;
   /** 0 for a plain cast, until it has failed. */
   readonly due: number;
+  /** The text of its sender's request context. A store may leave it out: see context-column.ts. */
+  readonly context?: string | null | undefined;
 }
 
 export interface CastRow extends Omit<NewCast, "type" | "key" | "shard" | "version"> {
