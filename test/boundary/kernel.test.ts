@@ -72,6 +72,7 @@ test("internal.ts exports only these values", () => {
       "isUnwound",
       "onceUnwound",
       "outcomeOf",
+      "ownEndError",
       "pidAt",
       "plainCall",
       "requestStop",

@@ -67,13 +67,14 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
       expect(runs).toHaveLength(1);
     }));
 
-  test("one whose commit was stored, and its answer lost, runs though it has one attempt", () =>
+  test("commits whose answers are lost before it begins use no attempt", () =>
     simulate(async (sim) => {
-      const { worker, store } = await serve(defineSleeper({ retry: { attempts: 1 } }).Worker);
-      store.failNextCommit("after");
+      const { Worker, runs } = defineSleeper({ retry: { attempts: 1 } });
+      const { worker, store } = await serve(Worker);
+      for (let n = 0; n < 5; n++) store.failNextCommit("after");
       expect(await codeOf(worker.call("start", 1))).toBe("unavailable");
-      await sim.sleep(1000);
-      expect(await worker.call("outcomes")).toMatchObject([{ result: "slept" }]);
+      await sim.sleep(10_000);
+      expect([runs, await worker.call("outcomes")]).toMatchObject([[{ attempt: 1 }], [{ result: "slept" }]]);
     }));
 
   test("a day of retries has growing, uneven waits, and then one failure", () =>
@@ -366,6 +367,44 @@ test("a failure without a `failed` is logged, and listed for seven days", () =>
       [],
       [{ failed: 0, totals: { failed: 1 } }],
     ]);
+  }));
+
+test("a failure is reported though the answer to its commit is lost", () =>
+  simulate(async (sim) => {
+    const failures = record("jobFailed");
+    const run = (job) => store.failNextCommit("after") ?? job.fail({ code: 4, message: "refused", retry() {} });
+    const { worker, store } = await serve(defineWorker({ run }));
+    await worker.call("start");
+    await sim.sleep(5000);
+    expect([failures.length, await worker.call("outcomes")]).toMatchObject([1, [{ error: "refused", code: 4 }]]);
+  }));
+
+test("the counts follow a job that waits long for its retry", () =>
+  simulate(async (sim) => {
+    const run = (job) => job.attempt > 1 || Promise.reject(new Error("fetch failed", { cause: "no route" }));
+    const Worker = defineWorker({ run, retry: { min: 5000 } });
+    await (await serve(Worker)).worker.call("start");
+    await sim.sleep(3000);
+    expect([meter("Worker").jobs, (await Worker.jobs()).jobs]).toMatchObject([
+      [{ retrying: 1 }],
+      [{ error: expect.stringContaining("no route") }],
+    ]);
+    await sim.sleep(5000);
+    expect(meter("Worker").jobs).toMatchObject([{ retrying: 0, totals: { done: 1, retries: 1 } }]);
+  }));
+
+test("the result of a job that an upgrade has removed is kept for code that has it again", () =>
+  simulate(async (sim) => {
+    const job = { run: (job) => job.self.sleep(1000) };
+    const [First, Bare] = [defineWorker(job), defineWorker(job, { jobs: {}, done: {}, failed: {} })];
+    const { worker } = await serve(First);
+    const id = await worker.call("start");
+    await sim.sleep(10);
+    await upgrade(First, Bare, { allowDropped: true });
+    await sim.sleep(DAY);
+    await upgrade(Bare, defineWorker(job));
+    await sim.sleep(100);
+    expect(await worker.call("outcomes")).toMatchObject([{ id }]);
   }));
 
 test("an upgrade can bring a type's first job", () =>

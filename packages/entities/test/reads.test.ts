@@ -123,6 +123,12 @@ describe.each(Object.keys(styles))("with %s reads", (style) => {
   });
 });
 
+test("a read that hangs is named as the cause of its timeout", async () => {
+  const Box = defineEntity({ name: "Box", init: () => 0, reads: { hang: () => new Promise(() => {}) } });
+  await Entities.start({ store: memoryStore(), entities: [Box] });
+  await expect(Box.at("a").call("hang", undefined, { timeout: 300 })).rejects.toThrow("the read's handler");
+});
+
 test("a read's schema is applied", async () => {
   const Box = defineEntity({
     name: "Box",

@@ -49,6 +49,8 @@ export class Delivery extends Call {
   mayBeApplied = false;
   /** The announcement of stored casts that it must not overtake. */
   follows = 0;
+  /** Whether it is a read whose handler is running. */
+  isReading = false;
   receipt: Receipt | null = null;
   /** Its entity, until that has finished with it or its sender has given up. */
   holder: { givenUp: number } | null = null;

@@ -154,6 +154,7 @@ class Reads implements EntityReads {
     const label = `${entity} read ${delivery.request}`;
     const process = startChild("read", { label, body, pastLimit: true }, { link: entity.services.process });
     delivery.target = process;
+    delivery.isReading = true;
     process.watch({
       onExit: () =>
         delivery.fail(new BeamishError("exited", `${delivery.describe()} failed, as its process was ended`)),

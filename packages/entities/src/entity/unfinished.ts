@@ -12,7 +12,7 @@ import type { Retry } from "./settings.ts";
 
 const MARK = /^begun (\d+) times?, and never finished$/;
 /** One crash or deploy must not park what has only one attempt, and many attempts must not mean as many outages. */
-const FEWEST_RUNS = 3;
+export const FEWEST_RUNS = 3;
 const MOST_RUNS = 8;
 const NARROWING = 8;
 

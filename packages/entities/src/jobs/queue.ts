@@ -17,6 +17,7 @@ import { Run, type RunHost } from "./run.ts";
 
 /** Each row may be as large as two states. */
 const MOST_IN_A_LOOK = 64;
+const MOST_UNBEGUN = 10_000;
 const AFTER_FAILURE_MS = 1000;
 /** The wall clock may be set meanwhile. */
 const LONGEST_WAIT_MS = 60_000;
@@ -58,6 +59,8 @@ export class JobQueue implements RunHost {
   sharers: JobQueue[] = [this];
   private readonly host: QueueHost;
   private readonly runs = new Map<string, Run>();
+  /** By id, the attempts that were counted by commits which seemed to fail. */
+  private readonly unbegun = new Map<string, number>();
   /** The earliest that a job without a run may be due. */
   private nextDue = Infinity;
   private isLooking = false;
@@ -138,12 +141,23 @@ export class JobQueue implements RunHost {
       if (!shard.isServing || shard.epoch !== epochs.get(row.shard) || this.runs.has(row.id)) continue;
       if ((shard.entities.get(key)?.jobs as EntityJobs | null | undefined)?.isCancelling(row.id)) continue;
       const entity = shard.entityAt(key);
-      this.addRun(entity, row).claim();
+      this.addRun(entity, this.withoutFalseMark(row)).claim();
       entity.advance();
-      this.host.noteBacklog();
       this.sharers.push(...this.sharers.splice(this.sharers.indexOf(this), 1));
     }
     return rows[limit - 1]?.due ?? Infinity;
+  }
+
+  private withoutFalseMark(row: JobRow): JobRow {
+    const isFalse = row.status === "running" && this.unbegun.get(row.id) === row.attempts;
+    this.unbegun.delete(row.id);
+    return isFalse ? { ...row, status: row.error === null ? "waiting" : "retrying", attempts: row.attempts - 1 } : row;
+  }
+
+  noteUnbegun(id: string, attempt: number): void {
+    // Those whose commits weren't made, or whose shards have gone elsewhere, never come back.
+    if (this.unbegun.size >= MOST_UNBEGUN) this.unbegun.clear();
+    this.unbegun.set(id, attempt);
   }
 
   private addRun(entity: Entity, row: JobRow): Run {

@@ -21,7 +21,7 @@ import { Effects } from "../entity/effects.ts";
 import type { Entity } from "../entity/entity.ts";
 import { type JobCode, type Outcome, outcomePayload, outcomeRequest } from "../entity/job-code.ts";
 import type { Trial } from "../entity/quarantine.ts";
-import { groupSizeFor } from "../entity/unfinished.ts";
+import { FEWEST_RUNS, groupSizeFor } from "../entity/unfinished.ts";
 import { decode } from "../format/decode.ts";
 import { encode } from "../format/encode.ts";
 import { outcomeTimer } from "../format/job-ids.ts";
@@ -33,8 +33,6 @@ import { JobContext } from "./job-context.ts";
 import { describeJob, report } from "./report.ts";
 
 const DIED = "its node died or lost its store during the last attempt";
-/** A run is counted before it begins, so one death must not use up a job that has only one attempt. */
-const FEWEST_RUNS = 2;
 
 /** What a run needs of the queue of its kind of job. */
 export interface RunHost {
@@ -46,6 +44,8 @@ export interface RunHost {
   readonly hasPlainDone: boolean;
   handles(outcome: Outcome): boolean;
   noteBacklog(): void;
+  /** Its mark may be in the store, though it has never begun. */
+  noteUnbegun(id: string, attempt: number): void;
   /** It no longer counts towards `concurrency`. */
   noteStopped(): void;
   /** Its row is up to date or gone. `due` is when that wants another run. */
@@ -61,6 +61,10 @@ export class Run implements ExitHook {
   private code: JobCode;
   private process: Process | null = null;
   private trial: Trial | null = null;
+  /** The outcomes that had handlers as it began, for when an upgrade removes the job meanwhile. */
+  private handled: Record<Outcome, boolean> | null = null;
+  /** Reports its failure, once. */
+  private tellFailure: (() => void) | null = null;
   private isMarked = false;
   private isOver = false;
   private readonly saves = new Set<Operation<void>>();
@@ -105,7 +109,10 @@ export class Run implements ExitHook {
   private mark(): void {
     if (this.row.status === "running") this.row = { ...this.row, status: "retrying", error: DIED };
     this.isMarked = true;
-    this.update(this.markedRow(), null, () => this.begin());
+    this.update(this.markedRow(), null, () => {
+      this.host.noteBacklog();
+      this.begin();
+    });
   }
 
   /** Its mark has been committed. */
@@ -117,6 +124,7 @@ export class Run implements ExitHook {
       return;
     }
     this.code = host.code;
+    this.handled = { done: host.handles("done"), failed: host.handles("failed") };
     const context = restoreContext(row.context);
     const body = (self: Process): Steps<unknown> => context?.drive(this.perform(self)) ?? this.perform(self);
     const label = `${this.entity} job ${row.name}`;
@@ -183,9 +191,13 @@ export class Run implements ExitHook {
 
   // Outcomes
 
+  private isHandled(outcome: Outcome): boolean {
+    return this.host.code === undefined ? this.handled?.[outcome] === true : this.host.handles(outcome);
+  }
+
   private succeed(result: unknown): void {
     if (this.isOver) return;
-    const reply = this.host.handles("done") ? this.encode(encodeReply, result, "result") : undefined;
+    const reply = this.isHandled("done") ? this.encode(encodeReply, result, "result") : undefined;
     this.conclude(null, "done", reply, () => {
       this.host.totals.done++;
       report(this.entity, this.row, "done", this.attempt);
@@ -194,13 +206,15 @@ export class Run implements ExitHook {
 
   private fail(reason: unknown, attempts = this.attempt): void {
     if (this.isOver) return;
-    const reply = this.host.handles("failed") ? this.encodeFailure(reason) : undefined;
+    const reply = this.isHandled("failed") ? this.encodeFailure(reason) : undefined;
     const update = { ...this.endOf(reason), attempts, status: "failed", failedAt: Math.ceil(wallTime()) } as const;
-    this.conclude(update, "failed", reply, () => {
+    this.tellFailure = (): void => {
+      this.tellFailure = null;
       this.host.totals.failed++;
       this.host.noteBacklog();
       report(this.entity, this.row, "failed", attempts, reason);
-    });
+    };
+    this.conclude(update, "failed", reply, () => this.tellFailure?.());
   }
 
   /** A failure must reach `failed` whatever was thrown. */
@@ -209,8 +223,10 @@ export class Run implements ExitHook {
     try {
       return encodeRefusal(reason, "error", maxSize);
     } catch {
-      const error = new Error(preview(isError(reason) ? reason.message : reason, 1000));
-      return encodeRefusal(error, "error", Infinity);
+      const { message = preview(reason, 1000), ...fields } = isError(reason)
+        ? { message: reason.message }
+        : plainFieldsOf(reason);
+      return encodeRefusal(Object.assign(new Error(String(message).slice(0, 1000)), fields), "error", Infinity);
     }
   }
 
@@ -230,7 +246,8 @@ export class Run implements ExitHook {
   }
 
   private endOf(reason: unknown): JobUpdate {
-    return { ...this.markedRow(), error: escapeText(preview(reason, 1000)) };
+    const cause = isError(reason) && reason.cause !== undefined ? `, caused by ${preview(reason.cause, 300)}` : "";
+    return { ...this.markedRow(), error: escapeText(preview(reason, 1000) + cause) };
   }
 
   private timeOut(): void {
@@ -304,6 +321,9 @@ export class Run implements ExitHook {
 
   /** Nothing more can be stored for it here. */
   abort(): void {
+    // Its commit may have been made, and then nobody else would tell.
+    this.tellFailure?.();
+    if (this.isMarked && this.process === null && this.entity.isGone) this.host.noteUnbegun(this.row.id, this.attempt);
     this.stop();
     this.kill(this.entity.isGone ? "shutdown" : this.overError());
     for (const saved of this.saves) saved.reject(this.overError());
@@ -357,6 +377,16 @@ export class Run implements ExitHook {
     effects.bytes = progress?.length ?? 0;
     return effects;
   }
+}
+
+/** Those that are short and can't throw when they are read. */
+function plainFieldsOf(value: unknown): Record<string, unknown> {
+  const isShort = (field: unknown): boolean =>
+    typeof field === "number" || (typeof field === "string" && field.length <= 1000);
+  const fields = isInstance(value, Object) ? Object.entries(Object.getOwnPropertyDescriptors(value)).slice(0, 100) : [];
+  return Object.fromEntries(
+    fields.flatMap(([name, { value, enumerable }]) => (enumerable && isShort(value) ? [[name, value]] : [])),
+  );
 }
 
 function pick({ status, attempts, due, error, failedAt }: JobUpdate): Omit<JobUpdate, "progress"> {

@@ -61,6 +61,10 @@ export class Request extends RelayedCall {
 
   override expire(): void {
     const { attempt, message } = this;
+    if (attempt instanceof Delivery && attempt.isReading) {
+      this.failWith("timeout", `timed out after ${this.timeout} ms: the read's handler hadn't finished`);
+      return;
+    }
     const activity = attempt !== null && isLocal(attempt.target) ? attempt.target.activity() : undefined;
     const isBusy = activity !== undefined && attempt?.deferred === false;
     const where =
