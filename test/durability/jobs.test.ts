@@ -124,6 +124,14 @@ test.each(TRANSPORTS)(
   },
 );
 
+test("a node that joins gets shards that have no running job", async () => {
+  const { start } = await clusterOn(postgres(), "PostgreSQL", { code: "extended" });
+  const first = await start("first");
+  await Promise.all(KEYS.map((key) => first.run("call", key, "startNote", 3_600_000)));
+  await spread([first, await start("second")], [32, 32]);
+  expect((await first.run("meter")).jobs).toMatchObject([{ running: KEYS.length }]);
+});
+
 test("jobs that wait in the shards of older code go to a node that has them", async () => {
   const { start } = await clusterOn(postgres(), "PostgreSQL");
   const [old, first] = [await start("old"), await start("first", { code: "extended" })];

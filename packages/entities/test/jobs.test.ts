@@ -320,6 +320,15 @@ test.each(Object.keys(styles))("a %s `done` can start the next job, refuse, and 
   }),
 );
 
+test("a job that a cast starts after a delete has its outcome", () =>
+  simulate(async (sim) => {
+    const casts = { renew: (ctx) => ctx.delete() ?? ctx.startJob("work") };
+    const { worker } = await serve(defineWorker({ run: (job) => job.self.sleep(10).then(() => 1) }, { casts }));
+    await worker.cast("renew");
+    await sim.sleep(100);
+    expect(await worker.call("outcomes")).toMatchObject([{ result: 1 }]);
+  }));
+
 test("a run that ignores its signal keeps its place for a moment, and its result is dropped", () =>
   simulate(async (sim) => {
     let [active, most] = [0, 0];

@@ -41,7 +41,7 @@ export function takeTurn(instance: Instance<Entity>): Steps | undefined {
   const { state: entity, message, process } = instance;
   const work = workOf(message);
   if (work === undefined) unhandled(process, message, "an entity takes requests through `at(key)`, not its pid");
-  else if (work instanceof Delivery ? work.isCancelled : entity.inbox.isStale(work.row)) {
+  else if (work instanceof Delivery ? work.isCancelled : work.direct === null && entity.inbox.isStale(work.row)) {
     entity.finish(work);
     entity.advance();
   } else if (work instanceof StoredCast) return new Turn(instance, work).beginCast(work);
