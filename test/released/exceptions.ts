@@ -17,6 +17,12 @@ const wrongValues = (name: string, row: number): string =>
 export const EXCEPTIONS: readonly Exception[] = [
   {
     release: "1e6e1fa",
+    file: "test/durability/postgres-store.test.ts",
+    tests: ["loads ask for few keys at first, for fewer where states may be large, and for one after a failure"],
+    reason: "It finds loads by their SQL's text, which was never public, and which now names the tables' schema.",
+  },
+  {
+    release: "1e6e1fa",
     file: "test/demos/bank.test.ts",
     tests: ['bank ["--nodes","3"] gets a one-line error'],
     reason: "It pinned an error's wording, which asked for `--nats` too. The refusal and its exit status are the same.",
