@@ -1,3 +1,4 @@
+import { sendExit } from "beamish";
 import { defineEntity, Entities, memoryStore } from "beamish/entities";
 import { upgrade } from "beamish/otp";
 import { simulate } from "beamish/testing";
@@ -135,6 +136,25 @@ describe.each(Object.keys(sleepers))("with %s handlers", (style) => {
       await Entities.start({ store, entities: [Worker] });
       await sim.sleep(9000);
       expect(await Worker.at("a").call("done")).toEqual(["slow"]);
+    }));
+
+  test("after a crash, a cast whose commits keep failing isn't taken for one that never finishes", () =>
+    simulate(async (sim) => {
+      const store = memoryStore();
+      let runs = 0;
+      const job = sleepers[style](
+        () => ++runs,
+        (ctx) => ctx.state.done.push("done") && runs < 12 && store.failNextCommit(),
+      );
+      const { Worker } = defineWorker({ casts: { job } });
+      const entities = await Entities.start({ store, entities: [Worker] });
+      await Worker.at("a").cast("job", { ms: 100 });
+      await sim.sleep(10);
+      sendExit(entities.pid, "kill");
+      await sim.sleep(10);
+      await Entities.start({ store, entities: [Worker] });
+      await sim.sleep(60_000);
+      expect([runs, await Worker.at("a").call("done")]).toEqual([12, ["done"]]);
     }));
 
   test("hung casts that fill the room for waking keep no other type's timer waiting", () =>

@@ -29,7 +29,7 @@ import type { Quarantine } from "./quarantine.ts";
 import { type Receipt, Receipts } from "./receipts.ts";
 import { SavedState } from "./saved-state.ts";
 import type { Retry, Settings } from "./settings.ts";
-import { markOf, type Suspects } from "./unfinished.ts";
+import { markOf, type Survived, type Suspects } from "./unfinished.ts";
 import type { Warnings } from "./warnings.ts";
 
 /** Enough to come to a culprit in a few restarts, and so few that a crash doesn't slow a long backlog down. */
@@ -46,6 +46,7 @@ export interface Services {
   readonly turnTimeout: number | undefined;
   readonly longTurns: LongTurns;
   readonly quarantine: Quarantine;
+  readonly survived: Survived;
   readonly warnings: Warnings;
   /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
   readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
@@ -372,7 +373,12 @@ export class Entity implements ExitHook {
     this.inbox.outstanding += rows.length;
     const { suspects } = this.home;
     for (const row of rows)
-      this.dispatch(new StoredCast(row, suspects?.includes(row, page.lastId) === true && this.suspectsLeft-- > 0));
+      this.dispatch(
+        new StoredCast(
+          this.services.survived.discount(row),
+          suspects?.includes(row, page.lastId) === true && this.suspectsLeft-- > 0,
+        ),
+      );
     if (delayUntil !== null) this.submit(null, Object.assign(new Effects(), { delayUntil }), null);
   }
 

@@ -107,10 +107,11 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private *markAndBegin(work: StoredCast): Steps {
-    const { quarantine, retry } = this.entity.services;
+    const { quarantine, survived, retry } = this.entity.services;
     const trial = quarantine.enter(groupSizeOf(work.row, retry));
     try {
       yield* trial;
+      survived.add(work.row);
       const marked = new Operation<void>();
       this.entity.submit(null, markOf(work.row), () => marked.resolve());
       yield* marked;

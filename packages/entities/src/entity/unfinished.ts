@@ -15,6 +15,9 @@ const MARK = /^begun (\d+) times?, and never finished$/;
 export const FEWEST_RUNS = 3;
 const MOST_RUNS = 8;
 const NARROWING = 8;
+const MOST_SURVIVED = 10_000;
+
+const textOf = (runs: number): string => `begun ${runs} time${runs === 1 ? "" : "s"}, and never finished`;
 
 /** How many runs in a row have been counted. */
 export function unfinishedRuns({ error }: CastRow): number {
@@ -35,9 +38,27 @@ export const groupSizeFor = (runsLeft: number): number => NARROWING ** (runsLeft
 /** Counts the run that is under way, or is about to be. It leaves `attempts` alone, which is for those that threw. */
 export function markOf(row: CastRow): Effects {
   const { id, timer, attempts, due } = row;
-  const runs = unfinishedRuns(row) + 1;
-  const error = `begun ${runs} time${runs === 1 ? "" : "s"}, and never finished`;
+  const error = textOf(unfinishedRuns(row) + 1);
   return Object.assign(new Effects(), { failure: { id, timer, attempts, due, error, parkedAt: null } });
+}
+
+/**
+ * The suspects that this `Entities` has marked. If one comes back with a mark, that run has ended no program: its shard
+ * was lost, or its commit failed. So it is taken off the count.
+ */
+export class Survived {
+  private readonly ids = new Set<number>();
+
+  add({ id }: CastRow): void {
+    // Nearly all are handled, and never come back.
+    if (this.ids.size >= MOST_SURVIVED) this.ids.clear();
+    this.ids.add(id);
+  }
+
+  discount(row: CastRow): CastRow {
+    const runs = unfinishedRuns(row);
+    return runs > 0 && this.ids.has(row.id) ? { ...row, error: textOf(runs - 1) } : row;
+  }
 }
 
 /** What a shard's last owner may have been running when it died. */

@@ -10,6 +10,7 @@ import { needOfRequest, needOfVersion } from "../entity/knowledge.ts";
 import { LongTurns } from "../entity/long-turns.ts";
 import type { Quarantine } from "../entity/quarantine.ts";
 import { type Retry, retryOf, type Settings } from "../entity/settings.ts";
+import { Survived } from "../entity/unfinished.ts";
 import { Warnings } from "../entity/warnings.ts";
 import { SHARDS } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
@@ -61,6 +62,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly shards: readonly Shard[];
   readonly totals: Totals = { loads: 0, turns: 0, errors: 0, parked: 0 };
   readonly longTurns: LongTurns;
+  readonly survived = new Survived();
   readonly warnings = new Warnings();
   readonly jobs = new TypeJobs(this);
   owners: Owner[] = [];
