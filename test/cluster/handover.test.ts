@@ -153,7 +153,8 @@ describe.skipIf(noNats)("a global name", () => {
     const { child } = await cluster.fork("b", { singleton: { lease: 500 } });
     await Singleton.start({ name: "owner", lease: 500, child: () => Shift.child({ label: "next" }) });
     await until(() => shift.pid);
-    agentOn("b").cast("freeze");
+    // Not by a cast to its agent, which the owner might overtake.
+    child.kill("SIGSTOP");
     const lost = shift.call("note", "lost", { timeout: Infinity }).catch((error) => error);
     // Nor does it hold up the calls to the next owner.
     await until(() => shift.call("note", "next", { timeout: 100 }).catch(() => false));
