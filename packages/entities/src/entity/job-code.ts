@@ -3,6 +3,7 @@
 import { BeamishError } from "@beamish/actors";
 import { checkCount, checkFunction, checkObject, checkOptions, invalid, preview } from "@beamish/actors/util";
 import { type Callback, handlerTable } from "@beamish/otp/internal";
+import { checkTypeName } from "../format/keys.ts";
 import { reviveError, type StoredReply } from "../format/replies.ts";
 import type { JobRow } from "../store/jobs.ts";
 import type { RetryOptions } from "../types.ts";
@@ -37,8 +38,7 @@ export function jobTable(where: string, jobs: unknown = {}): Map<string, JobCode
   checkObject(`${where}: jobs`, jobs);
   const entries = Object.entries(jobs as object);
   for (const [name, job] of entries) {
-    if (!/^[\w.-]{1,64}$/.test(name))
-      throw invalid(`${where}: a job's name`, 'up to 64 letters, digits, "_", "." and "-"', name);
+    checkTypeName(`${where}: a job's name`, name);
     if (!(job instanceof JobCode)) throw invalid(`${where}: jobs.${name}`, "what defineJob returned", job);
   }
   return new Map(entries);

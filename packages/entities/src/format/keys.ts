@@ -18,6 +18,7 @@ export function checkId(what: string, id: unknown): string {
   throw invalid(what, `a string of 1 to ${LONGEST_ID} characters`, id);
 }
 
+/** For the name of a type, or of one of its jobs. */
 export function checkTypeName(what: string, name: unknown): string {
   if (typeof name === "string" && /^[\w.-]{1,64}$/.test(name)) return name;
   throw invalid(what, 'up to 64 letters, digits, "_", "." and "-"', name);

@@ -24,6 +24,14 @@ export interface Round {
   readonly moves: Move[];
 }
 
+/** Each is weighed once, as that goes through its entities. */
+function lightest(shards: readonly Shard[], count: number): Shard[] {
+  if (count === 0) return [];
+  const weighed = shards.map((shard) => ({ shard, weight: shard.weight }));
+  weighed.sort((one, other) => one.weight - other.weight);
+  return weighed.slice(0, count).map(({ shard }) => shard);
+}
+
 export class Plan {
   private readonly round: Round;
   private readonly shards: readonly Shard[];
@@ -66,9 +74,7 @@ export class Plan {
     const serving = shards.filter(({ isServing }) => isServing);
     const draining = shards.filter(({ isDraining }) => isDraining);
     const count = Math.max(Math.min(serving.length - share.quota, Math.min(moving, wanted) - draining.length), 0);
-    const weights = new Map(count === 0 ? [] : serving.map((shard) => [shard, shard.weight]));
-    serving.sort((one, other) => (weights.get(one) ?? 0) - (weights.get(other) ?? 0));
-    for (const shard of [...draining, ...serving.slice(0, count)]) {
+    for (const shard of [...draining, ...lightest(serving, count)]) {
       shard.drain(Math.min(round.time + round.drain, round.leaveBy));
       if (shard.busyEntities === 0 || round.time >= shard.drainsUntil) shard.lose();
     }

@@ -85,7 +85,7 @@ export class Run implements ExitHook {
 
   // The beginning
 
-  /** Gives the row of a new job that is to begin as soon as its turn is committed. */
+  /** Gives its row with this attempt counted. From then on a handover has to give the attempt back. */
   markedRow(): JobRow {
     this.isMarked = true;
     return { ...this.row, status: "running", attempts: this.attempt };
@@ -108,7 +108,6 @@ export class Run implements ExitHook {
 
   private mark(): void {
     if (this.row.status === "running") this.row = { ...this.row, status: "retrying", error: DIED };
-    this.isMarked = true;
     this.update(this.markedRow(), null, () => {
       this.host.noteBacklog();
       this.begin();
