@@ -1,16 +1,14 @@
 import { randomInt, randomUUID } from "node:crypto";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Books, OPENING_BALANCE } from "../../../bank/src/account.ts";
 import { Ledger } from "../../../bank/src/ledger.ts";
-import type { WorkerSettings } from "../../../bank/src/orders.ts";
-import { Workers } from "../../../bank/src/workers.ts";
+import type { BankOrders, Network } from "../../../bank/src/worker.ts";
+import type { Workers } from "../../../workers/src/workers.ts";
 import { command, type Watching } from "../command.ts";
 import { integer, text, UsageError, type Values } from "../flags.ts";
 import type { Terminal } from "../terminal.ts";
 import { count, duration, plural } from "../text.ts";
+import { postgresFlag, withWorkers } from "../with-workers.ts";
 
 const A_DAY_S = 86_400;
 
@@ -26,7 +24,7 @@ const flags = {
     min: 0,
     max: 3_600_000,
   }),
-  postgres: text("URL", "A PostgreSQL database, in place of a temporary SQLite file", "a postgres:// URL"),
+  postgres: postgresFlag,
   nodes: integer("P", "Workers that share the accounts; needs --postgres", { fallback: 1, min: 1, max: 16 }),
   nats: text(
     "ADDRESS",
@@ -55,7 +53,7 @@ interface Report {
   differences: string[];
 }
 
-function networkFor({ nodes, postgres, nats }: Options): WorkerSettings["network"] {
+function networkFor({ nodes, postgres, nats }: Options): Network | undefined {
   if (nodes === 1) {
     if (nats !== undefined) throw new UsageError("--nats needs --nodes, of 2 or more");
     return undefined;
@@ -64,35 +62,17 @@ function networkFor({ nodes, postgres, nats }: Options): WorkerSettings["network
   return nats === undefined ? ["postgres", postgres] : ["nats", nats];
 }
 
-async function run(options: Options, terminal: Terminal): Promise<Report> {
-  const { nodes, postgres, log } = options;
+function run(options: Options, terminal: Terminal): Promise<Report> {
   const network = networkFor(options);
-  const folder = mkdtempSync(join(tmpdir(), "beamish-"));
-  const observer = options.observe ? { port: 0, token: randomUUID() } : undefined;
-  const settings = Array.from({ length: nodes }, (_, n) => ({
-    name: `bank-${n + 1}`,
-    postgres,
-    file: join(folder, "bank.db"),
-    network,
-    log,
-    observer: n === 0 ? observer : undefined,
-  }));
-  const workers = new Workers(new URL("./cli-bank-worker.js", import.meta.url), settings);
-  try {
-    const [url] = await workers.start();
-    if (observer !== undefined) {
-      // The first worker's successors listen on the same port, so that the page finds them.
-      observer.port = Number(new URL(url as string).port);
-      console.error(`Open ${url}`);
-    }
-    return await trade(workers, options, terminal);
-  } finally {
-    await workers.stop();
-    rmSync(folder, { recursive: true, force: true });
-  }
+  return withWorkers<BankOrders, Report>(
+    new URL("./cli-bank-worker.js", import.meta.url),
+    options,
+    (common, n) => ({ ...common, name: `bank-${n + 1}`, network }),
+    (workers) => trade(workers, options, terminal),
+  );
 }
 
-async function trade(workers: Workers, options: Options, terminal: Terminal): Promise<Report> {
+async function trade(workers: Workers<BankOrders>, options: Options, terminal: Terminal): Promise<Report> {
   // The database may hold the accounts of an earlier run.
   const prefix = randomUUID().slice(0, 8);
   const keys = Array.from({ length: options.accounts }, (_, n) => `${prefix}/${n + 1}`);
@@ -142,7 +122,7 @@ async function trade(workers: Workers, options: Options, terminal: Terminal): Pr
 }
 
 async function audit(
-  workers: Workers,
+  workers: Workers<BankOrders>,
   ledger: Ledger,
   keys: string[],
 ): Promise<{ books: Books[]; differences: string[] }> {

@@ -2,7 +2,7 @@
 
 import { type ChildProcess, fork } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
-import type { Answer, Order, Orders, WorkerSettings } from "./orders.ts";
+import type { Answer, Order, Orders, Settings } from "./orders.ts";
 
 const RETRY_MS = 20;
 const PATIENCE_MS = 30_000;
@@ -21,7 +21,7 @@ class Worker {
     });
   }
 
-  ask(order: keyof Orders, argument: unknown): Promise<unknown> {
+  ask(order: string, argument: unknown): Promise<unknown> {
     const number = ++this.orders;
     return new Promise((resolve, reject) => {
       const settle = ({ value, error }: Omit<Answer, "number">): void => {
@@ -48,51 +48,70 @@ class Worker {
   }
 }
 
-export class Workers {
+export type SettingsOf<O extends Orders> = Settings & Parameters<O["start"]>[0];
+type Started<O extends Orders> = Awaited<ReturnType<O["start"]>>;
+
+export class Workers<O extends Orders> {
   /** How many orders had to be sent again. */
   retries = 0;
+  observerUrl: string | undefined;
   private readonly program: URL;
-  private readonly settings: readonly WorkerSettings[];
+  private readonly settings: readonly SettingsOf<O>[];
   private readonly all = new Set<Worker>();
-  /** Those that are ready, by their place in `settings`. */
-  private readonly ready = new Map<number, Worker>();
+  /** Those that are ready, and what each answered to `start`, by their place in `settings`. */
+  private readonly ready = new Map<number, { worker: Worker; started: Started<O> }>();
+  private onDeath: ((place: number) => void) | undefined;
   private isStopping = false;
 
-  constructor(program: URL, settings: readonly WorkerSettings[]) {
+  constructor(program: URL, settings: readonly SettingsOf<O>[]) {
     this.program = program;
     this.settings = settings;
   }
 
-  /** Gives what each answers to `start`. */
-  start(): Promise<unknown[]> {
-    return Promise.all(this.settings.map((_, place) => this.launch(place)));
+  async start(): Promise<void> {
+    await Promise.all(this.settings.map((_, place) => this.launch(place)));
+  }
+
+  /** What those that are ready answered to `start`. */
+  running(): Started<O>[] {
+    return [...this.ready.values()].map(({ started }) => started);
+  }
+
+  /** From now on, also replaces those that something else has killed. It rejects if a successor can't start. */
+  keepRunning(onDeath: () => void): Promise<never> {
+    return new Promise((_, reject) => {
+      this.onDeath = (place) => {
+        onDeath();
+        this.launch(place).catch(reject);
+      };
+    });
   }
 
   /** Kills one with SIGKILL, and gives how many milliseconds its successor took to be ready. */
   async killOne(): Promise<number> {
-    const place = Math.floor(Math.random() * this.settings.length);
-    const victim = this.ready.get(place);
+    const [place, victim] = anyOf([...this.ready]) ?? [];
+    if (place === undefined) return 0;
     const began = performance.now();
     this.ready.delete(place);
-    await victim?.kill();
+    await victim?.worker.kill();
     await this.launch(place);
     return performance.now() - began;
   }
 
   /** Asks any worker, again and again, until one answers. */
-  async insist<Name extends keyof Orders>(
+  async insist<Name extends keyof O & string>(
     order: Name,
-    argument: Parameters<Orders[Name]>[0],
-  ): Promise<ReturnType<Orders[Name]>> {
+    argument: Parameters<O[Name]>[0],
+  ): Promise<Awaited<ReturnType<O[Name]>>> {
     let failure: unknown = new Error("no worker is running");
     for (
       const began = performance.now();
       performance.now() - began < PATIENCE_MS && !this.isStopping;
       await delay(RETRY_MS)
     ) {
-      const worker = [...this.ready.values()][Math.floor(Math.random() * this.ready.size)];
+      const worker = anyOf([...this.ready.values()])?.worker;
       try {
-        if (worker !== undefined) return (await worker.ask(order, argument)) as ReturnType<Orders[Name]>;
+        if (worker !== undefined) return (await worker.ask(order, argument)) as Awaited<ReturnType<O[Name]>>;
       } catch (error) {
         failure = error;
         this.retries++;
@@ -103,17 +122,31 @@ export class Workers {
 
   async stop(): Promise<void> {
     this.isStopping = true;
-    const ready = new Set(this.ready.values());
+    const ready = new Set([...this.ready.values()].map(({ worker }) => worker));
     await Promise.all([...this.all].map((worker) => (ready.has(worker) ? worker.stop() : worker.kill())));
   }
 
-  private async launch(place: number): Promise<unknown> {
+  private async launch(place: number): Promise<void> {
     if (this.isStopping) return;
+    const settings = this.settings[place] as Settings;
     const worker = new Worker(this.program);
     this.all.add(worker);
-    void worker.ended.then(() => this.all.delete(worker));
-    const answer = await worker.ask("start", this.settings[place]);
-    this.ready.set(place, worker);
-    return answer;
+    void worker.ended.then(() => {
+      this.all.delete(worker);
+      if (this.isStopping || this.ready.get(place)?.worker !== worker) return;
+      this.ready.delete(place);
+      this.onDeath?.(place);
+    });
+    const started = (await worker.ask("start", settings)) as Started<O>;
+    if (settings.observer) {
+      // Its successors listen on the same port, so that the page finds them.
+      const port = this.observerUrl === undefined ? 0 : Number(new URL(this.observerUrl).port);
+      this.observerUrl = (await worker.ask("observe", { ...settings.observer, port })) as string;
+    }
+    this.ready.set(place, { worker, started });
   }
+}
+
+export function anyOf<T>(items: readonly T[]): T | undefined {
+  return items[Math.floor(Math.random() * items.length)];
 }
