@@ -96,6 +96,8 @@ importers:
 
   examples/bank: {}
 
+  examples/chat: {}
+
   examples/cli: {}
 
   examples/fanout: {}
@@ -107,6 +109,8 @@ importers:
   examples/ring: {}
 
   examples/service: {}
+
+  examples/workers: {}
 
   packages/actors:
     dependencies:

@@ -119,6 +119,7 @@ const cli: UserConfig = {
     cli: "examples/cli/src/main.ts",
     "cli-cruncher-thread": "examples/fanout/src/cruncher-thread.ts",
     "cli-bank-worker": "examples/bank/src/worker.ts",
+    "cli-chat-replica": "examples/chat/src/replica.ts",
     "cli-ring-node": "examples/ring/src/ring-node.ts",
   },
   dts: false,

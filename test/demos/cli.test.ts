@@ -48,7 +48,7 @@ test.each([
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
 });
 
-test.each(["ring", "fanout --jobs 10", "hotswap", "bank --kill-every 0"])(
+test.each(["ring", "fanout --jobs 10", "hotswap", "bank --kill-every 0", "chat"])(
   "%s --observe serves a view until it is stopped",
   async (args) => {
     const { child, done } = start(...args.split(" "), "--observe");

@@ -12,6 +12,10 @@ const commands: Record<string, { summary: string; load(): Promise<{ default: Com
     summary: "Move money between entities through kills, and audit it",
     load: () => import("./commands/bank.ts"),
   },
+  chat: {
+    summary: "Chat in the browser, with an assistant that streams through kills",
+    load: () => import("./commands/chat.ts"),
+  },
 };
 
 function help(): string {
