@@ -7,7 +7,7 @@ const ENDINGS = { finished: "", stopped: "Stopped", failed: "The assistant faile
 export function messageElement(name, text) {
   const element = fromTemplate("#message");
   const letters = [...name];
-  const hue = letters.reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 360, 0);
+  const hue = letters.reduce((sum, letter) => ((sum + letter.charCodeAt(0)) * 137) % 360, 0);
   element.style.setProperty("--hue", String(hue));
   find(".avatar", element).textContent = letters[0] ?? "";
   find(".name", element).textContent = name;
