@@ -23,14 +23,23 @@ export interface Job<Entry = unknown, Progress = unknown> {
   readonly signal: AbortSignal;
   /** The process of this run. */
   readonly self: Self;
-  /** What `save` last stored, in this attempt or an earlier one. */
+  /** What `save` or `append` last stored, in this attempt or an earlier one. */
   readonly progress: Progress | undefined;
   /** Stores how far it has come, for the next attempt. Fails with `unstorable`, or `cancelled` once this run is over. */
   save(progress: Progress): Op<void>;
+  /**
+   * Adds an entry to its entity's log, and gives its number once it is committed, along with the `progress` if one is
+   * given. It fails as `save` does. Appends that don't wait for each other keep their order, and share commits.
+   */
+  append(entry: Entry, options?: JobAppendOptions<Progress>): Op<number>;
   /** Return the result to fail the job for good, with no retry. */
   fail(error: unknown): Failure;
-  /** Carries `Entry` for the compiler; absent at run time. */
-  readonly "~entry"?: Entry;
+}
+
+/** What `job.append` takes after the entry. */
+export interface JobAppendOptions<Progress> {
+  /** Stored with the entry or not at all, so that the next attempt goes on from exactly there. */
+  readonly progress?: Progress | undefined;
 }
 
 /** What `defineJob` takes. */
@@ -46,9 +55,11 @@ export interface JobSpec<Payload extends unknown[], Result, Entry, Progress> {
 }
 
 /** What `defineJob` makes. Put it among an entity's `jobs`. */
-export interface JobDefinition<Payload extends unknown[] = never, Result = unknown> {
+export interface JobDefinition<Payload extends unknown[] = never, Result = unknown, Entry = unknown> {
   /** Carries its payload and result for the compiler; absent at run time. */
   readonly "~job": (...payload: Payload) => Result;
+  /** Carries what it appends for the compiler; absent at run time. */
+  readonly "~entry"?: Entry;
 }
 
 /** The parameters of the job `J` after `job`: its payload, or none. */

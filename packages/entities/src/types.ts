@@ -15,6 +15,7 @@ import type {
   Versioned,
 } from "@beamish/otp/internal";
 import type { EndedJob, JobDefinition, JobPayload, JobResult, StoredJob } from "./job-types.ts";
+import type { FollowOptions, HistoryOptions, HistoryPage, LogDefinition, LogFollower } from "./log-types.ts";
 
 // Stores
 
@@ -73,11 +74,13 @@ export interface PostgresStoreApi {
 // Definitions
 
 /** The first argument of an entity's handlers. Nothing that it does takes effect unless the turn is committed. */
-export interface EntityContext<S, Jobs = unknown> {
+export interface EntityContext<S, Jobs = unknown, Entry = unknown> {
   /** The key that this entity is addressed by. */
   readonly key: string;
   /** This turn's own copy of the state. Change it or replace it. */
   state: S;
+  /** The number of the last entry of its log, with this turn's own. It is 0 before the first. */
+  readonly seq: number;
   /** The entity's process, which lasts only while it is loaded. */
   readonly self: Self;
   /** Aborts when the caller cancels or times out, or the entity's process ends, as it does when it is unloaded. */
@@ -100,9 +103,11 @@ export interface EntityContext<S, Jobs = unknown> {
   startJob<Name extends keyof Jobs & string>(name: Name, ...payload: JobPayload<Jobs[Name]>): string;
   /** Ends the job with that id, if this entity has one whose outcome hasn't been handled. It then has no outcome. */
   cancelJob(id: string): void;
+  /** Adds an entry to its `log` along with this turn. Gives the entry's number. */
+  append(entry: Entry): number;
   /**
-   * Removes the stored state, and the timers and jobs that it has so far. The next request begins with `init`, unless
-   * `state` is replaced afterwards.
+   * Removes the stored state, and the timers, jobs and entries that it has so far. The next request begins with `init`,
+   * unless `state` is replaced afterwards.
    */
   delete(): void;
 }
@@ -113,12 +118,14 @@ export interface ReadContext<S> {
   readonly key: string;
   /** The last committed state. All reads share it, so it is frozen. */
   readonly state: S;
+  /** The number of the last entry that was committed with it, or before. Follow `after` this to miss nothing. */
+  readonly seq: number;
   /** Return the result to reject the call with `error`. */
   fail(error: unknown): Failure;
 }
 
 /** What `defineEntity` takes. */
-export interface EntitySpec<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown>
+export interface EntitySpec<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown, Entry = never>
   extends Omit<Versioned<NoInfer<S>>, "revert"> {
   /** Its rows are stored under this, so it can never change. Up to 64 letters, digits, `_`, `.` and `-`. */
   readonly name: string;
@@ -128,20 +135,22 @@ export interface EntitySpec<S, Calls, Casts, Schemas = unknown, Jobs = unknown, 
   readonly schemas?: Schemas & Record<string, Schema>;
   /** What a handler returns is the reply. */
   readonly calls?: Calls &
-    Record<string, Handler<EntityContext<S, NoInfer<Jobs>>>> &
-    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>>>;
+    Record<string, Handler<EntityContext<S, NoInfer<Jobs>, NoInfer<Entry>>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>, NoInfer<Entry>>>;
   /** Handlers for stored casts and timers. One that throws is tried again. */
   readonly casts?: Casts &
-    Record<string, Handler<EntityContext<S, NoInfer<Jobs>>>> &
-    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>>>;
+    Record<string, Handler<EntityContext<S, NoInfer<Jobs>, NoInfer<Entry>>>> &
+    SchemaHandlers<NoInfer<Schemas>, EntityContext<S, NoInfer<Jobs>, NoInfer<Entry>>>;
   /** Calls that only look. They wait for no turn, and see the last committed state. */
   readonly reads?: Reads & Record<string, Handler<ReadContext<S>>> & SchemaHandlers<NoInfer<Schemas>, ReadContext<S>>;
   /** What `ctx.startJob` can start. Each is stored under its name here. */
-  readonly jobs?: Jobs & Record<string, JobDefinition>;
+  readonly jobs?: Jobs & Record<string, JobDefinition<never, unknown, NoInfer<Entry>>>;
+  /** Gives each key a log, which `ctx.append` and `job.append` add to. */
+  readonly log?: LogDefinition<Entry> | undefined;
   /** For a job that has returned, a turn that gets its result. One that throws is tried again, as a cast is. */
   readonly done?: NoInfer<{
     readonly [Name in keyof Jobs]?: (
-      ctx: EntityContext<S, Jobs>,
+      ctx: EntityContext<S, Jobs, Entry>,
       result: JobResult<Jobs[Name]>,
       job: EndedJob<JobPayload<Jobs[Name]>[0]>,
     ) => unknown;
@@ -149,7 +158,7 @@ export interface EntitySpec<S, Calls, Casts, Schemas = unknown, Jobs = unknown, 
   /** For a job that has failed for good, a turn that gets its last error, with the name, message and plain fields. */
   readonly failed?: NoInfer<{
     readonly [Name in keyof Jobs]?: (
-      ctx: EntityContext<S, Jobs>,
+      ctx: EntityContext<S, Jobs, Entry>,
       error: unknown,
       job: EndedJob<JobPayload<Jobs[Name]>[0]>,
     ) => unknown;
@@ -178,7 +187,7 @@ type RequestArguments<P> = P extends []
     : never;
 
 /** A way to talk to one entity, wherever it is, and whether it is loaded or not. */
-export interface EntityHandle<Calls, Casts> {
+export interface EntityHandle<Calls, Casts, Entry = unknown> {
   /** The name of its definition. */
   readonly type: string;
   /** The key that was passed to `at`. */
@@ -212,6 +221,32 @@ export interface EntityHandle<Calls, Casts> {
     request: R,
     ...args: R extends keyof Casts ? RequestArguments<PayloadOf<Casts[R]>> : unknown[]
   ): Op<void>;
+  /**
+   * A page of its log, which is the newest unless `before` or `after` says otherwise. It loads no entity.
+   *
+   * Fails with `invalid_argument` for a cursor that is past the end, `unreadable`, `unavailable`, `noproc`, `timeout`
+   * or `cancelled`.
+   */
+  history(options?: HistoryOptions): Op<HistoryPage<Entry>>;
+  /**
+   * Gives each committed entry of its log once, in order, and waits for more, through handovers and outages. It ends
+   * with its `signal`, a `break` or `shutdown`.
+   *
+   * Throws `invalid_argument` for a bad cursor. The loop fails with that if the cursor is past the end, with `truncated`
+   * if entries that it needs are gone, and with `noproc` if nobody serves the type as it begins.
+   *
+   * @example
+   * const Room = defineEntity({
+   *   name: "Room",
+   *   init: () => ({}),
+   *   log: defineLog<string>(),
+   *   calls: { say: (ctx, text: string) => ctx.append(text) },
+   * });
+   * await Entities.start({ store: memoryStore(), entities: [Room] });
+   * await Room.at("lobby").call("say", "bye");
+   * for await (const { entry } of Room.at("lobby").follow({ after: 0 })) if (entry === "bye") break;
+   */
+  follow(options?: FollowOptions): LogFollower<Entry>;
 }
 
 /** Which page of a listing to give. */
@@ -251,11 +286,11 @@ export interface ParkedCast {
 }
 
 /** What `defineEntity` makes. */
-export interface EntityDefinition<Calls = unknown, Casts = unknown> {
+export interface EntityDefinition<Calls = unknown, Casts = unknown, Entry = unknown> {
   /** The name that its rows are stored under. */
   readonly name: string;
   /** A handle for a key: any string of up to 256 characters. Nothing is loaded until a request is made. */
-  at(key: string): EntityHandle<Calls, Casts>;
+  at(key: string): EntityHandle<Calls, Casts, Entry>;
   /** A page of the keys that have a stored state. `next` is undefined on the last. */
   keys(options?: PageOptions<string>): Op<{
     /**
@@ -294,8 +329,8 @@ export interface EntityDefinition<Calls = unknown, Casts = unknown> {
   /** Deletes a parked cast. False if no cast of this type is parked with that id. */
   dropParked(id: number, options?: WaitOptions): Op<boolean>;
   /**
-   * Deletes a key's state, casts, timers and jobs without running any of its code, so it works on a key that is damaged or
-   * hung. The ids of its requests are still remembered. False if there was nothing to delete.
+   * Deletes a key's state, casts, timers, jobs and entries without running any of its code, so it works on a key that is
+   * damaged or hung. The ids of its requests are still remembered. False if there was nothing to delete.
    */
   erase(key: string, options?: WaitOptions): Op<boolean>;
 }

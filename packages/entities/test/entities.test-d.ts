@@ -2,6 +2,7 @@ import type { Op } from "beamish";
 import {
   defineEntity,
   defineJob,
+  defineLog,
   Entities,
   type EntityContext,
   type EntityHandle,
@@ -106,3 +107,35 @@ expectTypeOf(Order.at("a").call("pay", 5)).toEqualTypeOf<Op<string>>();
 defineEntity({ name: "Bad", init: () => 0, jobs: { charge }, done: { count() {} } });
 // @ts-expect-error an entity with no jobs
 defineEntity({ name: "Bad", init: () => 0, calls: { pay: (ctx) => ctx.startJob("charge", 1) } });
+
+type Said = { text: string };
+const stream = defineJob({
+  async run(job: Job<Said, number>) {
+    expectTypeOf(await job.append({ text: "a" }, { progress: 1 })).toEqualTypeOf<number>();
+    // @ts-expect-error not an entry
+    await job.append({ txt: "a" });
+    // @ts-expect-error not its progress
+    await job.append({ text: "a" }, { progress: "1" });
+  },
+});
+const Room = defineEntity({
+  name: "Room",
+  init: () => ({}),
+  calls: {
+    say(ctx, text: string) {
+      // @ts-expect-error not an entry
+      ctx.append(text);
+      return ctx.append({ text });
+    },
+  },
+  reads: { seq: (ctx) => ctx.seq },
+  done: { stream: (ctx) => ctx.append({ text: "done" }) },
+  jobs: { stream, charge, count, inline: defineJob({ run: () => 1 }) },
+  log: defineLog<Said | { left: string }>(),
+});
+expectTypeOf((await Room.at("a").history()).entries[0]?.entry).toEqualTypeOf<Said | { left: string } | undefined>();
+for await (const { entry } of Room.at("a").follow()) expectTypeOf(entry).toEqualTypeOf<Said | { left: string }>();
+// @ts-expect-error a job that appends what the log doesn't hold
+defineEntity({ name: "Bad", init: () => 0, jobs: { stream }, log: defineLog<number>() });
+// @ts-expect-error an entity with no log
+defineEntity({ name: "Bad", init: () => 0, calls: { say: (ctx) => ctx.append("text") } });

@@ -7,6 +7,7 @@ import { describe, expect, test } from "vitest";
 import { freshRuntime } from "../../../test/support/index.ts";
 import { record } from "../../actors/test/support.ts";
 import { jobSuite } from "./job-suite.ts";
+import { logSuite } from "./log-suite.ts";
 import { Account, Box, codeOf, meter, styles, until } from "./support.ts";
 
 /** `create` gives an empty `store`, and if it has SQL, `sql` to run some and `field` to read one of a state's. */
@@ -404,6 +405,7 @@ export function storeSuite(create) {
   });
 
   jobSuite(begin, logs);
+  logSuite(begin, create.hasSql);
 
   if (!create.hasSql) return logs;
 

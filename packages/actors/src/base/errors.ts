@@ -30,6 +30,7 @@ export type ErrorCode =
   | "unavailable"
   | "unstorable"
   | "unreadable"
+  | "truncated"
   | "stuck"
   | "scenario_failed"
   | "expectation_failed"

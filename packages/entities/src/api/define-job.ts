@@ -18,6 +18,6 @@ import type { JobDefinition, JobSpec } from "../job-types.ts";
  */
 export function defineJob<Payload extends [] | [unknown?], Result, Entry = unknown, Progress = unknown>(
   spec: JobSpec<Payload, Result, Entry, Progress>,
-): JobDefinition<Payload, ReplyOf<() => Result>> {
+): JobDefinition<Payload, ReplyOf<() => Result>, unknown extends Entry ? never : Entry> {
   return new JobCode(spec) as never;
 }

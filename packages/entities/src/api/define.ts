@@ -1,10 +1,10 @@
 import type { Op, WaitOptions } from "@beamish/actors";
 import { attemptWait, attemptWithSignal, Operation, plainCall } from "@beamish/actors/internal";
-import { checkChoice, checkCount, checkDelay, checkOptions, invalid } from "@beamish/actors/util";
+import { checkChoice, checkDelay, checkOptions, invalid } from "@beamish/actors/util";
 import { BaseDefinition, CALL_TIMEOUT, recordDefinition, type WithInputs } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { compileEntity } from "../entity/compile.ts";
-import { checkRange } from "../entity/settings.ts";
+import { checkPageLimit } from "../entity/settings.ts";
 import { decode } from "../format/decode.ts";
 import { isJobId, isOutcomeTimer } from "../format/job-ids.ts";
 import { checkKey } from "../format/keys.ts";
@@ -16,8 +16,6 @@ import { JOB_STATUSES, type JobListing, type JobRow } from "../store/jobs.ts";
 import type { EntityRef, ParkedRow } from "../store/store.ts";
 import type { EntityDefinition, EntitySpec, JobPageOptions, PageOptions, ParkedCast } from "../types.ts";
 import { KeyHandle } from "./handle.ts";
-
-const LARGEST_PAGE = 10_000;
 
 export class Definition extends BaseDefinition {
   at(key: string): KeyHandle {
@@ -89,12 +87,7 @@ export class Definition extends BaseDefinition {
   ): Op<Page> {
     return attemptWithSignal(listing, options, () => {
       checkOptions(listing, options, ["after", "limit", "timeout", "signal", ...filters.names]);
-      const limit = checkRange(
-        `${listing}: limit`,
-        checkCount(`${listing}: limit`, options.limit ?? 100, 1),
-        1,
-        LARGEST_PAGE,
-      );
+      const limit = checkPageLimit(`${listing}: limit`, options.limit);
       const after = options.after === undefined ? null : cursorOf(options.after);
       const timeout = checkDelay(`${listing}: timeout`, options.timeout ?? CALL_TIMEOUT);
       // One more than is wanted shows whether there is another page.
@@ -165,8 +158,8 @@ function decodedOrText(payload: string): unknown {
  * await Entities.start({ store: memoryStore(), entities: [Account] });
  * await Account.at("ada").call("deposit", 100);
  */
-export function defineEntity<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown>(
-  spec: EntitySpec<S, Calls, Casts, Schemas, Jobs, Reads>,
-): EntityDefinition<WithInputs<Calls & Reads, Schemas>, WithInputs<Casts, Schemas>> {
+export function defineEntity<S, Calls, Casts, Schemas = unknown, Jobs = unknown, Reads = unknown, Entry = never>(
+  spec: EntitySpec<S, Calls, Casts, Schemas, Jobs, Reads, Entry>,
+): EntityDefinition<WithInputs<Calls & Reads, Schemas>, WithInputs<Casts, Schemas>, Entry> {
   return new Definition(recordDefinition(compileEntity(spec))) as never;
 }

@@ -20,6 +20,7 @@ import type { EntityCode } from "./code.ts";
 import { Effects } from "./effects.ts";
 import type { Entity } from "./entity.ts";
 import { addOutcomes, isPlainFunction, jobTable } from "./job-code.ts";
+import { logCodeOf } from "./log-code.ts";
 import { checkRange, LARGEST_SIZE, type TurnOptions, turnOptionsOf } from "./settings.ts";
 import { takeTurn } from "./turn.ts";
 
@@ -32,6 +33,7 @@ const FIELDS = [
   "jobs",
   "done",
   "failed",
+  "log",
   "schemas",
   "version",
   "migrate",
@@ -74,6 +76,7 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
     schemas,
     reads,
     jobs,
+    log: logCodeOf(where, spec.log),
     plainOutcomes,
     ...turnOptionsOf(where, spec as TurnOptions),
   } as EntityCode["own"];

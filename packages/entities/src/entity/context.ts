@@ -13,11 +13,13 @@ import { EntityAddress, type EntityCode } from "./code.ts";
 import { Delivery } from "./delivery.ts";
 import { type Effects, ROW_BYTES } from "./effects.ts";
 import type { Entity, Work } from "./entity.ts";
+import type { EntityLog } from "./entity-log.ts";
+import { checkHasLog } from "./log-code.ts";
 import { Deletion } from "./lost-writes.ts";
 import { FOR_EVER, LARGEST_SIZE } from "./settings.ts";
 import { contextToStore } from "./stored-context.ts";
 
-/** One turn's casts, timers and jobs together may take twice what a state can at most. */
+/** One turn's casts, timers, jobs and entries together may take twice what a state can at most. */
 const MOST_BYTES = 2 * LARGEST_SIZE;
 
 /** The `ctx` of one turn. It only gathers effects. */
@@ -43,6 +45,11 @@ export class TurnContext implements EntityContext<unknown> {
   get signal(): AbortSignal {
     const { work } = this.#turn;
     return work instanceof Delivery ? work.signal : this.self.signal;
+  }
+
+  get seq(): number {
+    const turn = this.#turn;
+    return turn.effects.entries?.at(-1)?.seq ?? this.#entity.log?.last ?? 0;
   }
 
   fail(error: unknown): Failure {
@@ -83,7 +90,7 @@ export class TurnContext implements EntityContext<unknown> {
       const known = `${code.name} has only the jobs ${preview([...code.own.jobs.keys()])}`;
       throw new BeamishError("unknown_request", `${where}: ${known}, and not ${preview(name, 80)}`);
     }
-    const [payload, id, { ref, home }] = [this.#encode(value), newJobId(), this.#entity];
+    const [payload, id, { ref, home }] = [this.#encode(value, "payload"), newJobId(), this.#entity];
     effects.jobs ??= new Map();
     effects.jobs.set(id, {
       type: ref.type,
@@ -114,10 +121,33 @@ export class TurnContext implements EntityContext<unknown> {
     this.#putTimer(outcomeTimer(id), null);
   }
 
+  append(value: unknown): number {
+    const where = this.#check("append");
+    const { code, effects } = this.#turn;
+    checkHasLog(where, code);
+    const [entity, text] = [this.#entity, this.#encode(value, "entry")];
+    const log = entity.log as EntityLog;
+    if (log.isDamaged) throw log.damage(String(entity));
+    log.isHeld = true;
+    effects.entries ??= [];
+    const entry = log.entryFor(entity.ref, code.version, text, effects.entries.length);
+    effects.entries.push(entry);
+    return entry.seq;
+  }
+
   delete(): void {
     this.#check("delete");
+    const { log } = this.#entity;
+    // A job's entry that came before the turn's end would outlive the delete.
+    if (log !== null) log.isHeld = true;
     this.#turn.deletion = new Deletion(this);
-    Object.assign(this.#turn.effects, { state: null, timers: null, jobs: null, clearsTimers: true });
+    Object.assign(this.#turn.effects, {
+      state: null,
+      timers: null,
+      jobs: null,
+      clearsTimers: true,
+      cutAt: this.seq || 0,
+    });
   }
 
   #putTimer(name: string, cast: NewCast | null): void {
@@ -141,7 +171,7 @@ export class TurnContext implements EntityContext<unknown> {
         `${where}: ${whyUnknown(code, "cast")}, and not ${preview(request, 80)}`,
       );
     }
-    const payload = this.#encode(value);
+    const payload = this.#encode(value, "payload");
     const { name: type, version } = code;
     return {
       type,
@@ -165,15 +195,15 @@ export class TurnContext implements EntityContext<unknown> {
     return text;
   }
 
-  #encode(value: unknown): string {
+  #encode(value: unknown, root: string): string {
     const turn = this.#turn;
     try {
-      const payload = encode(value, "payload", this.#entity.services.settings.maxSize);
+      const payload = encode(value, root, this.#entity.services.settings.maxSize);
       turn.effects.bytes += payload.length + ROW_BYTES;
       if (turn.effects.bytes - this.#contextBytes <= MOST_BYTES) return payload;
       throw new BeamishError(
         "unstorable",
-        `one turn's casts and timers can't take over ${MOST_BYTES} bytes, with its jobs`,
+        `one turn's casts and timers can't take over ${MOST_BYTES} bytes, with its jobs and entries`,
       );
     } catch (error) {
       turn.unstorable = error;

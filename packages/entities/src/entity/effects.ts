@@ -2,6 +2,8 @@
 
 import { isOutcomeTimer } from "../format/job-ids.ts";
 import type { JobRow, JobUpdate } from "../store/jobs.ts";
+import { type NewEntry, wholeCut } from "../store/logs.ts";
+import { nameOf } from "../store/refs.ts";
 import {
   type CastFailure,
   type Changes,
@@ -23,8 +25,10 @@ export class Effects {
   timers: Map<string, NewCast | null> | null = null;
   /** By id: a new job, a change to one, or null for its end. */
   jobs: Map<string, JobRow | JobUpdate | null> | null = null;
-  /** Whether all timers and jobs are cancelled, before those above are set. */
+  entries: NewEntry[] | null = null;
+  /** Whether all timers and jobs are cancelled, before those above are set, and the log is cut after the entry `cutAt`. */
   clearsTimers = false;
+  cutAt = 0;
   /** The stored cast that is done with, or has failed. */
   handled: number | null = null;
   failure: (CastFailure & { readonly timer: string | null }) | null = null;
@@ -37,7 +41,13 @@ export class Effects {
   }
 
   get isEmpty(): boolean {
-    return this.state === undefined && this.casts === null && this.jobs === null && !this.changesTimers;
+    return (
+      this.state === undefined &&
+      this.casts === null &&
+      this.jobs === null &&
+      this.entries === null &&
+      !this.changesTimers
+    );
   }
 }
 
@@ -47,6 +57,7 @@ interface Net {
   timers: Map<string, NewCast | null> | null;
   jobs: Effects["jobs"];
   clearsTimers: boolean;
+  cutAt: number;
   /** By the cast's id. */
   failures: Map<number, NonNullable<Effects["failure"]>> | null;
 }
@@ -62,6 +73,7 @@ export function changesOf(
     effects,
   } of turns) {
     if (effects.casts !== null) for (const cast of effects.casts) changes.casts.push(cast);
+    if (effects.entries !== null) for (const entry of effects.entries) changes.entries.push(entry);
     if (effects.handled !== null) {
       changes.handled.push(effects.handled);
       nets.get(ref)?.failures?.delete(effects.handled);
@@ -70,18 +82,30 @@ export function changesOf(
     if (effects.reply !== null) changes.replies.push({ ...ref, ...effects.reply });
     if (effects.state === undefined && !effects.changesTimers && effects.failure === null && effects.jobs === null)
       continue;
-    const net = nets.get(ref) ?? { state: undefined, timers: null, jobs: null, clearsTimers: false, failures: null };
+    const net = nets.get(ref) ?? {
+      state: undefined,
+      timers: null,
+      jobs: null,
+      clearsTimers: false,
+      cutAt: 0,
+      failures: null,
+    };
     nets.set(ref, net);
     merge(net, effects);
   }
   for (const [ref, net] of nets) addNet(changes, ref, net);
-  return changes;
+  return changes.cuts.length === 0 ? changes : withoutCutEntries(changes);
 }
 
-function merge(net: Net, { state, timers, jobs, clearsTimers, failure }: Effects): void {
+function withoutCutEntries(changes: Changes): Changes {
+  const cuts = new Map(changes.cuts.map((cut) => [nameOf(cut), cut.upTo]));
+  return { ...changes, entries: changes.entries.filter((entry) => entry.seq > (cuts.get(nameOf(entry)) ?? 0)) };
+}
+
+function merge(net: Net, { state, timers, jobs, clearsTimers, cutAt, failure }: Effects): void {
   if (state !== undefined) net.state = state;
   if (failure !== null) net.failures = (net.failures ?? new Map()).set(failure.id, failure);
-  if (clearsTimers) Object.assign(net, { timers: null, jobs: null, clearsTimers });
+  if (clearsTimers) Object.assign(net, { timers: null, jobs: null, clearsTimers, cutAt });
   if (jobs !== null) mergeJobs(net, jobs);
   if (timers === null) return;
   net.timers ??= new Map();
@@ -99,11 +123,14 @@ function mergeJobs(net: Net, jobs: NonNullable<Effects["jobs"]>): void {
   }
 }
 
-function addNet(changes: Changes, ref: EntityRef, { state, timers, jobs, clearsTimers, failures }: Net): void {
+function addNet(changes: Changes, ref: EntityRef, { state, timers, jobs, clearsTimers, cutAt, failures }: Net): void {
   const { type, key } = ref;
   if (state === null) changes.deleted.push(ref);
   else if (state !== undefined) changes.states.push({ type, key, version: state.version, state: state.state });
-  if (clearsTimers) changes.cancelled.push({ type, key, timer: null });
+  if (clearsTimers) {
+    changes.cancelled.push({ type, key, timer: null });
+    changes.cuts.push(wholeCut(ref, cutAt));
+  }
   for (const [name, timer] of timers ?? []) {
     const isFirst = timer !== null && isOutcomeTimer(name);
     if (!clearsTimers && !isFirst) changes.cancelled.push({ type, key, timer: name });

@@ -14,15 +14,18 @@ import {
   emit,
   isCall,
   isCast,
+  Operation,
   type Process,
   restoreContext,
 } from "@beamish/actors/internal";
 import { isInstance, Queue, wallTime } from "@beamish/actors/util";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
+import type { Tail } from "../store/logs.ts";
 import type { CastRow, EntityRef, Fence, Knowledge, StateRow } from "../store/store.ts";
 import { Delivery, MADE_UP_ID, RESENT_ID_MS, refuseReusedId, repeatOutcome } from "./delivery.ts";
 import { Effects } from "./effects.ts";
+import { EntityLog } from "./entity-log.ts";
 import { Inbox, type Page } from "./inbox.ts";
 import type { LongTurns } from "./long-turns.ts";
 import type { Quarantine } from "./quarantine.ts";
@@ -42,6 +45,7 @@ export interface Services {
   readonly totals: Totals;
   /** Of the type's present code. */
   readonly version: number;
+  readonly hasLog: boolean;
   readonly retry: Retry;
   readonly turnTimeout: number | undefined;
   readonly longTurns: LongTurns;
@@ -139,6 +143,7 @@ export interface Step {
 /** What an entity has asked of one read. */
 export interface Query {
   readonly wantsState: boolean;
+  readonly wantsTail: boolean;
   /** The announcement that its page of casts is for, or 0 if it wants none. */
   readonly announcement: number;
   readonly receipts: readonly Receipt[];
@@ -157,6 +162,8 @@ export class Entity implements ExitHook {
   process: Process | null = null;
   jobs: EntityRuns | null = null;
   reads: EntityReads | null = null;
+  /** Null until the store has said where it ends. It is asked only for code that has a log. */
+  log: EntityLog | null = null;
   isGone = false;
   isBusy = false;
   /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
@@ -176,6 +183,7 @@ export class Entity implements ExitHook {
 
   private isLoaded = false;
   private isReading = false;
+  private awaitedLog: Operation<void> | null = null;
   /** Whether no member has code for what its last read found, so that the next is taken as it is. */
   private hasSoughtCode = false;
   private receipts: Receipts | null = null;
@@ -248,10 +256,14 @@ export class Entity implements ExitHook {
   advance(): void {
     const { waiting, home } = this;
     while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
-    this.reads?.advance(this.isLoaded);
+    this.reads?.advance(this.isLoaded && this.awaitedLog === null);
     if (this.isGone) return;
     const wantsPage = this.inbox.wantsPage && (!this.services.isStopping || waiting.size > 0 || this.reads?.isWaiting);
-    if (!this.isReading && !home.isDraining && (wantsPage || this.receipts?.unknown.length)) {
+    if (
+      !this.isReading &&
+      !home.isDraining &&
+      (wantsPage || this.receipts?.unknown.length || this.awaitedLog !== null)
+    ) {
       this.isReading = true;
       this.services.read(this);
     }
@@ -344,7 +356,24 @@ export class Entity implements ExitHook {
   beginRead(): Query {
     const { inbox, receipts } = this;
     const unknown = receipts?.unknown.splice(0) ?? [];
-    return { wantsState: !this.isLoaded, announcement: inbox.wantsPage ? inbox.beginRead() : 0, receipts: unknown };
+    const wantsTail = this.log === null && (this.services.hasLog || this.awaitedLog !== null);
+    const announcement = inbox.wantsPage ? inbox.beginRead() : 0;
+    return { wantsState: !this.isLoaded, wantsTail, announcement, receipts: unknown };
+  }
+
+  /** Resolves once it has its `log`, which it must not have yet. */
+  loadLog(): Operation<void> {
+    this.awaitedLog ??= new Operation<void>();
+    const { awaitedLog } = this;
+    this.advance();
+    return awaitedLog;
+  }
+
+  takeTail(tail: Tail): void {
+    const { awaitedLog } = this;
+    this.log = new EntityLog(tail);
+    this.awaitedLog = null;
+    awaitedLog?.resolve();
   }
 
   /** What this code is too old for is put back unread, since nothing behind it may go first. */
@@ -447,6 +476,7 @@ export class Entity implements ExitHook {
 
   noteCommitted({ work, effects, onCommit, timerChange }: Step): void {
     if (effects.state !== undefined) this.committed = effects.state ?? undefined;
+    if (effects.entries !== null) (this.log as EntityLog).committed += effects.entries.length;
     if (timerChange > 0) this.inbox.noteCommitted(timerChange);
     if (work instanceof StoredCast) work.direct?.onCommit();
     onCommit?.();

@@ -6,12 +6,15 @@ import type { EntityCode } from "./code.ts";
 
 type Kind = "call" | "cast" | "job";
 
+const LOG = "log";
+
 const nameOf = (kind: Kind, request: string): string => `${kind} ${escapeText(request)}`;
 
 export function knowledgeOf({ version, calls, casts, own }: EntityCode): Knowledge {
   const namesOf = (kind: Kind, table: ReadonlyMap<string, unknown>): string[] =>
     [...table.keys()].map((key) => nameOf(kind, key));
-  return { version, names: [...namesOf("call", calls), ...namesOf("cast", casts), ...namesOf("job", own.jobs)].sort() };
+  const names = [...namesOf("call", calls), ...namesOf("cast", casts), ...namesOf("job", own.jobs)];
+  return { version, names: names.concat(own.log === null ? [] : [LOG]).sort() };
 }
 
 export const needOfRequest = (kind: Kind, request: string): Knowledge => ({
@@ -22,6 +25,8 @@ export const needOfVersion = (version: number): Knowledge => ({ version, names: 
 
 export const hasJobs = (code: Knowledge | undefined): boolean =>
   code?.names.some((name) => name.startsWith("job ")) ?? false;
+
+export const hasLog = (code: Knowledge | undefined): boolean => code?.names.includes(LOG) ?? false;
 
 /** Whether `code` knows all that `need` has. */
 export function covers(code: Knowledge, need: Knowledge): boolean {

@@ -24,10 +24,12 @@ const NO_EFFECTS = new Effects();
 class Context implements ReadContext<unknown> {
   readonly key: string;
   readonly state: unknown;
+  readonly seq: number;
 
-  constructor(key: string, state: unknown) {
+  constructor(key: string, state: unknown, seq: number) {
     this.key = key;
     this.state = state;
+    this.seq = seq;
     Object.freeze(this);
   }
 
@@ -38,6 +40,7 @@ class Context implements ReadContext<unknown> {
 
 export function admitRead(entity: Entity, delivery: Delivery, code: EntityCode): void {
   entity.reads ??= new Reads(entity);
+  if (code.own.log !== null && entity.log === null) entity.loadLog();
   (entity.reads as Reads).add(delivery, code);
   entity.admitRead(delivery);
 }
@@ -46,9 +49,8 @@ class Reads implements EntityReads {
   private readonly entity: Entity;
   /** Those that wait for the entity to be loaded. */
   private readonly waiting: [Delivery, EntityCode][] = [];
-  /** The `ctx` that all reads share until the row or the code changes. */
-  private shared: { readonly row: StateRow | undefined; readonly code: EntityCode; readonly ctx: Context } | null =
-    null;
+  /** The `ctx` that all reads share until the row, the log or the code changes. */
+  private shared: { readonly row: StateRow | undefined; readonly code: EntityCode; ctx: Context } | null = null;
 
   constructor(entity: Entity) {
     this.entity = entity;
@@ -78,12 +80,13 @@ class Reads implements EntityReads {
 
   private run(delivery: Delivery, code: EntityCode): void {
     const row = this.entity.committed;
+    const seq = this.entity.log?.committed ?? 0;
     const { context } = delivery;
     const isPlain = code.own.reads.get(delivery.request) === "plain";
     try {
-      const ctx = this.contextFor(row, code);
+      const ctx = this.contextFor(row, seq, code);
       if (ctx === undefined || !isPlain)
-        this.finishInProcess(delivery, (self) => this.prepare(self, delivery, code, row, ctx));
+        this.finishInProcess(delivery, (self) => this.prepare(self, delivery, code, row, seq, ctx));
       else {
         const handler = code.calls.get(delivery.request) as Callback;
         const handle = (): unknown => handler(ctx as never, delivery.payload as never);
@@ -97,15 +100,17 @@ class Reads implements EntityReads {
   }
 
   /** Undefined if `init` or `migrate` has to run first. */
-  private contextFor(row: StateRow | undefined, code: EntityCode): Context | undefined {
+  private contextFor(row: StateRow | undefined, seq: number, code: EntityCode): Context | undefined {
     const { shared } = this;
-    if (shared !== null && shared.row === row && shared.code === code) return shared.ctx;
-    return row?.version === code.version ? this.share(row, code, row.state) : undefined;
+    if (shared === null || shared.row !== row || shared.code !== code)
+      return row?.version === code.version ? this.share(row, seq, code, row.state) : undefined;
+    if (shared.ctx.seq !== seq) shared.ctx = new Context(this.entity.key, shared.ctx.state, seq);
+    return shared.ctx;
   }
 
-  private share(row: StateRow | undefined, code: EntityCode, text: string): Context {
+  private share(row: StateRow | undefined, seq: number, code: EntityCode, text: string): Context {
     const state = decodeState(this.entity, text, code.version);
-    const ctx = new Context(this.entity.key, state);
+    const ctx = new Context(this.entity.key, state, seq);
     this.shared = freeze(state) ? { row, code, ctx } : null;
     return ctx;
   }
@@ -115,6 +120,7 @@ class Reads implements EntityReads {
     delivery: Delivery,
     code: EntityCode,
     row: StateRow | undefined,
+    seq: number,
     known: Context | undefined,
   ): Steps<unknown> {
     const { request } = delivery;
@@ -125,7 +131,7 @@ class Reads implements EntityReads {
       if (result.issues !== undefined) return delivery.fail(invalidPayload(delivery.describe(), result));
       payload = result.value;
     }
-    const ctx = known ?? this.share(row, code, yield* this.textOf(self, code, row));
+    const ctx = known ?? this.share(row, seq, code, yield* this.textOf(self, code, row));
     return yield* outcomeOf(self, (code.calls.get(request) as Callback)(ctx as never, payload as never));
   }
 

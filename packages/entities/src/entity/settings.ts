@@ -4,6 +4,7 @@ import { checkCount, checkDuration, checkOptions, invalid } from "@beamish/actor
 import type { EntitiesSpec, RetryOptions } from "../types.ts";
 
 export const LARGEST_SIZE = 16 * 1024 * 1024;
+const LARGEST_PAGE = 10_000;
 export const DEFAULT_MAX_PENDING = 100_000;
 /** Longer than anyone waits, and short enough that a time stays an exact integer. */
 export const FOR_EVER = 1e15;
@@ -75,6 +76,10 @@ export function turnOptionsOf(
 export function retryOf(own: RetryOptions, common: RetryOptions): Retry {
   const min = own.min ?? Math.min(common.min ?? Math.min(250, common.max ?? Infinity), own.max ?? Infinity);
   return { attempts: own.attempts ?? common.attempts ?? 8, min, max: own.max ?? Math.max(common.max ?? 60_000, min) };
+}
+
+export function checkPageLimit(what: string, limit: unknown): number {
+  return checkRange(what, checkCount(what, limit ?? 100, 1), 1, LARGEST_PAGE);
 }
 
 export function checkRange(what: string, value: unknown, least: number, most: number): number {

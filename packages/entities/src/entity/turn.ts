@@ -25,6 +25,7 @@ import { TurnContext, type TurnRecord } from "./context.ts";
 import { Delivery, describeMessage, MADE_UP_ID } from "./delivery.ts";
 import { Effects } from "./effects.ts";
 import { type Entity, StoredCast, type Work, workOf } from "./entity.ts";
+import type { EntityLog } from "./entity-log.ts";
 import { errorFor, Fault, reportError } from "./fault.ts";
 import { LONG_TURN_MS, type OpenTurn } from "./long-turns.ts";
 import { type Deletion, watchLateWrites } from "./lost-writes.ts";
@@ -176,12 +177,13 @@ class Turn implements TurnRecord, OpenTurn {
     const handler = (work instanceof Delivery ? code.calls : code.casts).get(request);
     if (handler === undefined) throw new Fault("unknown_request", whyUnknown(code, this.kind));
     const payload = work instanceof Delivery ? work.payload : this.storedPayload(work.row);
-    if (code.own.schemas.has(request) || !this.hasCurrentState) return this.prepare(handler, payload);
+    if (code.own.schemas.has(request) || !this.hasCurrentState || !this.hasLog) return this.prepare(handler, payload);
     return this.handle(handler, payload, this.decodeState());
   }
 
   private *prepare(handler: Callback, payload: unknown): Steps {
     const schema = this.code.own.schemas.get(this.request);
+    if (!this.hasLog) yield* this.entity.loadLog();
     if (schema !== undefined) {
       const result = (yield* outcomeOf(this.process, validate(schema, payload))) as Validation;
       if (result.issues !== undefined) return this.refusePayload(result);
@@ -227,6 +229,11 @@ class Turn implements TurnRecord, OpenTurn {
   private get hasCurrentState(): boolean {
     const { saved } = this.entity;
     return saved.text !== undefined && saved.version === this.code.version;
+  }
+
+  /** It is false only when an upgrade has given a loaded entity its log. */
+  private get hasLog(): boolean {
+    return this.code.own.log === null || this.entity.log !== null;
   }
 
   // Before the handler
@@ -290,6 +297,7 @@ class Turn implements TurnRecord, OpenTurn {
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
+    if (effects.entries !== null) (entity.log as EntityLog).last += effects.entries.length;
     const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
     const beginJobs =
       effects.jobs !== null || effects.clearsTimers ? entity.services.jobs.admit(entity, effects) : null;
@@ -370,11 +378,14 @@ class Turn implements TurnRecord, OpenTurn {
   private failCast(work: StoredCast, reason: unknown, isFinal: boolean, tries?: number): void {
     this.end();
     failCast(this.entity, work, reason, isFinal, tries);
+    this.entity.log?.release();
   }
 
   private close(effects: Effects, onCommit: (() => void) | null): void {
     this.end();
     this.entity.submit(this.work, effects, onCommit);
+    // Only now, so that entries reach the store in the order of their numbers.
+    this.entity.log?.release();
   }
 
   private end(): void {

@@ -36,7 +36,7 @@ export interface CommitListener {
   readonly health: StoreHealth;
   readonly ownership: { readonly origin: string };
   /** Comes before any of the commit's replies leave. */
-  onChanges(changes: Changes): void;
+  onChanges(changes: Changes, steps: readonly Step[]): void;
   /** Shards have been lost: to a new owner, or because the store has `failed`. */
   onLoss(failed: boolean): void;
 }
@@ -155,7 +155,7 @@ export class Committer {
       this.commits++;
       this.commitTime = time;
       this.listener.health.succeeded("commit");
-      this.listener.onChanges(changes);
+      this.listener.onChanges(changes, this.inFlight);
     }
     for (const step of this.inFlight.splice(0)) step.entity.noteCommitted(step);
   }
@@ -184,6 +184,8 @@ export class Committer {
     const reads = readsOf(asked, this.readSize.page);
     let found: Found;
     try {
+      // An upgrade may have brought the first log.
+      if (reads.tails.length > 0 && !connection.logs.exists) yield* answerTo(self, connection.logs.prepare());
       found = yield* answerTo(self, connection.read(reads));
     } catch (cause) {
       for (const [entity] of asked) entity.failWaiting(`failed, as the store did with ${preview(cause)}`, cause);
@@ -207,18 +209,21 @@ function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
     states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
     casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
     replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
+    tails: asked.filter(([, { wantsTail }]) => wantsTail).map(([{ ref }]) => ref),
     now: Math.floor(wallTime()),
     limit,
   };
 }
 
 function handOut(asked: readonly [Entity, Query][], found: Found, { now, limit }: Reads): void {
-  let [states, pages, replies] = [0, 0, 0];
+  let [states, pages, replies, tails] = [0, 0, 0, 0];
   for (const [entity, query] of asked) {
     const { wantsState, announcement, receipts } = query;
     const [state, page] = [wantsState ? states++ : -1, announcement > 0 ? pages++ : -1];
     for (const receipt of receipts) Object.assign(receipt, { isKnown: true, row: found.replies[replies++] });
+    const tail = query.wantsTail ? found.tails[tails++] : undefined;
     if (entity.isGone) continue;
+    if (tail !== undefined) entity.takeTail(tail);
     const [casts, timers = []] = [found.casts[page], found.timers[page]];
     entity.endRead(
       query,

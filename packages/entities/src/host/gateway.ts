@@ -8,11 +8,14 @@ import { compile, type Instance, Refusal } from "@beamish/otp/internal";
 import { Delivery, describeMessage } from "../entity/delivery.ts";
 import { describeEntity, shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
-import type { Addressed, Answer } from "../routing/protocol.ts";
+import type { Addressed, Answer, Poll, PollAnswer } from "../routing/protocol.ts";
 import type { JobListing } from "../store/jobs.ts";
+import type { LogPage } from "../store/logs.ts";
 import type { EntityRef, OpenStore } from "../store/store.ts";
+import type { HostLogs } from "./host-logs.ts";
 import type { HostedType } from "./hosted-type.ts";
 import type { Ownership } from "./ownership.ts";
+import { Publisher } from "./publisher.ts";
 import type { Shard } from "./shard.ts";
 import type { Wakeups } from "./wakeups.ts";
 
@@ -21,7 +24,9 @@ export interface GatewayHost {
   readonly types: ReadonlyMap<string, HostedType>;
   readonly ownership: Ownership;
   readonly wakeups: Wakeups;
+  readonly logs: HostLogs;
   readonly connection: Promise<OpenStore>;
+  readonly opened: OpenStore | undefined;
   announce(entities: readonly EntityRef[]): void;
 }
 
@@ -52,6 +57,8 @@ export const gatewayCode = compile({
       ask(gateway, (store) => store.parked(type, after ?? 0, limit)),
     jobs: (gateway: Gateway, query: JobListing) =>
       ask(gateway, async ({ jobs }) => (jobs.exists ? jobs.list(query) : [])),
+    page: readPage,
+    poll: takePoll,
     unpark: (gateway: Gateway, { type, id, action }: { type: string; id: number; action: "retry" | "drop" }) =>
       ask(gateway, async (store) => {
         const [key] = await store.unpark(type, [id], action);
@@ -105,6 +112,31 @@ function serve(gateway: Gateway, addressed: Addressed): Answer | From<Answer> {
       for (const resume of early) resume();
     });
   }
+  return from;
+}
+
+function readPage(gateway: Gateway): From<LogPage> {
+  const { state: host } = gateway;
+  const call = gateway.message as Call<LogPage>;
+  const from = gateway.defer<LogPage>();
+  const read = (): unknown => call.pending && host.logs.readPage(call);
+  if (host.opened !== undefined) read();
+  else host.connection.then(read, (cause) => call.reject(unavailable(cause)));
+  return from;
+}
+
+function takePoll(gateway: Gateway, poll: Poll): PollAnswer | From<PollAnswer> {
+  const { types, ownership } = gateway.state;
+  const shard = types.get(poll.type)?.shards[poll.shard];
+  if (!shard?.isHeld || shard.epoch !== poll.epoch) {
+    // It may have won the shard without having heard yet.
+    if (shard !== undefined && shard.epoch < poll.epoch) ownership.refresh();
+    return "moved";
+  }
+  const call = gateway.message as Call<PollAnswer>;
+  const from = gateway.defer<PollAnswer>();
+  shard.publisher ??= new Publisher(gateway.process);
+  shard.publisher.take(poll, call);
   return from;
 }
 

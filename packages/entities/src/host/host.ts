@@ -9,6 +9,7 @@ import { cast, type ExitHook, entitySources, type Peer, type Process, startChild
 import { alreadyStarted, backoff, hasCode, log, preview } from "@beamish/actors/util";
 import { GroupTable, otherNodes, startServer, upgradeListeners } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
+import type { Step } from "../entity/entity.ts";
 import { Quarantine } from "../entity/quarantine.ts";
 import type { Settings } from "../entity/settings.ts";
 import { shardOf } from "../format/keys.ts";
@@ -21,6 +22,7 @@ import { type CommitListener, Committer } from "./committer.ts";
 import { type GatewayHost, gatewayCode } from "./gateway.ts";
 import { StoreHealth } from "./health.ts";
 import { HostJobs } from "./host-jobs.ts";
+import { HostLogs } from "./host-logs.ts";
 import { HostedType, type HostParts } from "./hosted-type.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
 import { Residents } from "./residents.ts";
@@ -52,6 +54,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly committer: Committer;
   readonly wakeups: Wakeups;
   readonly jobs: HostJobs;
+  readonly logs: HostLogs;
   readonly ownership: Ownership;
   readonly types: ReadonlyMap<string, HostedType>;
   readonly gateway: Process;
@@ -87,6 +90,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.stranded = new StrandedWork(this);
     this.wakeups = new Wakeups(this);
     this.jobs = new HostJobs(this);
+    this.logs = new HostLogs(this);
     this.waitUntil = process.runtime.clock.now() + settings.waitForStore;
     const launch = startServer(gatewayCode, this, { link: process }, () => undefined, true);
     launch.observed = true;
@@ -133,6 +137,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
         this.opened = yield* answerTo(process, this.connection);
         if (isFirst) this.advertise();
         if (this.jobs.areUsed) yield* answerTo(process, this.opened.jobs.prepare());
+        if (this.logs.areUsed) yield* answerTo(process, this.opened.logs.prepare());
         this.stranded.learn(yield* this.ownership.begin(process, this.opened));
         this.startFailure = undefined;
         return this.opened;
@@ -171,8 +176,10 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     return this.types.has(type) || this.stranded.knows(type);
   }
 
-  onChanges({ casts, failed, replies }: Changes): void {
+  onChanges(changes: Changes, steps: readonly Step[]): void {
+    const { casts, failed, replies } = changes;
     const { wakeups } = this;
+    this.logs.noteCommit(changes, steps);
     this.ownership.noteCommit(false);
     if (casts.length > 0) this.announce(casts.filter(({ due }) => due === 0));
     for (const { type, due } of casts) {
@@ -202,13 +209,16 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.ownership.refresh();
   }
 
-  onGain(type: string): void {
+  onGain(name: string): void {
+    const type = this.types.get(name) as HostedType;
     this.wakeups.lookNow();
-    this.types.get(type)?.jobs.lookNow();
+    type.jobs.lookNow();
+    this.logs.lookNow(type);
   }
 
   onMembers(members: readonly Member[]): void {
     this.jobs.noteMembers(members);
+    this.logs.noteMembers(members);
   }
 
   onDeploy(): void {
@@ -217,6 +227,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
 
   private readonly onUpgrade = (): void => {
     this.jobs.noteUpgrade();
+    if (this.opened !== undefined) for (const type of this.types.values()) this.logs.lookNow(type);
     this.ownership.noteUpgrade();
   };
 

@@ -205,6 +205,10 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     return currentOf(this.code).version;
   }
 
+  get hasLog(): boolean {
+    return currentOf(this.code).own.log !== null;
+  }
+
   get retry(): Retry {
     return retryOf(currentOf(this.code).own.retry, this.settings.retry);
   }

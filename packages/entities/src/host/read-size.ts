@@ -32,6 +32,10 @@ export class ReadSize {
     for (const row of states) bytes += row?.state?.length ?? 0;
     for (const row of replies) bytes += row?.reply?.length ?? 0;
     for (const rows of casts.concat(timers)) for (const { payload } of rows) bytes += payload?.length ?? 0;
+    this.noteBytes(bytes);
+  }
+
+  noteBytes(bytes: number): void {
     if (bytes < EASY_BYTES) this.share = Math.min(this.share * 2, 1);
     else if (bytes > 4 * EASY_BYTES) this.share = Math.max(this.share / 2, 1 / MOST_ENTITIES);
   }

@@ -6,6 +6,7 @@ import type { EntityCode } from "../entity/code.ts";
 import { Entity, type Home, type Services } from "../entity/entity.ts";
 import type { Suspects } from "../entity/unfinished.ts";
 import type { Knowledge } from "../store/store.ts";
+import type { Publisher } from "./publisher.ts";
 import type { Residents } from "./residents.ts";
 
 /** The least time that a drain gives to storing which casts it may cut short. */
@@ -43,6 +44,8 @@ export class Shard implements Home {
   isPinned = false;
   /** Lets in the requests that have come under an epoch which isn't known here yet. */
   early: (() => void)[] | null = null;
+  /** Null until a node follows one of its keys. */
+  publisher: Publisher | null = null;
   readonly services: ShardServices;
   private marksUntil = -Infinity;
 
@@ -107,6 +110,7 @@ export class Shard implements Home {
     this.drainsUntil = Infinity;
     for (const entity of [...this.entities.values()]) this.unload(entity, "shard");
     this.busyEntities = 0;
+    this.publisher?.close();
     emit("shardChange", { type: this.type, shard: this.shard, owned: false });
   }
 

@@ -9,7 +9,8 @@ interface RunRecord {
   readonly entity: { readonly key: string };
   readonly row: { readonly id: string };
   readonly attempt: number;
-  save(progress: unknown, onSaved: (copy: unknown) => void): Op<void>;
+  save(progress: unknown): Op<unknown>;
+  append(entry: unknown, options: unknown): Op<unknown>;
 }
 
 /** The first argument of a job's `run`. Its methods work when they are destructured. */
@@ -19,6 +20,7 @@ export class JobContext implements Job {
   readonly attempt: number;
   progress: unknown;
   readonly save: (progress: unknown) => Op<void>;
+  readonly append: (entry: unknown, options?: unknown) => Op<number>;
   readonly #process: Process;
 
   constructor(run: RunRecord, process: Process, progress: unknown) {
@@ -26,10 +28,8 @@ export class JobContext implements Job {
     this.id = run.row.id;
     this.attempt = run.attempt;
     this.progress = progress;
-    this.save = (next) =>
-      run.save(next, (copy) => {
-        this.progress = copy;
-      });
+    this.save = (next) => run.save(next) as Op<void>;
+    this.append = (entry, options = {}) => run.append(entry, options) as Op<number>;
     this.#process = process;
   }
 

@@ -72,16 +72,20 @@ export class JobQueue implements RunHost {
     this.process = host.process;
   }
 
+  get entityCode(): EntityCode {
+    return currentOf(this.host.code);
+  }
+
   get code(): JobCode | undefined {
-    return currentOf(this.host.code).own.jobs.get(this.name);
+    return this.entityCode.own.jobs.get(this.name);
   }
 
   get hasPlainDone(): boolean {
-    return currentOf(this.host.code).own.plainOutcomes.has(outcomeRequest("done", this.name));
+    return this.entityCode.own.plainOutcomes.has(outcomeRequest("done", this.name));
   }
 
   handles(outcome: Outcome): boolean {
-    return currentOf(this.host.code).casts.has(outcomeRequest(outcome, this.name));
+    return this.entityCode.casts.has(outcomeRequest(outcome, this.name));
   }
 
   private get room(): number {

@@ -7,19 +7,21 @@
 
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
 import {
+  attempt,
   type ExitHook,
-  Operation,
   onceUnwound,
   outcomeOf,
   type Process,
   restoreContext,
   startChild,
 } from "@beamish/actors/internal";
-import { backoff, isError, isInstance, preview, UNWINDING_MS, wallTime } from "@beamish/actors/util";
+import { backoff, checkOptions, isError, isInstance, preview, UNWINDING_MS, wallTime } from "@beamish/actors/util";
 import { leavePlace, Refusal, takePlace } from "@beamish/otp/internal";
+import type { EntityCode } from "../entity/code.ts";
 import { Effects } from "../entity/effects.ts";
 import type { Entity } from "../entity/entity.ts";
 import { type JobCode, type Outcome, outcomePayload, outcomeRequest } from "../entity/job-code.ts";
+import { checkHasLog } from "../entity/log-code.ts";
 import type { Trial } from "../entity/quarantine.ts";
 import { FEWEST_RUNS, groupSizeFor } from "../entity/unfinished.ts";
 import { decode } from "../format/decode.ts";
@@ -31,6 +33,7 @@ import type { JobRow, JobUpdate } from "../store/jobs.ts";
 import type { NewCast } from "../store/store.ts";
 import { JobContext } from "./job-context.ts";
 import { describeJob, report } from "./report.ts";
+import { MOST_BYTES_WAITING, MOST_WAITING, RunWrites, Write } from "./run-writes.ts";
 
 const DIED = "its node died or lost its store during the last attempt";
 
@@ -39,6 +42,7 @@ export interface RunHost {
   readonly process: Process;
   /** Undefined if an upgrade has removed it. */
   readonly code: JobCode | undefined;
+  readonly entityCode: EntityCode;
   readonly totals: { done: number; failed: number; retries: number };
   /** Whether its `done` is neither async nor a generator. */
   readonly hasPlainDone: boolean;
@@ -67,8 +71,11 @@ export class Run implements ExitHook {
   private tellFailure: (() => void) | null = null;
   private isMarked = false;
   private isOver = false;
-  private readonly saves = new Set<Operation<void>>();
-  /** The last error that `save` gave for its value. */
+  private job: JobContext | null = null;
+  private writes: RunWrites | null = null;
+  /** Set once it has made more writes than may wait. It then ends, as soon as those have gone on. */
+  private overflow: BeamishError | null = null;
+  /** The last error that `save` or `append` gave for its value. */
   private unstorable: unknown;
 
   constructor(host: RunHost, code: JobCode, entity: Entity, row: JobRow) {
@@ -108,7 +115,7 @@ export class Run implements ExitHook {
 
   private mark(): void {
     if (this.row.status === "running") this.row = { ...this.row, status: "retrying", error: DIED };
-    this.update(this.markedRow(), null, () => {
+    this.update(this.markedRow(), () => {
       this.host.noteBacklog();
       this.begin();
     });
@@ -136,43 +143,76 @@ export class Run implements ExitHook {
   private *perform(self: Process): Steps {
     const { code, row, entity } = this;
     let payload: unknown;
-    let job: JobContext;
     try {
       payload = decode(row.payload);
-      job = new JobContext(this, self, row.progress === null ? undefined : decode(row.progress));
+      this.job = new JobContext(this, self, row.progress === null ? undefined : decode(row.progress));
     } catch (cause) {
       return this.fail(new BeamishError("unreadable", `${this} has a damaged row: ${preview(cause)}`, { cause }));
     }
     if (code.timeout !== Infinity) self.after(code.timeout, () => this.timeOut());
     report(entity, row, "running", this.attempt);
     try {
-      const result = yield* outcomeOf(self, code.run(job, payload));
+      const result = yield* outcomeOf(self, code.run(this.job, payload));
+      yield* this.writes?.flush() ?? [];
       if (isInstance(result, Refusal)) this.fail(result.error);
       else this.succeed(result);
     } catch (error) {
+      if (self.alive) yield* this.writes?.flush() ?? [];
       if (isInstance(error, Refusal)) this.fail(error.error);
       else if (error !== undefined && error === this.unstorable) this.fail(error);
       else if (self.alive) this.retry(error);
     }
   }
 
-  // Progress
+  // Progress and entries
 
-  save(progress: unknown, onSaved: (copy: unknown) => void): Op<void> {
-    const saved = new Operation<void>();
-    try {
-      if (this.isOver) throw this.overError();
-      const text = this.encode(encode, progress, "progress");
-      this.saves.add(saved);
-      this.update(this.markedRow(), text, () => {
-        this.saves.delete(saved);
-        onSaved(decode(text));
-        saved.resolve();
-      });
-    } catch (error) {
-      saved.reject(error);
+  save(progress: unknown): Op<unknown> {
+    return this.write(() => new Write(null, this.encode(encode, progress, "progress")));
+  }
+
+  append(entry: unknown, options: unknown): Op<unknown> {
+    return this.write(() => {
+      checkHasLog("job.append", this.host.entityCode);
+      checkOptions("job.append", options, ["progress"]);
+      const { progress } = options as { progress?: unknown };
+      const text = this.encode(encode, entry, "entry");
+      return new Write(text, progress === undefined ? null : this.encode(encode, progress, "progress"));
+    });
+  }
+
+  private write(make: () => Write): Op<unknown> {
+    this.writes ??= new RunWrites(this);
+    const { writes } = this;
+    if (writes.isFull) this.overflow ??= this.endAfter(writes);
+    if (this.isOver || this.overflow !== null) {
+      const refused = new Write(null, null);
+      refused.refuse(this.overflow ?? this.overError());
+      return refused;
     }
-    return saved;
+    return attempt(() => {
+      const write = make();
+      writes.add(write);
+      return write;
+    });
+  }
+
+  /** A later write must not get in where an earlier one was refused, so the attempt fails, and the next goes on from there. */
+  private endAfter(writes: RunWrites): BeamishError {
+    const most = `${MOST_WAITING} saves and appends, or ${MOST_BYTES_WAITING} bytes of them,`;
+    const error = new BeamishError(
+      "overloaded",
+      `${this} has ${most} waiting for the store. Wait for one now and then`,
+    );
+    writes.flush()?.onRelease(() => this.isOver || this.cutShort(error));
+    return error;
+  }
+
+  savingOf(progress: string): Effects {
+    return this.effectsOf(this.markedRow(), progress);
+  }
+
+  noteSaved(progress: string): void {
+    (this.job as JobContext).progress = decode(progress);
   }
 
   private encode(write: typeof encode, value: unknown, root: string): string {
@@ -237,7 +277,7 @@ export class Run implements ExitHook {
     }
     const due = Math.ceil(wallTime() + backoff(this.attempt - 1, min, max, this.host.process.runtime.random));
     this.stop();
-    this.update({ ...this.endOf(reason), status: "retrying", due }, null, () => {
+    this.update({ ...this.endOf(reason), status: "retrying", due }, () => {
       this.host.totals.retries++;
       this.host.forget(this, due);
       report(this.entity, this.row, "retrying", this.attempt, reason);
@@ -250,7 +290,10 @@ export class Run implements ExitHook {
   }
 
   private timeOut(): void {
-    const error = new BeamishError("timeout", `${this} took over ${this.code.timeout} ms (see its timeout)`);
+    this.cutShort(new BeamishError("timeout", `${this} took over ${this.code.timeout} ms (see its timeout)`));
+  }
+
+  private cutShort(error: BeamishError): void {
     this.retry(error);
     this.kill(error);
   }
@@ -314,7 +357,7 @@ export class Run implements ExitHook {
     if (this.isOver) return;
     this.stop();
     this.kill("shutdown");
-    if (this.isMarked) this.update(this.row, null, () => this.host.forget(this, this.row.due));
+    if (this.isMarked) this.update(this.row, () => this.host.forget(this, this.row.due));
     else this.host.forget(this, this.row.due);
   }
 
@@ -325,8 +368,7 @@ export class Run implements ExitHook {
     if (this.isMarked && this.process === null && this.entity.isGone) this.host.noteUnbegun(this.row.id, this.attempt);
     this.stop();
     this.kill(this.entity.isGone ? "shutdown" : this.overError());
-    for (const saved of this.saves) saved.reject(this.overError());
-    this.saves.clear();
+    this.writes?.dropSent(() => this.overError());
     this.host.forget(this, Infinity);
   }
 
@@ -334,6 +376,7 @@ export class Run implements ExitHook {
     const { process, host, trial } = this;
     if (this.isOver) return;
     this.isOver = true;
+    this.writes?.dropWaiting(() => this.overError());
     if (trial !== null) this.entity.services.quarantine.leave(trial);
     if (process === null) {
       host.noteStopped();
@@ -365,15 +408,14 @@ export class Run implements ExitHook {
     const stopListening = onceUnwound(process, free);
   }
 
-  private update(update: JobUpdate, progress: string | null, onCommit: () => void): void {
-    this.entity.submit(null, this.effectsOf(update, progress), onCommit);
+  private update(update: JobUpdate, onCommit: () => void): void {
+    this.entity.submit(null, this.effectsOf(update, null), onCommit);
   }
 
   private effectsOf(update: JobUpdate | null, progress: string | null): Effects {
     const effects = new Effects();
     const change = update && { ...pick(update), progress };
     effects.jobs = new Map([[this.row.id, change]]);
-    effects.bytes = progress?.length ?? 0;
     return effects;
   }
 }

@@ -8,6 +8,7 @@
 import type { Peer } from "@beamish/actors/internal";
 import { otherNodes } from "@beamish/otp/internal";
 import type { Message } from "../entity/delivery.ts";
+import type { EntryRow } from "../store/logs.ts";
 
 /** No registered name has a NUL, so no user's `Groups` shares this. */
 export const SCOPE = "\0entities";
@@ -38,3 +39,25 @@ export interface Answer {
   readonly outcome: "value" | "refusal" | "failure" | "moved";
   readonly value?: unknown;
 }
+
+/** The payload of the call `poll`. See host/publisher.ts. */
+export interface Poll {
+  readonly type: string;
+  readonly shard: number;
+  readonly epoch: number;
+  /** Of the subscription, which only its first poll may make. */
+  readonly id: string;
+  readonly isFirst: boolean;
+  readonly add: readonly string[];
+  readonly drop: readonly string[];
+}
+
+/** What has been committed for one key. The rows have no gap, but may end before `last`. */
+export interface News {
+  readonly key: string;
+  readonly last: number;
+  readonly rows: readonly EntryRow[];
+}
+
+/** After "moved" the subscription is over. */
+export type PollAnswer = readonly News[] | "moved";

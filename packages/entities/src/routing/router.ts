@@ -19,7 +19,7 @@ import { ADD_A_NODE, gatewaysIn, memberGroup, type Owner, typeGroup } from "./pr
 import type { Request } from "./request.ts";
 
 /** How long requests wait for a type that nobody serves, as when a supervisor restarts its `Entities`. */
-const GRACE_MS = 2000;
+export const GRACE_MS = 2000;
 const FIRST_RETRY_MS = 5;
 const LONGEST_RETRY_MS = 250;
 const ASK_MS = 1000;
@@ -56,6 +56,8 @@ export function routerFor(type: string): Router {
 export class Router implements Directions {
   host: LocalHost | null = null;
   pending = 0;
+  /** Tells the followers of logs that owners may have changed. */
+  onReview: (() => void) | null = null;
   private readonly type: string;
   private readonly runtime = currentRuntime();
   private readonly lanes = Array.from({ length: SHARDS }, (_, shard) => new Lane(this, shard));
@@ -85,8 +87,20 @@ export class Router implements Directions {
   /** Any process that can answer for the type's store. */
   anyGateway(): Peer {
     const gateway = this.host?.gateway ?? gatewaysIn(typeGroup(this.type))[0];
-    if (gateway === undefined) throw new BeamishError("noproc", `${this.type}: ${this.unhosted()}`);
+    if (gateway === undefined) throw this.noGateway();
     return gateway;
+  }
+
+  /** All of those, best first. This node's is the last if its store is failing. */
+  gateways(): Peer[] {
+    const { host } = this;
+    const others = gatewaysIn(typeGroup(this.type));
+    if (host === null) return others;
+    return host.failure === undefined ? [host.gateway, ...others] : [...others, host.gateway];
+  }
+
+  noGateway(): BeamishError {
+    return new BeamishError("noproc", `${this.type}: ${this.unhosted()}`);
   }
 
   attach(host: LocalHost): void {
@@ -108,6 +122,7 @@ export class Router implements Directions {
   /** Who owns what may have changed. */
   review(): void {
     for (const lane of this.lanes) lane.review();
+    this.onReview?.();
   }
 
   destination(shard: number): Destination | undefined {

@@ -99,12 +99,8 @@ export function placeAfter<Cursor>(
   return low;
 }
 
-/** `use` throws while the store is down. */
-export function memoryJobs(table: MemoryJobTable, use: () => unknown): JobStore {
-  const run = async <T>(work: () => T): Promise<T> => {
-    use();
-    return work();
-  };
+/** `run` fails while the store is down. */
+export function memoryJobs(table: MemoryJobTable, run: <T>(work: () => T) => Promise<T>): JobStore {
   return {
     get exists() {
       return table.exists;

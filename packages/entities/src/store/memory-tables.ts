@@ -1,6 +1,9 @@
 /** The tables of the memory store, with the indexes that keep a test of many timers quick. */
 
+import { wholeCut } from "./logs.ts";
 import { MemoryJobTable, placeAfter } from "./memory-jobs.ts";
+import { MemoryLogTable } from "./memory-logs.ts";
+import { keysAfter, nameOf } from "./refs.ts";
 import {
   byDue,
   type Changes,
@@ -24,12 +27,10 @@ interface Row extends NewCast {
   readonly parkedAt: number | null;
 }
 
-// No escaped text holds a NUL.
-const nameOf = ({ type, key }: EntityRef): string => `${type}\0${key}`;
-
 export class MemoryTables {
   readonly shards = new Map<string, ShardRow>();
   readonly jobs = new MemoryJobTable();
+  readonly logs = new MemoryLogTable();
   private readonly states = new Map<string, EntityRef & StateRow>();
   private readonly replies = new Map<string, ReplyRow & { readonly expiresAt: number }>();
   /** By id, as is each entity's. */
@@ -42,6 +43,7 @@ export class MemoryTables {
   apply(changes: Changes): void {
     const { states, deleted, casts, handled, cancelled, failed, delayed, replies } = changes;
     this.jobs.apply(changes);
+    this.logs.apply(changes);
     for (const row of states) this.states.set(nameOf(row), row);
     for (const entity of deleted) this.states.delete(nameOf(entity));
     for (const id of handled) this.remove(this.casts.get(id));
@@ -58,13 +60,14 @@ export class MemoryTables {
     for (const row of replies) this.replies.set(`${nameOf(row)}\0${row.id}`, row);
   }
 
-  read({ states, casts, replies, now, limit }: Reads): Found {
+  read({ states, casts, replies, tails, now, limit }: Reads): Found {
     const isDue = (row: Row): boolean => row.timer !== null && row.parkedAt === null && row.due <= now;
     return {
       lastId: this.lastId,
       states: states.map((entity) => this.states.get(nameOf(entity))),
       casts: casts.map((entity) => this.rowsOf(entity, isPlain).slice(0, limit)),
       timers: casts.map((entity) => this.rowsOf(entity, isDue).sort(byDue).slice(0, limit)),
+      tails: tails.map((entity) => this.logs.tail(entity)),
       replies: replies.map((ref) => {
         const row = this.replies.get(`${nameOf(ref)}\0${ref.id}`);
         return row !== undefined && row.expiresAt > now ? row : undefined;
@@ -89,14 +92,7 @@ export class MemoryTables {
   }
 
   keys(type: string, after: string | null, limit: number): string[] {
-    const start = after === null ? null : Buffer.from(after);
-    return [...this.states.values()]
-      .filter((row) => row.type === type)
-      .map(({ key }) => Buffer.from(key))
-      .filter((key) => start === null || key.compare(start) > 0)
-      .sort(Buffer.compare)
-      .slice(0, limit)
-      .map(String);
+    return keysAfter([...this.states.values()], type, after, limit);
   }
 
   parked(isWanted: (row: ParkedRow) => boolean, after: number, limit: number): ParkedRow[] {
@@ -116,7 +112,8 @@ export class MemoryTables {
     const row = this.shards.get(labelOf({ type: entity.type, shard })) as ShardRow;
     const casts = this.rowsOf(entity, () => true);
     for (const cast of casts) this.remove(cast);
-    const hadAny = [this.states.delete(nameOf(entity)), this.jobs.clear(entity), casts.length > 0].includes(true);
+    const had = [this.states.delete(nameOf(entity)), this.jobs.clear(entity), this.logs.cut(wholeCut(entity, 0))];
+    const hadAny = had.includes(true) || casts.length > 0;
     if (hadAny) this.shards.set(labelOf(row), { ...row, epoch: row.epoch + 1 });
     return hadAny;
   }

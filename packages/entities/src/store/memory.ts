@@ -5,7 +5,9 @@ import { checkBoolean, checkChoice } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { MemoryStore } from "../types.ts";
 import type { JobStore } from "./jobs.ts";
+import type { LogStore } from "./logs.ts";
 import { memoryJobs } from "./memory-jobs.ts";
+import { memoryLogs } from "./memory-logs.ts";
 import { MemoryTables } from "./memory-tables.ts";
 import {
   BaseStore,
@@ -63,13 +65,19 @@ class MemoryConnection implements OpenStore {
   readonly isShared = false;
   readonly pollInterval = Infinity;
   readonly jobs: JobStore;
+  readonly logs: LogStore;
   private readonly tables: MemoryTables;
   private readonly faults: Faults;
   private onClose: (() => void) | null;
 
   constructor(tables: MemoryTables, faults: Faults, onClose: () => void) {
     this.tables = tables;
-    this.jobs = memoryJobs(tables.jobs, () => this.use());
+    const run = async <T>(work: () => T): Promise<T> => {
+      this.use();
+      return work();
+    };
+    this.jobs = memoryJobs(tables.jobs, run);
+    this.logs = memoryLogs(tables.logs, run);
     this.faults = faults;
     this.onClose = onClose;
   }

@@ -8,6 +8,7 @@
 
 import { wallTime } from "@beamish/actors/util";
 import { ANSWER_MS } from "./postgres-loan.ts";
+import type { PostgresLogs } from "./postgres-logs.ts";
 import type { Tables } from "./postgres-schema.ts";
 import type { Values } from "./postgres-values.ts";
 import { stateGroups } from "./state-groups.ts";
@@ -25,6 +26,7 @@ const CAST = {
   due: "bigint",
 };
 const CAST_WITH_CONTEXT = { ...CAST, context: "text" };
+const ENTRY = { ...ENTITY, seq: "bigint", time: "bigint", version: "integer", size: "integer", entry: "json" };
 const JOB = { ...ENTITY, id: "text" };
 const JOB_UPDATE = {
   status: "text",
@@ -57,6 +59,7 @@ export interface Writer {
   readonly tables: Tables;
   readonly member: string;
   readonly jobs: { readonly exists: boolean };
+  readonly logs: PostgresLogs;
   readonly contextColumn: { readonly isUsed: boolean };
   /** The expression that gives the store's origin. */
   readonly origin: string;
@@ -94,12 +97,15 @@ export function onlyInserts({
   delayed,
   updatedJobs,
   endedJobs,
+  cuts,
 }: Changes): boolean {
-  return [deleted, handled, cancelled, failed, delayed, updatedJobs, endedJobs].every(({ length }) => length === 0);
+  return [deleted, handled, cancelled, failed, delayed, updatedJobs, endedJobs, cuts].every(
+    ({ length }) => length === 0,
+  );
 }
 
 function writesFor(writer: Writer, changes: Changes, values: Values): string[] {
-  const { entities, casts, replies, jobs } = writer.tables;
+  const { entities, casts, replies, jobs, entries } = writer.tables;
   const writes: string[] = [];
   function add<Row>(
     rows: readonly Row[],
@@ -163,6 +169,13 @@ function writesFor(writer: Writer, changes: Changes, values: Values): string[] {
       SELECT type, key, id, request, reply, "expiresAt" + greatest(${SERVER_NOW} - ${values.one(Math.floor(wallTime()), "bigint")}, 0)
       FROM ${rows} WHERE ${HOLDS}
       ON CONFLICT (type, key, id) DO UPDATE SET request = excluded.request, reply = excluded.reply, expires_at = excluded.expires_at`,
+  );
+  if (writer.logs.exists && changes.cuts.length > 0) writes.push(...writer.logs.cutting(changes.cuts, values, HOLDS));
+  add(
+    changes.entries,
+    ENTRY,
+    (rows) => `INSERT INTO ${entries} (${Object.keys(ENTRY).join()})
+      SELECT ${Object.keys(ENTRY).join()} FROM ${rows} WHERE ${HOLDS}`,
   );
   if (!writer.jobs.exists) return writes;
   add(cleared, ENTITY, (rows) => `DELETE FROM ${jobs} t USING ${rows} WHERE ${ofEntities(cleared)} AND ${HOLDS}`);

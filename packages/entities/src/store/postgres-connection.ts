@@ -2,11 +2,13 @@ import { createHash } from "node:crypto";
 import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { ContextColumn } from "./context-column.ts";
+import { wholeCut } from "./logs.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
 import { postgresContextColumn } from "./postgres-context.ts";
 import { PostgresJobs } from "./postgres-jobs.ts";
 import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
+import { PostgresLogs } from "./postgres-logs.ts";
 import { PostgresMembership } from "./postgres-membership.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import { mendCastIds, type Prepared } from "./postgres-prepare.ts";
@@ -45,6 +47,7 @@ export class PostgresConnection implements OpenStore, Writer {
   readonly tables: Tables;
   readonly origin: string;
   readonly jobs: PostgresJobs;
+  readonly logs: PostgresLogs;
   readonly contextColumn: ContextColumn;
   member = "";
   private mayPrepare = true;
@@ -63,6 +66,7 @@ export class PostgresConnection implements OpenStore, Writer {
     this.origin = originOf(tables);
     this.membership = new PostgresMembership(tables);
     this.jobs = new PostgresJobs(client, tables, found.includes("beamish_jobs"));
+    this.logs = new PostgresLogs(client, tables, found.includes("beamish_entries"));
     this.contextColumn = postgresContextColumn(client, tables);
     this.endPool = endPool;
   }
@@ -240,6 +244,11 @@ export class PostgresConnection implements OpenStore, Writer {
       await query(`SELECT FROM ${shards} WHERE ${ofShard} FOR UPDATE`, [type, shard]);
       let rows = (await query(remove(entities, "true"), [type, key])).length;
       if (this.jobs.exists) rows += (await query(remove(this.tables.jobs, "true"), [type, key])).length;
+      if (this.logs.exists) {
+        const values = new Values();
+        const [sweep, mark] = this.logs.cutting([wholeCut({ type, key }, 0)], values, "true");
+        rows += (await query(`WITH swept AS (${sweep}) ${mark} RETURNING 1`, values.all)).length;
+      }
       for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
       if (rows > 0) await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${ofShard}`, [type, shard]);
       return rows > 0;

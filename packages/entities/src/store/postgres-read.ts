@@ -8,6 +8,7 @@
  * that is meant for it, or a load could scan all other keys' rows.
  */
 
+import type { Tail } from "./logs.ts";
 import { OF_ENTITY, SERVER_NOW, type Writer } from "./postgres-commit.ts";
 import { checkOrigin } from "./postgres-origin.ts";
 import type { Values } from "./postgres-values.ts";
@@ -34,8 +35,8 @@ const COLUMNS = {
 };
 
 export function readStatement(
-  { tables, origin, contextColumn }: Writer,
-  { states, casts, replies, now, limit }: Reads,
+  { tables, origin, contextColumn, logs }: Writer,
+  { states, casts, replies, tails, now, limit }: Reads,
   values: Values,
 ): string {
   const columns = contextColumn.isUsed ? columnsWithContext : plainColumns;
@@ -73,6 +74,7 @@ export function readStatement(
   add("casts", casts, page("timer IS NULL", "t.key <= r.key", "t.id"));
   add("timers", casts, page("timer IS NOT NULL", untilNow, "t.due, t.id"));
   add("replies", replies, reply);
+  add("tails", tails, `SELECT ${columns({ id: logs.sql.last, due: logs.sql.lastTime })}`);
   return parts.join(" UNION ALL ");
 }
 
@@ -93,6 +95,7 @@ export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
     casts: reads.casts.map((): CastRow[] => []),
     timers: reads.casts.map((): CastRow[] => []),
     replies: reads.replies.map((): ReplyRow | undefined => undefined),
+    tails: [] as Tail[],
     lastId: 0,
     origin: "",
   };
@@ -100,6 +103,7 @@ export function foundIn(rows: readonly ReadRow[], reads: Reads): Found {
     if (part === "lastId") Object.assign(found, { lastId: id, origin: value });
     else if (part === "states") found.states[n - 1] = { version, state: value as string };
     else if (part === "replies") found.replies[n - 1] = { request, reply: value };
+    else if (part === "tails") found.tails[n - 1] = { seq: id, time: due };
     else found[part][n - 1]?.push({ id, request, payload: value as string, timer, due, attempts, error, context });
   }
   checkOrigin(found.origin);

@@ -8,7 +8,7 @@ import { identifier } from "./postgres-values.ts";
 
 export const TABLES = ["format", "members", "shards", "entities", "casts", "replies"] as const;
 /** Each of these is made only once some code uses it. */
-const OPTIONAL_TABLES = ["jobs"] as const;
+const OPTIONAL_TABLES = ["jobs", "logs", "entries"] as const;
 
 /** What stands for each table in a statement. */
 export type Tables = Readonly<Record<(typeof TABLES | typeof OPTIONAL_TABLES)[number], string>>;
@@ -83,5 +83,21 @@ export function createJobs({ jobs }: Tables): string {
 );
 CREATE INDEX IF NOT EXISTS beamish_jobs_due ON ${jobs} (type, name, shard, due, id) WHERE failed_at IS NULL;
 CREATE INDEX IF NOT EXISTS beamish_jobs_failed ON ${jobs} (failed_at) WHERE failed_at IS NOT NULL;
+`;
+}
+
+/** See logs.ts. */
+export function createLogs({ logs, entries }: Tables): string {
+  return `CREATE TABLE IF NOT EXISTS ${logs} (
+  type text COLLATE "C" NOT NULL, key text COLLATE "C" NOT NULL, removed bigint NOT NULL, swept bigint NOT NULL,
+  PRIMARY KEY (type, key)
+);
+CREATE INDEX IF NOT EXISTS beamish_logs_unswept ON ${logs} (type, key) WHERE swept < removed;
+
+CREATE TABLE IF NOT EXISTS ${entries} (
+  type text COLLATE "C" NOT NULL, key text COLLATE "C" NOT NULL, seq bigint NOT NULL,
+  time bigint NOT NULL, version integer NOT NULL, size integer NOT NULL, entry json NOT NULL,
+  PRIMARY KEY (type, key, seq)
+);
 `;
 }

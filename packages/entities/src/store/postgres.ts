@@ -5,7 +5,7 @@ import { PostgresClient } from "./postgres-client.ts";
 import { PostgresConnection } from "./postgres-connection.ts";
 import { ANSWER_MS } from "./postgres-loan.ts";
 import { prepare } from "./postgres-prepare.ts";
-import { addContext, createJobs, createSchema, createTables, tablesIn } from "./postgres-schema.ts";
+import { addContext, createJobs, createLogs, createSchema, createTables, tablesIn } from "./postgres-schema.ts";
 import { BaseStore, type OpenStore } from "./store.ts";
 
 /** One each for commits, the lease, timers, and an operator's listings. */
@@ -105,7 +105,7 @@ function ddl(options: PostgresStoreOptions = {}): string {
   const schema = schemaOf("postgresStore.ddl", options);
   return (
     (schema === undefined ? "" : createSchema(schema)) +
-    [createTables, addContext, createJobs].map((create) => create(tablesIn(schema))).join("\n")
+    [createTables, addContext, createJobs, createLogs].map((create) => create(tablesIn(schema))).join("\n")
   );
 }
 

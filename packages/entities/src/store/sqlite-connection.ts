@@ -1,8 +1,10 @@
 import { SHARDS } from "../format/keys.ts";
 import { quote } from "../format/text.ts";
 import type { ContextColumn } from "./context-column.ts";
+import { type Tail, wholeCut } from "./logs.ts";
 import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
+import { KEPT_ENTRIES, SqliteLogs } from "./sqlite-logs.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
 import { stateGroups } from "./state-groups.ts";
 import type {
@@ -49,6 +51,7 @@ export class SqliteConnection implements OpenStore {
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
   readonly jobs: SqliteJobs;
+  readonly logs: SqliteLogs;
   protected readonly thread: SqliteThread;
   private readonly contextColumn: ContextColumn;
 
@@ -56,6 +59,7 @@ export class SqliteConnection implements OpenStore {
     this.thread = thread;
     this.contextColumn = sqliteContextColumn(thread);
     this.jobs = new SqliteJobs(thread, tables.includes("beamish_jobs"));
+    this.logs = new SqliteLogs(thread, tables.includes("beamish_entries"));
   }
 
   async join({ types }: Member): Promise<string[]> {
@@ -88,11 +92,11 @@ export class SqliteConnection implements OpenStore {
     return results[0]?.flat() as ShardRef[];
   }
 
-  async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+  async read({ states, casts, replies, tails, now, limit }: Reads): Promise<Found> {
     if (this.contextColumn.isWanted) await this.contextColumn.prepare();
     const columns = this.contextColumn.isUsed ? `${CAST_COLUMNS}, context` : CAST_COLUMNS;
     const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
-    const [stateRows = [], castRows, timerRows, replyRows = [], last = []] = await this.thread.read([
+    const [stateRows = [], castRows, timerRows, replyRows = [], last = [], tailRows = []] = await this.thread.read([
       query(
         `SELECT version, state FROM beamish_entities WHERE ${OF_ENTITY}`,
         states.map(({ type, key }) => [type, key]),
@@ -112,12 +116,14 @@ export class SqliteConnection implements OpenStore {
       ),
       // Not from the casts themselves, where one damaged page would fail the reads of every key.
       query("SELECT coalesce(max(seq), 0) AS id FROM sqlite_sequence WHERE name = 'beamish_casts'", [[]]),
+      this.logs.tails(tails),
     ]);
     return {
       states: stateRows.map(([row]) => row as StateRow | undefined),
       lastId: (last.flat()[0] as CastRow).id,
       casts: castRows as CastRow[][],
       timers: timerRows as CastRow[][],
+      tails: tailRows.flat() as Tail[],
       replies: replyRows.map(([row]) => row as ReplyRow | undefined),
     };
   }
@@ -180,14 +186,16 @@ export class SqliteConnection implements OpenStore {
       ),
       ...KINDS_OF_CAST.map((which) => `beamish_casts WHERE ${OF_ENTITY} AND ${which}`),
     ];
-    const hasAny = sources.map((source) => `EXISTS (SELECT 1 FROM ${source})`).join(" OR ");
+    const looks = this.logs.exists ? [...sources, KEPT_ENTRIES] : sources;
+    const hasAny = looks.map((source) => `EXISTS (SELECT 1 FROM ${source})`).join(" OR ");
     const [raised] = await this.thread.write([
       {
         sql: `UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ? AND (${hasAny}) RETURNING 1`,
-        each: [[type, shard, ...sources.flatMap(() => [type, key])]],
+        each: [[type, shard, ...looks.flatMap(() => [type, key])]],
         gives: "rows",
       },
       ...sources.map((source) => ({ sql: `DELETE FROM ${source}`, each: [[type, key]] })),
+      ...this.logs.statementsFor({ entries: [], cuts: [wholeCut({ type, key }, 0)] }),
     ]);
     return raised?.flat().length === 1;
   }
@@ -197,7 +205,11 @@ export class SqliteConnection implements OpenStore {
   }
 
   protected statementsFor(changes: Changes): Statement[] {
-    return [...statementsFor(changes, this.contextColumn.isUsed), ...this.jobs.statementsFor(changes)];
+    return [
+      ...statementsFor(changes, this.contextColumn.isUsed),
+      ...this.jobs.statementsFor(changes),
+      ...this.logs.statementsFor(changes),
+    ];
   }
 }
 

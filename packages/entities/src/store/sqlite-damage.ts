@@ -9,8 +9,9 @@
 import { log, preview, realNow } from "@beamish/actors/util";
 import { shardOf } from "../format/keys.ts";
 import { unescapeText } from "../format/text.ts";
+import { nameOf } from "./refs.ts";
 import { SqliteConnection } from "./sqlite-connection.ts";
-import type { SqliteThread, Statement } from "./sqlite-thread.ts";
+import { isDamage, type SqliteThread, type Statement } from "./sqlite-thread.ts";
 import {
   type Changes,
   type DueCursor,
@@ -59,19 +60,21 @@ export class DamageLimitingConnection extends SqliteConnection {
   }
 
   override async read(reads: Reads): Promise<Found> {
-    const hasDamaged = this.damaged.size > 0 && [...reads.states, ...reads.casts].some((ref) => this.isDamaged(ref));
+    const hasDamaged = this.damaged.size > 0 && refsIn(reads).some((ref) => this.isDamaged(ref));
     return (hasDamaged ? undefined : await this.unlessDamaged(super.read(reads))) ?? this.readEach(reads);
   }
 
   private async readEach(reads: Reads): Promise<Found> {
     const readOnly = (some: Partial<Reads>): Promise<Found> =>
-      super.read({ ...reads, states: [], casts: [], replies: [], ...some });
+      super.read({ ...reads, states: [], casts: [], replies: [], tails: [], ...some });
     const loading = new Set(reads.states.map(nameOf));
+    const withLogs = new Set(reads.tails.map(nameOf));
     const sound = new Map<string, Found>();
-    for (const ref of [...reads.states, ...reads.casts]) {
+    for (const ref of refsIn(reads)) {
       if (sound.has(nameOf(ref)) || this.isDamaged(ref)) continue;
       const isLoading = loading.has(nameOf(ref));
-      const found = await this.unlessDamaged(readOnly({ states: isLoading ? [ref] : [], casts: [ref] }));
+      const tails = withLogs.has(nameOf(ref)) ? [ref] : [];
+      const found = await this.unlessDamaged(readOnly({ states: isLoading ? [ref] : [], casts: [ref], tails }));
       if (found !== undefined) sound.set(nameOf(ref), found);
       else this.condemn(ref, !isLoading);
     }
@@ -87,6 +90,7 @@ export class DamageLimitingConnection extends SqliteConnection {
       states: loads.map((found) => (found === undefined ? damagedState() : found.states[0])),
       casts: pages.map((found) => found?.casts[0] ?? []),
       timers: pages.map((found) => found?.timers[0] ?? []),
+      tails: reads.tails.map((ref) => sound.get(nameOf(ref))?.tails[0] ?? { seq: Number.NaN, time: 0 }),
       replies,
     };
   }
@@ -212,9 +216,9 @@ export class DamageLimitingConnection extends SqliteConnection {
     return work.catch((error) => void this.noteDamage(error));
   }
 
-  /** Throws the error, unless it tells of damage. Each driver has its own codes, but the words are SQLite's. */
+  /** Throws the error, unless it tells of damage. */
   private noteDamage(error: unknown): void {
-    if (!(error as Error).message.includes("database disk image is malformed")) throw error;
+    if (!isDamage(error)) throw error;
     if (this.hasMetDamage) return;
     this.hasMetDamage = true;
     const advice = "Stop `Entities`, and restore a backup, or save what is left with `.recover` in `sqlite3`";
@@ -222,7 +226,7 @@ export class DamageLimitingConnection extends SqliteConnection {
   }
 }
 
-const nameOf = ({ type, key }: EntityRef): string => `${type}:${key}`;
+const refsIn = ({ states, casts, tails }: Reads): EntityRef[] => [...states, ...casts, ...tails];
 
 /** SQLite lets any column hold any type, so what reads these rows already takes one that isn't text as damaged. */
 const lostText = (): string => new Error("SQLite has met a damaged page of the file") as never;

@@ -53,3 +53,17 @@ export const SQLITE_JOBS = [
   "CREATE INDEX IF NOT EXISTS beamish_jobs_due ON beamish_jobs (type, name, due, id) WHERE failed_at IS NULL",
   "CREATE INDEX IF NOT EXISTS beamish_jobs_failed ON beamish_jobs (failed_at) WHERE failed_at IS NOT NULL",
 ];
+
+/** See logs.ts. The entry is last in its row, so that the other columns are read without it. */
+export const SQLITE_LOGS = [
+  `CREATE TABLE IF NOT EXISTS beamish_logs (
+  type TEXT NOT NULL, key TEXT NOT NULL, removed INTEGER NOT NULL, swept INTEGER NOT NULL,
+  PRIMARY KEY (type, key)
+) WITHOUT ROWID`,
+  "CREATE INDEX IF NOT EXISTS beamish_logs_unswept ON beamish_logs (type, key) WHERE swept < removed",
+  `CREATE TABLE IF NOT EXISTS beamish_entries (
+  type TEXT NOT NULL, key TEXT NOT NULL, seq INTEGER NOT NULL,
+  time INTEGER NOT NULL, version INTEGER NOT NULL, size INTEGER NOT NULL, entry TEXT NOT NULL,
+  PRIMARY KEY (type, key, seq)
+)`,
+];

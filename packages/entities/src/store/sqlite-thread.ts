@@ -199,6 +199,10 @@ export class SqliteThread {
   }
 }
 
+/** Each driver has its own codes, but the words are SQLite's. */
+export const isDamage = (error: unknown): boolean =>
+  (error as Error).message.includes("database disk image is malformed");
+
 /** Many small arrays cross to the thread faster as text. A few may hold long texts, which would be escaped again. */
 function packed(statement: Statement): object {
   const { each } = statement;

@@ -14,6 +14,7 @@ import { BeamishError } from "@beamish/actors";
 import { Printable, preview } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
 import type { JobChanges, JobStore } from "./jobs.ts";
+import type { LogChanges, LogStore, Tail } from "./logs.ts";
 import type { EntityRef, ShardRef } from "./refs.ts";
 
 /** The version of the tables, and of the text in them. */
@@ -129,7 +130,7 @@ export interface CastFailure {
 }
 
 /** No row is the subject of two of these. Timers are cancelled before casts are added. */
-export interface Changes extends JobChanges {
+export interface Changes extends JobChanges, LogChanges {
   readonly states: (EntityRef & StateRow)[];
   readonly deleted: EntityRef[];
   readonly casts: NewCast[];
@@ -155,6 +156,8 @@ export function noChanges(): Changes {
     newJobs: [],
     updatedJobs: [],
     endedJobs: [],
+    entries: [],
+    cuts: [],
   };
 }
 
@@ -166,6 +169,7 @@ export interface Reads {
   readonly states: readonly EntityRef[];
   readonly casts: readonly EntityRef[];
   readonly replies: readonly ReplyRef[];
+  readonly tails: readonly EntityRef[];
   readonly now: number;
   /** For each entity's plain casts, and again for its timers. */
   readonly limit: number;
@@ -179,6 +183,7 @@ export interface Found {
   /** Those that are due, earliest first. */
   readonly timers: readonly (readonly CastRow[])[];
   readonly replies: readonly (ReplyRow | undefined)[];
+  readonly tails: readonly Tail[];
   /** No cast in the store has a higher id. */
   readonly lastId: number;
   readonly origin?: string;
@@ -205,6 +210,7 @@ export interface OpenStore {
   /** What it is waiting for, if that isn't the database itself. */
   readonly obstacle?: string | undefined;
   readonly jobs: JobStore;
+  readonly logs: LogStore;
 
   /**
    * Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all
@@ -235,7 +241,7 @@ export interface OpenStore {
   parkedFor(types: readonly string[], phrases: readonly string[], after: number, limit: number): Promise<ParkedCause[]>;
   /** Makes parked casts due again, or deletes them. Gives the key of each that there was. */
   unpark(type: string, ids: readonly number[], action: "retry" | "drop"): Promise<string[]>;
-  /** Deletes a key's state, casts, timers and jobs, and gives whether there were any. If so, it raises its shard's epoch. */
+  /** Deletes a key's state, casts, timers, jobs and entries, and gives whether there were any. If so, it raises its shard's epoch. */
   erase(entity: EntityRef, shard: number): Promise<boolean>;
 
   /** Ends the lease of the member that joined, if it can. It never rejects. */
