@@ -151,5 +151,12 @@ nameInput.value = localStorage.getItem("name") ?? `Guest ${Math.floor(100 + Math
 nameInput.oninput = () => localStorage.setItem("name", nameInput.value);
 localStorage.setItem("name", nameInput.value);
 
+// A phone's keyboard, or a long draft, takes room from the messages. The last ones should stay in view.
+let height = scroller.clientHeight;
+new ResizeObserver(() => {
+  scroller.scrollTop += Math.max(height - scroller.clientHeight, 0);
+  height = scroller.clientHeight;
+}).observe(scroller);
+
 addEventListener("hashchange", enterRoom);
 enterRoom();

@@ -12,6 +12,7 @@ interface State {
 
 /** Streams an answer into the log. If its replica dies, another runs it again, from the progress that was stored. */
 const write = defineJob({
+  retry: { attempts: 100, max: 5000 }, // Each death uses one, and `--chaos` brings many.
   async run(job: Job<Entry, number>, { answer, prompt }: { answer: number; prompt: string }): Promise<void> {
     await job.append({ type: "writer", answer, pid: process.pid });
     let written = job.progress ?? 0;
