@@ -15,7 +15,7 @@ export interface LogDefinition<Entry = unknown> {
 }
 
 /** One entry of a key's log. */
-export interface LogEntry<Entry = unknown> {
+export interface StoredEntry<Entry = unknown> {
   /** Its number. A key's entries count from 1, with no gap, and no number is used twice. */
   readonly seq: number;
   /** When it was appended, in milliseconds since 1970. It is never earlier than that of the entry before. */
@@ -37,7 +37,7 @@ export interface HistoryOptions extends WaitOptions {
 /** What `history` gives. */
 export interface HistoryPage<Entry = unknown> {
   /** Oldest first, whichever way the pages go. */
-  readonly entries: LogEntry<Entry>[];
+  readonly entries: StoredEntry<Entry>[];
   /** For the next page, pass it as `after` if this one had that, and otherwise as `before`. `undefined` on the last. */
   readonly next: number | undefined;
 }
@@ -53,9 +53,9 @@ export interface FollowOptions {
 /** What `follow` gives. Use it in `for await`, or `yield*` its `next()` in a generator. */
 export interface LogFollower<Entry = unknown> {
   /** Waits for the next entry. */
-  next(): Op<IteratorResult<LogEntry<Entry>, undefined>>;
+  next(): Op<IteratorResult<StoredEntry<Entry>, undefined>>;
   /** Stops following, as a `break` does. */
-  return(): Op<IteratorResult<LogEntry<Entry>, undefined>>;
+  return(): Op<IteratorResult<StoredEntry<Entry>, undefined>>;
   /** Gives itself. */
   [Symbol.asyncIterator](): LogFollower<Entry>;
 }

@@ -180,7 +180,7 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
           expect(own).toEqual(range(0, 6).map((token) => `${n} ${token}`));
         }
       },
-      { runs: 25, kill: 0.02, maxKills: 4, allowCrashes: true },
+      { runs: 25, kill: ({ label }) => /^(Entities|Worker)/.test(label ?? ""), maxKills: 4, allowCrashes: true },
     ));
 });
 
@@ -242,7 +242,7 @@ describe("a follower", () => {
       const [slow, quick] = [room.follow(), watch(room)];
       await say(room, 1);
       await slow.next();
-      for (const n of range(2, 1000)) await say(room, n);
+      for (const n of range(2, 1000)) await Promise.all([say(room, n), sim.sleep(1)]);
       await sim.sleep(5000);
       const held = [];
       const drain = async () => {

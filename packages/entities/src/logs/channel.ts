@@ -1,6 +1,5 @@
 /** This node's subscription to one shard, for the keys that it follows there. host/publisher.ts is the other end. */
 
-import { randomUUID } from "node:crypto";
 import { type Call, currentRuntime, type Peer, plainCall } from "@beamish/actors/internal";
 import { hasCode } from "@beamish/actors/util";
 import type { Poll, PollAnswer } from "../routing/protocol.ts";
@@ -11,7 +10,8 @@ const KEYS_IN_A_POLL = 2000;
 
 /** With one owner, under one epoch. Any failure ends it, and the next begins with all the keys. */
 class Subscription {
-  readonly id = randomUUID();
+  /** From the runtime, so that a simulation's seed decides it. */
+  readonly id = currentRuntime().random().toString(36);
   readonly gateway: Peer;
   readonly epoch: number;
   /** The keys that the owner has yet to hear of: true to add, and false to drop. */

@@ -3,7 +3,7 @@
 import type { Op } from "@beamish/actors";
 import { Operation } from "@beamish/actors/internal";
 import { onAbort, Printable } from "@beamish/actors/util";
-import type { LogEntry, LogFollower } from "../log-types.ts";
+import type { LogFollower, StoredEntry } from "../log-types.ts";
 import type { EntryRow } from "../store/logs.ts";
 import type { Batch, Feed, Reader } from "./feed.ts";
 import { entryOf } from "./pages.ts";
@@ -12,7 +12,7 @@ import { entryOf } from "./pages.ts";
 const MOST_BATCHES = 256;
 const MOST_BYTES = 256 * 1024;
 
-type Result = IteratorResult<LogEntry, undefined>;
+type Result = IteratorResult<StoredEntry, undefined>;
 
 class Next extends Operation<Result> {
   private readonly place: Place;

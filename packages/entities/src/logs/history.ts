@@ -5,7 +5,7 @@ import { CALL_TIMEOUT } from "@beamish/otp/internal";
 import { checkPageLimit } from "../entity/settings.ts";
 import { describeEntity } from "../format/keys.ts";
 import { escapeText } from "../format/text.ts";
-import type { HistoryOptions, HistoryPage, LogEntry } from "../log-types.ts";
+import type { HistoryOptions, HistoryPage, StoredEntry } from "../log-types.ts";
 import { routerFor } from "../routing/router.ts";
 import { bytesOf, type LogPage, type PageQuery } from "../store/logs.ts";
 import { LAST } from "../store/store.ts";
@@ -19,7 +19,7 @@ const MOST_BYTES = 16 * BYTES_IN_A_PART;
 export class History extends Operation<HistoryPage> {
   private readonly entity: string;
   private query: PageQuery;
-  private entries: LogEntry[] = [];
+  private entries: StoredEntry[] = [];
   private bytes = 0;
   private part: Operation<LogPage> | null = null;
 

@@ -4,7 +4,7 @@ import { BeamishError } from "@beamish/actors";
 import { type Call, currentRuntime, Operation, plainCall } from "@beamish/actors/internal";
 import { hasCode, invalid, preview } from "@beamish/actors/util";
 import { decode } from "../format/decode.ts";
-import type { LogEntry } from "../log-types.ts";
+import type { StoredEntry } from "../log-types.ts";
 import type { Router } from "../routing/router.ts";
 import type { EntryRow, LogPage, PageQuery } from "../store/logs.ts";
 
@@ -48,7 +48,7 @@ export function pastTheEnd(what: string, cursor: number, entity: string, last: n
 }
 
 /** Each reader gets a copy of its own. */
-export function entryOf(entity: string, { seq, time, entry }: EntryRow): LogEntry {
+export function entryOf(entity: string, { seq, time, entry }: EntryRow): StoredEntry {
   try {
     return { seq, time, entry: decode(entry) };
   } catch (cause) {

@@ -2,7 +2,6 @@ import { createHash } from "node:crypto";
 import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { ContextColumn } from "./context-column.ts";
-import { wholeCut } from "./logs.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
 import { postgresContextColumn } from "./postgres-context.ts";
@@ -244,11 +243,7 @@ export class PostgresConnection implements OpenStore, Writer {
       await query(`SELECT FROM ${shards} WHERE ${ofShard} FOR UPDATE`, [type, shard]);
       let rows = (await query(remove(entities, "true"), [type, key])).length;
       if (this.jobs.exists) rows += (await query(remove(this.tables.jobs, "true"), [type, key])).length;
-      if (this.logs.exists) {
-        const values = new Values();
-        const [sweep, mark] = this.logs.cutting([wholeCut({ type, key }, 0)], values, "true");
-        rows += (await query(`WITH swept AS (${sweep}) ${mark} RETURNING 1`, values.all)).length;
-      }
+      if (this.logs.exists && (await this.logs.erase(query, { type, key }))) rows++;
       for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
       if (rows > 0) await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${ofShard}`, [type, shard]);
       return rows > 0;

@@ -7,8 +7,10 @@ import {
   type LogStore,
   type PageQuery,
   type Span,
+  wholeCut,
 } from "./logs.ts";
 import type { PostgresClient } from "./postgres-client.ts";
+import type { RunSql } from "./postgres-loan.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import { addTable } from "./postgres-prepare.ts";
 import { createLogs, type Tables } from "./postgres-schema.ts";
@@ -56,6 +58,14 @@ export class PostgresLogs implements LogStore {
         SELECT type, key, removed, ${end} FROM ${marks} WHERE removed > swept AND ${guard}
         ON CONFLICT (type, key) DO UPDATE SET removed = excluded.removed, swept = excluded.swept`,
     ];
+  }
+
+  /** Gives whether the key had any entry that was kept. */
+  async erase(query: RunSql, ref: EntityRef): Promise<boolean> {
+    const values = new Values();
+    const [sweep, mark] = this.cutting([wholeCut(ref, 0)], values, "true");
+    const kept = `SELECT 1 FROM ${values.table("r", [ref], ENTITY)} WHERE ${this.sql.last} > ${this.sql.removed}`;
+    return (await query(`WITH sweep AS (${sweep}), mark AS (${mark}) ${kept}`, values.all)).length > 0;
   }
 
   pages(queries: readonly PageQuery[]): Promise<LogPage[]> {
