@@ -1,13 +1,16 @@
 // An OS process that serves accounts, or only calls them, as a test says. Its argument is the build to run.
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
+import { defineRooms, report } from "./rooms.js";
 import { defineTasks } from "./tasks.js";
 import { shiftClock } from "./wall-clock.js";
 
 const [build] = process.argv.slice(2);
 const { configure, metrics, shutdown } = await import(`${build}/actors.js`);
 const { nats, nodeHealth, postgres: overPostgres, startNode } = await import(`${build}/cluster.js`);
-const { defineEntity, defineJob, Entities, postgresStore, sqliteStore } = await import(`${build}/entities.js`);
+const { defineEntity, defineJob, defineLog, Entities, postgresStore, sqliteStore } = await import(
+  `${build}/entities.js`
+);
 
 const logs = [];
 configure({ logger: pino({ level: "warn" }, { write: (line) => logs.push(JSON.parse(line).msg) }) });
@@ -81,9 +84,10 @@ let notes;
 
 const commands = {
   async start({ name, transport, postgres, file, lease, keepIds, retry, heartbeatTimeout, ...rest }) {
-    const { clock = 0, code = "first", moreTypes = 0, journal } = rest;
+    const { clock = 0, code = "first", moreTypes = 0, journal, rooms } = rest;
     shiftClock(clock);
-    Account = journal ? defineTasks({ defineEntity, defineJob }, journal) : defineEntity(SPECS[code]);
+    if (rooms) Account = defineRooms({ defineEntity, defineJob, defineLog });
+    else Account = journal ? defineTasks({ defineEntity, defineJob }, journal) : defineEntity(SPECS[code]);
     others = Array.from({ length: moreTypes }, (_, n) => defineEntity({ ...spec, name: `Other${n}` }));
     const network = transport?.url
       ? overPostgres(transport.url, { cluster: transport.cluster })
@@ -94,6 +98,8 @@ const commands = {
   },
   call: (key, request, payload, options) => Account.at(key).call(request, payload, options),
   cast: (key, request, payload) => Account.at(key).cast(request, payload),
+  history: (key, options) => Account.at(key).history(options),
+  follow: (key, options) => void report(Account.at(key), options),
   keys: () => Account.keys(),
   parked: () => Account.parked(),
   shiftClock,

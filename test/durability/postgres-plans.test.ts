@@ -1,5 +1,5 @@
 // PostgreSQL takes no hints, and plans from statistics that one busy key skews, and that lag behind a burst.
-import { defineEntity, Entities, postgresStore } from "beamish/entities";
+import { defineEntity, defineLog, Entities, postgresStore } from "beamish/entities";
 import pg from "pg";
 import { expect, test } from "vitest";
 import { until } from "../../packages/entities/test/support.ts";
@@ -116,4 +116,48 @@ test.each([
   const current = await mostRowsRead(url, "current");
   expect(current.load).toBeLessThan(500);
   expect(current.commit).toBeLessThan(500);
+});
+
+const Room = defineEntity({
+  name: "Room",
+  init: () => ({}),
+  log: defineLog({ maxEntries: BACKLOG, maxAge: HOUR }),
+  calls: { say: (ctx) => ctx.append("more"), delete: (ctx) => ctx.delete() },
+});
+const entries = (key: string, seq: string, count = BACKLOG) => `
+  INSERT INTO beamish_entries SELECT 'Room', ${key}, ${seq}, ${Date.now()}, 1, 1, '1' FROM generate_series(1, ${count}) n;`;
+
+test.each([
+  ["an empty table", "", entries(HOT, "n")],
+  ["many short logs", entries("'key ' || n / 50", "n % 50 + 1", 5000), entries(HOT, "n")],
+  ["that log", entries(HOT, "n"), ""],
+])("no statement reads through a long log, with statistics from %s", async (_, analyzed, since) => {
+  const url = await postgres().newDatabase();
+  await (await Entities.start({ store: postgresStore(url), entities: [Room] })).stop();
+  await queryPostgres(url, `ALTER TABLE beamish_entries SET (autovacuum_enabled = off); ${analyzed} ANALYZE; ${since}`);
+  const pool = new pg.Pool({ connectionString: url });
+  const counts = [];
+  interceptQueries(pool, async (config, query) => {
+    if (!/(FROM|INTO) \S*beamish_entries/.test(config.text)) return query(config);
+    const soFar = async () => Number((await query(ROWS_READ.replace("casts|replies", "entries"))).rows[0].rows);
+    await query("BEGIN");
+    const [before, result] = [await soFar(), await query(config)];
+    counts.push((await soFar()) - before);
+    await query("COMMIT");
+    return result;
+  });
+  const entities = await Entities.start({ store: postgresStore(pool), entities: [Room] });
+  const room = Room.at("hot");
+  expect(await room.call("say")).toBe(BACKLOG + 1);
+  for (const cursor of [{}, { before: BACKLOG / 2 }, { after: BACKLOG / 2 }])
+    expect((await room.history(cursor)).entries).toHaveLength(100);
+  await until(async () => (await room.history({ after: 0, limit: 1 })).entries[0].seq === 2);
+  await room.call("delete");
+  await until(
+    async () => (await queryPostgres(url, "SELECT FROM beamish_entries WHERE key = 'hot' LIMIT 1")).length === 0,
+  );
+  await entities.stop();
+  await pool.end();
+  // A step of retention sweeps 2,000.
+  expect(Math.max(...counts)).toBeLessThan(2500);
 });

@@ -33,7 +33,12 @@ export function interceptQueries(pool: pg.Pool, around) {
 }
 
 /** Starts `node.js` in an OS process. */
-export async function launch({ build = new URL("../../dist", import.meta.url).href, script = "node.js", ...settings }) {
+export async function launch({
+  build = new URL("../../dist", import.meta.url).href,
+  script = "node.js",
+  onMessage = undefined,
+  ...settings
+}) {
   const child = fork(new URL(script, import.meta.url), [build], {
     execArgv: ["--no-warnings"],
     serialization: "advanced",
@@ -48,7 +53,7 @@ export async function launch({ build = new URL("../../dist", import.meta.url).hr
 
   const waiting = new Map();
   let asked = 0;
-  child.on("message", ({ id, ...answer }) => waiting.get(id)?.(answer));
+  child.on("message", ({ id, ...answer }) => (id === undefined ? onMessage : waiting.get(id))?.(answer));
   void ended.then(() => {
     for (const settle of waiting.values()) settle({ error: { message: "the node died" } });
   });
