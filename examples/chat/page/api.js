@@ -10,7 +10,10 @@ function urlOf(path, query) {
   return `api/${path}?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}`;
 }
 
-/** Tries until a replica answers, so use it only for what is safe to repeat. @param {string} url @param {RequestInit} init */
+/**
+ * Tries until a replica answers, so use it only for what is safe to repeat.
+ * @param {string} url @param {RequestInit} init
+ */
 async function insist(url, init) {
   for (;;) {
     const reply = await fetch(url, init)
@@ -38,7 +41,10 @@ export const rooms = (signal) => insist("api/rooms", { signal });
  */
 export const history = (room, before, signal) => insist(urlOf("history", { room, before }), { signal });
 
-/** Every attempt has the same id, so it is said once. @param {string} room @param {{ name: string, text: string, ask: boolean }} message */
+/**
+ * Every attempt has the same id, so it is said once.
+ * @param {string} room @param {{ name: string, text: string, ask: boolean }} message
+ */
 export const say = (room, message) =>
   post("say", room, { ...message, id: crypto.getRandomValues(new Uint32Array(4)).join("-") });
 
@@ -67,7 +73,7 @@ export function follow(room, after, signal, on) {
     };
     source.onerror = () => {
       on.replica(undefined);
-      // After a lost connection, the browser reconnects by itself, with Last-Event-ID. After an error status it doesn't.
+      // The browser reconnects by itself, with Last-Event-ID, unless it was answered with an error status.
       if (source?.readyState === EventSource.CLOSED) setTimeout(connect, RETRY_MS);
     };
   }

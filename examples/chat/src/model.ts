@@ -5,8 +5,8 @@ import type { Self } from "beamish";
 const TOKEN_MS = 50;
 const MAX_COUNT = 1000;
 
-const HOW = `I am a job that runs beside this room. Each word that you see was committed to the room's log before it was \
-sent, together with a note of how far I have come. Your browser only follows that log.
+const HOW = `I am a job that runs beside this room. Each word that you see was committed to the room's log before it \
+was sent, together with a note of how far I have come. Your browser only follows that log.
 
 So try to break me. Reload the page, and it reads the history and follows on from the last entry. Open another window, \
 and both show the same words. Or use kill -9 on the replica that is named below, and I will go on elsewhere from the \
