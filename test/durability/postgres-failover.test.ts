@@ -3,6 +3,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { Entities, postgresStore } from "beamish/entities";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { defineRoom, say, watch } from "../../packages/entities/test/log-support.ts";
 import { Account, Box, codeOf, meter, until } from "../../packages/entities/test/support.ts";
 import { freshRuntime } from "../support/index.ts";
 import { startProxy, startReplica } from "../support/postgres-replica.js";
@@ -34,7 +35,7 @@ async function storedBalances(url) {
 }
 
 describe("a replica that lacks the last commits", () => {
-  async function loseTail(options) {
+  async function loseTail(options, meanwhile = async () => {}) {
     const primary = stopLater(await startPostgresServer());
     const url = await primary.newDatabase();
     const replica = stopLater(await startReplica(primary));
@@ -45,6 +46,7 @@ describe("a replica that lacks the last commits", () => {
     await replica.fallBehind();
     await ada.call("pay", { to: "joe", amount: 5 }, { id: "lost" });
     expect(await joe.call("balance")).toBe(5);
+    await meanwhile();
     return { replica, proxy, url: replica.urlFor(url) };
   }
 
@@ -57,6 +59,16 @@ describe("a replica that lacks the last commits", () => {
     // The lost payment's id went with it, so a repeat is applied, once.
     for (const _ of [1, 2]) await ada.call("pay", { to: "joe", amount: 5 }, { id: "lost" });
     expect([await ada.call("balance"), await joe.call("balance")]).toEqual([94, 6]);
+  });
+
+  test("once promoted, fails a follower that has seen an entry which is lost", async () => {
+    const Room = defineRoom();
+    const { replica, proxy } = await loseTail({ entities: [Account, Room] }, () => say(Room.at("a"), "lost"));
+    const follower = watch(Room.at("a"));
+    await until(() => follower.seen.length === 1);
+    await replica.promote();
+    proxy.moveTo(replica);
+    expect(await follower.ended).toBe("truncated");
   });
 
   test("once promoted, is what the first read answers from", async () => {
