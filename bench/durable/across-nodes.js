@@ -3,6 +3,7 @@ import { startNatsServer } from "../../test/support/nats-server.js";
 import { startPostgresServer } from "../../test/support/postgres-server.js";
 import { stopwatch } from "../meters.js";
 import { startReplicas } from "./replicas.js";
+import { keysOf } from "./states.js";
 
 const NODES = 3;
 
@@ -19,7 +20,7 @@ export function timeAcrossNodes(transport) {
 
   return async ({ size, count }) => {
     replicas ??= await startCluster(transport);
-    const keys = Array.from({ length: size }, (_, n) => `key-${n}`);
+    const keys = keysOf(size);
     /** With another `shift`, each key is called from another replica. */
     function advance(rounds, shift) {
       const from = reached;

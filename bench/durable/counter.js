@@ -1,16 +1,17 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { defineEntity } from "beamish/entities";
+import { change, numberOf, stateFor } from "./states.js";
 
-export const defineCounter = (name) =>
-  defineEntity({
+/** With `bytes`, its state has that much besides the count. `build` is the module "beamish/entities". */
+export const defineCounter = (build, name, bytes = 0, more = {}) =>
+  build.defineEntity({
     name,
-    init: () => ({ count: 0 }),
-    calls: { add: (ctx) => ++ctx.state.count },
+    init: (key) => stateFor(numberOf(key), bytes),
+    calls: { add: (ctx) => change(ctx.state), get: (ctx) => ctx.state.count },
+    casts: { add: (ctx) => change(ctx.state) },
+    ...more,
   });
-
-export const Counter = defineCounter("Counter");
 
 export async function inNewFolder(use) {
   const folder = mkdtempSync(join(tmpdir(), "beamish-"));

@@ -1,12 +1,14 @@
 // The same for workerd. It holds each response back until the object's write has been synced.
 import { DurableObject } from "cloudflare:workers";
+import { change, numberOf, stateFor } from "./states.js";
 
 export class Counter extends DurableObject {
-  fetch() {
+  fetch(request) {
     const { kv } = this.ctx.storage;
-    this.count = (this.count ?? kv.get("count") ?? 0) + 1;
-    kv.put("count", this.count);
-    return new Response(`${this.count}`);
+    this.state ??= kv.get("state") ?? stateFor(numberOf(request.url), this.env.BYTES);
+    const count = change(this.state);
+    kv.put("state", this.state);
+    return new Response(`${count}`);
   }
 }
 

@@ -1,84 +1,100 @@
-// Durable increments of `size` keys, one under way for each: through entities, and as bare batches with the same driver.
-import { createRequire } from "node:module";
-import { join } from "node:path";
-import { Entities, postgresStore, sqliteStore } from "beamish/entities";
-import pg from "pg";
+// Requests to `size` keys, one under way for each: through entities, and as bare batches with the same driver.
+import { randomUUID } from "node:crypto";
 import { check, stopwatch } from "../meters.js";
-import { Counter, inNewFolder } from "./counter.js";
-import { newDatabase } from "./database.js";
+import { thisBuild } from "./builds.js";
+import { defineCounter } from "./counter.js";
+import { change, keysOf, stateFor, toJson } from "./states.js";
+import { serving } from "./stores.js";
 
-const keysOf = (size) => Array.from({ length: size }, (_, n) => `key-${n}`);
-const roundsOf = ({ size, count }) => Math.ceil(count / size);
-const TABLE = "CREATE TABLE counters (key text PRIMARY KEY, state json NOT NULL)";
-const UPSERT = "ON CONFLICT (key) DO UPDATE SET state = excluded.state";
+export const roundsOf = ({ size, count }) => Math.ceil(count / size);
 
-async function timeEntities(store, sizes) {
-  const entities = await Entities.start({ store, entities: [Counter] });
-  const counters = keysOf(sizes.size).map((key) => Counter.at(key));
-  const rounds = roundsOf(sizes);
-  await Promise.all(counters.map((counter) => counter.call("add")));
-  const stop = stopwatch();
-  await Promise.all(
-    counters.map(async (counter) => {
-      for (let round = 0; round < rounds; round++) check(await counter.call("add"), round + 2);
-    }),
-  );
-  const value = stop(rounds * sizes.size);
-  await entities.stop();
-  return value;
-}
-
-/** `write` commits one state for each key, and `total` reads the sum of the counts back. */
-async function timeBatches(sizes, write, total) {
-  const keys = keysOf(sizes.size);
-  const rounds = roundsOf(sizes);
-  const writeAll = (count) =>
-    write(
-      keys,
-      keys.map(() => JSON.stringify({ count })),
-    );
-  await writeAll(1);
-  const stop = stopwatch();
-  for (let round = 0; round < rounds; round++) await writeAll(round + 2);
-  const value = stop(rounds * sizes.size);
-  check(Number(await total()), (rounds + 1) * sizes.size);
-  return value;
-}
-
-function sqliteDriver() {
-  const require = createRequire(import.meta.url);
-  try {
-    return require("node:sqlite").DatabaseSync;
-  } catch {
-    return require("libsql");
-  }
-}
-
-export const onSqlite = {
-  Beamish: (sizes) => inNewFolder((folder) => timeEntities(sqliteStore(join(folder, "bench.db")), sizes)),
-  "bare upserts": (sizes) =>
-    inNewFolder((folder) => {
-      const database = new (sqliteDriver())(join(folder, "bench.db"));
-      database.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; ${TABLE}`);
-      const upsert = database.prepare(`INSERT INTO counters VALUES (?, ?) ${UPSERT}`);
-      function write(keys, states) {
-        database.exec("BEGIN");
-        for (const [index, key] of keys.entries()) upsert.run(key, states[index]);
-        database.exec("COMMIT");
-      }
-      const total = () => database.prepare("SELECT sum(state ->> 'count') AS total FROM counters").get().total;
-      return timeBatches(sizes, write, total).finally(() => database.close());
-    }),
-};
-
-export const onPostgres = {
-  Beamish: async (sizes) => timeEntities(postgresStore(await newDatabase()), sizes),
-  async "bare upserts"(sizes) {
-    const client = new pg.Client(await newDatabase());
-    await client.connect();
-    await client.query(TABLE);
-    const upsert = `INSERT INTO counters SELECT * FROM unnest($1::text[], $2::json[]) ${UPSERT}`;
-    const total = async () => (await client.query("SELECT sum((state ->> 'count')::int) FROM counters")).rows[0].sum;
-    return timeBatches(sizes, (...values) => client.query(upsert, values), total).finally(() => client.end());
+/** Each makes `rounds` requests of a counter that stands at 1, and checks what they did. */
+export const REQUESTS = {
+  async write(counter, rounds) {
+    for (let round = 0; round < rounds; round++) check(await counter.call("add"), round + 2);
+  },
+  async withId(counter, rounds) {
+    for (let round = 0; round < rounds; round++)
+      check(await counter.call("add", undefined, { id: randomUUID() }), round + 2);
+  },
+  // The last call waits until all have been handled.
+  async cast(counter, rounds) {
+    for (let round = 0; round < rounds; round++) await counter.cast("add");
+    check(await counter.call("get"), rounds + 1);
+  },
+  async unchanged(counter, rounds) {
+    for (let round = 0; round < rounds; round++) check(await counter.call("get"), 1);
+  },
+  async read(counter, rounds) {
+    for (let round = 0; round < rounds; round++) check(await counter.call("look"), 1);
   },
 };
+
+/** A side, with states of about `bytes`. `share` is the part of `count` that it does, so that a slow one ends too. */
+export const throughEntities =
+  (database, { bytes = 0, request = "write", share = 1, load = thisBuild } = {}) =>
+  async ({ size, count }) => {
+    const build = await load();
+    const reads = request === "read" ? { reads: { look: (ctx) => ctx.state.count } } : {};
+    const Counter = defineCounter(build, "Counter", bytes, reads);
+    const counters = keysOf(size).map((key) => Counter.at(key));
+    const rounds = roundsOf({ size, count: count * share });
+    return serving(database, build, [Counter], async () => {
+      await Promise.all(counters.map((counter) => counter.call("add")));
+      const stop = stopwatch();
+      await Promise.all(counters.map((counter) => REQUESTS[request](counter, rounds)));
+      return stop(rounds * size);
+    });
+  };
+
+/** It keeps its states in memory, changes them in place, and commits all their JSON at once. */
+export const bareUpserts =
+  (database, { bytes = 0, share = 1 } = {}) =>
+  ({ size, count }) =>
+    database.withBare("CREATE TABLE counters (key text PRIMARY KEY, state json NOT NULL)", async (bare) => {
+      const write = bare.inserter(
+        "counters",
+        ["text", "json"],
+        "ON CONFLICT (key) DO UPDATE SET state = excluded.state",
+      );
+      const keys = keysOf(size);
+      const states = keys.map((_, n) => stateFor(n, bytes));
+      const writeAll = () => write(states.map((state, n) => change(state) && [keys[n], toJson(state)]));
+      const rounds = roundsOf({ size, count: count * share });
+      await writeAll();
+      const stop = stopwatch();
+      for (let round = 0; round < rounds; round++) await writeAll();
+      const value = stop(rounds * size);
+      const total = await bare.query("SELECT sum(CAST(state ->> 'count' AS integer)) AS value FROM counters");
+      check(Number(total), (rounds + 1) * size);
+      return value;
+    });
+
+export const SIZES = { "2 kB": { bytes: 2000 }, "20 kB": { bytes: 20_000, share: 0.15 } };
+
+/** A workload's sides and targets: ours beside a peer's at each size. `times` has a target for each. */
+export function atEachSize(ours, peer, theirs, times) {
+  const sizes = Object.entries(SIZES);
+  return {
+    sides: Object.fromEntries(
+      sizes.flatMap(([name, size]) => [
+        [name, ours(size)],
+        [`${peer}, ${name}`, theirs(size)],
+      ]),
+    ),
+    targets: sizes.map(([name], n) => ({ side: name, peer: `${peer}, ${name}`, times: times[n] })),
+  };
+}
+
+/** A workload's sides and targets: a call with an id and a stored cast, each beside a plain call on the same state. */
+export function kindsOfRequest(database) {
+  const [sides, targets] = [{}, []];
+  for (const [state, bytes] of Object.entries({ "2 kB": 2000, "one number": 0 })) {
+    const [withId, call, cast] = ["with an id", "call", "cast"].map((kind) => `${kind}, ${state}`);
+    sides[withId] = throughEntities(database, { bytes, request: "withId" });
+    sides[call] = throughEntities(database, { bytes });
+    sides[cast] = throughEntities(database, { bytes, request: "cast" });
+    targets.push(...[withId, cast].map((side) => ({ side, peer: call, times: 0.4 })));
+  }
+  return { sides, targets };
+}

@@ -14,14 +14,15 @@ import { inNewFolder } from "./counter.js";
 const fileAt = (path) => fileURLToPath(new URL(path, import.meta.url));
 const WORKERD = fileAt("../peers/node_modules/workerd");
 
-function beamish(folder, port) {
-  return [process.execPath, ["--no-warnings", fileAt("http-server.js"), folder, String(port)]];
+function beamish(folder, port, bytes) {
+  return [process.execPath, ["--no-warnings", fileAt("http-server.js"), folder, String(port), String(bytes)]];
 }
 
 /** With nothing allowed to its `internet`, it stays on this machine. */
-function workerd(folder, port) {
+function workerd(folder, port, bytes) {
   const { default: binary, compatibilityDate } = createRequire(import.meta.url)(WORKERD);
   copyFileSync(fileAt("durable-object.js"), join(folder, "worker.js"));
+  copyFileSync(fileAt("states.js"), join(folder, "states.js"));
   const config = `using Workerd = import "/workerd/workerd.capnp";
     const config :Workerd.Config = (
       sockets = [(name = "http", address = "127.0.0.1:${port}", http = (), service = "main")],
@@ -30,10 +31,10 @@ function workerd(folder, port) {
         (name = "disk", disk = (path = ${JSON.stringify(folder)}, writable = true)),
         (name = "main", worker = (
           compatibilityDate = "${compatibilityDate}",
-          modules = [(name = "worker.js", esModule = embed "worker.js")],
+          modules = [(name = "worker.js", esModule = embed "worker.js"), (name = "states.js", esModule = embed "states.js")],
           durableObjectNamespaces = [(className = "Counter", uniqueKey = "counter", enableSql = true)],
           durableObjectStorage = (localDisk = "disk"),
-          bindings = [(name = "COUNTERS", durableObjectNamespace = "Counter")],
+          bindings = [(name = "COUNTERS", durableObjectNamespace = "Counter"), (name = "BYTES", json = "${bytes}")],
         )),
       ],
     );`;
@@ -68,11 +69,11 @@ function increments(socket, key, from, rounds) {
 }
 
 const timeServer =
-  (commandFor) =>
+  (commandFor, bytes) =>
   ({ size, count }) =>
     inNewFolder(async (folder) => {
       const port = await freePort();
-      const server = spawn(...commandFor(folder, port), { stdio: ["ignore", "ignore", "inherit"] });
+      const server = spawn(...commandFor(folder, port, bytes), { stdio: ["ignore", "ignore", "inherit"] });
       const [ended, kill] = [once(server, "exit"), () => server.kill("SIGKILL")];
       process.once("exit", kill);
       const sockets = await Promise.all(Array.from({ length: size }, () => dial(port, server)));
@@ -89,10 +90,14 @@ const timeServer =
       return value;
     });
 
+/** Sides, with states of about `bytes`. */
+export const onBeamish = (bytes) => timeServer(beamish, bytes);
+export const onWorkerd = (bytes) => timeServer(workerd, bytes);
+
 export const overHttp = {
   title: ({ size }) => `a durable increment over HTTP, of ${size === 1 ? "one key" : `${size} keys at once`}`,
   unit: "ns",
   grows: "count",
-  sides: { Beamish: timeServer(beamish), "Durable Objects": timeServer(workerd) },
+  sides: { Beamish: onBeamish(0), "Durable Objects": onWorkerd(0) },
   unavailable: () => (existsSync(WORKERD) ? undefined : "workerd isn't installed, which --peers does"),
 };

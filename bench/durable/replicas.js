@@ -10,7 +10,7 @@ const PATIENCE_MS = 120_000;
 process.setMaxListeners(0);
 
 /** Gives a function that has the replica run a command, one at a time. */
-async function startReplica(settings) {
+export async function startReplica(settings) {
   // Its log must stay out of stdout, which carries the measurement.
   const child = fork(new URL("./replica.js", import.meta.url), { execArgv: [], stdio: ["ignore", 2, 2, "ipc"] });
   // Ahead of the servers' own hooks, or it would log their end as an outage.

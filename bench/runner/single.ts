@@ -1,5 +1,6 @@
 // Measures one workload, with a new OS process for each measurement.
 import { existsSync } from "node:fs";
+import { buildReleased } from "../../test/released/history.ts";
 import { type Command, measureOnce } from "./child.ts";
 import { type Result, summarize } from "./results.ts";
 import { type Contender, type Plan, sample, withBestVariants } from "./sample.ts";
@@ -49,6 +50,7 @@ export async function runWorkload(
   const contenders = contendersFor(name, workload, sizes, runtimes);
   const obstacle = contenders.length === 0 ? "it has no such side" : workload.unavailable?.();
   if (obstacle) return obstacle;
+  if (workload.release) buildReleased(workload.release);
 
   const sampled = await sample([await withBestVariants(contenders, plan)], workload.once ? { ...plan, runs: 1 } : plan);
   const first = Object.keys(workload.sides)[0] as string;

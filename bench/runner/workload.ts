@@ -1,3 +1,5 @@
+import type { Release } from "../../test/released/history.ts";
+
 /** The two numbers that every side of a workload is given. Each workload says what they mean. */
 export interface Sizes {
   size: number;
@@ -29,6 +31,8 @@ export interface Workload extends Sizes {
   sides: Record<string, (sizes: Sizes) => Promise<number | Measurement>>;
   /** A module in bench/beam. */
   beam?: string;
+  /** The commit of an earlier release that some of its sides run. */
+  release?: Release;
   /** For a peer that is tried with several settings, the names of the `sides` that its file exports. The best counts. */
   variants?: Record<string, string[]>;
   targets: Target[];
@@ -69,8 +73,21 @@ export const workloadNames = [
   "entities-postgres",
   "entities-nodes",
   "entities-idle",
+  "states-sqlite",
+  "states-postgres",
+  "states-http",
+  "states-unchanged",
+  "requests-sqlite",
+  "requests-postgres",
+  "neighbours-sqlite",
+  "neighbours-postgres",
   "jobs-flows",
   "jobs-start",
+  "logs-sqlite",
+  "logs-postgres",
+  "logs-latency",
+  "logs-followers",
+  "logs-length",
   "observer-ring",
   "observer-pause",
 ];

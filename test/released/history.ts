@@ -1,7 +1,8 @@
 /** The releases, and their files as git has them. */
 
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** Oldest first. */
@@ -42,4 +43,17 @@ export function extract(release: Release, folder: string, ...pathspecs: string[]
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   execFileSync("tar", ["-x"], { cwd: folder, input: git("archive", release, "--", ...pathspecs) });
+}
+
+/** Inside the repository, where its build finds the same tools and its nodes the same NATS client. */
+export const rootOf = (release: Release): string => join(CURRENT, ".cache", `released-${release}`);
+
+/** What the build prints stays out of stdout, which may carry a benchmark's JSON. */
+export function buildReleased(release: Release): void {
+  const root = rootOf(release);
+  const stamp = join(root, "built");
+  if (existsSync(stamp)) return;
+  extract(release, root);
+  execFileSync(join(CURRENT, "node_modules/.bin/tsdown"), { cwd: root, stdio: ["ignore", 2, 2] });
+  writeFileSync(stamp, "");
 }

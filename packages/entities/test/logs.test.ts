@@ -142,6 +142,21 @@ describe.each(Object.keys(jobStyles))("with %s jobs", (style) => {
       expect(await room.call("outcomes")).toMatchObject([{ code: "unstorable", error: /entry\.at/ }]);
     }));
 
+  test("so does one that it didn't wait for, and nothing gets in behind it, unless the job has caught it", () =>
+    simulate(async (sim) => {
+      const { room } = await serve(
+        define(function* (job, catches) {
+          job.append("before");
+          const bad = job.append(Symbol());
+          if (catches) yield job.self.wait(bad.catch(() => {}));
+          job.append("behind");
+        }),
+      );
+      for (const catches of [false, true]) await room.call("start", catches).then(() => sim.sleep(10));
+      expect(await entriesOf(room)).toEqual(["before", "before", "behind"]);
+      expect((await room.call("outcomes")).map(({ code }) => code)).toEqual(["unstorable", undefined]);
+    }));
+
   test("through kills and failed commits, each follower sees the stored log, which has each token once", () =>
     explore(
       async (sim) => {
@@ -290,6 +305,18 @@ describe("a follower", () => {
       await say(room, "one", "two");
       await sim.sleep(1);
       expect(seen).toEqual([undefined, "one", "two"]);
+    }));
+
+  test("ends with the process whose generator has taken from it", () =>
+    simulate(async (sim) => {
+      const { room } = await serve();
+      const follower = room.follow();
+      await say(room, 1, 2);
+      spawn(function* () {
+        yield* follower.next();
+      });
+      await sim.sleep(1);
+      expect((await follower.next()).done).toBe(true);
     }));
 
   test("ends with its signal, before or after it has begun, and with a shutdown", async () => {

@@ -203,7 +203,7 @@ export class TurnContext implements EntityContext<unknown> {
       if (turn.effects.bytes - this.#contextBytes <= MOST_BYTES) return payload;
       throw new BeamishError(
         "unstorable",
-        `one turn's casts and timers can't take over ${MOST_BYTES} bytes, with its jobs and entries`,
+        `one turn's casts and timers can't take over ${MOST_BYTES} bytes, and its jobs and log entries count too`,
       );
     } catch (error) {
       turn.unstorable = error;

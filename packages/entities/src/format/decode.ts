@@ -1,9 +1,12 @@
 /** Reads what `encode` wrote. Someone may have edited the row, so it throws for anything that it can't be sure of. */
 
 import { preview } from "@beamish/actors/util";
-import { TAG } from "./encode.ts";
 import { parseJson } from "./parse.ts";
 import { unescapeText } from "./text.ts";
+
+export const TAG = "$beamish";
+
+type Revive = (item: unknown) => unknown;
 
 export function decode(text: string): unknown {
   const value = parseJson(text);
@@ -13,12 +16,13 @@ export function decode(text: string): unknown {
 function revive(value: unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   const record = value as Record<string, unknown>;
-  if (Object.hasOwn(record, TAG)) return reviveTagged(record[TAG], record.value);
+  if (Object.hasOwn(record, TAG)) return reviveTagged(record[TAG], record.value, revive);
   for (const key of Object.keys(record)) record[key] = revive(record[key]);
   return record;
 }
 
-function reviveTagged(kind: unknown, value: unknown): unknown {
+/** `revive` is for the items of a container. */
+export function reviveTagged(kind: unknown, value: unknown, revive: Revive): unknown {
   switch (kind) {
     case "undefined":
       return undefined;
@@ -39,11 +43,11 @@ function reviveTagged(kind: unknown, value: unknown): unknown {
     case "Set":
       return new Set(listOf(value).map(revive));
     case "Map":
-      return new Map(entriesOf(value));
+      return new Map(entriesOf(value, revive));
     case "object":
-      return Object.fromEntries(entriesOf(value));
+      return Object.fromEntries(entriesOf(value, revive));
     case "dictionary":
-      return Object.setPrototypeOf(Object.fromEntries(entriesOf(value)), null);
+      return Object.setPrototypeOf(Object.fromEntries(entriesOf(value, revive)), null);
     default:
       throw new SyntaxError(`${TAG} has the unknown kind ${preview(kind, 40)}`);
   }
@@ -70,10 +74,11 @@ function listOf(value: unknown): unknown[] {
   throw malformed();
 }
 
-function entriesOf(value: unknown): [string, unknown][] {
+function entriesOf(value: unknown, revive: Revive): [string, unknown][] {
   return listOf(value).map((entry) => {
-    if (listOf(entry).length !== 2) throw malformed();
-    return listOf(entry).map(revive) as [string, unknown];
+    const pair = listOf(entry);
+    if (pair.length !== 2) throw malformed();
+    return [revive(pair[0]) as string, revive(pair[1])];
   });
 }
 

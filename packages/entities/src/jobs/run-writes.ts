@@ -29,11 +29,14 @@ export class Write extends Operation<number | undefined> {
     this.bytes = (entry?.length ?? 0) + (progress?.length ?? 0);
   }
 
-  /** The end of a run is reported once, and not for each write that nobody waited for. */
-  refuse(error: unknown): void {
-    this.observed = true;
-    this.reject(error);
+  static refused(error: unknown): Write {
+    const write = new Write(null, null);
+    write.reject(error);
+    return write;
   }
+
+  /** The end of its run is reported, once, and not each write that nobody waited for. */
+  protected override logUnlessObserved(): void {}
 }
 
 /** What the writes need of their run. */
@@ -84,7 +87,7 @@ export class RunWrites {
 
   private refuseAll(writes: Queue<Write>, error: () => unknown): void {
     const reason = writes.size > 0 ? error() : undefined;
-    while (writes.size > 0) writes.shift().refuse(reason);
+    while (writes.size > 0) writes.shift().reject(reason);
   }
 
   private advance(): void {

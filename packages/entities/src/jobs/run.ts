@@ -7,7 +7,6 @@
 
 import { BeamishError, type Op, type Steps } from "@beamish/actors";
 import {
-  attempt,
   type ExitHook,
   onceUnwound,
   outcomeOf,
@@ -75,6 +74,8 @@ export class Run implements ExitHook {
   private writes: RunWrites | null = null;
   /** Set once it has made more writes than may wait. It then ends, as soon as those have gone on. */
   private overflow: BeamishError | null = null;
+  /** The last write that was bad in itself. Unless the job waits for it, and so knows, nothing gets in behind it. */
+  private rejected: Write | null = null;
   /** The last error that `save` or `append` gave for its value. */
   private unstorable: unknown;
 
@@ -155,6 +156,7 @@ export class Run implements ExitHook {
       const result = yield* outcomeOf(self, code.run(this.job, payload));
       yield* this.writes?.flush() ?? [];
       if (isInstance(result, Refusal)) this.fail(result.error);
+      else if (this.rejected?.observed === false) throw this.rejected.result;
       else this.succeed(result);
     } catch (error) {
       if (self.alive) yield* this.writes?.flush() ?? [];
@@ -184,16 +186,16 @@ export class Run implements ExitHook {
     this.writes ??= new RunWrites(this);
     const { writes } = this;
     if (writes.isFull) this.overflow ??= this.endAfter(writes);
-    if (this.isOver || this.overflow !== null) {
-      const refused = new Write(null, null);
-      refused.refuse(this.overflow ?? this.overError());
-      return refused;
-    }
-    return attempt(() => {
+    const obstacle = this.overflow ?? (this.rejected?.observed === false ? this.rejected.result : null);
+    if (this.isOver || obstacle !== null) return Write.refused(obstacle ?? this.overError());
+    try {
       const write = make();
       writes.add(write);
       return write;
-    });
+    } catch (error) {
+      this.rejected = Write.refused(error);
+      return this.rejected;
+    }
   }
 
   /** A later write must not get in where an earlier one was refused, so the attempt fails, and the next goes on from there. */

@@ -1,7 +1,7 @@
 /** One call of `follow`. It holds a bounded run of entries, and has its feed read the store for what it has missed. */
 
 import type { Op } from "@beamish/actors";
-import { Operation } from "@beamish/actors/internal";
+import { type ExitHook, Operation, type Process, runningProcess } from "@beamish/actors/internal";
 import { onAbort, Printable } from "@beamish/actors/util";
 import type { LogFollower, StoredEntry } from "../log-types.ts";
 import type { EntryRow } from "../store/logs.ts";
@@ -26,14 +26,15 @@ class Next extends Operation<Result> {
     return `The wait for an entry of ${this.place.entity}`;
   }
 
-  /** The generator that waited has exited, and has no `break` to say so. */
-  protected override abandoned(): void {
-    this.place.end();
+  /** A generator has no loop whose end would say that it has stopped following. So its process's exit does. */
+  override [Symbol.iterator](): Iterator<never, Result, unknown> {
+    this.place.endWith(runningProcess());
+    return this;
   }
 }
 
 /** How far a follower has come, which is all that its feed sees of it. */
-class Place implements Reader {
+class Place implements Reader, ExitHook {
   readonly entity: string;
   position: number | undefined;
   hasBegun = false;
@@ -48,6 +49,7 @@ class Place implements Reader {
   /** Until a `next` has been failed with it. */
   private failure: { readonly error: unknown } | null = null;
   private readonly signal: AbortSignal | undefined;
+  private owner: Process | null = null;
   private stopListening: (() => void) | undefined;
 
   constructor(entity: string, after: number | undefined, signal: AbortSignal | undefined, open: () => Feed) {
@@ -73,6 +75,17 @@ class Place implements Reader {
     this.stopListening = signal && onAbort(signal, () => this.end());
     this.feed = this.open();
     this.feed.join(this);
+  }
+
+  endWith(process: Process | null): void {
+    if (process === this.owner || this.isOver) return;
+    this.owner?.unwatch(this);
+    this.owner = process;
+    process?.watch(this);
+  }
+
+  onExit(): void {
+    this.end();
   }
 
   offer(batch: Batch): void {
@@ -135,6 +148,7 @@ class Place implements Reader {
     this.isOver = true;
     this.batches = [];
     this.stopListening?.();
+    this.owner?.unwatch(this);
     this.feed?.leave(this);
     this.feed = null;
     this.advance();
