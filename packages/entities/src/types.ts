@@ -347,6 +347,8 @@ export interface EntitiesSpec {
   readonly idleTimeout?: number | undefined;
   /** Past this many, the least recently used are unloaded: 10,000 by default. One with work to do never is. */
   readonly maxLoaded?: number | undefined;
+  /** The same for the size of their states as stored: 128 MiB by default. They take about three times that in memory. */
+  readonly maxLoadedBytes?: number | undefined;
   /** Past this many unanswered requests, more fail with `overloaded`: 100,000 by default. */
   readonly maxPending?: number | undefined;
   /** The most bytes that a state, a payload or a reply may take as stored: 1 MiB by default, and 16 MiB at most. */

@@ -61,7 +61,8 @@ export interface Services {
   knowsType(type: string): boolean;
   /** What a read has found that this code is too old for, if another member's might not be. */
   needOf(state: StateRow | undefined, page: Page | undefined): Knowledge | undefined;
-  read(entity: Entity): void;
+  /** It may be called again before the read begins, once a caller is waiting. */
+  read(entity: Entity, hasCaller: boolean): void;
   commit(step: Step): void;
   /** A request that it had admitted no longer counts. */
   noteAnswered(): void;
@@ -138,6 +139,19 @@ export interface Step {
   /** Lets the outcome out. */
   readonly onCommit: (() => void) | null;
   readonly timerChange: number;
+  /** Its number among its entity's steps, which their queue gives it. */
+  ticket: number;
+}
+
+/** An entity's place in the committer's queues. Only host/step-queue.ts and host/read-queue.ts write it. */
+class Queued {
+  /** How many of its steps have joined, and how many have left. */
+  added = 0;
+  taken = 0;
+  line = 0;
+  /** The last commit that has a state of its. */
+  batch = 0;
+  readLine: number | null = null;
 }
 
 /** What an entity has asked of one read. */
@@ -157,6 +171,7 @@ export class Entity implements ExitHook {
   readonly ref: EntityRef;
   readonly saved = new SavedState();
   readonly inbox = new Inbox();
+  readonly queued = new Queued();
   /** Its row as of the last commit, which `saved` may be ahead of. */
   committed: StateRow | undefined = undefined;
   process: Process | null = null;
@@ -164,6 +179,7 @@ export class Entity implements ExitHook {
   reads: EntityReads | null = null;
   /** Null until the store has said where it ends. It is asked only for code that has a log. */
   log: EntityLog | null = null;
+  isLoaded = false;
   isGone = false;
   isBusy = false;
   /** Whether it was loaded for its stored casts, and has yet to deal with the first of them. */
@@ -176,12 +192,12 @@ export class Entity implements ExitHook {
   running: StoredCast | null = null;
   /** What a direct outcome failed with, until it comes back from the store to have that attempt counted. */
   failedOutcome: { readonly timer: string | null; readonly reason: unknown } | null = null;
-  /** Its place among the idle ones. */
+  /** The size of its state when it was last idle, and its place among the idle ones. */
+  idleBytes = 0;
   idleSince = 0;
   older: Entity | null = null;
   newer: Entity | null = null;
 
-  private isLoaded = false;
   private isReading = false;
   private awaitedLog: Operation<void> | null = null;
   /** Whether no member has code for what its last read found, so that the next is taken as it is. */
@@ -258,20 +274,24 @@ export class Entity implements ExitHook {
     while (waiting.size > 0 && (home.isDraining || this.isReady(waiting.peek()))) this.proceed(waiting.shift());
     this.reads?.advance(this.isLoaded && this.awaitedLog === null);
     if (this.isGone) return;
-    const wantsPage = this.inbox.wantsPage && (!this.services.isStopping || waiting.size > 0 || this.reads?.isWaiting);
+    const wantsPage = this.inbox.wantsPage && (!this.services.isStopping || this.hasCaller);
     if (
       !this.isReading &&
       !home.isDraining &&
       (wantsPage || this.receipts?.unknown.length || this.awaitedLog !== null)
     ) {
       this.isReading = true;
-      this.services.read(this);
-    }
+      this.services.read(this, this.hasCaller);
+    } else if (this.queued.readLine !== null && this.hasCaller) this.services.read(this, true);
     if (this.isLoaded && this.inbox.outstanding === 0) this.endWaking();
     const isBusy = this.unfinished > 0 || this.hasCasts || (this.jobs !== null && this.jobs.size > 0);
     if (isBusy === this.isBusy) return;
     this.isBusy = isBusy;
     home.noteBusy(this, isBusy);
+  }
+
+  private get hasCaller(): boolean {
+    return this.waiting.size > 0 || this.reads?.isWaiting === true;
   }
 
   /** Whether it has stored casts in hand, or may be about to. */
@@ -471,7 +491,7 @@ export class Entity implements ExitHook {
     // From here on it isn't the process that a caller waits for, and the server must not answer it.
     else if (work instanceof Delivery) work.deferred = true;
     const timerChange = effects.changesTimers ? this.inbox.noteTimers(effects) : 0;
-    this.services.commit({ entity: this, effects, work, onCommit, timerChange });
+    this.services.commit({ entity: this, effects, work, onCommit, timerChange, ticket: 0 });
   }
 
   noteCommitted({ work, effects, onCommit, timerChange }: Step): void {

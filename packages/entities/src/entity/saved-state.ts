@@ -1,5 +1,7 @@
 import { preview } from "@beamish/actors/util";
 import { decode } from "../format/decode.ts";
+import type { Encoded } from "../format/encode.ts";
+import { copyOf } from "../format/tree.ts";
 import type { StateRow } from "../store/store.ts";
 
 export function decodeRow(text: unknown, version: number): unknown {
@@ -9,13 +11,15 @@ export function decodeRow(text: unknown, version: number): unknown {
 }
 
 /**
- * An entity's state between turns, as its text. Each turn decodes a copy of its own. So a turn that fails has nothing
+ * An entity's state between turns. Each turn gets a copy of its own. So a turn that fails has nothing
  * to undo, a reply that waits for its commit can't be changed by a later turn, and an entity behaves the same whether
  * or not it has been unloaded in between.
  */
 export class SavedState {
   /** Undefined until `init` has run, for a key that has no row. */
   text: string | undefined = undefined;
+  /** The same with its tree, once a turn has made that. */
+  encoded: Encoded | null = null;
   version = 0;
   /** Whether the store has this, or is about to. */
   isStored = false;
@@ -26,12 +30,19 @@ export class SavedState {
 
   set({ state, version }: StateRow, isStored: boolean): void {
     this.text = state;
+    this.encoded = null;
     this.version = version;
     this.isStored = isStored;
   }
 
+  /** For the tree of the present text. It keeps one copy of that text, which the committed row may share. */
+  keepTree(encoded: Encoded): void {
+    if (encoded !== this.encoded) this.encoded = { text: this.text as string, tree: encoded.tree };
+  }
+
   forget(): void {
     this.text = undefined;
+    this.encoded = null;
     this.isStored = false;
   }
 
@@ -41,7 +52,7 @@ export class SavedState {
 
   /** Throws if the row is damaged. */
   decode(): unknown {
-    return decodeRow(this.text, this.version);
+    return this.encoded !== null ? copyOf(this.encoded.tree) : decodeRow(this.text, this.version);
   }
 
   /** For onlookers. Undefined unless there is a sound state of this version. */

@@ -16,7 +16,7 @@ import {
   whyUnknown,
 } from "@beamish/otp/internal";
 import { decode } from "../format/decode.ts";
-import { encode } from "../format/encode.ts";
+import { type Encoded, encodeChange } from "../format/encode.ts";
 import { encodeRefusal, encodeReply, encodeReplyOrLoss } from "../format/replies.ts";
 import type { CastRow } from "../store/store.ts";
 import { failCast } from "./cast-failure.ts";
@@ -33,6 +33,8 @@ import { decodeState, migrate } from "./migration.ts";
 import type { Receipt } from "./receipts.ts";
 import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
+
+type Write<T> = (value: unknown, root: string, limit: number, earlier: Encoded | null) => T;
 
 const JAMMED = "is one of as many long turns as `maxLoaded`, so the casts and timers of keys that aren't loaded wait";
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
@@ -247,8 +249,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   private decodeState(): unknown {
-    const { entity } = this;
-    return decodeState(entity, entity.saved.text, entity.saved.version);
+    const { saved } = this.entity;
+    return saved.encoded !== null ? saved.decode() : decodeState(this.entity, saved.text, saved.version);
   }
 
   /** What is migrated is written with the first turn that succeeds. Until then the row is as it was. */
@@ -257,19 +259,20 @@ class Turn implements TurnRecord, OpenTurn {
     const { saved } = entity;
     const { version, own } = this.code;
     if (!saved.isStored) {
-      saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))), version }, false);
+      saved.set({ state: this.encodeState(yield* outcomeOf(process, own.init(entity.key))).text, version }, false);
       return saved.decode();
     }
     return decode(yield* migrate(process, entity, this.code, saved.text, saved.version));
   }
 
-  private encodeState(state: unknown): string {
-    return this.stored(encode, state, "state");
+  private encodeState(state: unknown): Encoded {
+    return this.stored(encodeChange, state, "state");
   }
 
-  private stored(write: typeof encode, value: unknown, root: string): string {
+  private stored<T>(write: Write<T>, value: unknown, root: string): T {
+    const { services, saved } = this.entity;
     try {
-      return write(value, root, this.entity.services.settings.maxSize);
+      return write(value, root, services.settings.maxSize, saved.encoded);
     } catch (error) {
       this.unstorable = error;
       throw error;
@@ -283,8 +286,10 @@ class Turn implements TurnRecord, OpenTurn {
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
+    let encoded: Encoded | null = null;
     if (this.deletion === null || this.deletion.isUndoneBy(state)) {
-      const row = { state: this.encodeState(state), version: this.code.version };
+      encoded = this.encodeState(state);
+      const row = { state: encoded.text, version: this.code.version };
       if (effects.state === null || !saved.equals(row)) effects.state = row;
       effects.bytes += effects.state?.state.length ?? 0;
     } else if (this.deletion.hasLostWrite) {
@@ -297,6 +302,7 @@ class Turn implements TurnRecord, OpenTurn {
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
+    if (encoded !== null) saved.keepTree(encoded);
     if (effects.entries !== null) (entity.log as EntityLog).last += effects.entries.length;
     const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
     const beginJobs =

@@ -9,8 +9,9 @@ import type { Self, Steps } from "@beamish/actors";
 import type { Process } from "@beamish/actors/internal";
 import { preview, Queue, wallTime } from "@beamish/actors/util";
 import { Delivery, RESEND_WITHIN_MS } from "../entity/delivery.ts";
-import { changesOf, ROW_BYTES } from "../entity/effects.ts";
+import { changesOf } from "../entity/effects.ts";
 import type { Entity, Home, Query, Step } from "../entity/entity.ts";
+import type { Settings } from "../entity/settings.ts";
 import {
   type Changes,
   type Found,
@@ -23,10 +24,10 @@ import {
 } from "../store/store.ts";
 import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
+import { ReadQueue } from "./read-queue.ts";
 import { ReadSize } from "./read-size.ts";
+import { StepQueue } from "./step-queue.ts";
 
-/** Past this a commit is split, to stay far below what a driver can send. */
-const COMMIT_BYTES = 16 * 1024 * 1024;
 const GATHERING_ROUNDS = 3;
 
 type Look = (self: Process, connection: OpenStore) => Steps;
@@ -47,13 +48,15 @@ export class Committer {
   commitTime = 0;
   private readonly listener: CommitListener;
   private readonly bell = new Bell();
-  private readonly steps = new Queue<Step>();
-  private readonly readers = new Queue<Entity>();
+  private readonly steps = new StepQueue();
+  private readonly readers = new ReadQueue();
   private readonly looks = new Queue<Look>();
   private readonly readSize: ReadSize;
+  private readonly mostWaitingBytes: number;
   private inFlight: Step[] = [];
 
-  constructor(listener: CommitListener, maxSize: number) {
+  constructor(listener: CommitListener, { maxSize, maxLoadedBytes }: Settings) {
+    this.mostWaitingBytes = maxLoadedBytes / 4;
     this.readSize = new ReadSize(maxSize);
     this.listener = listener;
   }
@@ -63,12 +66,12 @@ export class Committer {
       step.entity.abandon(step.work);
       return;
     }
-    this.steps.push(step);
+    this.steps.add(step);
     this.bell.ring();
   }
 
-  addReader(entity: Entity): void {
-    this.readers.push(entity);
+  addReader(entity: Entity, hasCaller: boolean): void {
+    this.readers.add(entity, hasCaller);
     this.bell.ring();
   }
 
@@ -80,10 +83,10 @@ export class Committer {
 
   *run(self: Process, connection: OpenStore): Steps {
     for (;;) {
-      if (this.steps.size === 0 && this.readers.size === 0 && this.looks.size === 0) yield* this.bell.wait(self);
+      if (this.steps.size === 0 && this.readers.isEmpty && this.looks.size === 0) yield* this.bell.wait(self);
       if (this.steps.size > 0) yield* this.gather(self);
       if (this.steps.size > 0) yield* this.commit(self, connection);
-      if (this.readers.size > 0) yield* this.read(self, connection);
+      if (!this.readers.isEmpty) yield* this.read(self, connection);
       if (this.looks.size > 0) yield* this.looks.shift()(self, connection);
     }
   }
@@ -98,10 +101,7 @@ export class Committer {
       }
       entity.abandon(work);
     }
-    while (this.steps.size > 0) {
-      const { entity, work } = this.steps.shift();
-      entity.abandon(work);
-    }
+    while (this.steps.size > 0) for (const { entity, work } of this.steps.take(Infinity)) entity.abandon(work);
   }
 
   /**
@@ -109,7 +109,7 @@ export class Committer {
    * that take turns for good, at twice the syncs. So what can run now runs first, but nothing is waited for.
    */
   private *gather(self: Process): Steps {
-    for (let round = 0, size = 0; round < GATHERING_ROUNDS && size < this.steps.size; round++) {
+    for (let round = 0, size = 0; round < GATHERING_ROUNDS && size < this.steps.size && !this.steps.isFull; round++) {
       size = this.steps.size;
       yield* answerTo(self, Promise.resolve());
       yield* (self as unknown as Self).pause();
@@ -117,11 +117,7 @@ export class Committer {
   }
 
   private *commit(self: Process, connection: OpenStore): Steps {
-    for (let bytes = 0; this.steps.size > 0 && bytes < COMMIT_BYTES; ) {
-      const step = this.steps.shift();
-      bytes += step.effects.bytes + ROW_BYTES;
-      this.inFlight.push(step);
-    }
+    this.inFlight = this.steps.take();
     while (this.dropGone()) {
       const homes = [...new Set(this.inFlight.map(({ entity }) => entity.home))];
       const fences = homes.map(({ type, shard, epoch }) => ({ type, shard, epoch }));
@@ -175,13 +171,12 @@ export class Committer {
   }
 
   private *read(self: Process, connection: OpenStore): Steps {
-    const asked: [Entity, Query][] = [];
-    while (this.readers.size > 0 && asked.length < this.readSize.entities) {
-      const entity = this.readers.shift();
-      if (!entity.isGone) asked.push([entity, entity.beginRead()]);
-    }
+    // A read brings more than a commit takes, so without this a burst to large states would load them all.
+    const mostLoads = this.steps.bytes > this.mostWaitingBytes ? 1 : Infinity;
+    const entities = this.readers.take(this.readSize.entities, mostLoads);
+    const asked = entities.map((entity): [Entity, Query] => [entity, entity.beginRead()]);
     if (asked.length === 0) return;
-    const reads = readsOf(asked, this.readSize.page);
+    const reads = readsOf(asked, this.readSize);
     let found: Found;
     try {
       // An upgrade may have brought the first log.
@@ -204,14 +199,15 @@ export class Committer {
   }
 }
 
-function readsOf(asked: readonly [Entity, Query][], limit: number): Reads {
+function readsOf(asked: readonly [Entity, Query][], size: ReadSize): Reads {
+  const casts = asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref);
   return {
     states: asked.filter(([, { wantsState }]) => wantsState).map(([{ ref }]) => ref),
-    casts: asked.filter(([, { announcement }]) => announcement > 0).map(([{ ref }]) => ref),
+    casts,
     replies: asked.flatMap(([{ ref }, { receipts }]) => receipts.map(({ id }) => ({ ...ref, id }))),
     tails: asked.filter(([, { wantsTail }]) => wantsTail).map(([{ ref }]) => ref),
     now: Math.floor(wallTime()),
-    limit,
+    limit: size.pageFor(casts.length),
   };
 }
 

@@ -84,7 +84,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
       (entity.home as Shard).unload(entity, reason),
     );
     this.quarantine = new Quarantine(process);
-    this.committer = new Committer(this, settings.maxSize);
+    this.committer = new Committer(this, settings);
     this.ownership = new Ownership(this);
     this.types = new Map(codes.map((code) => [code.name, new HostedType(this, code)]));
     this.stranded = new StrandedWork(this);

@@ -234,8 +234,8 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
     return this.host.knowsType(type);
   }
 
-  read(entity: Entity): void {
-    this.host.committer.addReader(entity);
+  read(entity: Entity, hasCaller: boolean): void {
+    this.host.committer.addReader(entity, hasCaller);
   }
 
   commit(step: Step): void {

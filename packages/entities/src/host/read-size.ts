@@ -2,6 +2,8 @@ import type { Found } from "../store/store.ts";
 
 const MOST_ENTITIES = 256;
 const LONGEST_PAGE = 100;
+/** Their turns all come before that of a call which arrives just after them. */
+const MOST_CASTS = 2000;
 /** What a read may bring if every state in it is as large as can be. */
 const WORST_BYTES = 128 * 1024 * 1024;
 const EASY_BYTES = 8 * 1024 * 1024;
@@ -23,8 +25,9 @@ export class ReadSize {
     return Math.ceil(this.mostEntities * this.share);
   }
 
-  get page(): number {
-    return Math.ceil(LONGEST_PAGE * this.share);
+  /** How many casts to ask for each of so many entities. */
+  pageFor(entities: number): number {
+    return Math.ceil(Math.min(LONGEST_PAGE * this.share, MOST_CASTS / entities));
   }
 
   note({ states, casts, timers, replies }: Found): void {

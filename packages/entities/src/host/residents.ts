@@ -7,6 +7,8 @@ import type { Settings } from "../entity/settings.ts";
 /** Decides when entities leave memory. Only idle ones do, so no request ever notices. */
 export class Residents {
   private count = 0;
+  /** Of their states as stored, each as of when it was last idle. */
+  private bytes = 0;
   /** The idle ones, least recently used first. Not a `Map`, which is slow to give its first entry. */
   private readonly idle = new Chain<Entity>();
   private timer: Timer | null = null;
@@ -33,6 +35,7 @@ export class Residents {
 
   remove(entity: Entity): void {
     this.count--;
+    this.bytes -= entity.idleBytes;
     this.noteBusy(entity);
   }
 
@@ -45,6 +48,9 @@ export class Residents {
       this.unload(entity, "idle");
       return;
     }
+    const bytes = entity.saved.text?.length ?? 0;
+    this.bytes += bytes - entity.idleBytes;
+    entity.idleBytes = bytes;
     entity.idleSince = this.process.runtime.scheduler.recentTime();
     this.idle.add(entity);
     this.trim();
@@ -52,7 +58,9 @@ export class Residents {
   }
 
   private trim(): void {
-    while (this.count > this.settings.maxLoaded && this.idle.oldest !== null) this.unload(this.idle.oldest, "limit");
+    const { maxLoaded, maxLoadedBytes } = this.settings;
+    while ((this.count > maxLoaded || this.bytes > maxLoadedBytes) && this.idle.oldest !== null)
+      this.unload(this.idle.oldest, "limit");
   }
 
   private expire(): void {

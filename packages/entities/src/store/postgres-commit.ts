@@ -11,7 +11,6 @@ import { ANSWER_MS } from "./postgres-loan.ts";
 import type { PostgresLogs } from "./postgres-logs.ts";
 import type { Tables } from "./postgres-schema.ts";
 import type { Values } from "./postgres-values.ts";
-import { stateGroups } from "./state-groups.ts";
 import { type Changes, type EntityRef, type Fence, labelOf } from "./store.ts";
 
 const ENTITY = { type: "text", key: "text" };
@@ -120,10 +119,10 @@ function writesFor(writer: Writer, changes: Changes, values: Values): string[] {
     return `${OF_ENTITY} AND t.key = ANY (${values.one(keys, "text[]")})`;
   }
   add(
-    stateGroups(changes.states, (state) => state),
-    { type: "text", version: "integer", states: "json" },
+    changes.states,
+    { ...ENTITY, version: "integer", state: "json" },
     (rows) => `INSERT INTO ${entities} (type, key, version, state)
-      SELECT type, key, version, value FROM ${rows}, json_each(states) WHERE ${HOLDS}
+      SELECT type, key, version, state FROM ${rows} WHERE ${HOLDS}
       ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
   );
   add(changes.deleted, ENTITY, (rows) => `DELETE FROM ${entities} t USING ${rows} WHERE ${OF_ENTITY} AND ${HOLDS}`);

@@ -13,18 +13,18 @@ export class Values {
     const fields = Object.keys(columns) as (keyof Row & string)[];
     const arrays = fields.map((field) => {
       const column = rows.map((row) => row[field]);
-      return this.one(columns[field] === "json" ? jsonArray(column) : column, `${columns[field]}[]`);
+      return columns[field] === "json" ? this.jsonArray(column) : this.one(column, `${columns[field]}[]`);
     });
     return `unnest(${arrays.join()}) WITH ORDINALITY AS ${name}(${fields.map((field) => `"${field}"`).join()}, n)`;
   }
-}
 
-/**
- * An array's text, for JSON texts and nulls. The driver would take seconds to escape the quotes of a large state.
- * These hold no control characters, so JSON's escapes are just those that an array needs, and `null` is SQL's.
- */
-function jsonArray(texts: readonly unknown[]): string {
-  return `{${JSON.stringify(texts).slice(1, -1)}}`;
+  /**
+   * JSON texts and nulls, parted by a control character, which no JSON holds. In an array each quote would be escaped
+   * here and unescaped by the server, and the driver takes seconds over those of a large state.
+   */
+  private jsonArray(texts: readonly unknown[]): string {
+    return `string_to_array(${this.one(texts.join("\x01"), "text")}, chr(1), '')::json[]`;
+  }
 }
 
 export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;

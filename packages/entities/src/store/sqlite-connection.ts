@@ -1,14 +1,13 @@
 import { SHARDS } from "../format/keys.ts";
-import { quote } from "../format/text.ts";
 import type { ContextColumn } from "./context-column.ts";
-import { type Tail, wholeCut } from "./logs.ts";
+import { wholeCut } from "./logs.ts";
 import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
 import { KEPT_ENTRIES, SqliteLogs } from "./sqlite-logs.ts";
+import { CAST_COLUMNS, readFrom } from "./sqlite-read.ts";
+import { stateWrites } from "./sqlite-states.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
-import { stateGroups } from "./state-groups.ts";
 import type {
-  CastRow,
   Changes,
   DueCursor,
   DueRow,
@@ -22,14 +21,11 @@ import type {
   ParkedCause,
   ParkedRow,
   Reads,
-  ReplyRow,
   ShardRef,
   ShardRow,
-  StateRow,
 } from "./store.ts";
 import { KINDS_OF_CAST } from "./store.ts";
 
-const CAST_COLUMNS = "id, request, payload, timer, due, attempts, error";
 const OF_ENTITY = "type = ? AND key = ?";
 const PLAIN = "timer IS NULL AND parked_at IS NULL";
 const PARKED = "type = ? AND id IN (SELECT value FROM json_each(?)) AND parked_at IS NOT NULL";
@@ -92,40 +88,9 @@ export class SqliteConnection implements OpenStore {
     return results[0]?.flat() as ShardRef[];
   }
 
-  async read({ states, casts, replies, tails, now, limit }: Reads): Promise<Found> {
+  async read(reads: Reads): Promise<Found> {
     if (this.contextColumn.isWanted) await this.contextColumn.prepare();
-    const columns = this.contextColumn.isUsed ? `${CAST_COLUMNS}, context` : CAST_COLUMNS;
-    const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
-    const [stateRows = [], castRows, timerRows, replyRows = [], last = [], tailRows = []] = await this.thread.read([
-      query(
-        `SELECT version, state FROM beamish_entities WHERE ${OF_ENTITY}`,
-        states.map(({ type, key }) => [type, key]),
-      ),
-      query(
-        `SELECT ${columns} FROM beamish_casts WHERE ${OF_ENTITY} AND ${PLAIN} ORDER BY id LIMIT ${limit}`,
-        casts.map(({ type, key }) => [type, key]),
-      ),
-      query(
-        `SELECT ${columns} FROM beamish_casts INDEXED BY beamish_casts_timers
-         WHERE ${OF_ENTITY} AND timer IS NOT NULL AND parked_at IS NULL AND due <= ? ORDER BY due, id LIMIT ${limit}`,
-        casts.map(({ type, key }) => [type, key, now]),
-      ),
-      query(
-        `SELECT request, reply FROM beamish_replies WHERE ${OF_ENTITY} AND id = ? AND expires_at > ?`,
-        replies.map(({ type, key, id }) => [type, key, id, now]),
-      ),
-      // Not from the casts themselves, where one damaged page would fail the reads of every key.
-      query("SELECT coalesce(max(seq), 0) AS id FROM sqlite_sequence WHERE name = 'beamish_casts'", [[]]),
-      this.logs.tails(tails),
-    ]);
-    return {
-      states: stateRows.map(([row]) => row as StateRow | undefined),
-      lastId: (last.flat()[0] as CastRow).id,
-      casts: castRows as CastRow[][],
-      timers: timerRows as CastRow[][],
-      tails: tailRows.flat() as Tail[],
-      replies: replyRows.map(([row]) => row as ReplyRow | undefined),
-    };
+    return readFrom(this.thread, reads, this.contextColumn.isUsed);
   }
 
   async due(
@@ -218,14 +183,12 @@ function statementsFor(
   withContext: boolean,
 ): Statement[] {
   return [
-    {
-      sql: `INSERT INTO beamish_entities (type, key, version, state) SELECT ?, key, ?, value FROM json_each(?) WHERE true
-        ON CONFLICT (type, key) DO UPDATE SET version = excluded.version, state = excluded.state`,
-      // Each state goes as a string, since SQLite would write an object out afresh, and take a string's quotes off.
-      each: stateGroups(states, quote).map((group) => [group.type, group.version, group.states]),
-    },
+    ...stateWrites(states),
     { sql: `DELETE FROM beamish_entities WHERE ${OF_ENTITY}`, each: deleted.map(({ type, key }) => [type, key]) },
-    { sql: "DELETE FROM beamish_casts WHERE id = ?", each: handled.map((id) => [id]) },
+    {
+      sql: "DELETE FROM beamish_casts WHERE id IN (SELECT value FROM json_each(?))",
+      each: handled.length === 0 ? [] : [[JSON.stringify(handled)]],
+    },
     {
       sql: `DELETE FROM beamish_casts WHERE ${OF_ENTITY} AND timer = ?`,
       each: cancelled.filter(({ timer }) => timer !== null).map(({ type, key, timer }) => [type, key, timer]),

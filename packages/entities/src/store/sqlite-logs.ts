@@ -15,7 +15,8 @@ import { isDamage, type SqliteThread, type Statement } from "./sqlite-thread.ts"
 const sql = new LogSql("beamish_logs", "beamish_entries");
 const KEY = "? AS type, ? AS key";
 const ENDS = `SELECT ${sql.first} AS first, ${sql.last} AS last FROM (SELECT ${KEY}) r`;
-const TAIL = `SELECT ${sql.last} AS seq, ${sql.lastTime} AS time FROM (SELECT ${KEY}) r`;
+/** The columns of the `Tail` of the row `r`. */
+export const TAIL = `${sql.last} AS seq, ${sql.lastTime} AS time`;
 
 /** Has a row if the key has an entry that is kept. */
 export const KEPT_ENTRIES = `(SELECT ${KEY}) r WHERE ${sql.last} > ${sql.removed}`;
@@ -62,10 +63,6 @@ export class SqliteLogs implements LogStore {
         each: entries.map((row) => [row.type, row.key, row.seq, row.time, row.version, row.size, row.entry]),
       },
     ];
-  }
-
-  tails(refs: readonly EntityRef[]): Statement {
-    return { sql: TAIL, each: refs.map(({ type, key }) => [type, key]), gives: "rows" };
   }
 
   /** One that meets a damaged page of the file fails them all, so then each is tried alone. */

@@ -16,6 +16,8 @@ export interface Statement {
 }
 
 const MOST_UNPACKED = 8;
+/** How much text a row may have, to be quicker inside a larger text than by itself. */
+export const SHORT_ROW = 200;
 
 /** For each statement, and each set of its parameters, the rows. */
 type Results = unknown[][][];
@@ -203,10 +205,13 @@ export class SqliteThread {
 export const isDamage = (error: unknown): boolean =>
   (error as Error).message.includes("database disk image is malformed");
 
-/** Many small arrays cross to the thread faster as text. A few may hold long texts, which would be escaped again. */
+/** Many small arrays cross to the thread faster as text. Long texts don't, as they would be escaped again. */
 function packed(statement: Statement): object {
   const { each } = statement;
-  return each.length > MOST_UNPACKED ? { ...statement, each: JSON.stringify(each) } : statement;
+  if (each.length <= MOST_UNPACKED) return statement;
+  let length = 0;
+  for (const values of each) for (const value of values) if (typeof value === "string") length += value.length;
+  return length > each.length * SHORT_ROW ? statement : { ...statement, each: JSON.stringify(each) };
 }
 
 /** A bundle may have no URL of its own, or lie outside the project, so the working folder is tried too. */
