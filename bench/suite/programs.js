@@ -2,6 +2,7 @@
 // and Vivek Sarkar, 2014). Each has a body of each kind, which throws if its result is wrong, and a twin in
 // ../beam/programs. A run is timed whole, with its spawns and exits.
 import { exited, spawn } from "beamish";
+import arbiter from "../programs/arbiter.js";
 import banking from "../programs/banking.js";
 import big from "../programs/big.js";
 import boundedBuffer from "../programs/bounded-buffer.js";
@@ -9,6 +10,7 @@ import chameneos from "../programs/chameneos.js";
 import counting from "../programs/counting.js";
 import dictionary from "../programs/dictionary.js";
 import fibonacci from "../programs/fibonacci.js";
+import gossip from "../programs/gossip.js";
 import pingPong from "../programs/ping-pong.js";
 import skynet from "../programs/skynet.js";
 
@@ -22,6 +24,8 @@ export const programs = {
   banking,
   chameneos,
   "bounded-buffer": boundedBuffer,
+  gossip,
+  arbiter,
 };
 
 export const kinds = ["generators", "async"];
