@@ -122,6 +122,9 @@ importers:
       '@beamish/actors':
         specifier: workspace:*
         version: link:../actors
+      '@beamish/observer':
+        specifier: workspace:*
+        version: link:../observer
       '@beamish/otp':
         specifier: workspace:*
         version: link:../otp

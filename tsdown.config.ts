@@ -20,6 +20,9 @@ const layers = {
 /** A thread starts from this file. It is built with its layer, whose state it must share with the user's module. */
 const threadMain = { "thread-main": "packages/cluster/src/threads/thread-main.ts" };
 
+/** A node loads this when an observer first asks about it. It has no page, so a bundle of the cluster stays small. */
+const observerAgent = { "observer-agent": "packages/observer/src/agent.ts" };
+
 const PRIVATE_ENTRIES = ["internal", "seams", "util"];
 
 const ANY_ENTRY = /^(beamish$|beamish\/|@beamish\/)/;
@@ -61,6 +64,7 @@ function code(layer: string, folder: string, extension: "js" | "cjs"): UserConfi
       [layer]: `${folder}/index.ts`,
       ...Object.fromEntries(others.map((entry) => [`${layer}-${entry}`, `${folder}/${entry}.ts`])),
       ...(layer === "cluster" && extension === "js" && threadMain),
+      ...(layer === "observer" && observerAgent),
     },
     dts: false,
     sourcemap: true,

@@ -1,20 +1,11 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync } from "node:fs";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { chromiumUnavailable, launchChromium } from "../support/chromium.js";
+import { expect, onTestFinished, test } from "vitest";
 import { startNatsServer } from "../support/nats-server.js";
+import { SIZES, sharedBrowser, soon } from "./page.ts";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
-const soon = { timeout: 30_000 };
-let browser: Awaited<ReturnType<typeof launchChromium>>;
-
-beforeAll(async () => {
-  const obstacle = chromiumUnavailable();
-  if (obstacle) throw new Error(obstacle);
-  browser = await launchChromium();
-});
-afterAll(() => browser?.close());
+const openPage = sharedBrowser();
 
 async function startShop(settings = {}) {
   const shop = fork(new URL("shop.js", import.meta.url), [JSON.stringify(settings)], {
@@ -25,31 +16,16 @@ async function startShop(settings = {}) {
   return { shop, url: String(await once(shop.stdout, "data")).trim() };
 }
 
-/** Fails the test if the page throws, breaks its policy, or asks anything of another origin. */
 async function open(settings = {}, pageOptions = {}) {
   const { shop, url } = await startShop(settings);
-  const page = await browser.newPage(pageOptions);
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("console", (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
-  page.on("request", (request) => new URL(request.url()).origin !== new URL(url).origin && faults.push(request.url()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(faults).toEqual([]);
-  });
-  await page.goto(url);
-  const go = (view: string) => page.getByRole("navigation").getByRole("link", { name: view }).click();
-  const shows = (text: string | RegExp, where = page.locator("main")) =>
-    expect.poll(() => where.innerText(), soon)[typeof text === "string" ? "toContain" : "toMatch"](text);
-  const card = (title: string) =>
-    page.locator("section", { has: page.getByRole("heading", { name: title, exact: true }) });
+  const { page, go, shows, card, check } = await openPage(url, pageOptions);
   async function visit(name: string) {
     await go("Processes");
     await page.getByRole("searchbox").fill(name);
     await page.locator("[aria-busy=false] tbody tr", { hasText: name }).first().getByRole("link").first().click();
     await shows("Messages taken");
   }
-  return { shop, url, page, go, shows, card, visit };
+  return { shop, url, page, go, shows, card, check, visit };
 }
 
 test("a crash and its restart appear", async () => {
@@ -175,25 +151,14 @@ test("it finds one process among a million", async () => {
   await shows("idler");
 });
 
-// With SCREENSHOTS set to a folder, this leaves a picture of each view there.
-test.each([
-  ["wide", { viewport: { width: 1200, height: 720 }, colorScheme: "light" }],
-  ["narrow", { viewport: { width: 380, height: 760 }, colorScheme: "dark" }],
-])("every view fits a %s window", async (size, pageOptions) => {
+test.each(Object.entries(SIZES))("every view fits a %s window", async (_size, pageOptions) => {
   const nats = await startNatsServer();
   onTestFinished(() => nats.stop());
-  const { shop, page, go, shows, visit } = await open(
+  const { shop, page, go, check, visit } = await open(
     { servers: nats.address, showStates: true, allowKill: true },
     pageOptions,
   );
   const folder = process.env.SCREENSHOTS;
-  async function check(view: string, text: string) {
-    await shows(text);
-    expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), view).toBe(true);
-    if (folder === undefined) return;
-    mkdirSync(folder, { recursive: true });
-    await page.screenshot({ path: `${folder}/${view}-${size}.png` });
-  }
   for (let crashes = folder ? 4 : 1; crashes > 0; crashes--) {
     shop.send("");
     if (folder) await page.waitForTimeout(8000);

@@ -4,7 +4,9 @@ export default defineConfig({
   test: {
     root: import.meta.dirname,
     include: ["*.test.ts"],
-    globalSetup: "../install/build.ts",
+    globalSetup: "../replicated/build.ts",
+    // Two at once would be slower than what they wait for allows.
+    fileParallelism: false,
     reporters: "verbose",
     testTimeout: 120_000,
     hookTimeout: 60_000,

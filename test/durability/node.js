@@ -1,6 +1,7 @@
 // An OS process that serves accounts, or only calls them, as a test says. Its argument is the build to run.
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
+import { serveCommands } from "./commands.js";
 import { defineTasks } from "./tasks.js";
 import { shiftClock } from "./wall-clock.js";
 
@@ -126,13 +127,6 @@ const commands = {
   },
 };
 
-process.on("message", async ({ id, command, args }) => {
-  try {
-    process.send({ id, value: await commands[command](...args) }, () => {});
-  } catch ({ name, message, code, cause }) {
-    process.send({ id, error: { name, message, code, cause: cause?.message } }, () => {});
-  }
-});
-process.on("disconnect", () => process.exit(1));
+serveCommands(commands);
 // No `process.exit` here: what has stopped must let Node end by itself.
 process.once("SIGTERM", () => shutdown().then(() => process.channel.unref()));

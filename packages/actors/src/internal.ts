@@ -30,7 +30,7 @@ export { emit } from "./report/events.ts";
 
 // Observing
 
-export { type EntitySource, entitySources, type ParkedSummary } from "./observe/metrics.ts";
+export { type EntitySource, entitySources } from "./observe/metrics.ts";
 
 // Waits
 

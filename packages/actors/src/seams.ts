@@ -21,5 +21,6 @@ export type { Clock } from "./time/clock.ts";
 
 // The observer
 
-export { hasDeferred, statusOf, tiesOf, Walk } from "./api/survey.ts";
+export { hasDeferred, isDebugging, statusOf, tiesOf, Walk } from "./api/survey.ts";
+export * from "./observe/entity-source.ts";
 export { discreetTrace } from "./observe/trace.ts";

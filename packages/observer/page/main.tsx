@@ -1,11 +1,14 @@
 import { render } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import type { About } from "../src/protocol.ts";
-import { LinkContext, type Status } from "./connection.ts";
+import { LinkContext, NodeContext, type Outcome, type Status } from "./connection.ts";
 import { brief, clock } from "./format.ts";
+import { hrefOf, parseHash } from "./links.ts";
+import { NodePicker } from "./node-picker.tsx";
 import type { View } from "./parts.tsx";
 import { CrashesView } from "./views/crashes.tsx";
 import { EntitiesView } from "./views/entities.tsx";
+import { EntityView } from "./views/entity.tsx";
 import { NodesView } from "./views/nodes.tsx";
 import { OverviewView } from "./views/overview.tsx";
 import { ProcessView } from "./views/process.tsx";
@@ -17,25 +20,30 @@ interface Route {
   readonly name: string;
   readonly title: string;
   readonly view: (props: { argument: string }) => View;
+  /** The view that is marked in the menu in its place. */
+  readonly under?: string;
+  /** Whether it is of all nodes, and not of one. */
+  readonly isOfAll?: boolean;
   isListed?(about: About | undefined): boolean | undefined;
 }
 
-const OVERVIEW: Route = { name: "overview", title: "Overview", view: OverviewView };
+const OVERVIEW: Route = { name: "overview", title: "Overview", view: OverviewView, isOfAll: true };
 const ROUTES: readonly Route[] = [
   OVERVIEW,
   { name: "trees", title: "Trees", view: TreesView },
   { name: "processes", title: "Processes", view: ProcessesView },
-  { name: "process", title: "Process", view: ProcessView, isListed: () => false },
+  { name: "process", title: "Process", view: ProcessView, under: "processes" },
   { name: "crashes", title: "Crashes", view: CrashesView },
   { name: "trace", title: "Trace", view: TraceView },
   { name: "nodes", title: "Nodes", view: NodesView, isListed: (about) => about?.hasNodes },
-  { name: "entities", title: "Entities", view: EntitiesView, isListed: (about) => about?.hasEntities },
+  { name: "entities", title: "Entities", view: EntitiesView, isOfAll: true, isListed: (about) => about?.hasEntities },
+  { name: "entity", title: "Entity", view: EntityView, isOfAll: true, under: "entities" },
 ];
 
 const TROUBLES: Partial<Record<Status, string>> = {
   silent: "The program isn't answering. Something may be holding its thread.",
   lost: "The connection is lost. The program may have stopped.",
-  refused: "The program refuses this page's token. If it has restarted, open its new address.",
+  refused: "The program refuses this page's token, or your login. If it has restarted, open its new address.",
 };
 
 function useHash(): string {
@@ -49,7 +57,8 @@ function useHash(): string {
     addEventListener("keydown", (event) => {
       if (event.key !== "/" || event.target instanceof HTMLInputElement) return;
       event.preventDefault();
-      if (!location.hash.startsWith("#processes")) location.hash = "processes";
+      if (document.getElementById("search") === null)
+        location.hash = hrefOf("processes", parseHash(location.hash).node);
       setTimeout(() => document.getElementById("search")?.focus(), 50);
     });
   }, []);
@@ -58,24 +67,42 @@ function useHash(): string {
 
 function App(): View {
   const hash = useHash();
-  const [, name, argument = ""] = /^#(\w*)\/?(.*)$/.exec(hash) ?? [];
+  const { name, argument, node: chosen } = parseHash(hash);
   const route = ROUTES.find((one) => one.name === name) ?? OVERVIEW;
-  const [{ status, about }, setLink] = useState<{ status: Status; about?: About | undefined }>({
+  // `home` is the node that first answered. Behind a balancer, the next answer may come from another.
+  const [{ status, about, home }, setLink] = useState<{
+    status: Status;
+    about?: About | undefined;
+    home?: string | undefined;
+  }>({
     status: "connecting",
   });
   const report = useCallback(
-    (status: Status, about?: About) => setLink((last) => ({ status, about: about ?? last.about })),
+    (status: Status, about?: About) =>
+      setLink((last) => ({
+        status,
+        about: about ?? last.about,
+        home: about === undefined || about.nodes.some(({ key }) => key === last.home) ? last.home : about.nodes[0]?.key,
+      })),
     [],
   );
+  const node = chosen ?? home;
+  const [{ round, outcome }, setActed] = useState<{ round: number; outcome?: Outcome }>({ round: 0 });
+  const conclude = useCallback((outcome: Outcome) => setActed((last) => ({ round: last.round + 1, outcome })), []);
+  const dismiss = (): void => setActed((last) => ({ round: last.round }));
+  useEffect(dismiss, [hash]);
+  const recentCrashes = about?.nodes.find(({ key }) => key === node)?.recentCrashes;
   const [isPaused, setPaused] = useState(false);
   const trouble = TROUBLES[status];
   useEffect(() => {
     document.title = `${trouble ? "Disconnected" : route.title} · ${about?.title ?? "Beamish"}`;
   });
 
-  const listed = ROUTES.filter(({ isListed }) => isListed === undefined || isListed(about));
+  const listed = ROUTES.filter(
+    ({ isListed, under }) => under === undefined && (isListed === undefined || isListed(about)),
+  );
   return (
-    <LinkContext.Provider value={{ about, isPaused, report }}>
+    <LinkContext.Provider value={{ about, isPaused, round, report, conclude }}>
       <header>
         <p class="brand">
           <b>Beamish</b> <span class="quiet">{about?.title}</span>
@@ -84,15 +111,13 @@ function App(): View {
           {listed.map(({ name, title }) => (
             <a
               key={name}
-              href={`#${name}`}
-              aria-current={
-                name === route.name || (name === "processes" && route.name === "process") ? "page" : undefined
-              }
+              href={hrefOf(name, chosen)}
+              aria-current={name === (route.under ?? route.name) ? "page" : undefined}
             >
               {title}
-              {name === "crashes" && !!about?.recentCrashes && (
+              {name === "crashes" && !!recentCrashes && (
                 <span class="tag bad" title="In the last minute">
-                  {brief(about.recentCrashes)}
+                  {brief(recentCrashes)}
                 </span>
               )}
             </a>
@@ -115,9 +140,22 @@ function App(): View {
           </p>
         )}
       </div>
+      <div role="status" class="toast">
+        {outcome?.text !== undefined && (
+          <p class={outcome.isDone ? "good" : "bad"}>
+            <span>{outcome.text}</span>
+            <button type="button" onClick={dismiss}>
+              Close
+            </button>
+          </p>
+        )}
+      </div>
       <main tabIndex={-1} class={trouble && "stale"}>
         <h1 class="unseen">{route.title}</h1>
-        <route.view key={hash} argument={argument} />
+        <NodeContext.Provider value={node}>
+          {route.isOfAll || <NodePicker view={route.under ?? route.name} />}
+          <route.view key={route === OVERVIEW ? "overview" : hash} argument={argument} />
+        </NodeContext.Provider>
       </main>
     </LinkContext.Provider>
   );

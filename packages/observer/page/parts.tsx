@@ -1,24 +1,41 @@
 /** Pieces that several views share. Users' text only ever becomes a text node. */
 
 import type { ComponentChildren, JSX } from "preact";
-import { type Party, type ProcessRow, SLOW_MS } from "../src/protocol.ts";
+import { useContext } from "preact/hooks";
+import { nodeNamed, type Party, type ProcessRow, SLOW_MS } from "../src/protocol.ts";
+import { LinkContext, NodeContext } from "./connection.ts";
 import { duration } from "./format.ts";
+import { hrefOf } from "./links.ts";
 
 export type View = JSX.Element;
 
-export function Who({ party: { id, pid, name } }: { party: Party }): View {
+/** `from` is the key of the node that has told of it, if that isn't the view's. */
+export function Who({ party: { id, pid, name, node }, from }: { party: Party; from?: string | undefined }): View {
+  const nodes = useContext(LinkContext).about?.nodes ?? [];
+  const viewed = useContext(NodeContext);
+  const key = node === undefined ? (from ?? viewed) : nodeNamed(nodes, from ?? viewed ?? "", node)?.key;
   const text = (
     <>
-      {name !== undefined && <span class="name">{name}</span>} <span class="pid">{pid}</span>
+      {name !== undefined && <span class="name">{name}</span>}{" "}
+      <span class="pid">{pid === "" && node !== undefined ? `on ${node}` : pid}</span>
     </>
   );
-  return id === undefined ? (
+  const isReached = node === undefined || key !== undefined;
+  // Of a name on another node, only that node knows the process.
+  const search = node !== undefined && name !== undefined && `processes/${new URLSearchParams({ search: name })}`;
+  const view = isReached && (id === undefined ? search : `process/${id}`);
+  return view === false ? (
     <span class="who">{text}</span>
   ) : (
-    <a class="who" href={`#process/${id}`}>
+    <a class="who" href={hrefOf(view, key)}>
       {text}
     </a>
   );
+}
+
+/** A link to another view of the same node. */
+export function To({ view, children }: { view: string; children: ComponentChildren }): View {
+  return <a href={hrefOf(view, useContext(NodeContext))}>{children}</a>;
 }
 
 export function Doing({ row: { doing, busyMs } }: { row: ProcessRow }): View {
@@ -59,10 +76,19 @@ export function Facts({ facts }: { facts: Record<string, ComponentChildren> }): 
   );
 }
 
-export function Table({ head, rows }: { head: readonly string[]; rows: readonly ComponentChildren[][] }): View {
+/** On a narrow screen, one with many columns shows each row as a block. `ids` keep a row's buttons with that row. */
+export function Table({
+  head,
+  rows,
+  ids,
+}: {
+  head: readonly string[];
+  rows: readonly ComponentChildren[][];
+  ids?: readonly unknown[];
+}): View {
   return (
     <div class="scroll">
-      <table>
+      <table class={head.length > 3 ? "stacks" : undefined}>
         <thead>
           <tr>
             {head.map((title) => (
@@ -74,9 +100,11 @@ export function Table({ head, rows }: { head: readonly string[]; rows: readonly 
         </thead>
         <tbody>
           {rows.map((cells, row) => (
-            <tr key={row}>
+            <tr key={ids?.[row] ?? row}>
               {cells.map((cell, column) => (
-                <td key={column}>{cell}</td>
+                <td key={column} data-title={head[column]}>
+                  {cell}
+                </td>
               ))}
             </tr>
           ))}
@@ -86,4 +114,15 @@ export function Table({ head, rows }: { head: readonly string[]; rows: readonly 
   );
 }
 
-export const Loading = (): View => <Note>Looking…</Note>;
+export function Loading({ failure }: { failure: string | undefined }): View {
+  return failure === undefined ? <Note>Looking…</Note> : <p class="bad">{failure}</p>;
+}
+
+/** Why a state isn't shown. `node` is the key of the node that would have to show it, if that isn't the view's. */
+export function Hidden({ node }: { node?: string }): View {
+  const { about } = useContext(LinkContext);
+  const viewed = useContext(NodeContext);
+  const name = about?.nodes.find(({ key }) => key === (node ?? viewed))?.name;
+  const where = about?.showStates ? `an observer on node ${name}` : "the observer";
+  return <Note>Hidden. Start {where} with showStates to see states and payloads.</Note>;
+}

@@ -1,2 +1,2 @@
 export { Observer } from "./observer.ts";
-export type { ObserverHandle, ObserverOptions } from "./types.ts";
+export type { ObserverHandle, ObserverOptions, ObserverRequest, ObserverResponse } from "./types.ts";

@@ -1,21 +1,59 @@
 /** What the page is sent. It is all plain text and numbers, of a bounded size. The page imports these types too. */
 
+import type { Backlog, CastSummary, JobSummary } from "@beamish/actors/seams";
+
+export type { Backlog, CastSummary, JobSummary };
+
 export interface Party {
-  /** Present for a living process on this node, which the page can then ask about. */
+  /** Present for a living process, which the page can then ask its node about. */
   readonly id?: number | undefined;
   readonly pid: string;
   readonly name?: string | undefined;
+  /** The name of its node, if that isn't the one that tells of it. */
+  readonly node?: string | undefined;
 }
 
-/** What comes with every view. */
-export interface About {
-  readonly title: string;
+export interface Permissions {
   readonly showStates: boolean;
   readonly allowKill: boolean;
+  readonly allowActions: boolean;
+}
+
+/** A node as the page knows it. A program that is no node has one too. */
+export interface NodeStatus {
+  /** The names of the nodes that lead to it, since the threads of two replicas may have one name. */
+  readonly key: string;
+  readonly name: string;
+  /** For a thread, the key of the node that started it, and the number of the process that keeps it there. */
+  readonly parent?: string | undefined;
+  readonly keeper?: number | undefined;
+  readonly status: "answering" | "asked" | "silent" | "old" | "failing";
+  /** The rest is known only while it answers. */
+  readonly hasObserver?: boolean | undefined;
+  readonly debug?: "off" | "page" | "program" | undefined;
+  /** In the last minute. */
+  readonly recentCrashes?: number | undefined;
+  readonly troubles: number;
+}
+
+/** Which node `from` means by a name: one of its own family before any other. */
+export function nodeNamed(nodes: readonly NodeStatus[], from: string, name: string): NodeStatus | undefined {
+  const { parent } = nodes.find(({ key }) => key === from) ?? {};
+  const named = nodes.filter((node) => node.name === name);
+  return (
+    named.find((node) => node.key === from || node.parent === from || node.key === parent) ??
+    named.find((node) => node.parent === parent) ??
+    named[0]
+  );
+}
+
+/** What comes with every view. The permissions are those of the observer that serves the page. */
+export interface About extends Permissions {
+  readonly title: string;
   readonly hasNodes: boolean;
   readonly hasEntities: boolean;
-  /** In the last minute. */
-  readonly recentCrashes: number;
+  /** The one that serves the page is first. */
+  readonly nodes: readonly NodeStatus[];
   readonly time: number;
 }
 
@@ -24,7 +62,12 @@ export interface Answer<Data> {
   readonly data: Data;
   /** Whether a part is still being worked out, so that it is worth asking again soon. */
   readonly isPartial: boolean;
+  /** Why there is no data, if a node or the store couldn't give it. */
+  readonly failure?: string | undefined;
 }
+
+/** The page sends this header with each of its requests, which no form or link can. It holds the token, if any. */
+export const PAGE_HEADER = "beamish-observer";
 
 export interface Sample {
   readonly time: number;
@@ -52,6 +95,8 @@ export interface ProcessRow extends Party {
   readonly busyMs: number;
   readonly doing: string;
   readonly waitsFor?: Party | undefined;
+  /** If it awaits a promise: whether that may be a call which can't be seen, as `debug` is off or was then. */
+  readonly promise?: "debug is off" | "debug came later" | "no call" | undefined;
 }
 
 export interface Processes {
@@ -80,6 +125,7 @@ export interface ProcessDetail {
   readonly monitors: readonly Party[];
   readonly monitoredBy: readonly Party[];
   readonly hasMoreTies: boolean;
+  readonly showsStates: boolean;
   readonly state?: string | undefined;
 }
 
@@ -99,12 +145,73 @@ export interface CrashGroup {
   readonly message?: string | undefined;
 }
 
-export interface Overview {
-  readonly samples: readonly Sample[];
+/** The gravest first. */
+export const TROUBLES = [
+  "store down",
+  "network",
+  "node lost",
+  "node silent",
+  "gave up",
+  "deadlock",
+  "long turn",
+  "slow",
+  "parked",
+  "stranded",
+  "job failing",
+  "late timers",
+  "stalled",
+  "backlog",
+  "crash",
+  "not seen",
+] as const;
+
+export interface Trouble {
+  readonly kind: (typeof TROUBLES)[number];
+  /** The keys of the nodes that have it. One of the store's own has none. */
+  readonly nodes: readonly string[];
+  /** It follows `process`, if there is one. */
+  readonly text: string;
+  readonly reason?: string | undefined;
+  readonly time?: number | undefined;
+  /** Whether it is over, and so comes after those that aren't. */
+  readonly isPast?: boolean | undefined;
+  /** Where the page has more: a view, or an entity type. */
+  readonly view?: string | undefined;
+  readonly type?: string | undefined;
+  readonly process?: ProcessRow | undefined;
+  /** Those that wait for `process`, nearest first. */
+  readonly victims?: readonly { readonly node: string; readonly party: Party }[] | undefined;
+  readonly victimCount?: number | undefined;
+  readonly parked?: ParkedRange | undefined;
+  readonly restart?: StoppedChild | undefined;
+}
+
+/** "All" is those that the page was told of, and not any that are parked while someone decides. */
+export interface ParkedRange {
+  readonly type: string;
+  readonly count: number;
+  readonly last: number;
+}
+
+export interface StoppedChild {
+  readonly supervisor: number;
+  readonly child: string;
+}
+
+/** What stands out among one node's processes. */
+export interface OfNote {
   readonly backedUp: readonly ProcessRow[];
+  /** The first few slow servers, with the ends of chains first. */
   readonly busy: readonly ProcessRow[];
   readonly hasMoreBusy: boolean;
   readonly crashes: readonly CrashGroup[];
+}
+
+/** The rest is of the node that serves the page. */
+export interface Overview extends OfNote {
+  readonly troubles: readonly Trouble[];
+  /** How many of each kind were left out of that list. */
+  readonly more: Partial<Record<Trouble["kind"], number>>;
 }
 
 export interface Branch {
@@ -114,6 +221,10 @@ export interface Branch {
   readonly restarts: number;
   readonly busyMs: number;
   readonly mailbox: number;
+  /** Why it is stopped, if it is and that is known. */
+  readonly reason?: string | undefined;
+  readonly hasGivenUp?: boolean | undefined;
+  readonly restart?: StoppedChild | undefined;
   /** Present for a supervisor, as the next two are. */
   readonly strategy?: string | undefined;
   readonly childCount?: number | undefined;
@@ -147,9 +258,13 @@ export interface Nodes {
   readonly connection: string;
   readonly server: string | undefined;
   readonly leaseError: string | undefined;
+  readonly isolation?: string | undefined;
   readonly nodes: readonly string[];
   readonly threads: readonly string[];
   readonly transport: string | undefined;
+  readonly parent: string | undefined;
+  readonly ownThreads: readonly { readonly name: string; readonly keeper: number }[];
+  readonly losses: readonly { readonly node: string; readonly reason: string; readonly time: number }[];
   readonly singletons: readonly {
     readonly name: string;
     readonly role: string;
@@ -163,26 +278,69 @@ export interface Nodes {
   }[];
 }
 
-export interface ParkedRow {
-  readonly id: number;
-  readonly key: string;
-  readonly request: string;
-  readonly payload: string | undefined;
-  readonly attempts: number;
-  readonly error: string;
-  readonly parkedAt: number;
+/** Of the last minute, or as much of it as a page has been open. */
+export interface RequestRow {
+  readonly kind: "call" | "cast";
+  readonly name: string;
+  /** A second. */
+  readonly rate: number;
+  readonly errors: number;
+  readonly count: number;
+  /** In milliseconds. They are absent if none got as far as a handler. */
+  readonly median: number | undefined;
+  readonly p99: number | undefined;
 }
 
+/** Summed over the nodes that answer. */
 export interface EntityType {
   readonly type: string;
   readonly loaded: number;
-  readonly shards: number;
   readonly pending: number;
+  /** The slowest node's. */
   readonly commitTime: number;
   readonly storeError: string | undefined;
   readonly totals: { readonly turns: number; readonly errors: number; readonly commits: number };
   readonly owners: readonly (string | null)[];
+  readonly requests: readonly RequestRow[];
   /** Absent until the store has answered. */
-  readonly parked: readonly ParkedRow[] | undefined;
-  readonly hasMoreParked: boolean;
+  readonly backlog: Backlog | undefined;
+}
+
+export interface Page<Row> {
+  readonly rows: readonly Row[];
+  readonly hasMore: boolean;
+}
+
+export interface FoundKeys extends Page<string> {
+  readonly type: string;
+  /** What they begin with. */
+  readonly prefix: string;
+}
+
+export interface Place {
+  readonly shard: number;
+  readonly owner: string | undefined;
+  readonly isHere: boolean;
+  readonly isLoaded: boolean;
+  readonly process: ProcessRow | undefined;
+}
+
+export interface StoredDetail {
+  readonly place: Place;
+  readonly showsStates: boolean;
+  /** Absent if the key has no state. */
+  readonly version: number | undefined;
+  readonly state: string | undefined;
+  readonly casts: Page<CastSummary>;
+  readonly timers: Page<CastSummary>;
+  readonly parked: Page<CastSummary>;
+  readonly jobs: Page<JobSummary>;
+}
+
+export interface EntityDetail extends StoredDetail {
+  /** The keys of the node that read the store, and of the owner. */
+  readonly reader: string;
+  readonly ownerKey: string | undefined;
+  /** Why the owner hasn't told whether it is loaded. */
+  readonly ownerFailure: string | undefined;
 }

@@ -1,6 +1,6 @@
 /** What the cluster, entities and the observer build on. Users can't import this, and no class here may appear in a public type. */
 
-export { GroupTable, type OtherNodes, otherNodes, sharedGroups } from "./directory/group-table.ts";
+export { GroupTable, type OtherNodes, otherNodes, sharedGroups, threadListeners } from "./directory/group-table.ts";
 export { checkSpec, type Launch } from "./server/child-spec.ts";
 export {
   type Callback,
@@ -31,6 +31,7 @@ export { instanceOf, Server } from "./server/server.ts";
 export { START_OPTIONS, startServer } from "./server/start.ts";
 export { unhandled, whyUnknown } from "./server/unhandled.ts";
 export { Child, Notice } from "./supervisor/child.ts";
+export { type GiveUp, giveUps } from "./supervisor/give-ups.ts";
 export { dependOn, type Lifeline } from "./supervisor/lifeline.ts";
 export { orphansOf } from "./supervisor/orphans.ts";
 export { supervisions } from "./supervisor/supervision.ts";

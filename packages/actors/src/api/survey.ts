@@ -8,6 +8,7 @@ import type { LocalProcess } from "../process/local-process.ts";
 import { Monitor } from "../process/monitor.ts";
 import type { Peer } from "../process/peer.ts";
 import type { Process } from "../process/process.ts";
+import { thread } from "../thread/thread.ts";
 import { statusOf as kernelStatusOf } from "./inspect.ts";
 
 /** A visit to each process that there was at its start, oldest first, which can be left and taken up again. */
@@ -47,6 +48,8 @@ export class Walk implements Cursor<Process> {
 }
 
 export const statusOf = kernelStatusOf as (process: LocalProcess) => ReturnType<typeof kernelStatusOf>;
+
+export const isDebugging = (): boolean => thread.settings.debug;
 
 export interface Ties {
   readonly links: Peer[];

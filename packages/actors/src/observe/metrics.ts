@@ -1,6 +1,7 @@
 import { checkCount, checkOptions } from "../base/check.ts";
 import { currentRuntime } from "../process/current.ts";
 import type { Process } from "../process/process.ts";
+import type { EntityInspector } from "./entity-source.ts";
 
 /** One process in a ranking. It is plain data, so that a snapshot keeps no process in memory. */
 export interface ProcessMetrics {
@@ -81,22 +82,8 @@ export interface EntityMetrics {
 }
 
 /** What a running `Entities` shows of one of its types. */
-export interface EntitySource {
+export interface EntitySource extends EntityInspector {
   metrics(): EntityMetrics;
-  /** For each shard, the name of the node that owns it. */
-  shardOwners(): (string | undefined)[];
-  /** The oldest parked casts. A payload is left out if the type has secrets. */
-  parkedCasts(limit: number): Promise<ParkedSummary[]>;
-}
-
-export interface ParkedSummary {
-  readonly id: number;
-  readonly key: string;
-  readonly request: string;
-  readonly payload: string | undefined;
-  readonly attempts: number;
-  readonly error: string;
-  readonly parkedAt: number;
 }
 
 export const entitySources = (): Set<EntitySource> => new Set();

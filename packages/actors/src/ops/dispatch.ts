@@ -15,6 +15,8 @@ import { Promised } from "./promised.ts";
 
 /** A peer on another node. It makes the waits that are aimed at it, since their ends must reach that node too. */
 export abstract class RemotePeer extends Peer {
+  /** Its node, and its number or its registered name there. */
+  abstract get identity(): { readonly node: string; readonly id: number | string };
   /** The call is then delivered as any other is. */
   abstract createCall<T>(request: string, payload: unknown, timeout: number, type?: typeof SYSTEM): Call<T>;
   abstract offer(message: unknown, timeout: number): Op<void>;

@@ -10,6 +10,11 @@ import { Call } from "./call.ts";
 export class RelayedCall<T = unknown> extends Call<T> {
   attempt: Call<T> | null = null;
 
+  /** The title of the process that is to handle it, for when its attempt goes to one that only passes it on. */
+  get addressee(): string | undefined {
+    return undefined;
+  }
+
   /** Makes an attempt on behalf of the caller. */
   begin<Attempt extends Call<T>>(make: () => Attempt): Attempt {
     const attempt = this.context === null ? make() : this.context.run(make);

@@ -4,7 +4,7 @@ import { BeamishError } from "@beamish/actors";
 import { currentRuntime, isLocal, type Peer, type Process } from "@beamish/actors/internal";
 import { NoProcess, noProcess } from "@beamish/actors/seams";
 import { inCleanContext, log, preview } from "@beamish/actors/util";
-import { dependOn, type Lifeline, type OtherNodes, sharedGroups } from "@beamish/otp/internal";
+import { dependOn, type Lifeline, type OtherNodes, sharedGroups, threadListeners } from "@beamish/otp/internal";
 import { Connection, type Host } from "../connection/connection.ts";
 import type { DownReason, Route } from "../connection/route.ts";
 import { disown } from "../connection/session.ts";
@@ -16,9 +16,11 @@ import { Exposed } from "./exposed.ts";
 import { GlobalNames } from "./global-names.ts";
 import { IdentityTable } from "./identity-table.ts";
 import type { Network } from "./network.ts";
+import { OBSERVER, observerDoor } from "./observer-door.ts";
 import { type Dialer, RemotePid } from "./remote.ts";
 
 export const DEFAULT_MAX_BUFFER = 64 * 1024 * 1024;
+const MOST_LOSSES_KEPT = 100;
 
 /** How a node came to be: by `startNode`, by starting a thread without that, or as a thread that another started. */
 type Origin = "started" | "implicit" | "thread";
@@ -43,6 +45,9 @@ export class Node implements Host, Dialer, OtherNodes {
   readonly globalNames = new GlobalNames(this.connections);
   /** The routes to threads. They hide any node of the same name on the network. */
   readonly ports = new Map<string, Route>();
+  /** The threads that it has started itself, each with the process that keeps it, and the node that started this one. */
+  readonly threadKeepers = new Map<string, Process>();
+  parent: string | undefined = undefined;
   /** Takes in any routes to threads that are on their way here. */
   refreshPorts: (() => void) | null = null;
   network: Network | null = null;
@@ -54,6 +59,8 @@ export class Node implements Host, Dialer, OtherNodes {
   private readonly runtime = currentRuntime();
   private lifeline: Lifeline = { cut: false };
   private readonly isolations = new Map<object, string>();
+  /** The nodes that went without a farewell and haven't come back, for the observer. The latest is last. */
+  private readonly losses = new Map<string, { readonly reason: DownReason; readonly time: number }>();
   private readonly complain = complaints();
 
   // Lives
@@ -77,6 +84,7 @@ export class Node implements Host, Dialer, OtherNodes {
     this.flush();
     this.network = null;
     this.isolations.clear();
+    this.losses.clear();
     if (this.origin !== "thread") this.ports.clear();
     this.closeNetworkConnections("stopped");
     this.globalNames.forgetHandovers();
@@ -147,7 +155,14 @@ export class Node implements Host, Dialer, OtherNodes {
       threads,
       transport: this.network?.kind,
       owners: this.globalNames.owners(limit),
+      parent: this.parent,
+      ownThreads: [...this.threadKeepers].map(([name, keeper]) => ({ name, keeper: keeper.id })),
+      losses: [...this.losses].map(([node, loss]) => ({ node, ...loss })),
     };
+  }
+
+  observerOn(node: string): Peer {
+    return this.identities.named(node, OBSERVER);
   }
 
   // Connections
@@ -215,6 +230,8 @@ export class Node implements Host, Dialer, OtherNodes {
   }
 
   onReady({ node }: Connection): void {
+    this.losses.delete(node);
+    if (this.threadKeepers.has(node)) for (const listener of this.runtime.local(threadListeners)) listener(node);
     for (const listener of [...this.listeners]) listener({ type: "NODEUP", node }, false);
   }
 
@@ -225,6 +242,9 @@ export class Node implements Host, Dialer, OtherNodes {
   onClosed({ node, ready }: Connection, reason: DownReason): void {
     if (reason !== "closed" && reason !== "stopped" && (ready || reason === "overflow")) {
       log("warn", { node, reason }, `Lost the connection to node ${preview(node)}: ${reason}`);
+      // A thread that is lost ends its keeper, and that is reported as a crash.
+      if (!this.ports.has(node)) this.losses.set(node, { reason, time: Date.now() });
+      if (this.losses.size > MOST_LOSSES_KEPT) this.losses.delete(this.losses.keys().next().value as string);
     }
     for (const listener of [...this.listeners]) listener({ type: "NODEDOWN", node, reason }, ready);
   }
@@ -238,6 +258,7 @@ export class Node implements Host, Dialer, OtherNodes {
   locate(target: Peer): Peer {
     if (isLocal(target)) return target;
     const id = target instanceof RemotePid ? target.identity.id : undefined;
+    if (id === OBSERVER) return observerDoor;
     return typeof id === "string" ? this.registered(id) : noProcess;
   }
 

@@ -75,6 +75,7 @@ export class RunningThread implements ExitHook {
     this.ended = this.followEnd();
     for (const sibling of this.siblings.values()) this.meet(sibling);
     this.siblings.set(name, this);
+    node.threadKeepers.set(name, keeper);
     keeper.watch(this);
   }
 
@@ -89,6 +90,7 @@ export class RunningThread implements ExitHook {
   /** The keeper has exited. */
   onExit(): void {
     this.siblings.delete(this.name);
+    this.node.threadKeepers.delete(this.name);
     this.port.close();
     // `control` is left to close with the thread, which may still poll it: on Node 20, polling a closed port is fatal.
     void this.worker.terminate();

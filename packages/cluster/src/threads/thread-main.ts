@@ -27,6 +27,7 @@ function obey(order: Order): void {
 }
 
 node.begin(name, maxBuffer, "thread");
+node.parent = parent;
 new Port(node, parent, packets).open();
 control.on("message", obey);
 // A pid of a new sibling may come by way of a third thread, ahead of the introduction.

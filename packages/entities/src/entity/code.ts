@@ -10,6 +10,7 @@ export interface EntityCode extends Code {
   readonly own: TurnOptions & {
     readonly init: (key: string) => unknown;
     readonly migrate: ((old: unknown, from: number) => unknown) | undefined;
+    readonly formatState: ((state: unknown) => unknown) | undefined;
     readonly schemas: Schemas;
     /** The calls that are reads. One that is `plain` has no schema, and is neither async nor a generator. */
     readonly reads: ReadonlyMap<string, "plain" | "waits">;

@@ -68,16 +68,17 @@ export function compileEntity(spec: Partial<Record<(typeof FIELDS)[number], unkn
   const { version = 1, migrate } = swapFields(where, spec);
   checkRange(`${where}: version`, version, 0, 2 ** 31 - 1);
   const init = checkFunction(`${where}: init`, spec.init);
+  const formatState = optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"];
   const own = {
     init,
     migrate,
+    formatState,
     schemas,
     reads,
     jobs,
     plainOutcomes,
     ...turnOptionsOf(where, spec as TurnOptions),
   } as EntityCode["own"];
-  const formatState = optionalCallback(`${where}: formatState`, spec.formatState) as Code["formatState"];
   const view = viewOf(version);
   return {
     ...compile({ name, init: (entity: Entity) => entity }),

@@ -48,6 +48,8 @@ export interface Services {
   readonly quarantine: Quarantine;
   readonly survived: Survived;
   readonly warnings: Warnings;
+  /** Null unless the observer has a page open. */
+  readonly meter: { noteTurn(work: StoredCast): void } | null;
   /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
   readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
   readonly residents: { readonly isFull: boolean };

@@ -92,7 +92,8 @@ class Turn implements TurnRecord, OpenTurn {
   }
 
   beginCast(work: StoredCast): Steps | undefined {
-    const { failedOutcome } = this.entity;
+    const { failedOutcome, services } = this.entity;
+    services.meter?.noteTurn(work);
     if (failedOutcome?.timer === work.row.timer) {
       this.entity.failedOutcome = null;
       this.failCast(work, failedOutcome.reason, false);

@@ -22,6 +22,7 @@ import { type GatewayHost, gatewayCode } from "./gateway.ts";
 import { StoreHealth } from "./health.ts";
 import { HostJobs } from "./host-jobs.ts";
 import { HostedType, type HostParts } from "./hosted-type.ts";
+import { Inspector } from "./inspector.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
 import { Residents } from "./residents.ts";
 import type { Shard } from "./shard.ts";
@@ -63,6 +64,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   isStopping = false;
   /** Why the store couldn't be opened, while the start waits for it. */
   startFailure: unknown;
+  private readonly inspectors: readonly Inspector[];
   private readonly reopen = new Bell();
   private waitUntil: number;
   opened: OpenStore | undefined;
@@ -93,10 +95,9 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
     this.gateway = launch.process;
     this.helpers.add(this.gateway);
     this.connection = store.open();
-    for (const type of this.types.values()) {
-      type.router.attach(type);
-      process.runtime.local(entitySources).add(type);
-    }
+    this.inspectors = [...this.types.values()].map((type) => new Inspector(type, this));
+    for (const type of this.types.values()) type.router.attach(type);
+    for (const inspector of this.inspectors) process.runtime.local(entitySources).add(inspector);
     process.runtime.local(upgradeListeners).add(this.onUpgrade);
     process.watch(this);
   }
@@ -276,10 +277,8 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
 
   onExit(): void {
     for (const helper of this.helpers) helper.endQuietly("shutdown");
-    for (const type of this.types.values()) {
-      type.router.detach(type);
-      this.process.runtime.local(entitySources).delete(type);
-    }
+    for (const type of this.types.values()) type.router.detach(type);
+    for (const inspector of this.inspectors) this.process.runtime.local(entitySources).delete(inspector);
     this.process.runtime.local(upgradeListeners).delete(this.onUpgrade);
     this.ownership.reach.setIsolated(false);
     this.dropShards();

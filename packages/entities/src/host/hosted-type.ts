@@ -1,5 +1,5 @@
 import type { EntityMetrics, Steps } from "@beamish/actors";
-import type { EntitySource, ParkedSummary, Peer, Process } from "@beamish/actors/internal";
+import type { Peer, Process } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { currentOf } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
@@ -24,6 +24,7 @@ import { answerTo } from "./bell.ts";
 import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
+import type { RequestMeter } from "./request-meter.ts";
 import type { Residents } from "./residents.ts";
 import { Shard, type ShardServices } from "./shard.ts";
 import type { Wakeups } from "./wakeups.ts";
@@ -50,7 +51,7 @@ export interface HostParts {
 }
 
 /** One entity type on this node: its shards, and the door through which requests come in. */
-export class HostedType implements ShardServices, LocalHost, Owned, EntitySource, QueueHost {
+export class HostedType implements ShardServices, LocalHost, Owned, QueueHost {
   readonly name: string;
   readonly code: EntityCode;
   readonly process: Process;
@@ -66,6 +67,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   readonly warnings = new Warnings();
   readonly jobs = new TypeJobs(this);
   owners: Owner[] = [];
+  meter: RequestMeter | null = null;
   private readonly host: HostParts;
   private pending = 0;
 
@@ -95,28 +97,6 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
       ...(this.jobs.queues.size > 0 && { jobs: this.jobs.metrics() }),
       totals: { ...this.totals, commits: committer.commits },
     };
-  }
-
-  shardOwners(): (string | undefined)[] {
-    const { id, members } = this.host.ownership;
-    const names = new Map(
-      members.map((member) => [member.id, member.node ?? (member.id === id ? "this program" : "another program")]),
-    );
-    return this.owners.map(({ member }) => names.get(member ?? ""));
-  }
-
-  async parkedCasts(limit: number): Promise<ParkedSummary[]> {
-    const rows = await (await this.host.connection).parked(this.name, 0, limit);
-    const { hasSecrets } = currentOf(this.code);
-    return rows.map(({ id, key, request, payload, attempts, error, parkedAt }) => ({
-      id,
-      key: unescapeText(key),
-      request: unescapeText(request),
-      payload: hasSecrets ? undefined : payload,
-      attempts,
-      error: unescapeText(String(error)),
-      parkedAt,
-    }));
   }
 
   // For requests
@@ -154,6 +134,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   admit(index: number, delivery: Delivery): void {
     const { maxPending } = this.settings;
     const shard = this.shards[index] as Shard;
+    this.meter?.noteAdmitted(delivery);
     if (this.host.pending >= maxPending)
       delivery.failWith("overloaded", `failed: ${maxPending} requests are pending (see maxPending)`);
     else admit(this, shard, delivery);
@@ -235,6 +216,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, EntitySource
   }
 
   commit(step: Step): void {
+    this.meter?.noteStep(step);
     this.host.committer.add(step);
   }
 

@@ -51,6 +51,12 @@ export class StrandedWork {
     }
   }
 
+  /** Before it has joined, it knows of no member at all. */
+  unserved(): string[] {
+    this.learnFromMembers();
+    return this.host.ownership.members.length === 0 ? [] : [...this.known].filter((type) => !this.isServed(type));
+  }
+
   private learnFromMembers(): void {
     for (const { types } of this.host.ownership.members) this.learn(types);
   }

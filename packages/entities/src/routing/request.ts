@@ -3,6 +3,7 @@ import { isLocal } from "@beamish/actors/internal";
 import { type Call, noProcess, RelayedCall } from "@beamish/actors/seams";
 import { hasCode, preview } from "@beamish/actors/util";
 import { Delivery, describeMessage, MADE_UP_ID, type Message } from "../entity/delivery.ts";
+import { describeEntity } from "../format/keys.ts";
 
 /** What a request needs of the lane that it waits in. */
 export interface Carrier {
@@ -53,6 +54,10 @@ export class Request extends RelayedCall {
       this.failWith("unavailable", `may have been applied before its owner changed: ${preview(error)}`, {
         cause: error,
       });
+  }
+
+  override get addressee(): string {
+    return describeEntity(this.message.type, this.message.key);
   }
 
   override describe(): string {

@@ -36,6 +36,8 @@ export interface LocalHost extends LocalOwner {
   readonly failure: unknown;
   readonly startFailure: unknown;
   readonly obstacle: string | undefined;
+  /** Null unless the observer has a page open. */
+  readonly meter: { noteSent(request: Request): void } | null;
   /** Undefined unless it takes requests for the shard. */
   epochServed(shard: number): number | undefined;
   /** Asks the store who owns what. */
@@ -78,6 +80,7 @@ export class Router implements Directions {
 
   send(request: Request): void {
     const limit = this.host?.settings.maxPending ?? DEFAULT_MAX_PENDING;
+    this.host?.meter?.noteSent(request);
     if (this.pending >= limit) request.failWith("overloaded", `failed: ${limit} requests are pending (see maxPending)`);
     else (this.lanes[shardOf(request.message.key)] as Lane).add(request);
   }

@@ -104,6 +104,14 @@ export class MemoryTables {
     return rows.filter(isWanted).slice(0, limit);
   }
 
+  stateOf(entity: EntityRef): StateRow | undefined {
+    return this.states.get(nameOf(entity));
+  }
+
+  castsOfType(type: string): Row[] {
+    return [...this.casts.values()].filter((row) => row.type === type);
+  }
+
   unpark(type: string, id: number, action: "retry" | "drop"): string | undefined {
     const row = this.casts.get(id);
     if (row?.type !== type || row.parkedAt === null) return undefined;

@@ -5,6 +5,7 @@ import { checkBoolean, checkChoice } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { MemoryStore } from "../types.ts";
 import type { JobStore } from "./jobs.ts";
+import { memoryInspection } from "./memory-inspection.ts";
 import { memoryJobs } from "./memory-jobs.ts";
 import { MemoryTables } from "./memory-tables.ts";
 import {
@@ -62,6 +63,7 @@ interface Faults {
 class MemoryConnection implements OpenStore {
   readonly isShared = false;
   readonly pollInterval = Infinity;
+  readonly inspection = memoryInspection(() => this.use());
   readonly jobs: JobStore;
   private readonly tables: MemoryTables;
   private readonly faults: Faults;

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { log, realNow, realSetTimeout } from "@beamish/actors/util";
 import { SHARDS } from "../format/keys.ts";
 import type { ContextColumn } from "./context-column.ts";
+import { numbered, sqlInspection } from "./inspection.ts";
 import { codeOf, type PostgresClient } from "./postgres-client.ts";
 import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer } from "./postgres-commit.ts";
 import { postgresContextColumn } from "./postgres-context.ts";
@@ -42,6 +43,10 @@ const FAREWELL_MS = 700;
 export class PostgresConnection implements OpenStore, Writer {
   readonly isShared = true;
   readonly pollInterval = 1000;
+  readonly inspection = sqlInspection(
+    (sql, values) => this.query(numbered(sql), values),
+    (table) => this.tables[table],
+  );
   readonly tables: Tables;
   readonly origin: string;
   readonly jobs: PostgresJobs;

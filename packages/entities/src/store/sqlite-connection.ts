@@ -1,6 +1,7 @@
 import { SHARDS } from "../format/keys.ts";
 import { quote } from "../format/text.ts";
 import type { ContextColumn } from "./context-column.ts";
+import { sqlInspection } from "./inspection.ts";
 import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
@@ -48,6 +49,10 @@ export class SqliteConnection implements OpenStore {
   readonly isShared = false;
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
+  readonly inspection = sqlInspection(
+    (sql, values) => this.thread.select(sql, values),
+    (table) => `beamish_${table}`,
+  );
   readonly jobs: SqliteJobs;
   protected readonly thread: SqliteThread;
   private readonly contextColumn: ContextColumn;

@@ -13,6 +13,7 @@
 import { BeamishError } from "@beamish/actors";
 import { Printable, preview } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
+import type { Inspection } from "./inspection.ts";
 import type { JobChanges, JobStore } from "./jobs.ts";
 import type { EntityRef, ShardRef } from "./refs.ts";
 
@@ -205,6 +206,7 @@ export interface OpenStore {
   /** What it is waiting for, if that isn't the database itself. */
   readonly obstacle?: string | undefined;
   readonly jobs: JobStore;
+  readonly inspection: Inspection;
 
   /**
    * Makes the shards of the member's types, and removes any member that an earlier life of its node left. Gives all

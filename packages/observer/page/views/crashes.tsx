@@ -5,12 +5,12 @@ import { ago, clock, count } from "../format.ts";
 import { Facts, Loading, Note, type View } from "../parts.tsx";
 
 export function CrashesView(): View {
-  const { data } = useLive<CrashGroup[]>("crashes");
+  const { data, failure } = useLive<CrashGroup[]>("crashes");
   const now = useContext(LinkContext).about?.time ?? 0;
   // A group keeps its place once it is shown, so that none jumps while it is being read.
   const places = useRef(new Map<number, number>()).current;
-  if (!data) return <Loading />;
-  if (data.length === 0) return <Note>Nothing has crashed since the observer started.</Note>;
+  if (!data) return <Loading failure={failure} />;
+  if (data.length === 0) return <Note>Nothing has crashed here since an observer began to watch.</Note>;
   for (const { id } of data.toReversed()) if (!places.has(id)) places.set(id, places.size);
   const placeOf = ({ id }: CrashGroup): number => places.get(id) ?? 0;
   return (

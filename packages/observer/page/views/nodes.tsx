@@ -1,11 +1,11 @@
 import type { Nodes } from "../../src/protocol.ts";
 import { useLive } from "../connection.ts";
-import { duration } from "../format.ts";
+import { clock, duration } from "../format.ts";
 import { Card, Facts, Loading, Note, Table, type View, Who } from "../parts.tsx";
 
 export function NodesView(): View {
-  const { data } = useLive<Nodes>("nodes");
-  if (data === undefined) return <Loading />;
+  const { data, failure } = useLive<Nodes>("nodes");
+  if (data === undefined) return <Loading failure={failure} />;
   if (data === null) return <Note>No node is running here.</Note>;
   const {
     node,
@@ -13,6 +13,8 @@ export function NodesView(): View {
     connection,
     server,
     leaseError,
+    isolation,
+    losses,
     nodes,
     threads,
     transport = "Transport",
@@ -36,7 +38,9 @@ export function NodesView(): View {
         <Facts
           facts={{
             Name: node,
-            Health: <span class={ok ? "good" : "bad"}>{ok ? "ok" : (leaseError ?? "starting or stopping")}</span>,
+            Health: (
+              <span class={ok ? "good" : "bad"}>{ok ? "ok" : (leaseError ?? isolation ?? "starting or stopping")}</span>
+            ),
             [transport]:
               connection === "none" ? "not used" : server === undefined ? connection : `connected to ${server}`,
           }}
@@ -52,6 +56,14 @@ export function NodesView(): View {
           />
         )}
       </Card>
+      {losses.length > 0 && (
+        <Card title="Lost, and not back">
+          <Table
+            head={["Node", "Why", "When"]}
+            rows={losses.map(({ node, reason, time }) => [node, reason, clock(time)])}
+          />
+        </Card>
+      )}
       {names.length > 0 && (
         <Card title="Singletons">
           <Table head={["Name", "Node", "Process", "Token", "Here"]} rows={names.map(rowOf)} />

@@ -1,31 +1,32 @@
 import { useContext, useState } from "preact/hooks";
 import type { Party, ProcessDetail } from "../../src/protocol.ts";
-import { act, LinkContext, useLive } from "../connection.ts";
+import { DebugSwitch, explainPromise } from "../actions.tsx";
+import { act, LinkContext, NodeContext, useLive } from "../connection.ts";
 import { count, plural } from "../format.ts";
-import { Card, Doing, Facts, Loading, Note, Table, type View, Who } from "../parts.tsx";
+import { hrefOf } from "../links.ts";
+import { Card, Doing, Facts, Hidden, Loading, Note, Table, To, type View, Who } from "../parts.tsx";
 
 const ENDINGS = {
   end: undefined,
   cycle: "These wait for each other, so none can go on until a call times out.",
   cut: "The chain goes on.",
-  promise:
-    "It ends at a promise, such as a query's or a timer's. A call that is made after an await, or to another node, is followed only while the debug option is on.",
+  promise: "It ends at a promise.",
 };
 
 export function ProcessView({ argument }: { argument: string }): View {
   const id = Number(/^[1-9]\d{0,14}$/.exec(argument)?.[0] ?? Number.MAX_SAFE_INTEGER);
-  const { data, refresh } = useLive<ProcessDetail>(`process?id=${id}`);
-  const showStates = useContext(LinkContext).about?.showStates;
-  if (data === undefined) return <Loading />;
+  const { data, failure } = useLive<ProcessDetail>(`process?id=${id}`);
+  if (data === undefined) return <Loading failure={failure} />;
   if (data === null) {
     return (
       <Note>
-        No such process is running. It may have exited. Look for its successor in the <a href="#trees">trees</a>, and
-        for the reason under <a href="#crashes">crashes</a>.
+        No such process is running. It may have exited. Look for its successor in the <To view="trees">trees</To>, and
+        for the reason under <To view="crashes">crashes</To>.
       </Note>
     );
   }
   const { row, chain, chainEnd, calls } = data;
+  const { promise } = chain.at(-1) ?? row;
   return (
     <>
       <Card
@@ -44,7 +45,7 @@ export function ProcessView({ argument }: { argument: string }): View {
             Parent: data.parent && <Who party={data.parent} />,
           }}
         />
-        <Actions party={row} onKilled={refresh} />
+        <Actions party={row} />
       </Card>
       <div class="grid wide">
         <Card title="Waits for">
@@ -57,7 +58,16 @@ export function ProcessView({ argument }: { argument: string }): View {
             ))}
           </ol>
           {chain.length === 0 && chainEnd === "end" && <Note>No other process.</Note>}
-          {ENDINGS[chainEnd] && <p class={chainEnd === "cycle" ? "bad" : "quiet"}>{ENDINGS[chainEnd]}</p>}
+          {ENDINGS[chainEnd] && (
+            <p class={chainEnd === "cycle" ? "bad" : "quiet"}>
+              {ENDINGS[chainEnd]} {explainPromise(promise)}
+            </p>
+          )}
+          {promise !== undefined && (
+            <div class="toolbar">
+              <DebugSwitch isForAll={false} />
+            </div>
+          )}
         </Card>
         <Card title="Callers">
           {calls.length === 0 ? (
@@ -92,12 +102,10 @@ export function ProcessView({ argument }: { argument: string }): View {
         <Card title="State">
           {data.state !== undefined ? (
             <pre>{data.state}</pre>
+          ) : data.showsStates ? (
+            <Note>It has none to show.</Note>
           ) : (
-            <Note>
-              {showStates
-                ? "It has none to show."
-                : "Hidden. Start the observer with showStates to see states and payloads."}
-            </Note>
+            <Hidden />
           )}
         </Card>
       </div>
@@ -118,20 +126,19 @@ function listOf(parties: readonly Party[]): View {
   );
 }
 
-function Actions({ party, onKilled }: { party: Party; onKilled(): void }): View {
-  const allowKill = useContext(LinkContext).about?.allowKill;
-  const [failure, setFailure] = useState<string>();
+function Actions({ party }: { party: Party }): View {
+  const { about, conclude } = useContext(LinkContext);
+  const node = useContext(NodeContext);
   const [ms, setMs] = useState("5000");
 
   async function trace(): Promise<void> {
-    const why = await act(`trace?id=${party.id}&ms=${ms}`);
-    if (why === undefined) location.hash = "trace";
-    else setFailure(why);
+    const outcome = await act(`trace?id=${party.id}&ms=${ms}`, node);
+    if (outcome.isDone) location.hash = hrefOf("trace", node);
+    else conclude(outcome);
   }
   async function kill(): Promise<void> {
     if (!confirm(`Kill ${party.name ?? ""} ${party.pid}? Its terminate won't run, and its mail is lost.`)) return;
-    setFailure(await act(`kill?id=${party.id}`));
-    onKilled();
+    conclude(await act(`kill?id=${party.id}`, node));
   }
   return (
     <div class="toolbar">
@@ -145,14 +152,11 @@ function Actions({ party, onKilled }: { party: Party; onKilled(): void }): View 
           </option>
         ))}
       </select>
-      {allowKill && (
+      {about?.allowKill && (
         <button type="button" class="bad" onClick={kill}>
           Kill
         </button>
       )}
-      <span class="bad" role="alert">
-        {failure}
-      </span>
     </div>
   );
 }

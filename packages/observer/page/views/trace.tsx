@@ -1,18 +1,19 @@
 import type { Party, Recorded, TraceStep } from "../../src/protocol.ts";
-import { act, useLive } from "../connection.ts";
+import { Action } from "../actions.tsx";
+import { useLive } from "../connection.ts";
 import { duration, plural } from "../format.ts";
-import { Loading, Note, type View, Who } from "../parts.tsx";
+import { Loading, Note, To, type View, Who } from "../parts.tsx";
 
 const LANE_WIDTH = 170;
 const OTHERS: Party = { pid: "", name: "others" };
 
 export function TraceView(): View {
-  const { data, refresh } = useLive<Recorded>("trace");
-  if (data === undefined) return <Loading />;
+  const { data, failure } = useLive<Recorded>("trace");
+  if (data === undefined) return <Loading failure={failure} />;
   if (data === null)
     return (
       <Note>
-        Choose a <a href="#processes">process</a>, and press Trace to record its messages.
+        Choose a <To view="processes">process</To>, and press Trace to record its messages.
       </Note>
     );
   const { process, steps, msLeft, isFull } = data;
@@ -28,11 +29,7 @@ export function TraceView(): View {
               ? "It stopped early, as it was full."
               : "Done."}
         </span>
-        {msLeft > 0 && (
-          <button type="button" onClick={() => act("stop-trace").then(refresh)}>
-            Stop
-          </button>
-        )}
+        {msLeft > 0 && <Action path="stop-trace" label="Stop" />}
       </div>
       {steps.length > 0 && <Sequence subject={process} steps={steps} />}
     </>

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { buildPage } from "./build-page.ts";
 
 export interface Page {
-  readonly html: Buffer;
+  readonly html: string;
   /** It lets the page run its own script and style, ask its own server, and nothing else. */
   readonly policy: string;
 }
@@ -17,9 +17,7 @@ export function loadPage(): Promise<Page> {
 <title>Beamish observer</title><link rel="icon" href="data:,"><style>${style}</style>`;
     const allowed = `script-src ${hashOf(script)}; style-src ${hashOf(style)}; connect-src 'self'; img-src data:`;
     return {
-      html: Buffer.from(
-        `<!doctype html><html lang="en"><head>${head}</head><body><script>${script}</script></body></html>`,
-      ),
+      html: `<!doctype html><html lang="en"><head>${head}</head><body><script>${script}</script></body></html>`,
       policy: `default-src 'none'; ${allowed}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`,
     };
   });

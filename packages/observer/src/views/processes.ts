@@ -2,7 +2,7 @@
 
 import type { WaitingOn } from "@beamish/actors";
 import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
-import { hasDeferred, NoProcess, statusOf, tiesOf } from "@beamish/actors/seams";
+import { hasDeferred, NoProcess, RelayedCall, RemotePeer, statusOf, tiesOf } from "@beamish/actors/seams";
 import { preview, realNow } from "@beamish/actors/util";
 import { type Server, supervisions } from "@beamish/otp/internal";
 import type { Party, ProcessDetail, ProcessRow } from "../protocol.ts";
@@ -16,24 +16,40 @@ const LONGEST_CHAIN = 50;
 const SLOW_STATE_MS = 20;
 const MOST_TIES = 50;
 
+/** With the title of the process that is to handle a call, if the one that has it only passes it on. */
+type Wait = WaitingOn & { readonly addressee?: string | undefined };
+
 export function rowsOf(session: Session, ranked: readonly Ranked[]): ProcessRow[] {
   return ranked
     .filter(({ process }) => process.alive)
     .map(({ process, rate }) => ({ ...rowOf(session, process), rate }));
 }
 
-function rowOf(session: Session, process: Process): ProcessRow {
+export function rowOf(session: Session, process: Process): ProcessRow {
   const { directory } = session;
   const wait = waitOf(session, process);
   const server = serverOf(process);
   const busyMs = server?.busyFor ?? 0;
   const doing = server === undefined ? (process.activity() ?? describeWait(wait)) : describeServer(server, wait);
   const waitsFor = wait !== undefined && "to" in wait ? awaitedParty(session, wait) : undefined;
-  return { ...directory.partyOf(process), mailbox: process.queueLength, busyMs, doing: clip(doing), waitsFor };
+  const promise = wait?.kind === "promise" ? session.debug.explainPromise(busyMs) : undefined;
+  return { ...directory.partyOf(process), mailbox: process.queueLength, busyMs, doing: clip(doing), waitsFor, promise };
+}
+
+/** These processes, and all on this node that they wait for, however indirectly. */
+export function withAwaited(session: Session, processes: readonly Process[], limit: number): ProcessRow[] {
+  const all = new Set(processes);
+  for (const process of all) {
+    const wait = waitOf(session, process);
+    if (wait !== undefined && "to" in wait && isLocal(wait.to) && wait.to.alive && all.size < limit) all.add(wait.to);
+  }
+  return [...all].map((process) => rowOf(session, process));
 }
 
 /** An entity has no process until it is loaded, and nor has a global name between owners. */
-function awaitedParty({ directory }: Session, wait: Extract<WaitingOn, { to: unknown }>): Party {
+function awaitedParty({ directory }: Session, wait: Extract<Wait, { to: unknown }>): Party {
+  if (wait.to instanceof RemotePeer && wait.addressee !== undefined)
+    return { pid: "", name: wait.addressee, node: wait.to.identity.node };
   if (wait.kind !== "call" || !(wait.to instanceof NoProcess)) return directory.partyOf(wait.to as Peer);
   return { pid: "", name: `the receiver of ${preview(wait.request, 80)}` };
 }
@@ -49,16 +65,20 @@ function describeServer(server: Server, wait: WaitingOn | undefined): string {
 }
 
 /** Undefined if it is waiting only for its turn. */
-function waitOf({ census }: Session, process: Process): WaitingOn | undefined {
+function waitOf({ census }: Session, process: Process): Wait | undefined {
   const oldestJob = supervisions.get(process)?.backlog()?.oldestJob;
   if (oldestJob !== undefined) return { kind: "exit", to: oldestJob };
   const { waitingOn } = statusOf(process);
   // A server's loop is between messages as far as the kernel can tell, also while an async handler runs.
   const isAsyncHandler =
     waitingOn?.kind === "receive" && process.waiting === null && (serverOf(process)?.busyFor ?? 0) > 0;
-  if (waitingOn?.kind !== "promise" && !isAsyncHandler) return waitingOn;
+  if (waitingOn?.kind !== "promise" && !isAsyncHandler) return waitingOn && addressed(waitingOn, process.waiting);
   const call = tiesOf(process, 1).made[0] ?? census.latest?.waits.get(process);
-  return call?.pending ? call.waitingOn() : { kind: "promise" };
+  return call?.pending ? addressed(call.waitingOn(), call) : { kind: "promise" };
+}
+
+function addressed(wait: WaitingOn, operation: unknown): Wait {
+  return operation instanceof RelayedCall ? { ...wait, addressee: operation.addressee } : wait;
 }
 
 function describeWait(wait: WaitingOn | undefined): string {
@@ -110,6 +130,7 @@ export function detailOf(session: Session, process: Process, showStates: boolean
     monitors: ties.monitors.map(partyOf),
     monitoredBy: ties.monitoredBy.map(partyOf),
     hasMoreTies: ties.hasMore,
+    showsStates: showStates,
     state: showStates && server !== undefined ? affordableState(session, server) : undefined,
   };
 }

@@ -3,7 +3,7 @@
 import type { Process } from "@beamish/actors/internal";
 import { firstOf } from "@beamish/actors/util";
 import { type Child, supervisions } from "@beamish/otp/internal";
-import { type Branch, SLOW_MS } from "../protocol.ts";
+import { type Branch, SLOW_MS, type StoppedChild } from "../protocol.ts";
 import type { Directory } from "../watch/directory.ts";
 import { serverOf } from "../watch/servers.ts";
 import { clip } from "../watch/text.ts";
@@ -54,7 +54,11 @@ export class TreeDrawing {
       const { id, pid, status } = child.info();
       const process = pid as Process | undefined;
       // A dynamic supervisor's children all have one id.
-      return this.branchOf((strategy === "dynamic" && process?.title()) || id, process, status, child.restarts);
+      const branch = this.branchOf((strategy === "dynamic" && process?.title()) || id, process, status, child.restarts);
+      if (status !== "stopped") return branch;
+      const { giveUp, stopReason } = child;
+      const reason = giveUp === undefined ? stopReason : `${giveUp.why}, after ${giveUp.reason}`;
+      return { ...branch, reason, hasGivenUp: giveUp !== undefined, restart: restartOf(this.directory, child) };
     });
     return { ...branch, strategy, childCount, children };
   }
@@ -75,6 +79,13 @@ export class TreeDrawing {
     const chosen = new Set(firstOf(new Set(groups.flatMap((group) => group.slice(0, count))), count));
     return looked.filter((child) => chosen.has(child));
   }
+}
+
+/** Undefined unless its supervisor still has it, and would take a `restartChild`. */
+export function restartOf(directory: Directory, { supervisor, spec, status }: Child): StoppedChild | undefined {
+  const isKept = supervisions.get(supervisor)?.strategy !== "dynamic" && spec.restart !== "temporary";
+  if (status !== "stopped" || !isKept || !supervisor.alive) return undefined;
+  return { supervisor: directory.partyOf(supervisor).id as number, child: spec.id };
 }
 
 /** Messages, or for a pool, runs. */

@@ -1,4 +1,5 @@
 import { isLocal, type Peer, type Process } from "@beamish/actors/internal";
+import { RemotePeer } from "@beamish/actors/seams";
 import type { Party } from "../protocol.ts";
 import { clip } from "./text.ts";
 
@@ -10,6 +11,10 @@ export class Directory {
   private older = new Map<number, WeakRef<Process>>();
 
   partyOf(peer: Peer): Party {
+    if (peer instanceof RemotePeer) {
+      const { node, id } = peer.identity;
+      return typeof id === "number" ? { id, pid: clip(String(peer)), node } : { pid: "", name: clip(id), node };
+    }
     if (!isLocal(peer)) return { pid: clip(String(peer)) };
     const title = peer.title();
     if (peer.alive) this.remember(peer);

@@ -12,6 +12,7 @@ const CHECK_MS = 25;
 
 /** One trace of one process. It slows the thread, so it ends when its time is up or it is full, page or no page. */
 export class Recorder {
+  readonly showsStates: boolean;
   private readonly process: Party;
   private readonly trace: Trace;
   private readonly timer: NodeJS.Timeout;
@@ -22,6 +23,7 @@ export class Recorder {
     const mayBeSecret = (peer: Peer | null): boolean =>
       isLocal(peer) && (peer.exited || serverOf(peer)?.instance.code.hasSecrets === true);
     const reveals = (peer: Peer | null): boolean => showStates && !mayBeSecret(peer);
+    this.showsStates = showStates;
     this.process = party;
     this.trace = discreetTrace(process, MOST_STEPS, reveals);
     this.endsAt = realNow() + ms;

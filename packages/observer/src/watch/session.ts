@@ -1,7 +1,10 @@
-import type { EntitySource, ParkedSummary, Process, Runtime } from "@beamish/actors/internal";
+import type { Process, Runtime } from "@beamish/actors/internal";
 import { realClearTimeout, realSetTimeout } from "@beamish/actors/util";
 import { Census } from "./census.ts";
+import { DebugSwitch } from "./debug-switch.ts";
 import type { Directory } from "./directory.ts";
+import { Polls } from "./polls.ts";
+import { RequestStats } from "./request-stats.ts";
 import { Sampler } from "./sampler.ts";
 
 /** How long after a page's last request it is taken to have closed. */
@@ -15,7 +18,9 @@ export class Session {
   readonly directory: Directory;
   /** States that held the thread as they were read, and so are read only once. */
   readonly slowStates = new WeakMap<Process, string>();
-  readonly parked = new WeakMap<EntitySource, { rows: ParkedSummary[] | undefined; askAt: number }>();
+  readonly polls = new Polls();
+  readonly requests = new RequestStats();
+  readonly debug = new DebugSwitch();
   private readonly idle: NodeJS.Timeout;
 
   constructor(runtime: Runtime, directory: Directory, onIdle: () => void) {
@@ -27,11 +32,14 @@ export class Session {
 
   touch(): void {
     this.idle.refresh();
+    this.requests.follow(this.runtime);
   }
 
   stop(): void {
     realClearTimeout(this.idle);
     this.census.stop();
     this.sampler.stop();
+    this.requests.stop();
+    this.debug.turnOff();
   }
 }

@@ -4,3 +4,7 @@ import { cut } from "@beamish/actors/util";
 export function clip(text: string, limit = 200): string {
   return cut(text, limit);
 }
+
+export function seconds(ms: number): string {
+  return `${(ms / 1000).toFixed(1)} s`;
+}

@@ -16,9 +16,14 @@ export interface OtherNodes {
   isAbsent(node: string): Promise<boolean>;
   /** `finder` has learned elsewhere of nodes that this one should reach, and doesn't. Undefined takes that back. */
   noteIsolation(finder: object, what: string | undefined): void;
-  /** Its `NodeHealth`, with the `owners` of up to `limit` global names, for the observer. */
+  /** For the observer: its `NodeHealth`, its threads, the nodes that it has lost, and up to `limit` global names. */
   report(limit: number): object;
+  /** What takes the observer's calls on that node. */
+  observerOn(node: string): Peer;
 }
+
+/** Each hears the name of a thread that this runtime has started, as soon as that is connected. */
+export const threadListeners = (): Set<(name: string) => void> => new Set();
 
 /** A runtime's tables that have a scope, and the other nodes, once there may be any. */
 export const sharedGroups = (): { readonly tables: Set<GroupTable>; others: OtherNodes | null } => ({

@@ -13,6 +13,7 @@ import { leavePlace, memoryFor, takePlace } from "../server/places.ts";
 import { instanceOf } from "../server/server.ts";
 import type { Backoff, ChildInfo } from "../types/child.ts";
 import { placeOfSupervisor } from "./child-places.ts";
+import { type GiveUp, giveUpOf } from "./give-ups.ts";
 import { type Lifeline, lifelines } from "./lifeline.ts";
 import { untilGone } from "./orphans.ts";
 
@@ -45,7 +46,7 @@ export const replacements = new WeakSet<Process>();
 
 export class Child implements ExitHook {
   spec: Spec;
-  private readonly supervisor: Process;
+  readonly supervisor: Process;
   status: "stopped" | "starting" | "running" | "stopping" | "restarting" = "stopped";
   /** Its latest process, until the supervisor has dealt with that one's exit. */
   process: Process | null = null;
@@ -56,6 +57,9 @@ export class Child implements ExitHook {
   retrying = false;
   /** The exit or the failure that its next start is a restart after. */
   cause: unknown = undefined;
+  /** For the observer, until its next start: how it gave up, if it is a supervisor, and why it stays stopped. */
+  giveUp: GiveUp | undefined = undefined;
+  stopReason: string | undefined = undefined;
   /** That of the last of its processes to have had one. It may be cut while the child waits for its restart. */
   private lifeline: Lifeline | undefined = undefined;
   private failuresInARow = 0;
@@ -90,6 +94,7 @@ export class Child implements ExitHook {
   start(isRestart = false): Operation<unknown> {
     this.become("starting");
     this.process = this.runningSince = null;
+    this.giveUp = this.stopReason = undefined;
     if (!isRestart) this.lifeline = undefined;
     try {
       const launch = this.spec.launch(this.supervisor, isRestart);
@@ -116,6 +121,8 @@ export class Child implements ExitHook {
 
   onExit(process: Peer, reason: unknown): void {
     this.lifeline = lifelines.get(process) ?? this.lifeline;
+    this.giveUp = giveUpOf.get(process);
+    if (this.giveUp !== undefined) Object.assign(this.giveUp, { id: this.spec.id, child: new WeakRef(this) });
     leavePlace(this.place, process as Process, memoryFor(this.spec.predecessorTimeout));
     if (this.status === "running") this.notify("exited", reason);
     else if (this.status === "stopping") this.become("stopped");

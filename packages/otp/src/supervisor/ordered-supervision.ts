@@ -6,6 +6,7 @@ import type { Instance } from "../server/instance.ts";
 import { Refusal } from "../server/reply.ts";
 import { Child, type Notice, replacements } from "./child.ts";
 import { placeUnder } from "./child-places.ts";
+import { describeReason } from "./give-ups.ts";
 import { Supervision } from "./supervision.ts";
 import { checkSignificance, type Tree } from "./tree.ts";
 
@@ -48,7 +49,7 @@ export class OrderedSupervision extends Supervision {
     }
     yield* child.stop();
     if (kind === "failed" || child.restartsAfter(reason)) yield* this.restart(child, reason);
-    else this.retire(child);
+    else this.retire(child, reason);
   }
 
   private *restart(child: Child, reason: unknown): Steps {
@@ -99,7 +100,8 @@ export class OrderedSupervision extends Supervision {
   }
 
   /** A child has ended for good, by itself. */
-  private retire(child: Child): void {
+  private retire(child: Child, reason: unknown): void {
+    child.stopReason = `it exited with ${describeReason(reason)}`;
     if (child.spec.restart === "temporary") this.all.delete(child.spec.id);
     if (!child.spec.significant) return;
     const isAtWork = ({ spec, status }: Child): boolean => spec.significant && status !== "stopped";
@@ -137,6 +139,7 @@ export class OrderedSupervision extends Supervision {
     const waiting = child.retrying ? this.groupOf(child) : [];
     const { isFailing } = child;
     yield* this.stopInReverse([child]);
+    child.stopReason ??= "terminateChild stopped it";
     if (isFailing) this.leaveStopped(waiting.splice(waiting.indexOf(child)));
     yield* this.startWaiting(waiting);
   }
@@ -163,6 +166,7 @@ export class OrderedSupervision extends Supervision {
   }
 
   private *startNow(child: Child, isRestart = false): Steps<unknown> {
+    const { giveUp } = child;
     try {
       const started = child.start(isRestart);
       // A stop is waiting behind this request, and an init that hangs mustn't hold it up.
@@ -170,7 +174,10 @@ export class OrderedSupervision extends Supervision {
       return yield* started;
     } catch (error) {
       yield* child.stop();
-      return new Refusal(child.startFailure(error));
+      const failure = child.startFailure(error);
+      child.giveUp = giveUp;
+      child.stopReason = `it failed to start with ${describeReason(failure.cause)}`;
+      return new Refusal(failure);
     }
   }
 
