@@ -8,6 +8,7 @@ import { commitStatement, DURABLY, onlyInserts, SERVER_NOW, textOf, type Writer 
 import { postgresContextColumn } from "./postgres-context.ts";
 import { PostgresJobs } from "./postgres-jobs.ts";
 import { ANSWER_MS, type RunSql } from "./postgres-loan.ts";
+import { PostgresLogs } from "./postgres-logs.ts";
 import { PostgresMembership } from "./postgres-membership.ts";
 import { checkOrigin, originOf } from "./postgres-origin.ts";
 import { mendCastIds, type Prepared } from "./postgres-prepare.ts";
@@ -50,6 +51,7 @@ export class PostgresConnection implements OpenStore, Writer {
   readonly tables: Tables;
   readonly origin: string;
   readonly jobs: PostgresJobs;
+  readonly logs: PostgresLogs;
   readonly contextColumn: ContextColumn;
   member = "";
   private mayPrepare = true;
@@ -68,6 +70,7 @@ export class PostgresConnection implements OpenStore, Writer {
     this.origin = originOf(tables);
     this.membership = new PostgresMembership(tables);
     this.jobs = new PostgresJobs(client, tables, found.includes("beamish_jobs"));
+    this.logs = new PostgresLogs(client, tables, found.includes("beamish_entries"));
     this.contextColumn = postgresContextColumn(client, tables);
     this.endPool = endPool;
   }
@@ -245,6 +248,7 @@ export class PostgresConnection implements OpenStore, Writer {
       await query(`SELECT FROM ${shards} WHERE ${ofShard} FOR UPDATE`, [type, shard]);
       let rows = (await query(remove(entities, "true"), [type, key])).length;
       if (this.jobs.exists) rows += (await query(remove(this.tables.jobs, "true"), [type, key])).length;
+      if (this.logs.exists && (await this.logs.erase(query, { type, key }))) rows++;
       for (const which of KINDS_OF_CAST) rows += (await query(remove(casts, which), [type, key])).length;
       if (rows > 0) await query(`UPDATE ${shards} SET epoch = epoch + 1 WHERE ${ofShard}`, [type, shard]);
       return rows > 0;

@@ -2,8 +2,10 @@ import { SHARDS } from "../format/keys.ts";
 import { quote } from "../format/text.ts";
 import type { ContextColumn } from "./context-column.ts";
 import { sqlInspection } from "./inspection.ts";
+import { type Tail, wholeCut } from "./logs.ts";
 import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
+import { KEPT_ENTRIES, SqliteLogs } from "./sqlite-logs.ts";
 import type { SqliteThread, Statement } from "./sqlite-thread.ts";
 import { stateGroups } from "./state-groups.ts";
 import type {
@@ -54,6 +56,7 @@ export class SqliteConnection implements OpenStore {
     (table) => `beamish_${table}`,
   );
   readonly jobs: SqliteJobs;
+  readonly logs: SqliteLogs;
   protected readonly thread: SqliteThread;
   private readonly contextColumn: ContextColumn;
 
@@ -61,6 +64,7 @@ export class SqliteConnection implements OpenStore {
     this.thread = thread;
     this.contextColumn = sqliteContextColumn(thread);
     this.jobs = new SqliteJobs(thread, tables.includes("beamish_jobs"));
+    this.logs = new SqliteLogs(thread, tables.includes("beamish_entries"));
   }
 
   async join({ types }: Member): Promise<string[]> {
@@ -93,11 +97,11 @@ export class SqliteConnection implements OpenStore {
     return results[0]?.flat() as ShardRef[];
   }
 
-  async read({ states, casts, replies, now, limit }: Reads): Promise<Found> {
+  async read({ states, casts, replies, tails, now, limit }: Reads): Promise<Found> {
     if (this.contextColumn.isWanted) await this.contextColumn.prepare();
     const columns = this.contextColumn.isUsed ? `${CAST_COLUMNS}, context` : CAST_COLUMNS;
     const query = (sql: string, each: Statement["each"]): Statement => ({ sql, each, gives: "rows" });
-    const [stateRows = [], castRows, timerRows, replyRows = [], last = []] = await this.thread.read([
+    const [stateRows = [], castRows, timerRows, replyRows = [], last = [], tailRows = []] = await this.thread.read([
       query(
         `SELECT version, state FROM beamish_entities WHERE ${OF_ENTITY}`,
         states.map(({ type, key }) => [type, key]),
@@ -117,12 +121,14 @@ export class SqliteConnection implements OpenStore {
       ),
       // Not from the casts themselves, where one damaged page would fail the reads of every key.
       query("SELECT coalesce(max(seq), 0) AS id FROM sqlite_sequence WHERE name = 'beamish_casts'", [[]]),
+      this.logs.tails(tails),
     ]);
     return {
       states: stateRows.map(([row]) => row as StateRow | undefined),
       lastId: (last.flat()[0] as CastRow).id,
       casts: castRows as CastRow[][],
       timers: timerRows as CastRow[][],
+      tails: tailRows.flat() as Tail[],
       replies: replyRows.map(([row]) => row as ReplyRow | undefined),
     };
   }
@@ -185,14 +191,16 @@ export class SqliteConnection implements OpenStore {
       ),
       ...KINDS_OF_CAST.map((which) => `beamish_casts WHERE ${OF_ENTITY} AND ${which}`),
     ];
-    const hasAny = sources.map((source) => `EXISTS (SELECT 1 FROM ${source})`).join(" OR ");
+    const looks = this.logs.exists ? [...sources, KEPT_ENTRIES] : sources;
+    const hasAny = looks.map((source) => `EXISTS (SELECT 1 FROM ${source})`).join(" OR ");
     const [raised] = await this.thread.write([
       {
         sql: `UPDATE beamish_shards SET epoch = epoch + 1 WHERE type = ? AND shard = ? AND (${hasAny}) RETURNING 1`,
-        each: [[type, shard, ...sources.flatMap(() => [type, key])]],
+        each: [[type, shard, ...looks.flatMap(() => [type, key])]],
         gives: "rows",
       },
       ...sources.map((source) => ({ sql: `DELETE FROM ${source}`, each: [[type, key]] })),
+      ...this.logs.statementsFor({ entries: [], cuts: [wholeCut({ type, key }, 0)] }),
     ]);
     return raised?.flat().length === 1;
   }
@@ -202,7 +210,11 @@ export class SqliteConnection implements OpenStore {
   }
 
   protected statementsFor(changes: Changes): Statement[] {
-    return [...statementsFor(changes, this.contextColumn.isUsed), ...this.jobs.statementsFor(changes)];
+    return [
+      ...statementsFor(changes, this.contextColumn.isUsed),
+      ...this.jobs.statementsFor(changes),
+      ...this.logs.statementsFor(changes),
+    ];
   }
 }
 
