@@ -21,7 +21,7 @@ const layers = {
 const threadMain = { "thread-main": "packages/cluster/src/threads/thread-main.ts" };
 
 /** A node loads this when an observer first asks about it. It has no page, so a bundle of the cluster stays small. */
-const observerAgent = { "observer-agent": "packages/observer/src/agent.ts" };
+const observerRemote = { "observer-remote": "packages/observer/src/remote.ts" };
 
 const PRIVATE_ENTRIES = ["internal", "seams", "util"];
 
@@ -64,7 +64,7 @@ function code(layer: string, folder: string, extension: "js" | "cjs"): UserConfi
       [layer]: `${folder}/index.ts`,
       ...Object.fromEntries(others.map((entry) => [`${layer}-${entry}`, `${folder}/${entry}.ts`])),
       ...(layer === "cluster" && extension === "js" && threadMain),
-      ...(layer === "observer" && observerAgent),
+      ...(layer === "observer" && observerRemote),
     },
     dts: false,
     sourcemap: true,

@@ -80,14 +80,14 @@ test("every kind of trouble is named on the first screen, and can be looked into
   const troubles = {
     "store down": /\bc The entities' store is failing: .+/,
     "node lost": /Node "d" is lost/,
-    "node silent": /Thread "reports" isn't answering/,
+    "node silent": /Thread "reports" of node "b" isn't answering/,
     "gave up": /\bb mail <0\.\d+> gave up, and is stopped: child "mailer" .* after Error: the mail server refuses/,
     "long turn": new RegExp(`\\bb Order "${hung}" <0.\\d+> is busy with call "reserve".*It holds up a checkout`, "s"),
     slow: /b › images renderer <0\.\d+> is busy with cast "render".*can't be known while debug is off/,
     parked: /Order has 130 parked casts: "ship" failed with Error: the warehouse is closed/,
     stranded: /Coupon has 1 cast or timer waiting: no running Entities has that type/,
     "job failing": /Order's job "charge" has 1 being retried: Error: the card provider answered 502/,
-    "late timers": /Order has 1 late timer: "expiry"/,
+    "late timers": /Order has 1 late timer: the oldest is "expiry"/,
     "not seen": /runs an earlier release of Beamish/,
   };
   const isOnScreen = async (element) => {
@@ -101,7 +101,10 @@ test("every kind of trouble is named on the first screen, and can be looked into
   expect(await page.locator(".attention > li", { hasText: "earlier release" }).count()).toBe(RELEASES.length);
   for (const node of old) expect(await node.run("nodes")).toContain("a");
 
-  const pick = (name: string) => page.getByRole("list", { name: "Nodes" }).getByRole("link", { name }).first().click();
+  async function pick(key: string) {
+    if (page.viewportSize().width < 500) await page.getByRole("combobox", { name: "Node" }).selectOption(key);
+    else await page.locator(`.picker a[href$="@${encodeURIComponent(key)}"]`).click();
+  }
   for (const { viewport, colorScheme } of [SIZES.narrow, SIZES.wide]) {
     await page.setViewportSize(viewport);
     await page.emulateMedia({ colorScheme });
@@ -109,24 +112,24 @@ test("every kind of trouble is named on the first screen, and can be looked into
     if (viewport === SIZES.narrow.viewport)
       for (const kind of Object.keys(troubles))
         expect(await isOnScreen(page.locator(".kinds li", { hasText: kind }).first()), kind).toBe(true);
-    await go("Trees").then(() => pick(/^b \d/));
+    await go("Trees").then(() => pick("b"));
     await check("cluster-trees", /mail\s+gave up.*refuses the password.*thread: 1 trouble.*thread: silent/s);
-    await go("Processes").then(() => pick("images"));
+    await go("Processes").then(() => pick("b/images"));
     await check("cluster-processes", 'busy with cast "render"');
     expect(await isOnScreen(page.locator("td", { hasText: 'busy with cast "render"' }))).toBe(true);
     await page.getByRole("link", { name: /^renderer/ }).click();
     await check("cluster-process", "Hidden. Start an observer on node images", { fullPage: true });
-    await pick("reports").then(() => check("cluster-silent", 'Node "reports" isn\'t answering.'));
+    await pick("b/reports").then(() => check("cluster-silent", 'Node "reports" isn\'t answering.'));
     await pick(RELEASES[0]).then(() => shows("runs an earlier release of Beamish, which can't answer this page"));
-    await go("Nodes").then(() => pick(/^a \d/));
+    await go("Nodes").then(() => pick("a"));
     await check("cluster-nodes", /Lost, and not back.*\bd\b/s);
     await go("Entities");
-    await check("cluster-entities", /call shipped.*Parked casts: 130.*ship\(.*charge\(1999\)/s, { fullPage: true });
+    await check("cluster-entities", /call shipped.*Parked casts: 130.*ship\(\).*charge\(1999\)/s, { fullPage: true });
     await go("Processes");
     await page.getByRole("searchbox").fill("ada");
     await check("cluster-search", "Entities, loaded or not");
     await page.getByRole("link", { name: 'Order "ada"' }).click();
-    await check("cluster-entity", /Loaded\s+no.*items: \[ 'kettle' \].*reminder/s, { fullPage: true });
+    await check("cluster-entity", /Loaded\s+no.*items: \[ 'kettle' \].*reminder.*added: 'kettle'/s, { fullPage: true });
   }
 
   await Promise.all([a, b, c].map((node) => node.run("mend")));

@@ -7,7 +7,7 @@ import { serveCommands } from "../durability/commands.js";
 const [build] = process.argv.slice(2);
 const { configure, shutdown } = await import(`${build}/actors.js`);
 const { nats, postgres: overPostgres, startNode, Thread } = await import(`${build}/cluster.js`);
-const { defineEntity, defineJob, Entities, postgresStore } = await import(`${build}/entities.js`);
+const { defineEntity, defineJob, defineLog, Entities, postgresStore } = await import(`${build}/entities.js`);
 const { Observer } = await import(`${build}/observer.js`);
 const { defineServer, Supervisor } = await import(`${build}/otp.js`);
 
@@ -21,6 +21,7 @@ const Order = defineEntity({
   name: "Order",
   init: () => ({ items: [], shipped: 0 }),
   retry: { attempts: 1 },
+  log: defineLog(),
   jobs: {
     charge: defineJob({
       retry: { attempts: 100, min: 60_000, max: 60_000 },
@@ -30,6 +31,7 @@ const Order = defineEntity({
   calls: {
     add(ctx, item) {
       ctx.state.items.push(item);
+      ctx.append({ added: item });
       ctx.setTimer("reminder", 3_600_000, "remind", item);
     },
     pay: (ctx, cents) => ctx.startJob("charge", cents),
@@ -51,10 +53,15 @@ const Coupon = defineEntity({
   calls: { issue: (ctx) => ctx.setTimer("expiry", 3_600_000, "expire") },
   casts: { expire() {} },
 });
+function* relay(_ctx, [node, ...rest]) {
+  yield* Checkout.at({ node, name: "checkout" }).call("relay", rest, patiently);
+}
 const Checkout = defineServer({
   name: "Checkout",
   init: () => "checkout-secret",
+  calls: { relay },
   casts: {
+    relay,
     *order(_ctx, key) {
       yield* Order.at(key).call("reserve", undefined, patiently);
     },
@@ -103,6 +110,7 @@ const commands = {
   cast: (key, request) => Order.at(key).cast(request),
   issueCoupon: (key) => Coupon.at(key).call("issue"),
   tell: (address, request, payload) => Checkout.at(address).cast(request, payload),
+  ask: (address, request) => Checkout.at(address).call(request),
   /** Calls until the test ends, whatever comes of it. */
   beginTraffic() {
     const call = () => Order.at(`visitor ${Math.floor(Math.random() * 20)}`).call("shipped");

@@ -106,9 +106,9 @@ export function Restart({
 export function explainPromise(promise: ProcessRow["promise"]): string | undefined {
   if (promise === undefined) return undefined;
   return {
-    "debug is off": "Whether that is a call to another process can't be known while debug is off.",
-    "debug came later": "Whether that is a call to another process can't be known, as it may have begun before debug.",
-    "no call": "Debug has seen it make no call that is still open, so it waits for something else, such as a query.",
+    "debug is off": "Whether that is a call can't be known while debug is off.",
+    "debug came later": "Whether that is a call can't be known, as it may have begun before debug.",
+    "no call": "Debug sees no open call, so that is likely a query, a timer or a task.",
   }[promise];
 }
 

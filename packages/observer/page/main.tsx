@@ -46,6 +46,8 @@ const TROUBLES: Partial<Record<Status, string>> = {
   refused: "The program refuses this page's token, or your login. If it has restarted, open its new address.",
 };
 
+const GOOD_NEWS_MS = 8000;
+
 function useHash(): string {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
@@ -91,6 +93,10 @@ function App(): View {
   const conclude = useCallback((outcome: Outcome) => setActed((last) => ({ round: last.round + 1, outcome })), []);
   const dismiss = (): void => setActed((last) => ({ round: last.round }));
   useEffect(dismiss, [hash]);
+  useEffect(() => {
+    const timer = outcome?.isDone ? setTimeout(dismiss, GOOD_NEWS_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [outcome]);
   const recentCrashes = about?.nodes.find(({ key }) => key === node)?.recentCrashes;
   const [isPaused, setPaused] = useState(false);
   const trouble = TROUBLES[status];

@@ -5,6 +5,9 @@ import { plural } from "./format.ts";
 import { hrefOf } from "./links.ts";
 import type { View } from "./parts.tsx";
 
+/** With more, or on a phone, they are in a menu. */
+const MOST_IN_A_ROW = 12;
+
 /** A thread is named after its parent, as those of two replicas may have one name. */
 export function labelOf(nodes: readonly NodeStatus[], key: string): string {
   const node = nodes.find((one) => one.key === key);
@@ -27,22 +30,35 @@ export function NodePicker({ view }: { view: string }): View | null {
   const viewed = useContext(NodeContext);
   if (nodes.length < 2 && (nodes.length === 0 || nodes[0]?.key === viewed)) return null;
   return (
-    <ul class="picker" aria-label="Nodes">
-      {nodes.map((node) => {
-        const { tone, text } = conditionOf(node);
-        return (
-          <li key={node.key}>
-            <a
-              class={tone === "quiet" ? "stopped" : `${tone}-state`}
-              href={hrefOf(view, node.key)}
-              aria-current={node.key === viewed || undefined}
-            >
-              <span class="dot" />
-              {labelOf(nodes, node.key)} {text !== undefined && <span class={tone}>{text}</span>}
-            </a>
-          </li>
-        );
-      })}
-    </ul>
+    <div class={nodes.length > MOST_IN_A_ROW ? "pickers crowded" : "pickers"}>
+      <select
+        aria-label="Node"
+        value={viewed}
+        onChange={({ currentTarget }) => location.assign(hrefOf(view, currentTarget.value))}
+      >
+        {nodes.map((node) => (
+          <option key={node.key} value={node.key}>
+            {[`Node ${labelOf(nodes, node.key)}`, conditionOf(node).text].filter(Boolean).join(": ")}
+          </option>
+        ))}
+      </select>
+      <ul class="picker" aria-label="Nodes">
+        {nodes.map((node) => {
+          const { tone, text } = conditionOf(node);
+          return (
+            <li key={node.key}>
+              <a
+                class={tone === "quiet" ? "stopped" : `${tone}-state`}
+                href={hrefOf(view, node.key)}
+                aria-current={node.key === viewed || undefined}
+              >
+                <span class="dot" />
+                {labelOf(nodes, node.key)} {text !== undefined && <span class={tone}>{text}</span>}
+              </a>
+            </li>
+          );
+        })}
+      </ul>
+    </div>
   );
 }

@@ -1,8 +1,8 @@
 /** What the page is sent. It is all plain text and numbers, of a bounded size. The page imports these types too. */
 
-import type { Backlog, CastSummary, JobSummary } from "@beamish/actors/seams";
+import type { Backlog, CastSummary, EntrySummary, JobSummary } from "@beamish/actors/seams";
 
-export type { Backlog, CastSummary, JobSummary };
+export type { Backlog, CastSummary, EntrySummary, JobSummary };
 
 export interface Party {
   /** Present for a living process, which the page can then ask its node about. */
@@ -298,7 +298,8 @@ export interface EntityType {
   readonly pending: number;
   /** The slowest node's. */
   readonly commitTime: number;
-  readonly storeError: string | undefined;
+  /** With the key of each node that meets one. */
+  readonly storeErrors: readonly { readonly node: string; readonly error: string }[];
   readonly totals: { readonly turns: number; readonly errors: number; readonly commits: number };
   readonly owners: readonly (string | null)[];
   readonly requests: readonly RequestRow[];
@@ -335,6 +336,8 @@ export interface StoredDetail {
   readonly timers: Page<CastSummary>;
   readonly parked: Page<CastSummary>;
   readonly jobs: Page<JobSummary>;
+  /** The latest first. It is absent if the type has no log. */
+  readonly entries: Page<EntrySummary> | undefined;
 }
 
 export interface EntityDetail extends StoredDetail {

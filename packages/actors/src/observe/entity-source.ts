@@ -59,6 +59,8 @@ export interface JobCounts {
   readonly open: number;
   readonly retrying: number;
   readonly failed: number;
+  /** When the latest failed for good. */
+  readonly failedAt: number | undefined;
   /** One of their errors. */
   readonly error: string | undefined;
   /** Whether no member's code has it. */
@@ -73,6 +75,14 @@ export interface StoredEntity {
   readonly timers: readonly CastSummary[];
   readonly parked: readonly CastSummary[];
   readonly jobs: readonly JobSummary[];
+  /** The latest, oldest first. It is undefined if the type has no log. */
+  readonly entries: readonly EntrySummary[] | undefined;
+}
+
+export interface EntrySummary {
+  readonly seq: number;
+  readonly time: number;
+  readonly entry: string | undefined;
 }
 
 export interface CastSummary {

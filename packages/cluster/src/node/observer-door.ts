@@ -13,7 +13,7 @@ export const OBSERVER = "\0observer";
 class ObserverDoor extends NoProcess {
   override deliver(message: unknown): boolean {
     if (!isCall(message)) return super.deliver(message);
-    import("@beamish/observer/agent")
+    import("@beamish/observer/remote")
       .then(({ answerNode }) => answerNode(message.payload))
       .then(
         (answer) => message.resolve(answer),

@@ -7,6 +7,7 @@ import type {
   CastSummary,
   EntityInspector,
   EntityPlace,
+  EntrySummary,
   JobSummary,
   RequestListener,
   StoredEntity,
@@ -16,6 +17,7 @@ import { currentOf } from "@beamish/otp/internal";
 import { Effects } from "../entity/effects.ts";
 import { covers, needOfRequest } from "../entity/knowledge.ts";
 import { decodeRow } from "../entity/saved-state.ts";
+import { decode } from "../format/decode.ts";
 import { isJobId, isOutcomeTimer } from "../format/job-ids.ts";
 import { checkKey, shardOf } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
@@ -28,6 +30,8 @@ import type { Shard } from "./shard.ts";
 import type { StrandedWork } from "./stranded.ts";
 
 const UNPARKED_AT_ONCE = 500;
+const LOG_BYTES = 1024 * 1024;
+const LONGEST_VALUE = 500;
 
 interface InspectedHost extends HostParts {
   readonly types: ReadonlyMap<string, HostedType>;
@@ -96,6 +100,7 @@ export class Inspector implements EntitySource, EntityInspector {
       latest: latest && this.castOf(latest),
       jobs: (await countJobs(store, name)).map((row) => ({
         ...row,
+        failedAt: row.failedAt ?? undefined,
         error: plainText(row.error),
         isStranded: row.open > 0 && !this.isKnownJob(row.name),
       })),
@@ -135,7 +140,16 @@ export class Inspector implements EntitySource, EntityInspector {
       timers: timers.map((cast) => this.castOf(cast)),
       parked: parked.map((cast) => this.castOf(cast)),
       jobs: await this.listJobs({ key: ref.key, status: null, limit }),
+      entries: await this.latestEntries(ref, limit),
     };
+  }
+
+  private async latestEntries(ref: EntityRef, limit: number): Promise<EntrySummary[] | undefined> {
+    const { logs } = await this.host.connection;
+    if (!currentOf(this.hosted.code).own.log || !logs.exists) return undefined;
+    const [page] = await logs.pages([{ ...ref, cursor: LAST, direction: "before", limit, bytes: LOG_BYTES }]);
+    if (page === undefined) throw new Error("the key's log is damaged");
+    return page.rows.map(({ seq, time, entry }) => ({ seq, time, entry: this.describeValue(entry) }));
   }
 
   private describeState({ state, version }: StateRow, length: number): string {
@@ -173,8 +187,8 @@ export class Inspector implements EntitySource, EntityInspector {
       key: unescapeText(key),
       name,
       status,
-      payload: this.unlessSecret(payload),
-      progress: this.unlessSecret(progress),
+      payload: this.describeValue(payload),
+      progress: this.describeValue(progress),
       attempts,
       error: plainText(error),
       time: failedAt ?? due,
@@ -186,7 +200,7 @@ export class Inspector implements EntitySource, EntityInspector {
       id,
       key: unescapeText(key),
       request: unescapeText(String(request)),
-      payload: this.unlessSecret(payload),
+      payload: this.describeValue(payload),
       timer: timer !== null && isOutcomeTimer(timer) ? "a job's outcome" : plainText(timer),
       due,
       attempts,
@@ -195,8 +209,16 @@ export class Inspector implements EntitySource, EntityInspector {
     };
   }
 
-  private unlessSecret(text: string | null): string | undefined {
-    return text === null || currentOf(this.hosted.code).hasSecrets ? undefined : String(text);
+  /** One that is long or damaged is shown as it is stored. */
+  private describeValue(text: string | null): string | undefined {
+    if (text === null || currentOf(this.hosted.code).hasSecrets) return undefined;
+    try {
+      if (text.length > 2 * LONGEST_VALUE) return text.slice(0, 2 * LONGEST_VALUE);
+      const value = decode(text);
+      return value === undefined ? "" : preview(value, LONGEST_VALUE);
+    } catch {
+      return String(text);
+    }
   }
 
   // Actions

@@ -30,6 +30,7 @@ export interface JobCountRow {
   readonly open: number;
   readonly retrying: number;
   readonly failed: number;
+  readonly failedAt: number | null;
   readonly error: string | null;
 }
 
@@ -79,7 +80,7 @@ export function sqlInspection(select: Select, nameOf: NameTable): Inspection {
     countJobs: (type) =>
       select(
         `SELECT name, count(*) - count(failed_at) AS open, count(error) - count(failed_at) AS retrying,
-          count(failed_at) AS failed, max(error) AS error
+          count(failed_at) AS failed, max(failed_at) AS "failedAt", max(error) AS error
         FROM (SELECT name, error, failed_at FROM ${nameOf("jobs")} WHERE type = ? LIMIT ${MOST_COUNTED}) counted
         GROUP BY name ORDER BY name`,
         [type],

@@ -20,8 +20,9 @@ export function memoryInspection(use: () => MemoryTables): Inspection {
       return [...new Set(rows.map(({ name }) => name))].sort().map((name): JobCountRow => {
         const own = rows.filter((row) => row.name === name);
         const errors = own.flatMap(({ error }) => error ?? []);
-        const failed = own.filter(({ failedAt }) => failedAt !== null).length;
-        return { name, open: own.length - failed, retrying: errors.length - failed, failed, error: errors[0] ?? null };
+        const times = own.flatMap(({ failedAt }) => failedAt ?? []).sort((one, other) => other - one);
+        const [failed, failedAt, error] = [times.length, times[0] ?? null, errors[0] ?? null];
+        return { name, open: own.length - failed, retrying: errors.length - failed, failed, failedAt, error };
       });
     },
     async keysFrom(type, first, limit) {

@@ -12,6 +12,7 @@ import { Doing, Note, type View, Who } from "../parts.tsx";
 type Kind = Trouble["kind"];
 
 const WARNINGS: readonly Kind[] = ["long turn", "slow", "late timers", "stalled", "backlog"];
+const NAME_THEIR_NODE: readonly Kind[] = ["node lost", "node silent", "not seen"];
 const NODES_NAMED = 4;
 
 function toneOf({ kind, isPast }: Trouble): string {
@@ -76,11 +77,11 @@ function Item({ trouble }: { trouble: Trouble }): View {
     <li>
       <span class={`tag ${toneOf(trouble)}`}>{kind}</span>
       <p>
-        <Where keys={nodes} />
+        {NAME_THEIR_NODE.includes(kind) || <Where keys={nodes} />}
         {trouble.process !== undefined && <Chain trouble={trouble} />}
         {href === undefined ? text : <a href={href}>{text}</a>}
         {reason !== undefined && `: ${reason}`}
-        {time !== undefined && <span class="quiet"> {ago(time, about?.time ?? 0)}</span>}
+        {time !== undefined && <span class="quiet"> · {ago(time, about?.time ?? 0)}</span>}
       </p>
       {parked !== undefined && <Unpark range={parked} />}
       {restart !== undefined && <Restart child={restart} node={node} />}

@@ -1,10 +1,11 @@
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import type { Backlog, CastSummary, EntityType, JobSummary, Page, RequestRow } from "../../src/protocol.ts";
 import { Unpark } from "../actions.tsx";
-import { useLive } from "../connection.ts";
+import { LinkContext, useLive } from "../connection.ts";
 import { brief, count, duration } from "../format.ts";
 import { KeySearch } from "../key-search.tsx";
 import { entityHref, hrefOf } from "../links.ts";
+import { labelOf } from "../node-picker.tsx";
 import { Card, Facts, Loading, Note, Table, type View } from "../parts.tsx";
 import { JobTable, ParkedTable } from "../stored-work.tsx";
 
@@ -52,10 +53,15 @@ export function EntitiesView({ argument }: { argument: string }): View {
 
 function Type({ type }: { type: EntityType }): View {
   const { totals, backlog } = type;
+  const nodes = useContext(LinkContext).about?.nodes ?? [];
   const alarming = (value: number): View => <span class={value > 0 ? "bad" : undefined}>{count(value)}</span>;
   return (
     <Card title={<span class="subject">{type.type}</span>}>
-      {type.storeError !== undefined && <p class="bad">The store is failing: {type.storeError}</p>}
+      {type.storeErrors.map(({ node, error }) => (
+        <p key={node} class="bad">
+          The store is failing{nodes.length > 1 && ` for node ${labelOf(nodes, node)}`}: {error}
+        </p>
+      ))}
       <Facts
         facts={{
           Loaded: count(type.loaded),
@@ -88,7 +94,7 @@ function Requests({ rows }: { rows: readonly RequestRow[] }): View {
   if (rows.length === 0) return <Note>None yet.</Note>;
   return (
     <Table
-      head={["Request", "A second", "Errors", "Median", "99th percentile"]}
+      head={["Request", "Per second", "Errors", "Median", "99th percentile"]}
       rows={rows.map(({ kind, name, rate, errors, count: all, median, p99 }) => [
         <>
           <span class="quiet">{kind}</span> {name}
@@ -128,12 +134,12 @@ function Parked({ type }: { type: string }): View {
       <div class="toolbar">
         {cursors.length > 0 && (
           <button type="button" onClick={() => setCursors(cursors.slice(0, -1))}>
-            Older
+            Previous
           </button>
         )}
         {data.hasMore && (
           <button type="button" onClick={() => setCursors([...cursors, data.rows.at(-1)?.id ?? 0])}>
-            Newer
+            Next
           </button>
         )}
       </div>

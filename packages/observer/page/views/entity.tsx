@@ -1,9 +1,9 @@
 import { useContext } from "preact/hooks";
-import type { EntityDetail } from "../../src/protocol.ts";
+import type { EntityDetail, EntrySummary, Page } from "../../src/protocol.ts";
 import { LinkContext, useLive } from "../connection.ts";
-import { count } from "../format.ts";
+import { ago, count } from "../format.ts";
 import { labelOf } from "../node-picker.tsx";
-import { Card, Doing, Facts, Hidden, Loading, Note, type View, Who } from "../parts.tsx";
+import { Card, Doing, Facts, Hidden, Loading, Note, Table, type View, Who } from "../parts.tsx";
 import { CastTable, JobTable, More, ParkedTable } from "../stored-work.tsx";
 
 export function EntityView({ argument }: { argument: string }): View {
@@ -46,9 +46,29 @@ export function EntityView({ argument }: { argument: string }): View {
           <Card title="Jobs">
             <JobTable type={type} page={data.jobs} hasKeys={false} />
           </Card>
+          {data.entries !== undefined && (
+            <Card title="Latest log entries">
+              <Entries page={data.entries} />
+            </Card>
+          )}
         </>
       )}
     </>
+  );
+}
+
+function Entries({ page }: { page: Page<EntrySummary> }): View {
+  const now = useContext(LinkContext).about?.time ?? 0;
+  if (page.rows.length === 0) return <Note>None.</Note>;
+  return (
+    <Table
+      head={["Number", "Appended", "Entry"]}
+      rows={page.rows.map(({ seq, time, entry }) => [
+        count(seq),
+        ago(time, now),
+        entry === undefined ? <span class="quiet">hidden</span> : <code>{entry}</code>,
+      ])}
+    />
   );
 }
 

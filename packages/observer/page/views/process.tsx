@@ -3,7 +3,7 @@ import type { Party, ProcessDetail } from "../../src/protocol.ts";
 import { DebugSwitch, explainPromise } from "../actions.tsx";
 import { act, LinkContext, NodeContext, useLive } from "../connection.ts";
 import { count, plural } from "../format.ts";
-import { hrefOf } from "../links.ts";
+import { entityHref, hrefOf } from "../links.ts";
 import { Card, Doing, Facts, Hidden, Loading, Note, Table, To, type View, Who } from "../parts.tsx";
 
 const ENDINGS = {
@@ -42,6 +42,7 @@ export function ProcessView({ argument }: { argument: string }): View {
             Mailbox: count(row.mailbox),
             "Messages taken": count(data.messages),
             Kind: data.trapsExits ? `${data.kind}, trapping exits` : data.kind,
+            Stored: entityLinkOf(data),
             Parent: data.parent && <Who party={data.parent} />,
           }}
         />
@@ -111,6 +112,13 @@ export function ProcessView({ argument }: { argument: string }): View {
       </div>
     </>
   );
+}
+
+/** An entity's label has its type and its key, unless that was too long. */
+function entityLinkOf({ kind, row: { name = "" } }: ProcessDetail): View | undefined {
+  const [, type = "", key] = /^(\S+) ("(?:[^"\\]|\\.)*")$/.exec(name) ?? [];
+  if (key === undefined || kind !== `entity ${type}`) return undefined;
+  return <a href={entityHref(type, JSON.parse(key))}>state, casts, timers and jobs</a>;
 }
 
 function listOf(parties: readonly Party[]): View {

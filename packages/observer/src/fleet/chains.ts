@@ -28,8 +28,8 @@ export function chainsIn(roll: readonly Entry[], nodes: readonly NodeStatus[]): 
     return waitsFor.id === undefined ? byName.get(`${key} ${waitsFor.name}`) : byId.get(`${key} ${waitsFor.id}`);
   };
   const next = new Map(links.map((link) => [link, nextOf(link)]));
-  const waiters = new Map<Link | undefined, Link[]>();
-  for (const [link, awaited] of next) waiters.set(awaited, [...(waiters.get(awaited) ?? []), link]);
+  const waiters = new Map(links.map((link): [Link, Link[]] => [link, []]));
+  for (const [link, awaited] of next) if (awaited !== undefined) waiters.get(awaited)?.push(link);
 
   const placed = new Set<Link>();
   const troubles: Trouble[] = [];

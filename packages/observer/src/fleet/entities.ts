@@ -21,7 +21,10 @@ export function typesIn(roll: readonly Entry[]): EntityType[] {
       loaded: sum(({ loaded }) => loaded),
       pending: sum(({ pending }) => pending),
       commitTime: Math.max(...parts.map(({ metrics }) => metrics.commitTime)),
-      storeError: parts.find(({ storeError }) => storeError !== undefined)?.storeError,
+      storeErrors: roll.flatMap((entry) => {
+        const error = partsOf(entry)[0]?.storeError;
+        return error === undefined ? [] : [{ node: entry.key, error }];
+      }),
       totals: {
         turns: sum(({ totals }) => totals.turns),
         errors: sum(({ totals }) => totals.errors),

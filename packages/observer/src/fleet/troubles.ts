@@ -6,14 +6,15 @@ import { type Backlog, type NodeStatus, type Overview, TROUBLES, type Trouble } 
 import { REMEMBER_MS } from "../views/report.ts";
 import { chainsIn } from "./chains.ts";
 import { backlogOf } from "./entities.ts";
-import { type Entry, readersIn } from "./roll.ts";
+import { type Entry, pathOf, readersIn } from "./roll.ts";
 
 /** So that many of one kind can't push another off the screen. */
 const MOST_OF_A_KIND = 3;
+const CRASH_IS_PAST_MS = 600_000;
 
 const LOSSES: Readonly<Record<string, string>> = {
   silent: "it stopped answering",
-  unreachable: "it went without a farewell, or the way to it did",
+  unreachable: "it has died, or the way to it is cut",
   gap: "packets from it were lost",
   malformed: "its packets made no sense",
   overflow: "it fell too far behind",
@@ -52,7 +53,10 @@ export function cutToSize(all: readonly Trouble[]): Pick<Overview, "troubles" | 
 
 function ofNode({ key, name, parent, status, report, failure }: Entry): Trouble[] {
   const nodes = [key];
-  const subject = `${parent === undefined ? "Node" : "Thread"} ${preview(name)}`;
+  const subject =
+    parent === undefined
+      ? `Node ${preview(name)}`
+      : `Thread ${preview(name)} of node ${preview(pathOf(parent).at(-1))}`;
   if (status === "silent") {
     const reason = "something may be holding its thread, or the way to it may be cut";
     return [{ kind: "node silent", nodes, text: `${subject} isn't answering`, reason }];
@@ -73,7 +77,15 @@ function ofNode({ key, name, parent, status, report, failure }: Entry): Trouble[
       .map((process): Trouble => ({ kind: "backlog", nodes, text: "", process })),
     ...crashes.map(({ who, count, reason, last }): Trouble => {
       const text = `${who}${count > 1 ? `, ${counted(count, "time")}` : ""}`;
-      return { kind: "crash", nodes, text, reason, time: last, view: "crashes" };
+      return {
+        kind: "crash",
+        nodes,
+        text,
+        reason,
+        time: last,
+        isPast: Date.now() - last > CRASH_IS_PAST_MS,
+        view: "crashes",
+      };
     }),
   ];
 }
@@ -108,15 +120,17 @@ function ofBacklog(type: string, backlog: Backlog | undefined): Trouble[] {
     });
   }
   if (latest !== undefined) {
-    const reason = `${preview(latest.timer)} of ${type} ${preview(latest.key, 80)} was due`;
+    const reason = `the oldest is ${preview(latest.timer)} of ${type} ${preview(latest.key, 80)}`;
     add("late timers", `${type} has ${counted(late, "late timer")}`, { reason, time: latest.due });
   }
-  for (const { name, open, retrying, failed, error, isStranded } of jobs) {
+  for (const { name, open, retrying, failed, failedAt, error, isStranded } of jobs) {
     const job = `${type}'s job ${preview(name)}`;
     if (isStranded) add("stranded", `${job} has ${counted(open)} waiting`, { reason: "no running code has that job" });
     const counts = [retrying > 0 && `${counted(retrying)} being retried`, failed > 0 && `${counted(failed)} failed`];
+    const time = retrying > 0 ? undefined : failedAt;
+    const isPast = time !== undefined && Date.now() - time > REMEMBER_MS;
     if (retrying + failed > 0)
-      add("job failing", `${job} has ${counts.filter(Boolean).join(" and ")}`, { reason: error });
+      add("job failing", `${job} has ${counts.filter(Boolean).join(" and ")}`, { reason: error, time, isPast });
   }
   return troubles;
 }

@@ -12,8 +12,7 @@ import { integerIn, Refused, UNAVAILABLE } from "./question.ts";
 
 /** Well past the second that a store's poll may take. */
 const LATE_MS = 5000;
-const ROWS = 20;
-const KEYS = 10;
+const ROWS = 10;
 const LONGEST_STATE = 4000;
 const STORE_MS = 1500;
 const MOST_READS = 8;
@@ -97,6 +96,8 @@ export async function entityOf(session: Session, query: URLSearchParams, showSta
     timers: casts(stored.timers),
     parked: casts(stored.parked),
     jobs: pageOf(stored.jobs, (row) => jobRow(row, showStates)),
+    entries:
+      stored.entries && pageOf(stored.entries.toReversed(), (row) => ({ ...row, entry: shown(row.entry, showStates) })),
   };
 }
 
@@ -122,8 +123,8 @@ export function keysOf(session: Session, query: URLSearchParams): Promise<FoundK
     const found: FoundKeys[] = [];
     for (const [type, source] of sourcesOf(session)) {
       if (!types.includes(type)) continue;
-      const keys = await source.keysWith(prefix, KEYS + 1);
-      found.push({ type, prefix, rows: keys.slice(0, KEYS), hasMore: keys.length > KEYS });
+      const keys = await source.keysWith(prefix, ROWS + 1);
+      found.push({ type, prefix, rows: keys.slice(0, ROWS), hasMore: keys.length > ROWS });
     }
     return found;
   });
