@@ -54,9 +54,10 @@ test("every kind of trouble is named on the first screen, and can be looked into
     replica({ ...common, name: "b", threads: ["images", "reports"] }),
     replica({ ...common, name: "c", store: url.replace(`:${postgres().port}/`, `:${proxy.port}/`) }),
     replica({ servers: nats.address, name: "d" }),
-    ...RELEASES.map((name) =>
-      launch({ script: scriptOf("old-node.js"), build: pathToFileURL(`${rootOf(name)}/dist`).href, ...common, name }),
-    ),
+    ...RELEASES.map((release, n) => {
+      const build = pathToFileURL(`${rootOf(release)}/dist`).href;
+      return launch({ script: scriptOf("old-node.js"), build, servers: nats.address, name: `old-${n + 1}` });
+    }),
   ]);
   const address = await a.run("observe", ALLOWED);
   await b.run("observe", ALLOWED);
@@ -120,7 +121,7 @@ test("every kind of trouble is named on the first screen, and can be looked into
     await page.getByRole("link", { name: /^renderer/ }).click();
     await check("cluster-process", "Hidden. Start an observer on node images", { fullPage: true });
     await pick("b/reports").then(() => check("cluster-silent", 'Node "reports" isn\'t answering.'));
-    await pick(RELEASES[0]).then(() => shows("runs an earlier release of Beamish, which can't answer this page"));
+    await pick("old-1").then(() => shows("runs an earlier release of Beamish, which can't answer this page"));
     await go("Nodes").then(() => pick("a"));
     await check("cluster-nodes", /Lost, and not back.*\bd\b/s);
     await go("Entities");

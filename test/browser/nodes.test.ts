@@ -51,7 +51,9 @@ test("a node with no store sees entities through one that has it, and a frozen n
   await web.run("call", "ada", "add", "kettle");
   await web.run("cast", "ada", "ship");
   // Before any page is open.
-  await web.run("tell", { node: "images", name: "renderer" }, "crash");
+  const renderer = { node: "images", name: "renderer" };
+  await until(() => web.run("ask", renderer, "isWatched"));
+  await web.run("tell", renderer, "crash");
   const { parked } = await page.trouble("parked");
   const keys = async () => (await page.answer("overview")).about.nodes.map(({ key, status }) => `${key} ${status}`);
   expect(await keys()).toEqual(

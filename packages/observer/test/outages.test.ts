@@ -22,6 +22,8 @@ function fileStore() {
   return sqliteStore(join(folder, "shop.db"));
 }
 
+const charge = defineJob({ retry: { min: 60_000, max: 60_000 }, run: () => Promise.reject(new Error("declined")) });
+
 function defineShop(more = {}) {
   const world = { isOpen: false, aborted: 0, outcomes: 0 };
   const Order = defineEntity({
@@ -30,7 +32,7 @@ function defineShop(more = {}) {
     retry: { attempts: 1 },
     log: defineLog(),
     jobs: {
-      charge: defineJob({ retry: { min: 60_000, max: 60_000 }, run: () => Promise.reject(new Error("declined")) }),
+      charge,
       print: defineJob({
         async run(job) {
           job.signal.addEventListener("abort", () => world.aborted++);
@@ -143,12 +145,14 @@ describe.each([
     await until(async () => (await Order.jobs({ status: "retrying" })).jobs.length === 1);
     await before.stop();
 
-    const later = defineShop({ jobs: { charge: defineJob({ run() {} }) }, done: {}, failed: {} });
+    const later = defineShop({ jobs: { charge }, done: {}, failed: {} });
     await Entities.start({ store, entities: [later.Order], drain: 0 });
+    await later.Order.at("ada").cast("hang");
     const now = Date.now;
     const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + 3_610_000);
     onTestFinished(() => clock.mockRestore());
-    expect((await (await open()).troubles()).map(({ kind, text }) => `${kind}: ${text}`)).toEqual([
+    const troubles = (await (await open()).troubles()).filter(({ kind }) => kind !== "long turn");
+    expect(troubles.map(({ kind, text }) => `${kind}: ${text}`)).toEqual([
       `stranded: Order's job "print" has 1 waiting`,
       "stranded: Coupon has 1 cast or timer waiting",
       `job failing: Order's job "charge" has 1 being retried`,
@@ -276,20 +280,22 @@ describe("a supervisor that gave up before any observer started", () => {
     crash(new Error("wrong password"));
     await until(async () => (await root.children())[0].status === "stopped");
     const page = await open(ALLOWED);
-    const { text, reason, restart } = (await page.troubles("gave up")).find((one) => one.restart);
+    const { text, reason, restart } = await page.trouble("gave up");
     expect(text).toMatch(/^mail <0\.\d+> gave up, and is stopped$/);
-    expect(reason).toBe('child "inner" would make more than 0 restarts in 5000 ms, after Error: wrong password');
+    expect(reason).toBe(
+      'child "inner" would make more than 0 restarts in 5000 ms, after Error: wrong password, in "mailer"',
+    );
     expect((await page.view("trees")).roots[0].children).toMatchObject([{ hasGivenUp: true, reason, restart }]);
 
     const order = { id: restart.supervisor, child: restart.child };
     expect((await (await open()).act("restart-child", order))[0]).toBe(403);
     world.canStart = false;
     expect(await page.act("restart-child", order)).toEqual([409, expect.stringContaining("no mail server")]);
-    expect((await page.troubles("gave up")).some((one) => one.restart)).toBe(true);
+    expect(await page.troubles("gave up")).toMatchObject([{ restart }]);
     world.canStart = true;
     expect(await page.act("restart-child", order)).toEqual([200, "Restarted."]);
     expect((await root.children())[0].status).toBe("running");
-    expect((await page.troubles("gave up")).at(-1)).toMatchObject({ isPast: true });
+    expect(await page.troubles("gave up")).toMatchObject([{ isPast: true }]);
 
     await root.terminateChild("mail");
     expect((await page.view("trees")).roots[0].children).toMatchObject([{ reason: "terminateChild stopped it" }]);
@@ -301,7 +307,7 @@ describe("a supervisor that gave up before any observer started", () => {
     await until(async () => (await root.children())[0].status === "stopped");
     await root.stop();
     const reasons = (await (await open()).troubles("gave up")).map(({ reason }) => reason);
-    expect(reasons).toEqual(Array(2).fill(expect.stringContaining("an object with the keys [ 'card' ]")));
+    expect(reasons).toEqual([expect.stringContaining("an object with the keys [ 'card' ]")]);
   });
 });
 
@@ -355,4 +361,11 @@ test("debug ends with the observer, unless the program had turned it on", async 
     states.push((await (await open()).answer("samples")).about.nodes[0].debug);
   }
   expect(states).toEqual(["off", "program"]);
+});
+
+test("a thread that was held is a trouble after it has been let go", async () => {
+  const page = await open();
+  await page.view("overview");
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+  expect((await page.trouble("stalled")).text).toMatch(/^The thread was held for \d/);
 });

@@ -3,7 +3,7 @@
  * comes afterwards, so the reason is kept here. It is only text, and holds on to no process.
  */
 
-import type { Process } from "@beamish/actors/internal";
+import { cancelledAtShutdown, currentRuntime, type Process } from "@beamish/actors/internal";
 import { isError, outline, preview, wallTime } from "@beamish/actors/util";
 
 const MOST_KEPT = 100;
@@ -14,15 +14,24 @@ export interface GiveUp {
   readonly time: number;
   /** Which limit was passed, and by which child. */
   readonly why: string;
-  /** What that child failed with. If it was a supervisor that had given up, it is that one's reason. */
+  /** What that child failed with. If it was a supervisor that had given up, this is the first cause. */
   readonly reason: string;
+  /** That cause, and the child that had it, for the supervisor above. */
+  readonly origin: string;
   /** Its id under its own supervisor, if it had one, and that one's record of it. */
   id?: string;
   child?: WeakRef<object>;
 }
 
 /** The latest last. */
-export const giveUps = (): Set<GiveUp> => new Set();
+export function giveUps(): Set<GiveUp> {
+  const all = new Set<GiveUp>();
+  currentRuntime()
+    .local(cancelledAtShutdown)
+    .add({ cancel: () => all.clear() });
+  return all;
+}
+
 export const giveUpOf = new WeakMap<object, GiveUp>();
 
 /** A reason that is data may be a payload. */
@@ -30,9 +39,13 @@ export function describeReason(reason: unknown): string {
   return isError(reason) ? preview(reason, 500) : outline(reason);
 }
 
-export function noteGiveUp(supervisor: Process, why: string, reason: string): void {
+/** If the child had given up itself, this takes its place, so that one failure is told once. */
+export function noteGiveUp(supervisor: Process, why: string, childId: string, cause: unknown, below?: GiveUp): void {
   const all = supervisor.runtime.local(giveUps);
-  const giveUp = { title: supervisor.title(), pid: String(supervisor), time: wallTime(), why, reason };
+  const reason = below?.origin ?? describeReason(cause);
+  const origin = below?.origin ?? `${reason}, in ${preview(childId)}`;
+  const giveUp = { title: supervisor.title(), pid: String(supervisor), time: wallTime(), why, reason, origin };
+  if (below !== undefined) all.delete(below);
   giveUpOf.set(supervisor, giveUp);
   if (all.size >= MOST_KEPT) {
     // One that gives up again and again mustn't push out another that is still down.

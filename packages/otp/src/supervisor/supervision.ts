@@ -8,7 +8,7 @@ import { unhandled } from "../server/unhandled.ts";
 import type { Backoff, ChildInfo } from "../types/child.ts";
 import type { SupervisorSpec } from "../types/supervisor.ts";
 import { type Child, Notice } from "./child.ts";
-import { describeReason, noteGiveUp } from "./give-ups.ts";
+import { noteGiveUp } from "./give-ups.ts";
 import { Intensity, type Limits } from "./intensity.ts";
 import { orphansOf } from "./orphans.ts";
 
@@ -75,7 +75,7 @@ export abstract class Supervision implements ExitHook {
       { ...this.fieldsFor(child), ...reasonFields(reason) },
       `Supervisor ${process.describe()} gives up: ${why}`,
     );
-    noteGiveUp(process, why, child.giveUp?.reason ?? describeReason(reason));
+    noteGiveUp(process, why, child.spec.id, reason, child.giveUp);
     this.ending = "gave_up";
     this.instance.stop("shutdown");
     return false;
