@@ -72,6 +72,8 @@ export function Allowed({ children }: { children: View | View[] }): View | null 
 
 export function Unpark({ range: { type, count, last } }: { range: ParkedRange }): View {
   const [query, casts] = [`type=${type}&last=${last}`, `${plural(count, "parked cast")} of ${type}`];
+  if (!useContext(LinkContext).about?.allowActions)
+    return <span class="actions quiet">Retrying needs allowActions.</span>;
   return (
     <Allowed>
       <Action path={`retry-parked?${query}`} label="Retry all" question={`Retry ${casts}, oldest first?`} />

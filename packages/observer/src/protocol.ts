@@ -180,7 +180,7 @@ export interface Trouble {
   readonly type?: string | undefined;
   readonly process?: ProcessRow | undefined;
   /** Those that wait for `process`, nearest first. */
-  readonly victims?: readonly { readonly node: string; readonly party: Party }[] | undefined;
+  readonly victims?: readonly { readonly node: string; readonly party: Party; readonly mailbox: number }[] | undefined;
   readonly victimCount?: number | undefined;
   readonly parked?: ParkedRange | undefined;
   readonly restart?: StoppedChild | undefined;

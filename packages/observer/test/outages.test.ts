@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { configure, metrics } from "beamish";
+import { configure, exited, metrics } from "beamish";
 import { defineEntity, defineJob, defineLog, Entities, memoryStore, sqliteStore } from "beamish/entities";
 import { Observer } from "beamish/observer";
 import { defineServer, Supervisor } from "beamish/otp";
@@ -368,4 +368,19 @@ test("a thread that was held is a trouble after it has been let go", async () =>
   await page.view("overview");
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
   expect((await page.trouble("stalled")).text).toMatch(/^The thread was held for \d/);
+});
+
+test("many troubles of one kind are cut to a few, unless all are asked for", async () => {
+  for (let n = 0; n < 5; n++) {
+    const Flaky = defineServer({ name: `Flaky${n}`, init() {}, casts: { die: (ctx) => ctx.self.exit("shutdown") } });
+    const { pid } = await Supervisor.start({
+      maxRestarts: 0,
+      children: [Flaky.child(undefined, { name: `flaky ${n}` })],
+    });
+    Flaky.at(`flaky ${n}`).cast("die");
+    await exited(pid);
+  }
+  const page = await open();
+  const [few, all] = [await page.view("overview"), await page.view("overview", { whole: true })];
+  expect([few.troubles.length, few.more, all.troubles.length, all.more]).toEqual([3, { "gave up": 2 }, 5, {}]);
 });

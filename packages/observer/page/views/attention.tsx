@@ -22,9 +22,12 @@ function toneOf({ kind, isPast }: Trouble): string {
 export function Attention({
   overview: { troubles, more },
   isPartial,
+  onMore,
 }: {
   overview: Overview;
   isPartial: boolean;
+  /** Absent once the whole list has been asked for. */
+  onMore: (() => void) | undefined;
 }): View {
   const nodes = useContext(LinkContext).about?.nodes ?? [];
   const firsts = troubles.filter(({ kind }, place) => troubles.findIndex((other) => other.kind === kind) === place);
@@ -58,7 +61,16 @@ export function Attention({
           <Item key={identityOf(trouble)} trouble={trouble} />
         ))}
       </ul>
-      {left.length > 0 && <Note>Not listed: {left.join(", ")}. The other views have them.</Note>}
+      {left.length > 0 && (
+        <Note>
+          Not listed: {left.join(", ")}.{" "}
+          {onMore !== undefined && (
+            <button type="button" onClick={onMore}>
+              List them
+            </button>
+          )}
+        </Note>
+      )}
     </section>
   );
 }
@@ -124,11 +136,12 @@ function Chain({
       {victimCount > 0 && (
         <span class="victims">
           It holds up{" "}
-          {victims.map(({ node, party }, place) => (
+          {victims.map(({ node, party, mailbox }, place) => (
             <span key={place}>
               {place > 0 && ", "}
               {node !== nodes[0] && <Where keys={[node]} />}
               <Who party={party} from={node} />
+              {mailbox > 1 && <span class="warn"> ({count(mailbox)} waiting)</span>}
             </span>
           ))}
           {victimCount > victims.length && ` and ${count(victimCount - victims.length)} more`}.

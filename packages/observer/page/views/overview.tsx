@@ -25,12 +25,13 @@ const CHARTS: readonly ChartSpec[] = [
 ];
 
 export function OverviewView(): View {
-  const { data, isPartial, failure } = useLive<Overview>("overview");
+  const [isWhole, setWhole] = useState(false);
+  const { data, isPartial, failure } = useLive<Overview>(`overview?whole=${isWhole}`);
   const node = useContext(NodeContext);
   if (!data) return <Loading failure={failure} />;
   return (
     <>
-      <Attention overview={data} isPartial={isPartial} />
+      <Attention overview={data} isPartial={isPartial} onMore={isWhole ? undefined : () => setWhole(true)} />
       <NodePicker view="overview" />
       <Charts key={node} />
     </>

@@ -48,7 +48,7 @@ export function chainsIn(roll: readonly Entry[], nodes: readonly NodeStatus[]): 
       process: end.row,
       victims: victims
         .slice(0, VICTIMS_NAMED)
-        .map(({ node, row: { id, pid, name } }) => ({ node, party: { id, pid, name } })),
+        .map(({ node, row: { id, pid, name, mailbox } }) => ({ node, party: { id, pid, name }, mailbox })),
       victimCount: victims.length,
     });
   }

@@ -131,7 +131,10 @@ export class Dashboard {
     switch (name) {
       case "overview": {
         const { ofNote } = (roll[0] as Entry).report as Report;
-        return { data: { ...ofNote, ...cutToSize(scene.troubles) } satisfies Overview, isPartial };
+        return {
+          data: { ...ofNote, ...cutToSize(scene.troubles, query.get("whole") === "true") } satisfies Overview,
+          isPartial,
+        };
       }
       case "entities":
         return { data: typesIn(roll), isPartial };

@@ -9,7 +9,8 @@ import { backlogOf } from "./entities.ts";
 import { type Entry, pathOf, readersIn } from "./roll.ts";
 
 /** So that many of one kind can't push another off the screen. */
-const MOST_OF_A_KIND = 3;
+const FEW_OF_A_KIND = 3;
+const MOST_OF_A_KIND = 100;
 const CRASH_IS_PAST_MS = 600_000;
 
 const LOSSES: Readonly<Record<string, string>> = {
@@ -22,10 +23,18 @@ const LOSSES: Readonly<Record<string, string>> = {
 
 export function troublesIn(roll: readonly Entry[], nodes: readonly NodeStatus[]): Trouble[] {
   const readers = [...readersIn(roll)];
+  const chains = chainsIn(roll, nodes);
+  // A chain tells of the mailboxes of those that it names.
+  const named = new Set(
+    chains.flatMap(({ nodes, process, victims = [] }) => [
+      `${nodes[0]} ${process?.id}`,
+      ...victims.map(({ node, party }) => `${node} ${party.id}`),
+    ]),
+  );
   const all = [
-    ...roll.flatMap(ofNode),
+    ...roll.flatMap(ofNode).filter(({ nodes, process }) => !named.has(`${nodes[0]} ${process?.id}`)),
     ...lossesIn(roll),
-    ...chainsIn(roll, nodes),
+    ...chains,
     ...readers.flatMap(([type, reader]) => ofBacklog(type, backlogOf(reader, type))),
     ...unservedIn(roll),
   ];
@@ -42,12 +51,11 @@ export function troublesIn(roll: readonly Entry[], nodes: readonly NodeStatus[])
   return [...merged.values()].sort((one, other) => rankOf(one) - rankOf(other) || (other.time ?? 0) - (one.time ?? 0));
 }
 
-export function cutToSize(all: readonly Trouble[]): Pick<Overview, "troubles" | "more"> {
+export function cutToSize(all: readonly Trouble[], isWhole: boolean): Pick<Overview, "troubles" | "more"> {
+  const most = isWhole ? MOST_OF_A_KIND : FEW_OF_A_KIND;
   const seen = new Map<Trouble["kind"], number>();
-  const troubles = all.filter(
-    ({ kind }) => (seen.set(kind, (seen.get(kind) ?? 0) + 1).get(kind) ?? 0) <= MOST_OF_A_KIND,
-  );
-  const more = [...seen].flatMap(([kind, count]) => (count > MOST_OF_A_KIND ? [[kind, count - MOST_OF_A_KIND]] : []));
+  const troubles = all.filter(({ kind }) => (seen.set(kind, (seen.get(kind) ?? 0) + 1).get(kind) ?? 0) <= most);
+  const more = [...seen].flatMap(([kind, count]) => (count > most ? [[kind, count - most]] : []));
   return { troubles, more: Object.fromEntries(more) };
 }
 
@@ -72,9 +80,7 @@ function ofNode({ key, name, parent, status, report, failure }: Entry): Trouble[
   const { backedUp, crashes } = report.ofNote;
   return [
     ...report.troubles.map((trouble) => ({ ...trouble, nodes })),
-    ...backedUp
-      .filter(({ id }) => !report.waiting.some((row) => row.id === id))
-      .map((process): Trouble => ({ kind: "backlog", nodes, text: "", process })),
+    ...backedUp.map((process): Trouble => ({ kind: "backlog", nodes, text: "", process })),
     ...crashes.map(({ who, count, reason, last }): Trouble => {
       const text = `${who}${count > 1 ? `, ${counted(count, "time")}` : ""}`;
       return {
