@@ -36,7 +36,7 @@ const Order = defineEntity({
     },
     pay: (ctx, cents) => ctx.startJob("charge", cents),
     shipped: (ctx) => ctx.state.shipped,
-    expireSoon: (ctx) => ctx.setTimer("expiry", 500, "remind"),
+    expireSoon: (ctx) => ctx.setTimer("expiry", 2000, "remind"),
     reserve: forever,
   },
   casts: {
