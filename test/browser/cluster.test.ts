@@ -9,10 +9,10 @@ import { launch, sharedPostgres } from "../durability/support.ts";
 import { RELEASES, rootOf } from "../replicated/build.ts";
 import { startNatsServer } from "../support/nats-server.js";
 import { queryPostgres } from "../support/postgres-server.js";
-import { SIZES, sharedBrowser, soon } from "./page.ts";
+import { observerPages, SIZES, soon } from "./observer-page.ts";
 
 const postgres = sharedPostgres();
-const openPage = sharedBrowser();
+const openPage = observerPages();
 const scriptOf = (file: string) => new URL(file, import.meta.url).href;
 const replica = (settings) => launch({ script: scriptOf("replica.js"), ...settings });
 const ALLOWED = { showStates: true, allowActions: true };

@@ -2,10 +2,10 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { expect, onTestFinished, test } from "vitest";
 import { startNatsServer } from "../support/nats-server.js";
-import { SIZES, sharedBrowser, soon } from "./page.ts";
+import { observerPages, SIZES, soon } from "./observer-page.ts";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
-const openPage = sharedBrowser();
+const openPage = observerPages();
 
 async function startShop(settings = {}) {
   const shop = fork(new URL("shop.js", import.meta.url), [JSON.stringify(settings)], {

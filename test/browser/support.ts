@@ -39,9 +39,9 @@ export function sharedBrowser() {
 }
 
 /** With SCREENSHOTS set to a folder, this leaves a picture there. */
-export async function screenshot(page, name: string) {
+export async function screenshot(page, name: string, options = {}) {
   const folder = process.env.SCREENSHOTS;
   if (folder === undefined) return;
   mkdirSync(folder, { recursive: true });
-  await page.screenshot({ path: `${folder}/${name}.png` });
+  await page.screenshot({ path: `${folder}/${name}.png`, ...options });
 }
