@@ -6,6 +6,7 @@ import { SHARDS } from "../format/keys.ts";
 import type { MemoryStore } from "../types.ts";
 import type { JobStore } from "./jobs.ts";
 import type { LogStore } from "./logs.ts";
+import { memoryInspection } from "./memory-inspection.ts";
 import { memoryJobs } from "./memory-jobs.ts";
 import { memoryLogs } from "./memory-logs.ts";
 import { MemoryTables } from "./memory-tables.ts";
@@ -64,6 +65,7 @@ interface Faults {
 class MemoryConnection implements OpenStore {
   readonly isShared = false;
   readonly pollInterval = Infinity;
+  readonly inspection = memoryInspection(() => this.use());
   readonly jobs: JobStore;
   readonly logs: LogStore;
   private readonly tables: MemoryTables;

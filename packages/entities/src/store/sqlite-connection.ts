@@ -1,5 +1,6 @@
 import { SHARDS } from "../format/keys.ts";
 import type { ContextColumn } from "./context-column.ts";
+import { sqlInspection } from "./inspection.ts";
 import { wholeCut } from "./logs.ts";
 import { sqliteContextColumn } from "./sqlite-context.ts";
 import { SqliteJobs } from "./sqlite-jobs.ts";
@@ -46,6 +47,10 @@ export class SqliteConnection implements OpenStore {
   readonly isShared = false;
   /** Only an operator's SQL, or a jump of the system's clock, goes unannounced. */
   readonly pollInterval = 10_000;
+  readonly inspection = sqlInspection(
+    (sql, values) => this.thread.select(sql, values),
+    (table) => `beamish_${table}`,
+  );
   readonly jobs: SqliteJobs;
   readonly logs: SqliteLogs;
   protected readonly thread: SqliteThread;

@@ -13,6 +13,7 @@
 import { BeamishError } from "@beamish/actors";
 import { Printable, preview } from "@beamish/actors/util";
 import type { Store } from "../types.ts";
+import type { Inspection } from "./inspection.ts";
 import type { JobChanges, JobStore } from "./jobs.ts";
 import type { LogChanges, LogStore, Tail } from "./logs.ts";
 import type { EntityRef, ShardRef } from "./refs.ts";
@@ -210,6 +211,7 @@ export interface OpenStore {
   /** What it is waiting for, if that isn't the database itself. */
   readonly obstacle?: string | undefined;
   readonly jobs: JobStore;
+  readonly inspection: Inspection;
   readonly logs: LogStore;
 
   /**
