@@ -37,6 +37,8 @@ import type { Warnings } from "./warnings.ts";
 
 /** Enough to come to a culprit in a few restarts, and so few that a crash doesn't slow a long backlog down. */
 const MOST_SUSPECTS = 100;
+/** The turn of a smaller state takes too little time to be worth pacing. */
+const LEAST_PACED_BYTES = 8 * 1024;
 
 /** What an entity needs of its `Entities`. */
 export interface Services {
@@ -56,6 +58,7 @@ export interface Services {
   readonly meter: { noteTurn(work: StoredCast): void } | null;
   /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
   readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
+  readonly pacer: { admit(entity: Entity): boolean };
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
   readonly isStopping: boolean;
@@ -208,6 +211,8 @@ export class Entity implements ExitHook {
   private readonly waiting = new Queue<Delivery>();
   /** Work that came while its process was dying. */
   private undelivered: Work[] | null = null;
+  /** Work that waits for the pacer, which has this entity in its queue exactly while this isn't null. */
+  private paced: Queue<Work> | null = null;
   /** Requests that are unanswered, and other steps that are uncommitted. */
   private unfinished = 0;
   /** Casts that are on their way to the store, and the announcement of the last that got there. */
@@ -447,6 +452,23 @@ export class Entity implements ExitHook {
   // Its process
 
   private dispatch(work: Work): void {
+    if (this.paced === null && (this.saved.size < LEAST_PACED_BYTES || this.services.pacer.admit(this))) {
+      this.deliver(work);
+      return;
+    }
+    this.paced ??= new Queue();
+    this.paced.push(work);
+  }
+
+  /** Gives whether more is waiting. */
+  releaseOne(): boolean {
+    const paced = this.paced as Queue<Work>;
+    if (paced.size > 0) this.deliver(paced.shift());
+    if (paced.size === 0) this.paced = null;
+    return paced.size > 0;
+  }
+
+  private deliver(work: Work): void {
     if (this.process === null) {
       this.process = this.home.startProcess(this);
       this.process?.watch(this);
@@ -475,7 +497,7 @@ export class Entity implements ExitHook {
     this.undelivered = null;
     for (const work of left.concat(undelivered)) {
       if (work !== undefined && this.isGone) this.abandon(work);
-      else if (work !== undefined) this.dispatch(work);
+      else if (work !== undefined) this.deliver(work);
     }
   }
 
@@ -529,6 +551,7 @@ export class Entity implements ExitHook {
     this.reads?.advance(false);
     while (this.waiting.size > 0) this.abandon(this.waiting.shift());
     for (const work of this.undelivered?.splice(0) ?? []) this.abandon(work);
+    while (this.paced !== null && this.paced.size > 0) this.abandon(this.paced.shift());
     this.process?.unlinkParent();
     this.process?.endQuietly(this.isBusy ? "shutdown" : "normal");
     if (this.isLoaded) emit("entityUnload", { type: this.home.type, key: this.key, reason });

@@ -24,6 +24,11 @@ export class SavedState {
   /** Whether the store has this, or is about to. */
   isStored = false;
 
+  /** Of its text. A damaged row may have none. */
+  get size(): number {
+    return this.text?.length ?? 0;
+  }
+
   load(row: StateRow | undefined): void {
     if (row !== undefined) this.set(row, true);
   }

@@ -26,9 +26,13 @@ import { answerTo, Bell } from "./bell.ts";
 import type { StoreHealth } from "./health.ts";
 import { ReadQueue } from "./read-queue.ts";
 import { ReadSize } from "./read-size.ts";
-import { StepQueue } from "./step-queue.ts";
+import { LARGEST_SHARE, StepQueue } from "./step-queue.ts";
 
 const GATHERING_ROUNDS = 3;
+/** Steps of this weight take about a millisecond to make. */
+const WEIGHT_OF_A_MS = 100_000;
+/** With fewer, the store's share of the work is too small for an overlap to pay. */
+const LEAST_WEIGHT_TO_SPLIT = 110_000;
 
 type Look = (self: Process, connection: OpenStore) => Steps;
 
@@ -53,6 +57,10 @@ export class Committer {
   private readonly looks = new Queue<Look>();
   private readonly readSize: ReadSize;
   private readonly mostWaitingBytes: number;
+  /** What even the smallest commit costs, in milliseconds. It creeps up, so that it follows a store that slows down. */
+  private quickest = Infinity;
+  /** Whether steps were waiting as the last commit ended. */
+  private hasBacklog = false;
   private inFlight: Step[] = [];
 
   constructor(listener: CommitListener, { maxSize, maxLoadedBytes }: Settings) {
@@ -84,8 +92,8 @@ export class Committer {
   *run(self: Process, connection: OpenStore): Steps {
     for (;;) {
       if (this.steps.size === 0 && this.readers.isEmpty && this.looks.size === 0) yield* this.bell.wait(self);
-      if (this.steps.size > 0) yield* this.gather(self);
-      if (this.steps.size > 0) yield* this.commit(self, connection);
+      const share = this.steps.size > 0 ? yield* this.gather(self) : 0;
+      if (this.steps.size > 0) yield* this.commit(self, connection, share);
       if (!this.readers.isEmpty) yield* this.read(self, connection);
       if (this.looks.size > 0) yield* this.looks.shift()(self, connection);
     }
@@ -107,17 +115,24 @@ export class Committer {
   /**
    * Callers that the last commit has answered often call again at once. Left behind, they would split into two groups
    * that take turns for good, at twice the syncs. So what can run now runs first, but nothing is waited for.
+   *
+   * Two groups are quicker, though, if their turns take longer than a sync: one's turns then run during the other's
+   * commit. So such a batch is halved, and such a half waits for nobody. Gives each line's share of the commit.
    */
-  private *gather(self: Process): Steps {
-    for (let round = 0, size = 0; round < GATHERING_ROUNDS && size < this.steps.size && !this.steps.isFull; round++) {
-      size = this.steps.size;
+  private *gather(self: Process): Steps<number> {
+    const { steps } = this;
+    const heavy = Math.min(Math.max(this.quickest * WEIGHT_OF_A_MS, LEAST_WEIGHT_TO_SPLIT), 2 * LARGEST_SHARE);
+    if (this.hasBacklog && steps.weight >= 0.4 * heavy) return LARGEST_SHARE;
+    for (let round = 0, size = 0; round < GATHERING_ROUNDS && size < steps.size; round++) {
+      size = steps.size;
       yield* answerTo(self, Promise.resolve());
       yield* (self as unknown as Self).pause();
     }
+    return Math.min(steps.weight >= heavy ? steps.weight / 2 : Infinity, LARGEST_SHARE);
   }
 
-  private *commit(self: Process, connection: OpenStore): Steps {
-    this.inFlight = this.steps.take();
+  private *commit(self: Process, connection: OpenStore, share: number): Steps {
+    this.inFlight = this.steps.take(share);
     while (this.dropGone()) {
       const homes = [...new Set(this.inFlight.map(({ entity }) => entity.home))];
       const fences = homes.map(({ type, shard, epoch }) => ({ type, shard, epoch }));
@@ -150,9 +165,11 @@ export class Committer {
     if (!isEmpty(changes)) {
       this.commits++;
       this.commitTime = time;
+      this.quickest = Math.min(this.quickest * 1.0005, time);
       this.listener.health.succeeded("commit");
       this.listener.onChanges(changes, this.inFlight);
     }
+    this.hasBacklog = this.steps.size > 0;
     for (const step of this.inFlight.splice(0)) step.entity.noteCommitted(step);
   }
 

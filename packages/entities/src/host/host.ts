@@ -1,7 +1,7 @@
 /**
- * One run of `Entities`. Its process is the parent of every entity, and of four helpers: the gateway, and the loops of
- * the committer, ownership and wakeups. An entity's death harms nobody. A helper's ends the whole, for a supervisor to
- * start afresh from the store.
+ * One run of `Entities`. Its process is the parent of every entity, and of its helpers: the gateway, the loops of
+ * the committer, ownership and wakeups, and others that start when they are needed. An entity's death harms nobody.
+ * A helper's ends the whole, for a supervisor to start afresh from the store.
  */
 
 import { BeamishError, type Steps } from "@beamish/actors";
@@ -26,6 +26,7 @@ import { HostLogs } from "./host-logs.ts";
 import { HostedType, type HostParts } from "./hosted-type.ts";
 import { Inspector } from "./inspector.ts";
 import { Ownership, type OwnershipListener } from "./ownership.ts";
+import { Pacer } from "./pacer.ts";
 import { Residents } from "./residents.ts";
 import type { Shard } from "./shard.ts";
 import { StrandedWork } from "./stranded.ts";
@@ -51,6 +52,7 @@ export class Host implements HostParts, GatewayHost, CommitListener, OwnershipLi
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly residents: Residents;
+  readonly pacer: Pacer = new Pacer(() => this.process.alive && this.startHelper("pacer", this.pacer));
   readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;

@@ -25,6 +25,7 @@ import type { Committer } from "./committer.ts";
 import type { StoreHealth } from "./health.ts";
 import type { Owned, Ownership } from "./ownership.ts";
 import type { RequestMeter } from "./request-meter.ts";
+import type { Pacer } from "./pacer.ts";
 import type { Residents } from "./residents.ts";
 import { Shard, type ShardServices } from "./shard.ts";
 import type { Wakeups } from "./wakeups.ts";
@@ -36,6 +37,7 @@ export interface HostParts {
   readonly settings: Settings;
   readonly health: StoreHealth;
   readonly residents: Residents;
+  readonly pacer: Pacer;
   readonly quarantine: Quarantine;
   readonly committer: Committer;
   readonly wakeups: Wakeups;
@@ -57,6 +59,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, QueueHost {
   readonly process: Process;
   readonly settings: Settings;
   readonly residents: Residents;
+  readonly pacer: Pacer;
   readonly quarantine: Quarantine;
   readonly ownership: Ownership;
   readonly router: Router;
@@ -78,6 +81,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, QueueHost {
     this.process = host.process;
     this.settings = host.settings;
     this.residents = host.residents;
+    this.pacer = host.pacer;
     this.quarantine = host.quarantine;
     this.ownership = host.ownership;
     this.longTurns = new LongTurns(host.process, () => this.turnTimeout);

@@ -48,7 +48,7 @@ export class Residents {
       this.unload(entity, "idle");
       return;
     }
-    const bytes = entity.saved.text?.length ?? 0;
+    const bytes = entity.saved.size;
     this.bytes += bytes - entity.idleBytes;
     entity.idleBytes = bytes;
     entity.idleSince = this.process.runtime.scheduler.recentTime();

@@ -14,8 +14,8 @@ import { Delivery } from "../entity/delivery.ts";
 import type { Step } from "../entity/entity.ts";
 
 const [CALLS, SMALL, BULK] = [0, 1, 2];
-const BYTES_OF_A_LINE = 1024 * 1024;
-/** A step costs the store about as much as this many bytes do, so a line's share is a thousand at most. */
+export const LARGEST_SHARE = 1024 * 1024;
+/** A step costs about as much as this many bytes do, so a line's share is a thousand at most. */
 const STEP_BYTES = 1024;
 const LARGE_BYTES = 64 * 1024;
 const LONG_QUEUE = 100;
@@ -27,9 +27,9 @@ export class StepQueue {
   private readonly lines = [CALLS, SMALL, BULK].map(() => new Queue<Step>());
   private batches = 0;
 
-  /** Whether there is enough for a whole commit. */
-  get isFull(): boolean {
-    return this.bytes + this.size * STEP_BYTES >= BYTES_OF_A_LINE;
+  /** What they cost, in bytes. A line's share of a commit is counted in the same way. */
+  get weight(): number {
+    return this.bytes + this.size * STEP_BYTES;
   }
 
   add(step: Step): void {
@@ -42,8 +42,8 @@ export class StepQueue {
     this.bytes += step.effects.bytes;
   }
 
-  /** The steps of the next commit. With `most` at `Infinity`, all of them. */
-  take(most = BYTES_OF_A_LINE): Step[] {
+  /** The steps of the next commit, where `most` is the share of each line. */
+  take(most: number): Step[] {
     const steps: Step[] = [];
     const batch = ++this.batches;
     for (const line of this.lines) {
