@@ -91,6 +91,8 @@ const ofCasts = [
   ["a few timers", timers(MANY, FUTURE, 5), casts(MANY) + timers(MANY, "n")],
   ["a few casts", casts(HOT, 5), casts(HOT) + timers(HOT, "n")],
   ["empty tables", "", casts(HOT) + timers(MANY, "n")],
+  ["empty tables, and a modest burst of casts", "", casts(MANY, 20_000)],
+  ["empty tables, and a modest burst of timers", "", timers(MANY, "n", 20_000)],
 ];
 const ofReplies = [
   ["one key's replies", replies(HOT, FUTURE), ""],

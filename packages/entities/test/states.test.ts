@@ -52,11 +52,19 @@ function randomFrom(seed: number) {
   return { change };
 }
 
-test.each([1, 2, 3])("after any change, the stored text is that of the same value on a new key (%i)", async (seed) => {
+const records = () => range(1, 70).map((n) => ({ n, text: "a piece of text" }));
+const STARTS = {
+  "an empty list": () => [],
+  "a long list": records,
+  "large parts": () => [{ a: records(), b: { ...records() } }, new Map(records().entries()), new Set(records())],
+};
+
+test.each(Object.keys(STARTS))("after any change to %s, the stored text is that of a new key", async (start) => {
   const file = newFile();
   await Entities.start({ store: sqliteStore(file), entities: [Box] });
-  const { change } = randomFrom(seed);
-  let last = [];
+  const { change } = randomFrom(start.length);
+  let last = STARTS[start]();
+  await Box.at("old").call("set", last);
   for (const step of range(1, 250)) {
     const [before, after] = await Box.at("old").call("run", (ctx) => {
       expect(ctx.state).toStrictEqual(last);

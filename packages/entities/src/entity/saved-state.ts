@@ -1,6 +1,6 @@
 import { preview } from "@beamish/actors/util";
 import { decode } from "../format/decode.ts";
-import type { Encoded } from "../format/encode.ts";
+import type { Printed } from "../format/print.ts";
 import { copyOf } from "../format/tree.ts";
 import type { StateRow } from "../store/store.ts";
 
@@ -19,7 +19,7 @@ export class SavedState {
   /** Undefined until `init` has run, for a key that has no row. */
   text: string | undefined = undefined;
   /** The same with its tree, once a turn has made that. */
-  encoded: Encoded | null = null;
+  printed: Printed | null = null;
   version = 0;
   /** Whether the store has this, or is about to. */
   isStored = false;
@@ -35,19 +35,20 @@ export class SavedState {
 
   set({ state, version }: StateRow, isStored: boolean): void {
     this.text = state;
-    this.encoded = null;
+    this.printed = null;
     this.version = version;
     this.isStored = isStored;
   }
 
   /** For the tree of the present text. It keeps one copy of that text, which the committed row may share. */
-  keepTree(encoded: Encoded): void {
-    if (encoded !== this.encoded) this.encoded = { text: this.text as string, tree: encoded.tree };
+  keepTree(printed: Printed): void {
+    if (printed !== this.printed)
+      this.printed = { tree: printed.tree, text: this.text as string, parts: printed.parts };
   }
 
   forget(): void {
     this.text = undefined;
-    this.encoded = null;
+    this.printed = null;
     this.isStored = false;
   }
 
@@ -57,7 +58,7 @@ export class SavedState {
 
   /** Throws if the row is damaged. */
   decode(): unknown {
-    return this.encoded !== null ? copyOf(this.encoded.tree) : decodeRow(this.text, this.version);
+    return this.printed !== null ? copyOf(this.printed.tree) : decodeRow(this.text, this.version);
   }
 
   /** For onlookers. Undefined unless there is a sound state of this version. */

@@ -16,7 +16,8 @@ import {
   whyUnknown,
 } from "@beamish/otp/internal";
 import { decode } from "../format/decode.ts";
-import { type Encoded, encodeChange } from "../format/encode.ts";
+import { encodeChange } from "../format/encode.ts";
+import type { Printed } from "../format/print.ts";
 import { encodeRefusal, encodeReply, encodeReplyOrLoss } from "../format/replies.ts";
 import type { CastRow } from "../store/store.ts";
 import { failCast } from "./cast-failure.ts";
@@ -34,7 +35,7 @@ import type { Receipt } from "./receipts.ts";
 import { groupSizeOf, markOf, runsLeft, unfinishedRuns } from "./unfinished.ts";
 import type { Site } from "./warnings.ts";
 
-type Write<T> = (value: unknown, root: string, limit: number, earlier: Encoded | null) => T;
+type Write<T> = (value: unknown, root: string, limit: number, earlier: Printed | null) => T;
 
 const JAMMED = "is one of as many long turns as `maxLoaded`, so the casts and timers of keys that aren't loaded wait";
 const LATE_WRITE = "changed ctx.state after its turn had ended, which stores nothing. Is an `await` missing?";
@@ -251,7 +252,7 @@ class Turn implements TurnRecord, OpenTurn {
 
   private decodeState(): unknown {
     const { saved } = this.entity;
-    return saved.encoded !== null ? saved.decode() : decodeState(this.entity, saved.text, saved.version);
+    return saved.printed !== null ? saved.decode() : decodeState(this.entity, saved.text, saved.version);
   }
 
   /** What is migrated is written with the first turn that succeeds. Until then the row is as it was. */
@@ -266,14 +267,14 @@ class Turn implements TurnRecord, OpenTurn {
     return decode(yield* migrate(process, entity, this.code, saved.text, saved.version));
   }
 
-  private encodeState(state: unknown): Encoded {
+  private encodeState(state: unknown): Printed {
     return this.stored(encodeChange, state, "state");
   }
 
   private stored<T>(write: Write<T>, value: unknown, root: string): T {
     const { services, saved } = this.entity;
     try {
-      return write(value, root, services.settings.maxSize, saved.encoded);
+      return write(value, root, services.settings.maxSize, saved.printed);
     } catch (error) {
       this.unstorable = error;
       throw error;
@@ -287,10 +288,10 @@ class Turn implements TurnRecord, OpenTurn {
     const { saved } = entity;
     if (this.refusal !== null)
       warnOfUnreturnedFailure(this.process, `request ${preview(this.request, 80)}`, this.refusal.error);
-    let encoded: Encoded | null = null;
+    let printed: Printed | null = null;
     if (this.deletion === null || this.deletion.isUndoneBy(state)) {
-      encoded = this.encodeState(state);
-      const row = { state: encoded.text, version: this.code.version };
+      printed = this.encodeState(state);
+      const row = { state: printed.text, version: this.code.version };
       if (effects.state === null || !saved.equals(row)) effects.state = row;
       effects.bytes += effects.state?.state.length ?? 0;
     } else if (this.deletion.hasLostWrite) {
@@ -303,7 +304,7 @@ class Turn implements TurnRecord, OpenTurn {
     // Nothing can fail from here on.
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
-    if (encoded !== null) saved.keepTree(encoded);
+    if (printed !== null) saved.keepTree(printed);
     if (effects.entries !== null) (entity.log as EntityLog).last += effects.entries.length;
     const answer = work instanceof Delivery ? (): void => work.resolve(reply) : null;
     const beginJobs =

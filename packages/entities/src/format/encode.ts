@@ -11,8 +11,9 @@ import { BeamishError } from "@beamish/actors";
 import { Peer } from "@beamish/actors/seams";
 import { isFakeDate, nameOfFunction, preview } from "@beamish/actors/util";
 import { TAG } from "./decode.ts";
+import { type Printed, print } from "./print.ts";
 import { escapeText, isSafeText } from "./text.ts";
-import { put, Tagged, type Tree, type TreeRecord, textOf } from "./tree.ts";
+import { put, Tagged, type Tree, type TreeRecord } from "./tree.ts";
 
 /** Each level may take three of JSON's, and SQLite's functions stop at 1,000. */
 const DEEPEST = 256;
@@ -23,18 +24,13 @@ const SHORTEST_VIEW = 13;
 const NO_ITEMS: readonly Tree[] = [];
 const NO_FIELDS: TreeRecord = {};
 
-export interface Encoded {
-  readonly text: string;
-  readonly tree: Tree;
-}
-
 /** `root` names the value in an error, as in `state`. `limit` is in bytes. */
 export function encode(value: unknown, root: string, limit: number): string {
   return new Encoder(limit, false).encode(value, root, null).text;
 }
 
 /** For a value whose tree is to be kept. It gives `earlier` itself if that is the same. */
-export function encodeChange(value: unknown, root: string, limit: number, earlier: Encoded | null): Encoded {
+export function encodeChange(value: unknown, root: string, limit: number, earlier: Printed | null): Printed {
   return new Encoder(limit, true).encode(value, root, earlier);
 }
 
@@ -63,14 +59,14 @@ class Encoder {
     this.isKept = isKept;
   }
 
-  encode(value: unknown, root: string, earlier: Encoded | null): Encoded {
+  encode(value: unknown, root: string, earlier: Printed | null): Printed {
     const { limit, path } = this;
     try {
-      const tree = this.write(value, earlier?.tree);
-      if (earlier !== null && tree === earlier.tree) return earlier;
-      const text = textOf(tree);
-      if (text.length * WIDEST_UNIT > limit && Buffer.byteLength(text) > limit) throw new TooLarge();
-      return { text, tree };
+      const printed = print(this.write(value, earlier?.tree), earlier);
+      const { text } = printed;
+      if (printed !== earlier && text.length * WIDEST_UNIT > limit && Buffer.byteLength(text) > limit)
+        throw new TooLarge();
+      return printed;
     } catch (cause) {
       if (cause instanceof TooLarge) {
         throw new BeamishError("unstorable", `${root} can't be stored: it takes over ${limit} bytes (see maxSize)`);

@@ -56,12 +56,3 @@ export function put(record: TreeRecord, key: string, value: unknown): void {
   if (key !== "__proto__") record[key] = value;
   else Object.defineProperty(record, key, { value, writable: true, enumerable: true, configurable: true });
 }
-
-export function textOf(tree: Tree): string {
-  // Some old libraries give all arrays or objects a `toJSON`, which must have no say in what is stored.
-  return "toJSON" in [] ? JSON.stringify(tree, withoutToJson) : JSON.stringify(tree);
-}
-
-function withoutToJson(this: TreeRecord, key: string): Tree {
-  return this[key];
-}

@@ -32,7 +32,7 @@ const GATHERING_ROUNDS = 3;
 /** Steps of this weight take about a millisecond to make. */
 const WEIGHT_OF_A_MS = 100_000;
 /** With fewer, the store's share of the work is too small for an overlap to pay. */
-const LEAST_WEIGHT_TO_SPLIT = 110_000;
+const LEAST_WEIGHT_TO_SPLIT = 150_000;
 
 type Look = (self: Process, connection: OpenStore) => Steps;
 

@@ -34,6 +34,12 @@ const COLUMNS = {
   value: "text",
 };
 
+/**
+ * A test that is never run, but that the planner takes to be slow. It drops the clause for an index whose own condition
+ * implies it, and charges it to any other. With no statistics, all indexes would otherwise look alike to it.
+ */
+const DEAR = "(SELECT count(*) FROM generate_series(1, t.attempts)) < 0";
+
 export function readStatement(
   { tables, origin, contextColumn, logs }: Writer,
   { states, casts, replies, tails, now, limit }: Reads,
@@ -62,6 +68,7 @@ export function readStatement(
   // The key is a range, and is in the order, since the planner expects an equal key to have as many rows as the busiest.
   const page = (filter: string, rangeEnd: string, order: string): string => `SELECT ${columns(cast)}
     FROM ${tables.casts} t WHERE t.type = r.type AND t.key >= r.key AND ${rangeEnd} AND parked_at IS NULL AND ${filter}
+    AND (${filter} OR ${DEAR})
     ORDER BY t.key, ${order} LIMIT ${limit}`;
   // A bare time would lead to the index of all times, so one is paired with the key, and the other is in a sum.
   const untilNow = `(t.key, due) <= (r.key, ${now})`;
