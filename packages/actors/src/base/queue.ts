@@ -29,7 +29,10 @@ export class Queue<T> {
   /** The queue must not be empty. */
   shift(): T {
     if (this.readAt === this.head.items.length) {
-      this.head = this.head.next as Chunk<T>;
+      const spent = this.head;
+      this.head = spent.next as Chunk<T>;
+      // Or one dead chunk in the old generation would keep all that follow it from being collected young.
+      spent.next = null;
       this.readAt = 0;
     }
     const { items } = this.head;

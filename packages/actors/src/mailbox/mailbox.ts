@@ -1,11 +1,12 @@
 /**
  * A process's messages, oldest first: those that were `skipped`, then `first` and `second`, then the `rest`.
  *
- * Most mailboxes hold at most two messages and are never searched, so `skipped` and `rest` are null while empty.
+ * Most mailboxes hold at most two messages and are never searched, so `skipped` and `rest` are null while empty. Nor is
+ * anything skipped while there are few: a receive by type looks through those where they are, which costs less than an index.
  */
 
 import { thread } from "../thread/thread.ts";
-import { Backlog, NOTHING } from "./backlog.ts";
+import { Backlog, isAmong, isOfType, NOTHING } from "./backlog.ts";
 import { Bound } from "./bound.ts";
 import { SYSTEM, typeOf } from "./envelope.ts";
 import { type Kind, NOWHERE, refOfDown, Skipped } from "./skipped.ts";
@@ -52,14 +53,27 @@ export class Mailbox {
 
   takeOfType(type: string): unknown {
     if (this.size === 0) return NOTHING;
-    if (this.skipped === null && typeOf(this.first) === type) return this.taken(this.shift());
-    return this.searchForTypes([type]);
+    if (this.skipped !== null) return this.searchForTypes([type]);
+    return typeOf(this.first) === type ? this.taken(this.shift()) : this.searchBehindFirst(type, null);
   }
 
   takeOfTypes(types: readonly unknown[]): unknown {
     if (this.size === 0) return NOTHING;
-    if (this.skipped === null && isAmong(typeOf(this.first), types)) return this.taken(this.shift());
-    return this.searchForTypes(types);
+    if (this.skipped !== null) return this.searchForTypes(types);
+    return isAmong(typeOf(this.first), types) ? this.taken(this.shift()) : this.searchBehindFirst(undefined, types);
+  }
+
+  private searchBehindFirst(type: unknown, types: readonly unknown[] | null): unknown {
+    const { second, rest } = this;
+    if (rest !== null && !rest.isShort) return this.searchForTypes(types ?? [type]);
+    if (second !== NOTHING && isOfType(second, type, types)) {
+      this.second = NOTHING;
+      return this.taken(second);
+    }
+    if (rest === null) return NOTHING;
+    const message = rest.takeOfType(type, types);
+    if (rest.isEmpty) this.rest = null;
+    return message === NOTHING ? NOTHING : this.taken(message);
   }
 
   private searchForTypes(types: readonly unknown[]): unknown {
@@ -174,9 +188,3 @@ export type MailboxView = Readonly<Omit<Mailbox, "push" | "onceGone" | "admitOnc
 
 /** Stands in until a process gets mail. Many never do, and in a tree of spawns their mailboxes were a tenth of the time. */
 export const NO_MAIL: MailboxView = new Mailbox();
-
-/** As `includes`, which V8 doesn't inline. */
-function isAmong(type: unknown, types: readonly unknown[]): boolean {
-  for (let index = 0; index < types.length; index++) if (types[index] === type) return true;
-  return false;
-}
