@@ -109,7 +109,8 @@ class Reads implements EntityReads {
   }
 
   private share(row: StateRow | undefined, seq: number, code: EntityCode, text: string): Context {
-    const state = decodeState(this.entity, text, code.version);
+    const { saved } = this.entity;
+    const state = saved.printed?.text === text ? saved.decode() : decodeState(this.entity, text, code.version);
     const ctx = new Context(this.entity.key, state, seq);
     this.shared = freeze(state) ? { row, code, ctx } : null;
     return ctx;

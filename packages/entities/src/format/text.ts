@@ -15,12 +15,14 @@ export function isSafeText(text: string): boolean {
 }
 
 export function escapeText(text: string): string {
+  if (isSimple(text)) return text;
   return text.replace(ESCAPED, (unit) =>
     unit === "\\" ? "\\\\" : `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
 
 export function unescapeText(text: string): string {
+  if (!text.includes("\\")) return text;
   return text.replace(/\\(?:\\|u([0-9a-f]{4}))/g, (_, hex?: string) =>
     hex === undefined ? "\\" : String.fromCharCode(Number.parseInt(hex, 16)),
   );

@@ -109,7 +109,7 @@ export class Committer {
       }
       entity.abandon(work);
     }
-    while (this.steps.size > 0) for (const { entity, work } of this.steps.take(Infinity)) entity.abandon(work);
+    while (this.steps.size > 0) for (const { entity, work } of this.steps.take(LARGEST_SHARE)) entity.abandon(work);
   }
 
   /**

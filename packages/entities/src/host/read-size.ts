@@ -3,7 +3,7 @@ import type { Found } from "../store/store.ts";
 const MOST_ENTITIES = 256;
 const LONGEST_PAGE = 100;
 /** Their turns all come before that of a call which arrives just after them. */
-const MOST_CASTS = 2000;
+const MOST_CASTS = 1000;
 /** What a read may bring if every state in it is as large as can be. */
 const WORST_BYTES = 128 * 1024 * 1024;
 const EASY_BYTES = 8 * 1024 * 1024;

@@ -46,8 +46,10 @@ export class StepQueue {
   take(most: number): Step[] {
     const steps: Step[] = [];
     const batch = ++this.batches;
+    let share = most;
     for (const line of this.lines) {
-      for (let bytes = 0; line.size > 0 && bytes < most; ) {
+      let bytes = 0;
+      while (line.size > 0 && bytes < share) {
         const { entity, effects, ticket } = line.peek();
         const { queued } = entity;
         // Its entity has an earlier step in a line that has had its share.
@@ -60,6 +62,8 @@ export class StepQueue {
         this.bytes -= effects.bytes;
         steps.push(line.shift());
       }
+      // A few callers shouldn't wait for a full load of other work, but many mustn't crowd it out.
+      if (line === this.lines[CALLS] && bytes > 0) share = Math.min(Math.max(bytes, LARGEST_SHARE / 4), most);
     }
     this.size -= steps.length;
     return steps;
