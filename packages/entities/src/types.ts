@@ -347,7 +347,7 @@ export interface EntitiesSpec {
   readonly idleTimeout?: number | undefined;
   /** Past this many, the least recently used are unloaded: 10,000 by default. One with work to do never is. */
   readonly maxLoaded?: number | undefined;
-  /** The same for the size of their states as stored: 128 MiB by default. They take about three times that in memory. */
+  /** The same for the size of their states as stored: 64 MiB by default. They take about five times that in memory. */
   readonly maxLoadedBytes?: number | undefined;
   /** Past this many unanswered requests, more fail with `overloaded`: 100,000 by default. */
   readonly maxPending?: number | undefined;

@@ -47,7 +47,7 @@ export function settingsOf(where: string, spec: EntitiesSpec): Settings {
   return {
     idleTimeout: checkDuration(`${where}: idleTimeout`, spec.idleTimeout ?? 60_000),
     maxLoaded: checkCount(`${where}: maxLoaded`, spec.maxLoaded ?? 10_000, 1),
-    maxLoadedBytes: checkCount(`${where}: maxLoadedBytes`, spec.maxLoadedBytes ?? 128 * 1024 * 1024, 1),
+    maxLoadedBytes: checkCount(`${where}: maxLoadedBytes`, spec.maxLoadedBytes ?? 64 * 1024 * 1024, 1),
     maxPending: checkCount(`${where}: maxPending`, spec.maxPending ?? DEFAULT_MAX_PENDING, 1),
     maxSize: checkRange(`${where}: maxSize`, spec.maxSize ?? 1024 * 1024, 1, LARGEST_SIZE),
     keepIds: Math.min(checkDuration(`${where}: keepIds`, spec.keepIds ?? 86_400_000), FOR_EVER),
