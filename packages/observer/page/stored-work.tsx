@@ -111,7 +111,12 @@ export function JobTable({ type, page, hasKeys }: { type: string; page: Page<Job
         ? ["Dismiss", `Delete the record of ${job}, which has failed?`]
         : ["Cancel job", `Cancel ${job}? Its entity isn't told: neither done nor failed will run.`];
     return (
-      <Action path={`cancel-job?${new URLSearchParams({ type, key, id })}`} label={label} question={question} isHarsh />
+      <Action
+        path={`cancel-job?${new URLSearchParams({ type, key, id, ...(status === "failed" && { failed: "" }) })}`}
+        label={label}
+        question={question}
+        isHarsh
+      />
     );
   };
   return (

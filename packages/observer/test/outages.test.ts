@@ -129,6 +129,40 @@ describe.each([
     expect(await page.act("cancel-job", { type: "Order", key, id })).toEqual([200, "Cancelled."]);
     expect([(await Order.jobs()).jobs, world.aborted, world.outcomes]).toEqual([[], 1, 0]);
     expect(actionsLogged()).toEqual([expect.stringContaining(`cancels job "${id}"`)]);
+    expect(await page.act("cancel-job", { type: "Order", key, id })).toEqual([409, expect.stringContaining("ended")]);
+  });
+
+  test("the overview counts every crash, blames no key for others', and shows no data that was thrown", async () => {
+    const leak = () => Promise.reject({ token: "secret" });
+    const Leaky = defineEntity({
+      name: "Leaky",
+      init() {},
+      retry: { attempts: 1 },
+      jobs: {
+        leak: defineJob({ retry: { attempts: 1 }, run: () => Promise.reject(new Error("no", { cause: ["secret"] })) }),
+      },
+      calls: { start: (ctx) => ctx.startJob("leak"), a: leak, b: leak, c: leak, d: leak },
+      casts: { leak },
+    });
+    const page = await open({ allowActions: true });
+    await Entities.start({ store: newStore(), entities: [Leaky] });
+    const [id] = await Promise.all([Leaky.at("ada").call("start"), Leaky.at("ada").cast("leak")]);
+    for (const [key, request] of ["1a", "1b", "1c", "1d", "2d"])
+      await Leaky.at(key)
+        .call(request)
+        .catch(() => {});
+    await until(async () => (await Leaky.jobs({ status: "failed" })).jobs.length === 1);
+    const troubles = await page.troubles();
+    const overview = await page.view("overview");
+    expect(troubles.map(({ text }) => text)).toContain('Leaky "2" and other keys, 2 times');
+    expect(overview.more).toEqual({ crash: 2 });
+    const seen = JSON.stringify([troubles, await page.view("entity", { type: "Leaky", key: "ada" })]);
+    expect([seen.includes("secret"), seen.includes("isn't an Error")]).toEqual([false, true]);
+    const dismissal = await page.act("cancel-job", { type: "Leaky", key: "ada", id, failed: "" });
+    expect([dismissal, actionsLogged()]).toEqual([
+      [200, expect.stringContaining("had failed")],
+      [expect.stringContaining("dismisses")],
+    ]);
   });
 
   test("failing jobs, late timers, and work that no code is left for are troubles", async () => {

@@ -22,15 +22,23 @@ export interface EntityInspector {
   /** A timer counts as late if it has been due for `lateMs`. */
   backlog(lateMs: number): Promise<Backlog>;
   /** The work of the store's other types that no member serves. Only the first type of an `Entities` gives it. */
-  unserved(): Promise<{ readonly type: string; readonly casts: number; readonly jobs: number }[]>;
+  unserved(): Promise<UnservedWork[]>;
   keysWith(prefix: string, limit: number): Promise<string[]>;
   stored(key: string, limit: number): Promise<StoredEntity>;
   parkedCasts(after: number, limit: number): Promise<CastSummary[]>;
   jobs(status: JobSummary["status"] | null, limit: number): Promise<JobSummary[]>;
   /** Those whose ids are in this range, ends included. Gives how many there were. */
   unpark(action: "retry" | "drop", first: number, last: number): Promise<number>;
-  /** Gives false unless this node serves the key. It may never settle if the shard is lost meanwhile. */
-  cancelJob(key: string, id: string): Promise<boolean>;
+  /** The record of one that has failed is `dismissed`. It may never settle if the shard is lost meanwhile. */
+  cancelJob(key: string, id: string): Promise<"cancelled" | "dismissed" | "ended" | "moved">;
+}
+
+export interface UnservedWork {
+  readonly type: string;
+  readonly casts: number;
+  readonly parked: number;
+  readonly jobs: number;
+  readonly lastParked: CastSummary | undefined;
 }
 
 export interface EntityPlace {

@@ -15,15 +15,18 @@ import type {
 import { invalid, preview, wallTime } from "@beamish/actors/util";
 import { currentOf } from "@beamish/otp/internal";
 import { Effects } from "../entity/effects.ts";
+import type { Entity } from "../entity/entity.ts";
 import { covers, needOfRequest } from "../entity/knowledge.ts";
 import { decodeRow } from "../entity/saved-state.ts";
 import { decode } from "../format/decode.ts";
 import { isJobId, isOutcomeTimer } from "../format/job-ids.ts";
 import { checkKey, shardOf } from "../format/keys.ts";
 import { escapeText, unescapeText } from "../format/text.ts";
+import type { EntityJobs } from "../jobs/entity-jobs.ts";
 import type { JobCountRow, SeenCast } from "../store/inspection.ts";
-import type { JobListing } from "../store/jobs.ts";
+import type { JobListing, JobRow } from "../store/jobs.ts";
 import { type EntityRef, LAST, type OpenStore, type StateRow } from "../store/store.ts";
+import { answerTo } from "./bell.ts";
 import type { HostedType, HostParts } from "./hosted-type.ts";
 import { RequestMeter } from "./request-meter.ts";
 import type { Shard } from "./shard.ts";
@@ -118,9 +121,16 @@ export class Inspector implements EntitySource, EntityInspector {
     const [first] = this.host.types.keys();
     const found = [];
     for (const type of this.type === first ? this.host.stranded.unserved() : []) {
-      const { waiting, parked } = await store.inspection.countCasts(type, 0);
+      const { waiting, parked, lastParked } = await store.inspection.countCasts(type, 0);
       const jobs = (await countJobs(store, type)).reduce((sum, { open }) => sum + open, 0);
-      if (waiting + parked + jobs > 0) found.push({ type, casts: waiting + parked, jobs });
+      if (waiting + parked + jobs > 0)
+        found.push({
+          type,
+          casts: waiting,
+          parked,
+          jobs,
+          lastParked: lastParked && { ...this.castOf(lastParked), payload: undefined },
+        });
     }
     return found;
   }
@@ -239,22 +249,46 @@ export class Inspector implements EntitySource, EntityInspector {
   }
 
   /** As a turn's `ctx.cancelJob` would, but it waits for no turn, and leaves an outcome that is already stored. */
-  async cancelJob(key: string, id: string): Promise<boolean> {
+  async cancelJob(key: string, id: string): ReturnType<EntityInspector["cancelJob"]> {
     if (!isJobId(id)) throw invalid("The job", "a job's id", id);
-    const { jobs } = await this.host.connection;
     const shard = this.shardFor(key);
-    if (!shard.isServing || !jobs.exists) return shard.isServing;
-    const entity = shard.entityAt(key);
+    const ref = { key: escapeText(key), id: id.slice(0, -1) };
+    // Ids that differ only in their last digit are sixteen at most.
+    const query = { type: this.type, key: ref.key, status: null, after: ref, limit: 16 };
+    const cancel = (
+      row: JobRow | undefined,
+      resolve: (outcome: "cancelled" | "dismissed" | "ended" | "moved") => void,
+    ): void => {
+      const run = (shard.entities.get(key)?.jobs as EntityJobs | null | undefined)?.runs.get(id);
+      if (!shard.isServing) resolve("moved");
+      else if (row === undefined || run?.hasOutcome) resolve("ended");
+      else this.deleteJob(shard.entityAt(key), id, () => resolve(row.status === "failed" ? "dismissed" : "cancelled"));
+    };
+    // Between two commits, so that a job can't end after its row has been seen without its run knowing.
+    return new Promise((resolve, reject) => {
+      this.host.committer.addLook(function* (self, { jobs }) {
+        try {
+          const rows = jobs.exists ? yield* answerTo(self, jobs.list(query)) : [];
+          cancel(
+            rows.find((row) => row.id === id),
+            resolve,
+          );
+        } catch (error) {
+          reject(error);
+        }
+      });
+    });
+  }
+
+  private deleteJob(entity: Entity, id: string, onCommit: () => void): void {
     const effects = new Effects();
     effects.jobs = new Map([[id, null]]);
     const conclude = this.hosted.jobs.admit(entity, effects);
-    return new Promise((resolve) => {
-      entity.submit(null, effects, () => {
-        conclude();
-        resolve(true);
-      });
-      entity.advance();
+    entity.submit(null, effects, () => {
+      conclude();
+      onCommit();
     });
+    entity.advance();
   }
 }
 

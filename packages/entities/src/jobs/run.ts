@@ -60,6 +60,8 @@ export class Run implements ExitHook {
   /** As it was before this run. */
   row: JobRow;
   readonly attempt: number;
+  /** Whether it has succeeded or failed for good, though that may not be committed yet. */
+  hasOutcome = false;
   private readonly host: RunHost;
   private code: JobCode;
   private process: Process | null = null;
@@ -318,6 +320,7 @@ export class Run implements ExitHook {
         Object.assign(effects, { timers: new Map([[cast.timer, cast]]), bytes: cast.payload.length });
       entity.submit(null, effects, onCommit);
     };
+    this.hasOutcome = true;
     this.stop();
     // One that may wait is stored first, so that a death meanwhile doesn't run the job again.
     const mayGoStraight = cast !== undefined && update === null && host.hasPlainDone;

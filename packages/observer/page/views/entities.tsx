@@ -43,6 +43,7 @@ export function EntitiesView({ argument }: { argument: string }): View {
         />
         {only !== undefined && data.length > 1 && <a href="#entities">Show all types</a>}
       </div>
+      {only === undefined && query.has("type") && <Note>No node that answers serves {query.get("type")}.</Note>}
       {search !== "" && <KeySearch search={search} isQuiet={false} />}
       {(only === undefined ? data : [only]).map((type) => (
         <Type key={type.type} type={type} />

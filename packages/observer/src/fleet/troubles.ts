@@ -77,10 +77,10 @@ function ofNode({ key, name, parent, status, report, failure }: Entry): Trouble[
     return failure === undefined
       ? []
       : [{ kind: "not seen", nodes, text: `${subject} gave no report`, reason: failure }];
-  const { backedUp, crashes } = report.ofNote;
+  const { ofNote, crashes } = report;
   return [
     ...report.troubles.map((trouble) => ({ ...trouble, nodes })),
-    ...backedUp.map((process): Trouble => ({ kind: "backlog", nodes, text: "", process })),
+    ...ofNote.backedUp.map((process): Trouble => ({ kind: "backlog", nodes, text: "", process })),
     ...crashes.map(({ who, count, reason, last }): Trouble => {
       const text = `${who}${count > 1 ? `, ${counted(count, "time")}` : ""}`;
       return {
@@ -143,10 +143,17 @@ function ofBacklog(type: string, backlog: Backlog | undefined): Trouble[] {
 
 function unservedIn(roll: readonly Entry[]): Trouble[] {
   const found = new Map(roll.flatMap(({ report }) => report?.survey?.unserved ?? []).map((one) => [one.type, one]));
-  return [...found.values()].map(({ type, casts, jobs }) => {
+  return [...found.values()].map(({ type, casts, parked, jobs, lastParked }) => {
     const counts = [casts > 0 && counted(casts, "cast or timer", "casts or timers"), jobs > 0 && counted(jobs, "job")];
-    const text = `${type} has ${counts.filter(Boolean).join(" and ")} waiting`;
-    return { kind: "stranded", nodes: [], text, reason: "no running Entities has that type" };
+    const parts = [
+      casts + jobs > 0 && `${counts.filter(Boolean).join(" and ")} waiting`,
+      parked > 0 && counted(parked, "parked cast"),
+    ];
+    const last =
+      lastParked &&
+      `. Its ${preview(lastParked.request)} to ${preview(lastParked.key, 80)} failed with ${lastParked.error}`;
+    const reason = `no running Entities has that type, and this is kept until one does${last ?? ""}`;
+    return { kind: "stranded", nodes: [], text: `${type} has ${parts.filter(Boolean).join(", and ")}`, reason };
   });
 }
 

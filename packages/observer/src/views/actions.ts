@@ -28,6 +28,7 @@ async function finish<T>(work: PromiseLike<T>): Promise<T> {
     });
   } catch (error) {
     if (error instanceof Refused) throw error;
+    if (hasCode(error, "running")) throw new Refused(409, "It is running already.");
     throw new Refused(hasCode(error, "invalid_argument") ? 400 : 409, `That failed with ${preview(error, 500)}`);
   }
 }
@@ -78,7 +79,10 @@ export async function cancelJob(order: Order): Promise<string> {
   const [key, id] = [query.get("key") ?? "", query.get("id") ?? ""];
   const hasMoved = new Refused(409, "That key is changing hands. Try again.");
   if (!placeOf(session, query).isHere) throw hasMoved;
-  announce(order, { entity: source.type, key, id }, `cancels job ${preview(id)} of ${source.type} ${preview(key, 80)}`);
-  if (!(await finish(source.cancelJob(key, id)))) throw hasMoved;
-  return "Cancelled.";
+  const does = query.has("failed") ? "dismisses the failed" : "cancels";
+  announce(order, { entity: source.type, key, id }, `${does} job ${preview(id)} of ${source.type} ${preview(key, 80)}`);
+  const outcome = await finish(source.cancelJob(key, id));
+  if (outcome === "moved") throw hasMoved;
+  if (outcome === "ended") throw new Refused(409, "That job had already ended, so nothing was cancelled.");
+  return outcome === "dismissed" ? "That job had failed. Its record is deleted." : "Cancelled.";
 }

@@ -50,10 +50,11 @@ export function surveyOf(session: Session, types: readonly string[]): Poll<Surve
           ...counts,
           lastParked: lastParked && castRow(lastParked, false),
           latest: latest && castRow(latest, false),
-          jobs: jobs.map((job) => ({ ...job, name: clip(job.name), error: job.error && clip(job.error, 500) })),
+          jobs: jobs.map((job) => ({ ...job, name: clip(job.name), error: errorShown(job.error, false) })),
         };
         backlogs.push({ type: source.type, backlog });
-        unserved.push(...(await source.unserved()));
+        for (const work of await source.unserved())
+          unserved.push({ ...work, lastParked: work.lastParked && castRow(work.lastParked, false) });
       }
       return { backlogs, unserved };
     },
@@ -137,6 +138,13 @@ function pageOf<Row>(rows: readonly Row[], show: (row: Row) => Row): Page<Row> {
 const shown = (text: string | undefined, isShown = true): string | undefined =>
   isShown && text !== undefined ? clip(text, 500) : undefined;
 
+/** How the preview of an object or a list begins, by itself or as an error's cause. */
+const DATA = /(^|, caused by )([\w$]+(\(\d+\))? )?[{[].*/s;
+
+/** What was thrown may be data, and so may be a payload. The store has only its text. */
+const errorShown = (text: string | undefined, showStates: boolean): string | undefined =>
+  shown(showStates ? text : text?.replace(DATA, "$1a value that isn't an Error"));
+
 /** A key stays whole, for the page to ask about. */
 function castRow(cast: CastSummary, showStates: boolean): CastSummary {
   const { request, payload, timer, error } = cast;
@@ -145,11 +153,16 @@ function castRow(cast: CastSummary, showStates: boolean): CastSummary {
     request: clip(request),
     payload: shown(payload, showStates),
     timer: shown(timer),
-    error: shown(error),
+    error: errorShown(error, showStates),
   };
 }
 
 function jobRow(job: JobSummary, showStates: boolean): JobSummary {
   const { payload, progress, error } = job;
-  return { ...job, payload: shown(payload, showStates), progress: shown(progress, showStates), error: shown(error) };
+  return {
+    ...job,
+    payload: shown(payload, showStates),
+    progress: shown(progress, showStates),
+    error: errorShown(error, showStates),
+  };
 }

@@ -6,6 +6,7 @@ import type { Process } from "@beamish/actors/internal";
 import { preview } from "@beamish/actors/util";
 import { type Child, type GiveUp, giveUps } from "@beamish/otp/internal";
 import {
+  type CrashGroup,
   type NodeStatus,
   type Nodes,
   type OfNote,
@@ -52,6 +53,7 @@ export interface Report {
   readonly recentCrashes: number;
   readonly links: Pick<Nodes, "nodes" | "parent" | "ownThreads" | "losses"> | undefined;
   readonly ofNote: OfNote;
+  readonly crashes: readonly Pick<CrashGroup, "who" | "count" | "reason" | "last">[];
   /** The slow servers, and the processes that they wait for. */
   readonly waiting: readonly ProcessRow[];
   readonly troubles: readonly OwnTrouble[];
@@ -103,6 +105,7 @@ export function reportOf(
       losses: outlook.losses,
     },
     ofNote: ofNote(session, waiting, crashes),
+    crashes: crashes.latest().map(({ who, count, reason, last }) => ({ who, count, reason, last })),
     waiting,
     troubles: [...troubles, ...networkTroubles(outlook), ...giveUpTroubles(session), ...stallTroubles(session)],
     types,

@@ -64,14 +64,17 @@ export class CrashLog {
   };
 
   private readonly onEntityError = ({ type, key, request, reason }: Events["entityError"]): void => {
-    this.add(type, reason, false, { who: `${type} ${preview(key, 80)}`, task: `request ${preview(request, 80)}` });
+    const about = { who: `${type} ${preview(key, 80)}`, task: `request ${preview(request, 80)}` };
+    this.add(type, reason, false, about, " and other keys");
   };
 
+  /** `others` is put after `who`, once the group has had the crashes of more than one. */
   private add(
     kind: string,
     reason: unknown,
     reveals: boolean,
     about: Pick<CrashGroup, "who" | "task" | "state" | "message">,
+    others = "",
   ): void {
     const time = Date.now();
     const text = describe(reason, reveals);
@@ -83,12 +86,14 @@ export class CrashLog {
       id = ++this.made,
       count = 0,
       first = time,
+      who: whoBefore = about.who,
       reason: last = text,
       otherReasons: earlier = [],
     } = this.groups.get(key) ?? {};
     const otherReasons = [...new Set([last, ...earlier])].filter((other) => other !== text).slice(0, OTHER_REASONS);
+    const who = whoBefore === about.who ? about.who : about.who + others;
     this.groups.delete(key);
-    this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, otherReasons, stack, ...about });
+    this.groups.set(key, { id, count: count + 1, first, last: time, reason: text, otherReasons, stack, ...about, who });
     if (this.groups.size > MOST_GROUPS) this.groups.delete(this.groups.keys().next().value as string);
     const second = Math.floor(time / 1000);
     if (!this.seconds.has(second)) this.forgetOldSeconds();
