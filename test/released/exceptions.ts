@@ -8,6 +8,8 @@ export interface Exception {
   readonly tests: readonly string[];
   /** Why its failure breaks no promise: it pinned a wrong result, a needless refusal, or something that was never public. */
   readonly reason: string;
+  /** Why the tests aren't run at all, if their failure would harm the rest of their file. */
+  readonly harm?: string;
 }
 
 const NEGATIVE_DELAY = "A negative delay was refused, and now counts as 0. That accepts more programs, and no fewer.";
@@ -20,6 +22,7 @@ export const EXCEPTIONS: readonly Exception[] = [
     file: "test/durability/postgres-store.test.ts",
     tests: ["loads ask for few keys at first, for fewer where states may be large, and for one after a failure"],
     reason: "It finds loads by their SQL's text, which was never public, and which now names the tables' schema.",
+    harm: "Its failure leaves a pool open, whose idle connections throw if the server stops in the next ten seconds.",
   },
   {
     release: "1e6e1fa",

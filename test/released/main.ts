@@ -28,12 +28,16 @@ function assemble(release: Release): string {
   return root;
 }
 
-async function runTests(root: string, include: string[]): Promise<Outcome[]> {
+async function runTests(root: string, include: string[], leftOut: readonly string[]): Promise<Outcome[]> {
   if (include.length === 0) return [];
   process.chdir(root);
   // With no reporter, since the exceptions would be shown as failures. No snapshot may be written.
   const options = { ...testOptions, root, include, config: false, run: true, reporters: [{}], update: "none" } as const;
-  const vitest = await startVitest("test", [], options as never, { resolve: { alias: aliasesIn(root) } });
+  const titles = leftOut.map((title) => title.replace(/[^\w ]/g, "\\$&"));
+  const filter = titles.length === 0 ? {} : { testNamePattern: new RegExp(`^(?!(${titles.join("|")})$)`) };
+  const vitest = await startVitest("test", [], { ...options, ...filter } as never, {
+    resolve: { alias: aliasesIn(root) },
+  });
   await vitest.close();
   const outcomes = vitest.state.getTestModules().flatMap((module): Outcome[] => {
     const file = relative(root, module.moduleId);
@@ -87,10 +91,17 @@ async function check(release: Release, root: string, others: readonly string[]):
   for (const [group, files] of groups) console.log(`${String(files.length).padStart(4)} ${group}`);
 
   const endingIn = (end: string): string[] => groups.get("run here")?.filter((file) => file.endsWith(end)) ?? [];
-  const outcomes = [...checkTypes(root, endingIn(".test-d.ts")), ...(await runTests(root, endingIn(".test.ts")))];
   const isSpared = (file: string): boolean => alike.includes(file) && !groups.get("run here")?.includes(file);
   const exceptions = EXCEPTIONS.filter((one) => one.release === release && isWanted(one.file) && !isSpared(one.file));
-  const problems = complaints(outcomes, exceptions);
+  const harmful = exceptions.flatMap(({ tests, harm }) => (harm === undefined ? [] : tests));
+  const outcomes = [
+    ...checkTypes(root, endingIn(".test-d.ts")),
+    ...(await runTests(root, endingIn(".test.ts"), harmful)),
+  ];
+  const problems = complaints(
+    outcomes,
+    exceptions.filter(({ harm }) => harm === undefined),
+  );
   for (const problem of problems) console.log(`\nFAIL ${release}/${problem}`);
   const count = (wanted: Outcome["state"]): number => outcomes.filter(({ state }) => state === wanted).length;
   const listed = exceptions.flatMap(({ tests }) => tests).length;

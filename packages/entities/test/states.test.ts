@@ -3,7 +3,7 @@
 import { Entities, memoryStore, sqliteStore } from "beamish/entities";
 import { simulate } from "beamish/testing";
 import { expect, onTestFinished, test } from "vitest";
-import { freshRuntime } from "../../../test/support/index.ts";
+import { freshRuntime, isCollected } from "../../../test/support/index.ts";
 import { range } from "./log-support.ts";
 import { Account, Box, codeOf, meter, newFile, querySqlite } from "./support.ts";
 
@@ -114,6 +114,26 @@ test("what a handler or a caller keeps of a state is theirs, and a turn that cha
     await Box.at("a").call("set", cart());
     expect([await Box.at("a").call("get"), meter("Box").totals.commits]).toStrictEqual([cart(), commits]);
   }));
+
+test("an error that a handler has made doesn't keep that turn's state in memory", async () => {
+  await Entities.start({ store: memoryStore(), entities: [Box] });
+  const refuse = (ctx) => ctx.fail(Object.assign(new Error("no"), { state: new WeakRef(ctx.state) }));
+  const [{ reason }] = await Promise.allSettled([Box.at("a").call("run", refuse)]);
+  expect([await isCollected(reason.state), reason.message]).toEqual([true, "no"]);
+});
+
+test("a small key's turn doesn't wait for those of all the new keys that an import makes large", async () => {
+  await Entities.start({ store: memoryStore(), entities: [Account, Box] });
+  const boxes = range(0, 100).map((n) => Box.at(`${n}`));
+  await Promise.all([Account.at("small").call("balance"), ...boxes.map((box) => box.call("get"))]);
+  let filled = 0;
+  const fill = (box) => box.call("run", (ctx) => ctx.state.push("".padEnd(200_000)) && filled++);
+  await fill(boxes.pop());
+  const filling = Promise.all(boxes.map(fill));
+  await Account.at("small").call("add", 1);
+  expect(filled).toBeLessThan(50);
+  await filling;
+});
 
 test("what a library has added to every array and object has no say in what is stored", async () => {
   const file = newFile();

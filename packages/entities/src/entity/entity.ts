@@ -58,6 +58,8 @@ export interface Services {
   readonly meter: { noteTurn(work: StoredCast): void } | null;
   /** Begins and cancels the jobs of a turn. It gives what is to be done once that is committed. */
   readonly jobs: { admit(entity: Entity, effects: Effects): () => void };
+  /** The size of the state that the latest new key's turn has left. */
+  firstSize: number;
   readonly pacer: { admit(entity: Entity): boolean };
   readonly residents: { readonly isFull: boolean };
   /** Whether `Entities` is stopping, so that stored casts are begun only for a call that waits behind them. */
@@ -451,8 +453,13 @@ export class Entity implements ExitHook {
 
   // Its process
 
+  /** How much state its next turn will handle. A new key's is likely to be as the last new key's was. */
+  get turnSize(): number {
+    return this.saved.isStored ? this.saved.size : this.services.firstSize;
+  }
+
   private dispatch(work: Work): void {
-    if (this.paced === null && (this.saved.size < LEAST_PACED_BYTES || this.services.pacer.admit(this))) {
+    if (this.paced === null && (this.turnSize < LEAST_PACED_BYTES || this.services.pacer.admit(this))) {
       this.deliver(work);
       return;
     }

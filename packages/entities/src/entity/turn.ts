@@ -302,6 +302,7 @@ class Turn implements TurnRecord, OpenTurn {
     }
     if (work instanceof Delivery && work.receipt !== null) this.rememberReply(work, work.receipt, reply);
     // Nothing can fail from here on.
+    if (!saved.isStored && printed !== null) entity.services.firstSize = printed.text.length;
     if (effects.state === null) saved.forget();
     else if (effects.state !== undefined) saved.set(effects.state, true);
     if (printed !== null) saved.keepTree(printed);
@@ -399,6 +400,8 @@ class Turn implements TurnRecord, OpenTurn {
   private end(): void {
     const { entity, ctx } = this;
     this.isOver = true;
+    // The stack of an error that the handler made holds this turn, and must not hold its state.
+    this.ctx = null;
     entity.running = null;
     entity.services.longTurns.remove(this);
     // A handler that was cut short goes on to write, through no fault of its own.

@@ -70,6 +70,7 @@ export class HostedType implements ShardServices, LocalHost, Owned, QueueHost {
   readonly warnings = new Warnings();
   readonly jobs = new TypeJobs(this);
   owners: Owner[] = [];
+  firstSize = 0;
   meter: RequestMeter | null = null;
   private readonly host: HostParts;
   private pending = 0;

@@ -28,7 +28,7 @@ export class Pacer {
   /** Gives whether a turn may begin now. If not, the entity will be told to `releaseOne`. */
   admit(entity: Entity): boolean {
     if (this.waiting.size === 0 && this.spent < BYTES_AT_A_TIME) {
-      this.spent += entity.saved.size;
+      this.spent += entity.turnSize;
       return true;
     }
     this.waiting.push(entity);
@@ -44,7 +44,7 @@ export class Pacer {
       yield* waiting.size === 0 ? this.bell.wait(self) : (self as unknown as Self).pause();
       for (this.spent = 0; waiting.size > 0 && this.spent < BYTES_AT_A_TIME; ) {
         const entity = waiting.shift();
-        this.spent += entity.saved.size;
+        this.spent += entity.turnSize;
         if (entity.releaseOne()) waiting.push(entity);
       }
     }
