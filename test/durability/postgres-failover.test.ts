@@ -123,7 +123,7 @@ test("shards are taken over from a machine that vanished before the last bytes o
   const proxy = stopLater(await startProxy(postgres()));
   const vanishing = await launch({ postgres: proxy.urlFor(url), lease: 1500 });
   await vanishing.run("call", "ada", "pay", { to: "joe", amount: 1 });
-  proxy.filter = (chunk) => (chunk.includes(String.raw`balance\":-3`) ? chunk.subarray(0, -5) : chunk);
+  proxy.filter = (chunk) => (chunk.includes('balance":-3') ? chunk.subarray(0, -5) : chunk);
   vanishing.run("call", "ada", "pay", { to: "joe", amount: 2 }).catch(() => {});
   const stuck = "SELECT FROM pg_stat_activity WHERE wait_event = 'ClientRead' AND backend_xid IS NOT NULL";
   await until(async () => (await queryPostgres(url, stuck)).length > 0);
