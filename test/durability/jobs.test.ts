@@ -4,7 +4,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { newFile } from "../../packages/entities/test/support.ts";
 import { clusterOn, spread, TRANSPORTS } from "./cluster.ts";
-import { launch, sharedPostgres } from "./support.ts";
+import { askAny, launch, sharedPostgres } from "./support.ts";
 
 const postgres = sharedPostgres();
 const KEYS = Array.from({ length: 30 }, (_, n) => `key ${n}`);
@@ -13,17 +13,7 @@ const KEYS = Array.from({ length: 30 }, (_, n) => `key ${n}`);
 function beginJobs(nodes, journal) {
   const answered = [];
   let isOver = false;
-  async function ask(key, request, payload, id) {
-    for (; ; await delay(20)) {
-      const answer = nodes[randomInt(nodes.length || 1)]?.run("call", key, request, payload, { id, timeout: 2000 });
-      const settled = answer?.then(
-        (value) => ({ value }),
-        ({ code }) => (code === "undone" ? {} : undefined),
-      );
-      const outcome = await Promise.race([settled, delay(2500)]);
-      if (outcome !== undefined) return outcome.value;
-    }
-  }
+  const ask = (key, request, payload, id) => askAny(nodes, "call", key, request, payload, { id, timeout: 2000 });
   async function client(first) {
     for (let n = first; !isOver; n += 4) {
       const key = KEYS[randomInt(KEYS.length)];

@@ -6,7 +6,7 @@ import { newFile } from "../../packages/entities/test/support.ts";
 import { buildReleased, rootOf } from "../replicated/build.ts";
 import { queryPostgres } from "../support/postgres-server.js";
 import { clusterOn, spread, TRANSPORTS } from "./cluster.ts";
-import { launch, sharedPostgres } from "./support.ts";
+import { askAny, launch, sharedPostgres } from "./support.ts";
 
 const postgres = sharedPostgres();
 const KEYS = Array.from({ length: 12 }, (_, n) => `room ${n}`);
@@ -17,16 +17,7 @@ function beginTalk(nodes) {
   const answered = new Map(KEYS.map((key) => [key, []]));
   const followers = [];
   let isOver = false;
-  async function ask(...command) {
-    for (; ; await delay(20)) {
-      const settled = nodes[randomInt(nodes.length || 1)]?.run(...command).then(
-        (value) => ({ value }),
-        ({ code }) => (code === "undone" ? {} : undefined),
-      );
-      const outcome = await Promise.race([settled, delay(2500)]);
-      if (outcome !== undefined) return outcome.value;
-    }
-  }
+  const ask = (...command) => askAny(nodes, ...command);
   async function client(first) {
     for (let said = first; !isOver; said += 3) {
       const key = KEYS[randomInt(KEYS.length)];

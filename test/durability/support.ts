@@ -1,5 +1,7 @@
 import { fork } from "node:child_process";
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
 import pg from "pg";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { postgresUnavailable, startPostgresServer } from "../support/postgres-server.js";
@@ -72,3 +74,15 @@ export async function launch({
 }
 
 export type TestNode = Awaited<ReturnType<typeof launch>>;
+
+/** Asks one of `nodes` after another, until one answers. A turn that was refused as `undone` gives undefined. */
+export async function askAny(nodes: TestNode[], ...command) {
+  for (; ; await delay(20)) {
+    const settled = nodes[randomInt(nodes.length || 1)]?.run(...command).then(
+      (value) => ({ value }),
+      ({ code }) => (code === "undone" ? {} : undefined),
+    );
+    const outcome = await Promise.race([settled, delay(2500)]);
+    if (outcome !== undefined) return outcome.value;
+  }
+}

@@ -11,7 +11,7 @@ import type { NewCast } from "../store/store.ts";
 import type { EntityContext } from "../types.ts";
 import { EntityAddress, type EntityCode } from "./code.ts";
 import { Delivery } from "./delivery.ts";
-import { type Effects, ROW_BYTES } from "./effects.ts";
+import type { Effects } from "./effects.ts";
 import type { Entity, Work } from "./entity.ts";
 import type { EntityLog } from "./entity-log.ts";
 import { checkHasLog } from "./log-code.ts";
@@ -21,6 +21,8 @@ import { contextToStore } from "./stored-context.ts";
 
 /** One turn's casts, timers, jobs and entries together may take twice what a state can at most. */
 const MOST_BYTES = 2 * LARGEST_SIZE;
+/** What a row costs besides its text, so that many small ones also add up to a limit. */
+const ROW_BYTES = 100;
 
 /** The `ctx` of one turn. It only gathers effects. */
 export class TurnContext implements EntityContext<unknown> {

@@ -14,9 +14,6 @@ import {
   type StateRow,
 } from "../store/store.ts";
 
-/** What a row costs besides its text, so that many small ones also add up to a limit. */
-export const ROW_BYTES = 100;
-
 export class Effects {
   /** Null deletes it, and undefined leaves it. */
   state: StateRow | null | undefined = undefined;

@@ -1,6 +1,5 @@
 import type { Steps } from "@beamish/actors";
 import type { Call, Process } from "@beamish/actors/internal";
-import { currentOf } from "@beamish/otp/internal";
 import type { Step } from "../entity/entity.ts";
 import { hasLog } from "../entity/knowledge.ts";
 import type { Settings } from "../entity/settings.ts";
@@ -33,7 +32,7 @@ export class HostLogs {
   }
 
   get areUsed(): boolean {
-    return [...this.host.types.values()].some(({ code }) => currentOf(code).own.log !== null);
+    return [...this.host.types.values()].some((type) => type.hasLog);
   }
 
   private get retention(): Retention {
@@ -69,13 +68,13 @@ export class HostLogs {
 
   /** A shard of the type has come, or its limits may have changed. */
   lookNow(type: Retained): void {
-    if (currentOf(type.code).own.log !== null && this.host.process.alive) this.retention.walkBy(type, 0);
+    if (type.hasLog && this.host.process.alive) this.retention.walkBy(type, 0);
   }
 
   /** A new member may have a log that this code doesn't, and a delete here must still remove its entries. */
   noteMembers(members: readonly Member[]): void {
     const { types, opened } = this.host;
     const isUsed = members.some(({ code }) => [...types.keys()].some((name) => hasLog(code?.get(name))));
-    if (isUsed) opened?.logs.prepare().catch(() => {});
+    if (isUsed && opened?.logs.exists === false) opened.logs.prepare().catch(() => {});
   }
 }

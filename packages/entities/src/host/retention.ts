@@ -8,7 +8,7 @@
 
 import type { Steps } from "@beamish/actors";
 import { Operation, type Process } from "@beamish/actors/internal";
-import { wallTime } from "@beamish/actors/util";
+import { firstOf, wallTime } from "@beamish/actors/util";
 import { currentOf } from "@beamish/otp/internal";
 import type { EntityCode } from "../entity/code.ts";
 import { LogCode } from "../entity/log-code.ts";
@@ -33,6 +33,7 @@ const NO_LIMITS = new LogCode({});
 export interface Retained {
   readonly name: string;
   readonly code: EntityCode;
+  readonly hasLog: boolean;
   readonly shards: readonly Shard[];
 }
 
@@ -185,9 +186,3 @@ export class Retention {
 }
 
 export const limitsOf = ({ code }: Retained): LogCode => currentOf(code).own.log ?? NO_LIMITS;
-
-function firstOf(keys: ReadonlySet<string>, most: number): string[] {
-  const some: string[] = [];
-  for (const key of keys) if (some.push(key) === most) break;
-  return some;
-}
